@@ -1,0 +1,28 @@
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET GLOBAL yaml-0.1)
+find_library(KLU_LIBRARY klu REQUIRED)
+find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "^${CMAKE_CURRENT_SOURCE_DIR}/enclose/")
+add_library(saltus_engine OBJECT ${sources})
+target_include_directories(saltus_engine PUBLIC . include ${PROJECT_SOURCE_DIR}/plugins)
+target_include_directories(saltus_engine SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
+target_compile_definitions(saltus_engine PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
+target_link_libraries(saltus_engine PUBLIC PkgConfig::YAML ${KLU_LIBRARY} Threads::Threads
+                                           ${CMAKE_DL_LIBS} m)
+
+# libsaltus, which exports only the public interface.
+add_library(saltus SHARED)
+add_library(saltus::saltus ALIAS saltus)
+target_link_libraries(saltus PRIVATE saltus_engine saltus_plugins)
+target_include_directories(saltus PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(saltus PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+
+# The same code with every symbol in reach, for tests.
+add_library(saltus_internal STATIC EXCLUDE_FROM_ALL)
+target_link_libraries(saltus_internal PUBLIC saltus_engine saltus_plugins)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/enclose/CMakeLists.txt)
+  add_subdirectory(enclose)
+endif()

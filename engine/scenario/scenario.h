@@ -1,0 +1,167 @@
+/* A scenario, checked and with every name resolved. Immutable once loaded.
+ *
+ * Expressions are nodes of one graph that does not fold. Defines and inputs are written out in
+ * full, so the only variables left are those of Scenario.variables. An input that events set is a
+ * chain of `if`s on a hidden selector, and each name frozen in one of its signals, `te` included,
+ * is a hidden variable that the same action assigns. */
+#ifndef SALTUS_SCENARIO_SCENARIO_H
+#define SALTUS_SCENARIO_SCENARIO_H
+
+#include "expr/graph.h"
+#include "saltus/plugin.h"
+#include "saltus/saltus.h"
+
+/* Lines and columns count from 1. Line 0 is text that came from an override. */
+typedef struct {
+    int line, column;
+} Position;
+
+typedef enum {
+    VARIABLE_TIME,       /* always variable 0; READS_TIME */
+    VARIABLE_PARAMETER,  /* READS_PARAMETER */
+    VARIABLE_OUTPUT,     /* READS_OUTPUT */
+    VARIABLE_HIDDEN,     /* READS_HELD; starts at 0 */
+    VARIABLE_CONTINUOUS, /* READS_STATE; a state or an algebraic unknown, mode by mode */
+    VARIABLE_DERIVATIVE  /* READS_STATE; der(x) of a state that has no flow in some mode */
+} VariableKind;
+
+typedef struct {
+    const char *name;
+    VariableKind kind;
+    Node node;
+
+    /* Reads parameters only. NO_NODE if none was given; the midpoint of an interval. */
+    Node initial;
+    Node low, high; /* of an interval, else NO_NODE */
+    Node atol;      /* from a map of tolerances, else NO_NODE */
+    Position where;
+} Variable;
+
+typedef struct {
+    int variable;
+    Node value;
+} Assignment;
+
+/* No bit set is SE-O. */
+enum { CLASS_P = 1, CLASS_I = 2, CLASS_S = 4, CLASS_D = 8, CLASS_M = 16 };
+
+typedef struct {
+    /* To parameters, outputs, hidden variables, and unknowns of the target mode. For an algebraic
+     * unknown the value is a guess. */
+    int set_count;
+    const Assignment *set;
+    int target; /* the mode afterwards, which may be the same */
+    bool stop;
+    unsigned classes;
+} Action;
+
+typedef enum { TRIGGER_WHEN, TRIGGER_CROSSING, TRIGGER_AT, TRIGGER_EVERY } Trigger;
+
+typedef struct {
+    const char *name;
+
+    /* Numbers the events in file order. A top-level event has a copy in every mode, with one id. */
+    int id;
+    bool top_level;
+
+    Trigger trigger;
+    Node expression; /* the condition, the crossing expression or the period; NO_NODE for `at` */
+    int direction;   /* of a crossing: +1 rising, -1 falling, 0 both */
+    int time_count;  /* the times of `at`, or the `from` of `every` if given */
+    const Node *times;
+
+    Node condition, delay; /* NO_NODE if absent */
+    int priority;
+    Action action;
+    const Action *zeno; /* NULL if absent */
+    Position where;
+} Event;
+
+typedef struct {
+    int column; /* in Scenario.columns */
+    Node value;
+} Shown;
+
+/* Semi-explicit: a state whose der() appears in the equations has that derivative variable as its
+ * flow and among the algebraic unknowns. Where a state has a flow, der() of it is that flow. */
+typedef struct {
+    const char *name;
+    int state_count;
+    const Assignment *flows;
+
+    /* As many equations as unknowns, and structurally of index 1. */
+    int algebraic_count;
+    const Assignment *guesses; /* each reads parameters only */
+    const Node *residuals;     /* left side minus right side */
+    const Position *equation_positions;
+
+    int event_count;
+    const Event *events; /* by id, the top-level ones included */
+
+    int shown_count;
+    const Shown *shown; /* in the order of saltus_mode_info.variables */
+
+    const char *solver; /* NULL if the mode names none */
+    Position where, solver_where;
+} Mode;
+
+/* The nodes read parameters only, and are NO_NODE where the key is absent; `until` never is. */
+typedef struct {
+    Node from, until, rtol, atol, step, max_step, sample;
+    Node until_low, until_high; /* if `until` is an interval, else NO_NODE */
+
+    /* "auto" by default. Never a path, but not checked against the known methods. */
+    const char *solver, *locator;
+    const char *native; /* "auto", "on" or "off" */
+    bool sliding;
+    Position where, solver_where, locator_where;
+} RunSection;
+
+typedef struct Source Source;
+
+typedef struct {
+    Arena *arena; /* owns everything here */
+    const Source *source;
+    const Graph *graph;
+
+    /* Parameters come before all other variables but time, and each after those that it reads.
+     * The order does not depend on any number in the scenario. */
+    int variable_count;
+    const Variable *variables;
+
+    const Mode *modes; /* info.mode_count of them */
+    int event_id_count;
+    RunSection run;
+    const saltus_tableau *tableau; /* NULL if none */
+
+    /* What the public interface shows. */
+    saltus_model_info info;
+    const saltus_variable_info *columns; /* info.variable_count of them */
+    const int *column_variables;         /* each column's variable, or -1 if it has none */
+    const saltus_mode_info *mode_infos;
+    const saltus_event_info *const *event_infos; /* by mode, in the order of Mode.events */
+    int reference_count;
+    const saltus_reference *references;
+
+    const struct NameIndex *column_index;
+} Scenario;
+
+/* As saltus_load_file and saltus_load_string. */
+Scenario *scenario_load_file(const char *path, const saltus_override *overrides,
+                             size_t override_count, saltus_error **error);
+Scenario *scenario_load_string(const char *text, size_t length, const char *name,
+                               const saltus_override *overrides, size_t override_count,
+                               saltus_error **error);
+void scenario_free(Scenario *scenario);
+
+/* The column with this name, or -1. */
+int scenario_find(const Scenario *scenario, const char *name);
+
+/* "FILE:LINE:COLUMN: message", the line and a caret, for faults that later stages find. */
+char *scenario_complaint(const Scenario *scenario, Arena *arena, Position where,
+                         const char *message);
+
+/* "SE-O", "SE-P+SE-S" and so on; static. */
+const char *scenario_class_name(unsigned classes);
+
+#endif

@@ -1,0 +1,3 @@
+#include "builtin.h"
+
+const saltus_solver *const builtin_solvers[] = {NULL};
