@@ -1,0 +1,92 @@
+/* Pages, figures and diagrams of a model and its results.
+ *
+ * The functions that write return false if memory ran out or the stream failed; the caller opens
+ * and closes the stream. `source` names the scenario. A model must outlive its reports. */
+#ifndef SALTUS_REPORT_H
+#define SALTUS_REPORT_H
+
+#include <saltus/saltus.h>
+
+#include <stdio.h>
+
+/* The automaton, for Graphviz. */
+bool report_write_dot(const saltus_model *model, FILE *out);
+
+/* ---- A run ---- */
+
+enum { REPORT_MAX_SHOWN = 24 };
+
+/* Takes all its memory when it is created, however long the run. */
+typedef struct RunReport RunReport;
+
+/* `shown` lists the variables to plot, at most REPORT_MAX_SHOWN; with a count of 0 the report
+ * chooses. NULL when out of memory. */
+RunReport *run_report_create(const saltus_model *model, const char *source, const int *shown,
+                             int shown_count);
+void run_report_free(RunReport *report);
+
+void run_report_add_sample(RunReport *report, const saltus_sample *sample);
+void run_report_add_event(RunReport *report, const saltus_event *event);
+
+bool run_report_write_page(const RunReport *report, const saltus_result *result, FILE *out);
+bool run_report_write_figure(const RunReport *report, FILE *out);
+
+/* ---- A comparison ---- */
+
+/* One run of a solver and a locator, at one of several tolerances or steps. */
+typedef struct WorkPoint {
+    double rtol, max_time_error, seconds;
+    int64_t flow_evals;
+} WorkPoint;
+
+/* A figure that is not known is NaN. */
+typedef struct ComparedRow {
+    const char *solver, *locator, *status;
+    const char *message; /* why it failed; may be NULL */
+    int64_t events, missed, spurious, flow_evals, guard_evals, fallbacks;
+    double max_time_error, max_guard_residual, seconds, locate_seconds;
+
+    size_t error_count;           /* of matched events; the page keeps the peaks of any number */
+    const double *times, *errors; /* in the order of the run */
+
+    size_t work_count;
+    const WorkPoint *work;
+} ComparedRow;
+
+/* `reference` says how the true event times were obtained. */
+bool report_write_comparison(const saltus_model *model, const char *source, const char *reference,
+                             const ComparedRow *rows, size_t row_count, FILE *out);
+
+/* ---- An enclosure ---- */
+
+/* Bounded in memory like a RunReport: neighbouring boxes are merged into their hull. */
+typedef struct BoundsReport BoundsReport;
+
+/* Bounds that hold at every time from t_low to t_high, which may be equal. The arrays are indexed
+ * as the model's variables, rounded outward, and NaN where there is no bound. */
+typedef struct BoundsBox {
+    double t_low, t_high;
+    const double *low, *high;
+    const double *width; /* at one instant of the box, which may be far below a double's spacing */
+} BoundsBox;
+
+/* A line of the page's summary, such as "period" and its digits. */
+typedef struct ReportFact {
+    const char *label, *text;
+} ReportFact;
+
+BoundsReport *bounds_report_create(const saltus_model *model, const char *source);
+void bounds_report_free(BoundsReport *report);
+
+/* Boxes may come in any order and overlap, as those of the pieces of a split set do. */
+void bounds_report_add_box(BoundsReport *report, const BoundsBox *box);
+
+/* The time's bounds as decimal text, which is copied. */
+void bounds_report_add_event(BoundsReport *report, const char *name, const char *classes,
+                             const char *t_low, const char *t_high);
+
+/* `message` says why the proof stopped, and may be NULL. */
+bool bounds_report_write_page(const BoundsReport *report, const char *status, const char *message,
+                              const ReportFact *facts, size_t fact_count, FILE *out);
+
+#endif
