@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(saltus VERSION 1.0.0 DESCRIPTION "A hybrid-system simulator" LANGUAGES C)
 
 option(SALTUS_TESTS "Build the tests, where Criterion is installed" ${PROJECT_IS_TOP_LEVEL})
+option(SALTUS_MPI "Build saltus-mpi, where MPI is installed" ${PROJECT_IS_TOP_LEVEL})
 option(SALTUS_WERROR "Treat warnings as errors" OFF)
 set(SALTUS_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 
