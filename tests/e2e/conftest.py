@@ -1,0 +1,84 @@
+"""Fixtures of the end-to-end tests, which drive the program in $SALTUS (default build/saltus)."""
+
+import csv
+import json
+import os
+import subprocess
+import textwrap
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("SALTUS", ROOT / "build" / "saltus")).resolve()
+
+BALL = """
+name: ball
+parameters: {g: 9.81, e: 0.8}
+states: {h: 10, v: 0}
+flow: {h: v, v: -g}
+events:
+  bounce: {when: h <= 0, set: {v: -e*v}}
+run: {until: 7}
+"""
+
+
+def refuse_constant(name):
+    raise ValueError(f"{name} is not JSON")
+
+
+class Saltus:
+    """Runs the program in a test's own folder."""
+
+    def __init__(self, folder, cache):
+        self.folder = folder
+        self.root = ROOT
+        self.program = PROGRAM
+        self.env = {**os.environ, "XDG_CACHE_HOME": str(cache)}
+        self.sanitized = bool(os.environ.get("SALTUS_SANITIZED"))
+
+    def __call__(self, *arguments, code=0, env=None, **options):
+        """Returns the finished process, whose exit code must be `code` unless that is None."""
+        defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 60}
+        done = subprocess.run(
+            [self.program, *map(str, arguments)],
+            cwd=self.folder,
+            env={**self.env, **(env or {})},
+            encoding="utf-8",
+            errors="replace",
+            **{**defaults, **options},
+        )
+        assert code is None or done.returncode == code, done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        """Adds --json and parses the output strictly."""
+        text = self(*arguments, "--json", **options).stdout
+        return json.loads(text, parse_constant=refuse_constant)
+
+    def write(self, text, name="model.yaml"):
+        """Writes a file, dedented, and returns its path."""
+        path = self.folder / name
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    def csv(self, name):
+        """The rows of a CSV file, as dictionaries."""
+        with (self.folder / name).open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file, strict=True))
+
+
+@pytest.fixture(scope="session")
+def native_cache(tmp_path_factory):
+    return tmp_path_factory.mktemp("cache")
+
+
+@pytest.fixture
+def saltus(tmp_path, native_cache):
+    return Saltus(tmp_path, native_cache)
+
+
+@pytest.fixture
+def ball(saltus):
+    """A ball that bounces three times before the end, and infinitely often before t = 13."""
+    return saltus.write(BALL, "ball.yaml")

@@ -1,0 +1,8 @@
+if(NOT EXISTS ${PROJECT_SOURCE_DIR}/engine/api/run.c OR NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/../report/CMakeLists.txt)
+  set(unfinished EXCLUDE_FROM_ALL)
+endif()
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(saltus_cli ${unfinished} ${sources})
+set_target_properties(saltus_cli PROPERTIES OUTPUT_NAME saltus)
+target_link_libraries(saltus_cli PRIVATE saltus_command saltus_report saltus)
+include(${CMAKE_CURRENT_SOURCE_DIR}/enclose.cmake OPTIONAL)

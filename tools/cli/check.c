@@ -1,0 +1,131 @@
+/* saltus check: load a scenario and describe it, without running it. */
+#include "cli/commands.h"
+#include "command/load.h"
+#include "command/message.h"
+#include "command/output.h"
+#include "record/columns.h"
+#include "report/report.h"
+
+static void write_kind(FILE *file, const saltus_model *model, saltus_variable_kind kind) {
+    static const char *const labels[] = {"states", "algebraic", "parameters",
+                                         "inputs", "outputs",   "defines"};
+    int count = 0;
+    const saltus_variable_info *variable;
+    for (int i = 0; (variable = saltus_model_variable(model, i)); i++) {
+        if (variable->kind != kind) {
+            continue;
+        }
+        fprintf(file, count++ ? ", " : "  %-12s", labels[kind]);
+        plain_text(file, variable->name);
+        if (variable->is_interval) {
+            fprintf(file, " in [%.12g, %.12g]", variable->low, variable->high);
+        }
+    }
+    fputs(count ? "\n" : "", file);
+}
+
+static void add_action(Columns *table, const saltus_model *model, int mode, int target,
+                       bool stops) {
+    columns_add(table, "%s%s%s", target == mode ? "" : "goto ",
+                target == mode ? "" : saltus_model_mode(model, target)->name,
+                !stops           ? ""
+                : target == mode ? "stop"
+                                 : ", stop");
+}
+
+static bool write_events(FILE *file, const saltus_model *model, int mode) {
+    Columns table = {.layout = "llll", .indent = 2};
+    const saltus_event_info *event;
+    for (int i = 0; (event = saltus_model_event(model, mode, i)); i++) {
+        columns_add(&table, "%s", event->name);
+        columns_add(&table, "%s", event->classes);
+        columns_add(&table, "%s", event->trigger);
+        add_action(&table, model, mode, event->target, event->stops);
+        if (event->zeno_classes) {
+            columns_add(&table, "%s.zeno", event->name);
+            columns_add(&table, "%s", event->zeno_classes);
+            columns_add(&table, "where its firings accumulate");
+            add_action(&table, model, mode, event->zeno_target, false);
+        }
+    }
+    return columns_write(&table, file);
+}
+
+static void write_names(FILE *file, const saltus_model *model, const char *label,
+                        const int *variables, int count) {
+    for (int i = 0; i < count; i++) {
+        fputs(i ? ", " : label, file);
+        plain_text(file, saltus_model_variable(model, variables[i])->name);
+    }
+}
+
+static bool write_description(FILE *file, const saltus_model *model, const char *source) {
+    const saltus_model_info *info = saltus_model_describe(model);
+    plain_text(file, *info->name ? info->name : source);
+    fprintf(file, ": %d mode%s, %d variable%s\n\n", info->mode_count, plural(info->mode_count),
+            info->variable_count, plural(info->variable_count));
+    for (int kind = SALTUS_STATE; kind <= SALTUS_DEFINE; kind++) {
+        write_kind(file, model, (saltus_variable_kind)kind);
+    }
+    bool written = true;
+    for (int i = 0; i < info->mode_count && written; i++) {
+        const saltus_mode_info *mode = saltus_model_mode(model, i);
+        fputs("\nmode ", file);
+        plain_text(file, mode->name);
+        fputs(i == info->start_mode ? " (start)" : "", file);
+        write_names(file, model, "; states ", mode->variables, mode->state_count);
+        write_names(file, model, "; algebraic ", mode->variables + mode->state_count,
+                    mode->algebraic_count);
+        putc('\n', file);
+        written = write_events(file, model, i);
+    }
+    return written;
+}
+
+/* Unknown solvers and singular systems show only when a run is prepared. */
+static int try_preparing(const Arguments *given, const saltus_model *model) {
+    saltus_run *run = NULL;
+    int code = create_run(given, model, &run);
+    if (!code) {
+        saltus_run_choose(run, "native", "off", NULL); /* checking need not wait for a compiler */
+        saltus_run_prepare(run);
+        code = complain_of_result(saltus_run_result(run));
+    }
+    saltus_run_free(run);
+    return code;
+}
+
+static int describe(const Arguments *given, const saltus_model *model) {
+    Output out = {.path = "-"};
+    int code = outputs_open(&out, 1, saltus_model_describe(model));
+    if (!code) {
+        bool written = arguments_value(given, "--dot")
+                           ? report_write_dot(model, out.file)
+                           : write_description(out.file, model, given->file);
+        code = written || out.error ? EXIT_OK : complain_of_memory();
+    }
+    return outputs_close(&out, 1, code);
+}
+
+static int check_scenario(const Arguments *given) {
+    saltus_model *model = NULL;
+    int code = load_model(given, &model);
+    code = code ? code : try_preparing(given, model);
+    code = code ? code : describe(given, model);
+    if (model && *saltus_model_describe(model)->warnings) {
+        print_library_text(saltus_model_describe(model)->warnings);
+    }
+    saltus_model_free(model);
+    return code;
+}
+
+static const Option options[] = {
+    {"--dot", NULL, "print the automaton for Graphviz", NULL},
+    {0},
+};
+
+const Command check_command = {"check",
+                               "Load a scenario, warn of likely mistakes, and describe it.",
+                               true,
+                               {options, run_options},
+                               check_scenario};

@@ -1,0 +1,16 @@
+#include "cli/commands.h"
+#include "command/program.h"
+
+int main(int count, char **words) {
+    static const Command *const commands[] = {
+        &run_command,
+#ifdef SALTUS_ENCLOSE
+        &enclose_command,
+#endif
+        &check_command,
+        &list_command,
+    };
+    const Program saltus = {"saltus", "Simulate a hybrid system that a YAML scenario describes.",
+                            commands, sizeof commands / sizeof(const Command *)};
+    return program_main(&saltus, count, words);
+}

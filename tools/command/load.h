@@ -1,0 +1,22 @@
+/* From the command line to a model and its runs. */
+#ifndef SALTUS_COMMAND_LOAD_H
+#define SALTUS_COMMAND_LOAD_H
+
+#include "command/options.h"
+#include "saltus/saltus.h"
+
+/* --set and the flags that stand for keys of the scenario's `run` section. */
+extern const Option run_options[];
+
+/* Loads the scenario with --set, --from, --until, --rtol and the like in place of its own text.
+ * A command may offer any subset of these flags. */
+int load_model(const Arguments *given, saltus_model **model);
+
+/* Creates a run with --solver, --locator, --native, --max-events and --max-steps applied. Free it
+ * even after a failure. */
+int create_run(const Arguments *given, const saltus_model *model, saltus_run **run);
+
+/* Finds a variable that `flag` names. */
+int find_variable(const saltus_model *model, const char *flag, const char *name, int *index);
+
+#endif

@@ -1,0 +1,184 @@
+#include "command/output.h"
+
+#include "command/message.h"
+#include "command/place.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { BUFFER_SIZE = 1 << 16, NAME_ATTEMPTS = 100, LONGEST_STEM = 200 };
+
+int complain_of_writing(const char *path, int error) {
+    if (strcmp(path, "-") == 0) {
+        return complain(EXIT_FILE, "cannot write to standard output: %s", strerror(error));
+    }
+    return complain(EXIT_FILE, "cannot write '%s': %s", path, strerror(error));
+}
+
+int refuse_overwriting(const char *path, const char *const *inputs, int input_count) {
+    for (int i = 0; i < input_count; i++) {
+        if (place_overwrites(path, inputs[i])) {
+            return complain(EXIT_USAGE,
+                            "the output '%s' would overwrite the input '%s'; choose another name",
+                            path, inputs[i]);
+        }
+    }
+    return EXIT_OK;
+}
+
+int write_fully(int descriptor, const char *data, size_t size) {
+    while (size > 0) {
+        ssize_t written = write(descriptor, data, size);
+        if (written >= 0) {
+            data += written;
+            size -= (size_t)written;
+        } else if (errno == EAGAIN) { /* a pipe that its reader left non-blocking */
+            poll(&(struct pollfd){.fd = descriptor, .events = POLLOUT}, 1, -1);
+        } else if (errno != EINTR) {
+            return errno;
+        }
+    }
+    return 0;
+}
+
+/* Plain stdio forgets why a write failed, and would write on past the gap. */
+static ssize_t write_block(void *cookie, const char *data, size_t size) {
+    Output *out = cookie;
+    if (!out->error) {
+        out->error = write_fully(out->descriptor, data, size);
+    }
+    return out->error ? 0 : (ssize_t)size;
+}
+
+static int create_beside_target(Output *out) {
+    const char *slash = strrchr(out->target, '/');
+    int stem = (slash ? (int)(slash - out->target) : 0) + LONGEST_STEM;
+    for (int attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
+        snprintf(out->temporary, sizeof out->temporary, "%.*s.%d-%d.partial", stem, out->target,
+                 (int)getpid(), attempt);
+        int descriptor = open(out->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        if (descriptor >= 0) {
+            return descriptor;
+        }
+        if (errno != EEXIST) {
+            break;
+        }
+    }
+    out->temporary[0] = '\0';
+    return -1;
+}
+
+/* A file that is replaced hands on its permissions, and is not replaced if it is read-only. */
+static int open_temporary(Output *out) {
+    if (!place_resolve(out->path, out->target)) {
+        return -1;
+    }
+    struct stat old;
+    bool exists = stat(out->target, &old) == 0;
+    if (exists ? access(out->target, W_OK) != 0 : errno != ENOENT) {
+        return -1;
+    }
+    int descriptor = create_beside_target(out);
+    if (descriptor >= 0 && exists) {
+        (void)fchmod(descriptor, old.st_mode & 0777); /* not every file system has permissions */
+    }
+    return descriptor;
+}
+
+static int open_descriptor(Output *out) {
+    if (place_is_stdout(out->path)) {
+        return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    }
+    return place_is_stream(out->path) ? open(out->path, O_WRONLY | O_APPEND | O_CLOEXEC)
+                                      : open_temporary(out);
+}
+
+static int open_one(Output *out) {
+    out->descriptor = open_descriptor(out);
+    if (out->descriptor < 0) {
+        return complain_of_writing(out->path, errno);
+    }
+    out->buffer = malloc(BUFFER_SIZE);
+    out->file =
+        out->buffer ? fopencookie(out, "w", (cookie_io_functions_t){.write = write_block}) : NULL;
+    if (!out->file) {
+        close(out->descriptor);
+        return complain_of_memory();
+    }
+    setvbuf(out->file, out->buffer, isatty(out->descriptor) ? _IOLBF : _IOFBF, BUFFER_SIZE);
+    return EXIT_OK;
+}
+
+static int refuse_sharing(const Output *first, const Output *second) {
+    if (!first->path || !place_shared(first->path, second->path)) {
+        return EXIT_OK;
+    }
+    return complain(EXIT_USAGE, "%s and %s would both write to %s; give each its own file",
+                    first->flag ? first->flag : "the results",
+                    second->flag ? second->flag : "the results",
+                    place_is_stdout(first->path) ? "standard output" : first->path);
+}
+
+int outputs_open(Output *outputs, int count, const saltus_model_info *inputs) {
+    int code = EXIT_OK;
+    for (int i = 0; i < count && !code; i++) {
+        if (outputs[i].path && inputs) {
+            code = refuse_overwriting(outputs[i].path, inputs->files, inputs->file_count);
+        }
+        for (int j = 0; j < i && outputs[i].path && !code; j++) {
+            code = refuse_sharing(&outputs[j], &outputs[i]);
+        }
+    }
+    for (int i = 0; i < count && !code; i++) {
+        code = outputs[i].path ? open_one(&outputs[i]) : EXIT_OK;
+    }
+    return code;
+}
+
+bool outputs_flush(Output *outputs, int count) {
+    for (int i = 0; i < count; i++) {
+        if (outputs[i].file && (fflush(outputs[i].file) != 0 || outputs[i].error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void close_one(Output *out) {
+    if (out->file) {
+        fclose(out->file);
+        if (close(out->descriptor) != 0 && !out->error) {
+            out->error = errno; /* a network file system may report a full disk only now */
+        }
+    }
+    free(out->buffer);
+    out->file = NULL;
+    out->buffer = NULL;
+}
+
+int outputs_close(Output *outputs, int count, int code) {
+    for (int i = 0; i < count; i++) {
+        close_one(&outputs[i]);
+        if (outputs[i].error) {
+            code = complain_of_writing(outputs[i].path, outputs[i].error);
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        Output *out = &outputs[i];
+        if (!out->temporary[0]) {
+            continue;
+        }
+        if (code == EXIT_FILE || code == EXIT_USAGE) {
+            unlink(out->temporary);
+        } else if (rename(out->temporary, out->target) != 0) {
+            code = complain_of_writing(out->path, errno);
+            unlink(out->temporary);
+        }
+    }
+    return code;
+}

@@ -1,0 +1,34 @@
+/* Cells and rows of CSV files. */
+#ifndef SALTUS_RECORD_CSV_H
+#define SALTUS_RECORD_CSV_H
+
+#include "saltus/saltus.h"
+
+#include <stdio.h>
+
+/* One cell. Text that a spreadsheet would run as a formula gets an apostrophe in front, and a
+ * control character becomes a space, so that a row is always one line. */
+void csv_text(FILE *file, const char *text);
+
+/* Writes the cells of a model's variables, to one file. */
+typedef struct {
+    const saltus_model *model;
+    int count;
+    int mode;      /* that `present` describes */
+    bool *present; /* by variable */
+} CsvValues;
+
+bool csv_values_init(CsvValues *columns, const saltus_model *model);
+void csv_values_free(CsvValues *columns);
+
+/* Both put a comma before each cell and end the line. A variable that the mode lacks is empty. */
+void csv_values_header(const CsvValues *columns, FILE *file);
+void csv_values_row(CsvValues *columns, FILE *file, int mode, const double *values);
+
+/* The rows of the trajectory and of the event log, and what their headers start with. */
+#define CSV_SAMPLE_HEADER "t,mode"
+#define CSV_EVENT_HEADER "t,name,class,from,to,located_by"
+void csv_sample(CsvValues *columns, FILE *file, const saltus_sample *sample);
+void csv_event(CsvValues *columns, FILE *file, const saltus_event *event);
+
+#endif
