@@ -1,7 +1,8 @@
 /* Pages, figures and diagrams of a model and its results.
  *
  * The functions that write return false if memory ran out or the stream failed; the caller opens
- * and closes the stream. `source` names the scenario. A model must outlive its reports. */
+ * and closes the stream. `source` names the scenario. The model, `source` and a run whose events
+ * were added must all be there until the report is written. */
 #ifndef SALTUS_REPORT_H
 #define SALTUS_REPORT_H
 

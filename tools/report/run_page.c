@@ -1,0 +1,161 @@
+#include "report/page.h"
+#include "report/recording.h"
+
+enum { MAX_LISTED_VARIABLES = 12000 };
+
+static const char *variable_name(const RunReport *report, int variable) {
+    return saltus_model_variable(report->model, variable)->name;
+}
+
+static void write_result(Page *page, const saltus_result *result) {
+    json_writer *json = &page->json;
+    json_string(json, "status", saltus_status_name(result->status));
+    page_paragraph(page, "message", result->message);
+    json_begin_object(json, "result");
+    json_number(json, "t", result->t);
+    json_number(json, "zenoTime", result->zeno_time);
+    page_name(page, "solvers", result->solvers);
+    page_name(page, "locator", result->locator);
+    json_number(json, "rtol", result->rtol);
+    json_bool(json, "native", result->native);
+    json_integer(json, "steps", result->steps);
+    json_integer(json, "flowEvals", result->flow_evals);
+    json_integer(json, "guardEvals", result->guard_evals);
+    json_integer(json, "restarts", result->restarts);
+    json_integer(json, "fallbacks", result->fallbacks);
+    json_number(json, "seconds", result->seconds);
+    json_number(json, "compileSeconds", result->compile_seconds);
+    json_end_object(json);
+}
+
+static void write_curves(Page *page, const RunReport *report) {
+    json_writer *json = &page->json;
+    json_bool(json, "chosenByUser", report->shown.by_user);
+    json_begin_array(json, "curves");
+    for (int c = 0; c < report->shown.count; c++) {
+        if (run_report_plots(report, c)) {
+            json_begin_object(json, NULL);
+            page_name(page, "name", variable_name(report, report->shown.variables[c]));
+            page_curve(page, &report->curves[c]);
+            json_end_object(json);
+        }
+    }
+    json_end_array(json);
+    json_begin_object(json, "modeCurve");
+    page_curve(page, &report->modes);
+    json_end_object(json);
+}
+
+/* For each of the first variables, its values along the orbit and at the marks. */
+static void write_coordinates(Page *page, const RunReport *report) {
+    json_writer *json = &page->json;
+    const Orbit *orbit = &report->orbit;
+    const Marks *marks = &report->marks;
+    size_t stride = (size_t)orbit->width * sizeof(double);
+    page_column(page, "orbitTimes", orbit->cells, orbit->count, stride);
+    json_bool(json, "orbitCutShort", orbit->cut_short);
+    json_begin_array(json, "coordinates");
+    for (int c = 0; c + 1 < orbit->width; c++) {
+        if (run_report_plots(report, c)) {
+            json_begin_object(json, NULL);
+            page_name(page, "name", variable_name(report, report->shown.variables[c]));
+            page_column(page, "orbit", orbit->cells + 1 + c, orbit->count, stride);
+            page_column(page, "marks", &marks->items->values[c], marks->count, sizeof(Mark));
+            json_end_object(json);
+        }
+    }
+    json_end_array(json);
+}
+
+static void write_marks(Page *page, const Marks *marks) {
+    json_writer *json = &page->json;
+    json_begin_array(json, "kinds");
+    for (int k = 0; k < marks->kind_count; k++) {
+        json_begin_object(json, NULL);
+        page_name(page, "name", marks->kinds[k].name);
+        json_integer(json, "count", marks->kinds[k].count);
+        json_bool(json, "onlyLogs", marks->kinds[k].only_logs);
+        json_end_object(json);
+    }
+    json_end_array(json);
+    page_column(page, "markTimes", &marks->items->t, marks->count, sizeof(Mark));
+    json_begin_array(json, "markKinds");
+    for (int i = 0; i < marks->count; i++) {
+        json_integer(json, NULL, marks->items[i].kind);
+    }
+    json_end_array(json);
+}
+
+static void write_changes(Page *page, const RunReport *report, const LoggedEvent *event) {
+    json_writer *json = &page->json;
+    json_bool(json, "moreChanges", event->change_count > MAX_CHANGES);
+    json_begin_array(json, "changes");
+    for (int i = 0; i < event->change_count && i < MAX_CHANGES; i++) {
+        json_begin_array(json, NULL);
+        page_name(page, NULL, variable_name(report, event->changes[i].variable));
+        json_number(json, NULL, event->changes[i].before);
+        json_number(json, NULL, event->changes[i].after);
+        json_end_array(json);
+    }
+    json_end_array(json);
+}
+
+static void write_log(Page *page, const RunReport *report) {
+    json_writer *json = &page->json;
+    json_integer(json, "eventCount", report->event_count);
+    json_begin_array(json, "events");
+    for (int64_t i = 0; i < report->event_count; i = ends_next(i, report->event_count)) {
+        const LoggedEvent *event = &report->log[ends_place(i)];
+        json_begin_object(json, NULL);
+        json_integer(json, "number", i + 1);
+        json_number(json, "t", event->t);
+        page_name(page, "name", event->name);
+        json_string(json, "classes", event->classes);
+        json_integer(json, "from", event->from);
+        json_integer(json, "to", event->to);
+        page_name(page, "locatedBy", event->located_by);
+        write_changes(page, report, event);
+        json_end_object(json);
+    }
+    json_end_array(json);
+}
+
+static void write_variables(Page *page, const RunReport *report, const double *final) {
+    json_writer *json = &page->json;
+    const Extremes *extremes = report->extremes;
+    int count = report->variable_count;
+    json_integer(json, "variableCount", count);
+    count = count < MAX_LISTED_VARIABLES ? count : MAX_LISTED_VARIABLES;
+
+    json_begin_object(json, "variables");
+    json_begin_array(json, "names");
+    for (int v = 0; v < count; v++) {
+        page_name(page, NULL, variable_name(report, v));
+    }
+    json_end_array(json);
+    json_begin_array(json, "kinds");
+    for (int v = 0; v < count; v++) {
+        json_integer(json, NULL, saltus_model_variable(report->model, v)->kind);
+    }
+    json_end_array(json);
+    page_column(page, "low", &extremes->low.value, count, sizeof *extremes);
+    page_column(page, "lowAt", &extremes->low.t, count, sizeof *extremes);
+    page_column(page, "high", &extremes->high.value, count, sizeof *extremes);
+    page_column(page, "highAt", &extremes->high.t, count, sizeof *extremes);
+    page_column(page, "final", final, final ? count : 0, sizeof *final);
+    json_end_object(json);
+}
+
+bool run_report_write_page(const RunReport *report, const saltus_result *result, FILE *out) {
+    Page page;
+    if (!page_begin(&page, "run", report->model, report->source)) {
+        return false;
+    }
+    write_result(&page, result);
+    write_curves(&page, report);
+    write_coordinates(&page, report);
+    write_marks(&page, &report->marks);
+    write_log(&page, report);
+    write_variables(&page, report, result->values);
+    return page_finish(&page, out);
+}
