@@ -111,7 +111,7 @@ void bounds_report_add_event(BoundsReport *report, const char *name, const char 
 }
 
 static void write_bands(Page *page, const BoundsReport *report) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     size_t stride = (size_t)report->row_cells * sizeof(double);
     page_column(page, "tLow", report->cells + T_LOW, report->count, stride);
     page_column(page, "tHigh", report->cells + T_HIGH, report->count, stride);
@@ -130,7 +130,7 @@ static void write_bands(Page *page, const BoundsReport *report) {
 }
 
 static void write_events(Page *page, const BoundsReport *report) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_integer(json, "eventCount", report->event_count);
     json_begin_array(json, "events");
     for (int64_t i = 0; i < report->event_count; i = ends_next(i, report->event_count)) {

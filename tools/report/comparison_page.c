@@ -6,7 +6,7 @@
 enum { ERROR_POINTS = 120000 };
 
 static void write_figures(Page *page, const ComparedRow *row) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     page_name(page, "solver", row->solver);
     page_name(page, "locator", row->locator);
     page_name(page, "status", row->status);
@@ -38,7 +38,7 @@ static bool write_errors(Page *page, const ComparedRow *row, size_t row_count) {
     return true;
 }
 
-static void write_work(json_writer *json, const ComparedRow *row) {
+static void write_work(JsonWriter *json, const ComparedRow *row) {
     json_begin_array(json, "work");
     for (size_t i = 0; i < row->work_count; i++) {
         json_begin_object(json, NULL);

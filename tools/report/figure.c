@@ -161,7 +161,8 @@ static void draw_value_axis(const Figure *figure, const Axis *axis, const char *
         axis_write_tick(axis, i, figure->out);
         fputs("</text>\n", figure->out);
     }
-    DRAW(figure, "<text transform='translate(14 #) rotate(-90)' text-anchor='middle' font-size='9'>",
+    DRAW(figure,
+         "<text transform='translate(14 #) rotate(-90)' text-anchor='middle' font-size='9'>",
          figure->top + PANEL / 2.0);
     fputs("<tspan font-style='italic'>", figure->out);
     write_markup(figure->out, name, 16);

@@ -87,7 +87,7 @@ void page_paragraph(Page *page, const char *key, const char *text) {
 /* ---- The model ---- */
 
 static void write_transition(Page *page, int mode, const saltus_event_info *event) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_begin_object(json, NULL);
     page_name(page, "name", event->name);
     page_name(page, "trigger", event->trigger);
@@ -103,7 +103,7 @@ static void write_transition(Page *page, int mode, const saltus_event_info *even
 }
 
 static void write_automaton(Page *page, const saltus_model *model) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     const saltus_model_info *info = saltus_model_describe(model);
     json_integer(json, "startMode", info->start_mode);
     json_integer(json, "modeCount", info->mode_count);
@@ -128,7 +128,7 @@ static void write_automaton(Page *page, const saltus_model *model) {
 
 bool page_begin(Page *page, const char *command, const saltus_model *model, const char *source) {
     *page = (Page){.title = model_title(model, source), .text_left = TEXT_BUDGET};
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json->file = open_memstream(&page->data, &page->data_size);
     if (!json->file) {
         return false;

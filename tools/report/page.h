@@ -10,7 +10,7 @@
 #include <saltus/saltus.h>
 
 typedef struct Page {
-    json_writer json;
+    JsonWriter json;
     const char *title;
     char *data;
     size_t data_size;

@@ -8,7 +8,7 @@ static const char *variable_name(const RunReport *report, int variable) {
 }
 
 static void write_result(Page *page, const saltus_result *result) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_string(json, "status", saltus_status_name(result->status));
     page_paragraph(page, "message", result->message);
     json_begin_object(json, "result");
@@ -29,7 +29,7 @@ static void write_result(Page *page, const saltus_result *result) {
 }
 
 static void write_curves(Page *page, const RunReport *report) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_bool(json, "chosenByUser", report->shown.by_user);
     json_begin_array(json, "curves");
     for (int c = 0; c < report->shown.count; c++) {
@@ -48,7 +48,7 @@ static void write_curves(Page *page, const RunReport *report) {
 
 /* For each of the first variables, its values along the orbit and at the marks. */
 static void write_coordinates(Page *page, const RunReport *report) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     const Orbit *orbit = &report->orbit;
     const Marks *marks = &report->marks;
     size_t stride = (size_t)orbit->width * sizeof(double);
@@ -68,7 +68,7 @@ static void write_coordinates(Page *page, const RunReport *report) {
 }
 
 static void write_marks(Page *page, const Marks *marks) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_begin_array(json, "kinds");
     for (int k = 0; k < marks->kind_count; k++) {
         json_begin_object(json, NULL);
@@ -87,7 +87,7 @@ static void write_marks(Page *page, const Marks *marks) {
 }
 
 static void write_changes(Page *page, const RunReport *report, const LoggedEvent *event) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_bool(json, "moreChanges", event->change_count > MAX_CHANGES);
     json_begin_array(json, "changes");
     for (int i = 0; i < event->change_count && i < MAX_CHANGES; i++) {
@@ -101,7 +101,7 @@ static void write_changes(Page *page, const RunReport *report, const LoggedEvent
 }
 
 static void write_log(Page *page, const RunReport *report) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     json_integer(json, "eventCount", report->event_count);
     json_begin_array(json, "events");
     for (int64_t i = 0; i < report->event_count; i = ends_next(i, report->event_count)) {
@@ -121,7 +121,7 @@ static void write_log(Page *page, const RunReport *report) {
 }
 
 static void write_variables(Page *page, const RunReport *report, const double *final) {
-    json_writer *json = &page->json;
+    JsonWriter *json = &page->json;
     const Extremes *extremes = report->extremes;
     int count = report->variable_count;
     json_integer(json, "variableCount", count);
