@@ -244,15 +244,35 @@ extern SALTUS_PLUGIN_EXPORT const saltus_locator saltus_locator_plugin;
 
 /* ---- Taylor series ---- */
 
+/* The columns of a series are the unknowns, then the guards, then the margins. Its coefficients
+ * are in rows of `stride` entries, a row for each power of s = (time - t)/scale. */
 struct saltus_series {
     void *host;
-    int order;
     int stride;
     int guard_count; /* the mode's guards that are not affine in time and the unknowns */
 
-    /* Expands the solution through (t, y) in powers of (time - t)/scale. Row k of `coefficients`
-     * has `stride` entries: the unknowns, then the guards. */
-    void (*expand)(void *host, double t, const double *y, double scale, double *coefficients);
+    /* A margin is positive as far as the expansion can be trusted. It reaches zero before a branch
+     * point or a pole, and before a term that is too small to show in the series can grow. */
+    int margin_count;
+
+    /* If the unknowns and the guards are always polynomials in time, their degree; otherwise 0. */
+    int exact_degree;
+
+    /* Fills rows 0 to `order` for the solution through (t, y), and leaves their padding alone.
+     * A NULL `y` stands for the array of the last probe, which saves computing it again. */
+    void (*expand)(void *host, double t, const double *y, double scale, int order,
+                   double *coefficients);
+
+    /* Sums rows 0 to `degree` at s: the unknowns and guards, and their derivatives by s. Both
+     * outputs need room for `stride` entries. */
+    void (*sum)(void *host, const double *coefficients, int degree, double s, double *values,
+                double *slopes);
+
+    /* The unknowns' rates and the guards' values at a point, valid until the next expand(). */
+    const double *(*probe)(void *host, double t, const double *y);
+
+    /* How far rounding, and an error of spread[i] in each unknown, can move the last probe. */
+    void (*blur)(void *host, const double *spread, double *moved);
 };
 
 #ifdef __cplusplus
