@@ -25,8 +25,12 @@ static Node multiply_out(Draft *draft, Node power) {
     return product;
 }
 
+static Node new_variable(Draft *draft, unsigned reads) {
+    return graph_variable(draft->graph, draft->graph->terms.count, reads);
+}
+
 static Node import_held(Draft *draft, Node origin) {
-    Node input = graph_variable(draft->graph, draft->inputs.count, READS_HELD);
+    Node input = new_variable(draft, READS_HELD);
     LIST_PUSH(draft->scratch, draft->inputs, input);
     LIST_PUSH(draft->scratch, draft->input_origins, origin);
     return input;
@@ -53,9 +57,9 @@ static Node import_node(Draft *draft, const Graph *from, Node node, const NodeMa
 void draft_import(Draft *draft, const SeriesSource *source) {
     Arena *scratch = draft->scratch;
     NodeMap copies = {.arena = scratch};
-    node_map_put(&copies, TIME_NODE, graph_variable(draft->graph, 0, READS_TIME));
+    node_map_put(&copies, TIME_NODE, new_variable(draft, READS_TIME));
     for (int i = 0; i < source->size; i++) {
-        LIST_PUSH(scratch, draft->unknowns, graph_variable(draft->graph, i, READS_STATE));
+        LIST_PUSH(scratch, draft->unknowns, new_variable(draft, READS_STATE));
         node_map_put(&copies, source->unknowns[i], draft->unknowns.items[i]);
     }
     Walk *walk = walk_create(scratch, source->graph);
