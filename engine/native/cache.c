@@ -139,7 +139,8 @@ static int newest_first(const void *a, const void *b) {
 }
 
 static bool is_entry_name(const char *name) {
-    return strspn(name, "0123456789abcdef") == NAME_DIGITS && strcmp(name + NAME_DIGITS, ".so") == 0;
+    return strspn(name, "0123456789abcdef") == NAME_DIGITS &&
+           strcmp(name + NAME_DIGITS, ".so") == 0;
 }
 
 static void close_listing(void *listing) {

@@ -171,7 +171,8 @@ static bool await_silence(int messages, int seconds, const atomic_bool *cancelle
     while (!(cancelled && atomic_load(cancelled)) && seconds_now() <= deadline) {
         char ignored[512];
         struct pollfd watched = {.fd = messages, .events = POLLIN};
-        if (poll(&watched, 1, POLL_MILLISECONDS) > 0 && read(messages, ignored, sizeof ignored) == 0) {
+        if (poll(&watched, 1, POLL_MILLISECONDS) > 0 &&
+            read(messages, ignored, sizeof ignored) == 0) {
             return true;
         }
     }

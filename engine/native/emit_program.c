@@ -6,7 +6,8 @@
 #define CALL_LIBM(op, name) [op] = #name "(A)",
 
 /* The operations of op_apply, with A, B and C for the arguments. The compiler is told to treat
- * libm as unknown functions, so that it cannot replace a call by something that rounds otherwise. */
+ * libm as unknown functions, so that it cannot replace a call by something that rounds otherwise.
+ */
 static const char *const LIBM_FORMS[OP_COUNT] = {OP_LIBM_FUNCTIONS(CALL_LIBM)};
 static const char *const FORMS[OP_COUNT] = {
     [OP_NEG] = "-A",

@@ -11,7 +11,8 @@ int emit_series_cost(const SeriesPlan *plan) {
     return 2 * series_column_count(plan) + plan->summand_count + BUNDLE_COST * plan->bundle_count;
 }
 
-/* The compilers' own header for vector instructions takes longer to read than a model to compile. */
+/* The compilers' own header for vector instructions takes longer to read than a model to compile.
+ */
 static void emit_arithmetic(Text *text, bool fused) {
     text_add(text,
              "#define INLINE static inline __attribute__((always_inline))\n"
@@ -80,7 +81,8 @@ static void emit_bundle_sum(Text *text, const SeriesPlan *plan, int index) {
     emit_weighing(text, bundle, "inverse");
     text_add(text, ";\n");
     for (int lane = 0; lane < bundle->lanes; lane++) {
-        text_add(text, "  double s%d = m%d[%d];\n", series_lane_slot(plan, index, lane), index, lane);
+        text_add(text, "  double s%d = m%d[%d];\n", series_lane_slot(plan, index, lane), index,
+                 lane);
     }
 }
 
@@ -132,14 +134,16 @@ static void emit_rule(Text *text, const SeriesPlan *plan, int index) {
 /* The function returns whether the order is the last. `rates` passes from one order to the next. */
 static void emit_order(Text *text, const SeriesPlan *plan) {
     int columns = series_column_count(plan);
-    text_add(text,
-             "INLINE int one_order(int k, int order, const double *v, double scale, double *rates,\n"
-             "                     double *row, double *history) {\n"
-             "  double inverse = 1.0 / k, step = scale * inverse;\n"
-             "  double s%d = 0, s%d = k == 1 ? scale : 0;\n",
-             ZERO_SLOT, TIME_SLOT);
+    text_add(
+        text,
+        "INLINE int one_order(int k, int order, const double *v, double scale, double *rates,\n"
+        "                     double *row, double *history) {\n"
+        "  double inverse = 1.0 / k, step = scale * inverse;\n"
+        "  double s%d = 0, s%d = k == 1 ? scale : 0;\n",
+        ZERO_SLOT, TIME_SLOT);
     for (int i = 0; i < plan->size; i++) {
-        text_add(text, "  double s%d = row[%d] = rates[%d] * step;\n", FIRST_UNKNOWN_SLOT + i, i, i);
+        text_add(text, "  double s%d = row[%d] = rates[%d] * step;\n", FIRST_UNKNOWN_SLOT + i, i,
+                 i);
     }
     text_add(text, "%s", columns == plan->size ? "  if (k == order) return 1;\n" : "");
     for (int i = 0; i < plan->bundle_count; i++) {

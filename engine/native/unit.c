@@ -193,7 +193,8 @@ static void release(void *resource) {
     pthread_mutex_destroy(&unit->lock);
 }
 
-NativeUnit *native_unit_create(Arena *arena, Program *const *programs, int count, SeriesPlan *plan) {
+NativeUnit *native_unit_create(Arena *arena, Program *const *programs, int count,
+                               SeriesPlan *plan) {
     NativeUnit *unit = ARENA_NEW(arena, NativeUnit, 1);
     unit->programs = ARENA_NEW(arena, Program *, count + 1);
     unit->programs[unit->program_count++] = plan ? plan->point : NULL;

@@ -8,7 +8,8 @@
 #define WITH_FMA
 #endif
 
-typedef double Lanes __attribute__((vector_size(SERIES_LANES * sizeof(double)), aligned(8), may_alias));
+typedef double Lanes
+    __attribute__((vector_size(SERIES_LANES * sizeof(double)), aligned(8), may_alias));
 
 INLINE double multiply_add(bool fused, double a, double b, double c) {
     return fused ? __builtin_fma(a, b, c) : a * b + c;

@@ -5,8 +5,8 @@
 
 enum {
     LONGEST_SUM = 8,
-    SHORT_REACH = 4,    /* a convolution with a polynomial of this degree is cheap */
-    HIGHEST_EXACT = 6,  /* higher polynomials are better conditioned in several steps */
+    SHORT_REACH = 4,   /* a convolution with a polynomial of this degree is cheap */
+    HIGHEST_EXACT = 6, /* higher polynomials are better conditioned in several steps */
 };
 
 /* A sum that is not yet a rule. Until number_values, a summand's factor is a node. */
@@ -100,7 +100,8 @@ static void add_summand(Planner *planner, Sum *sum, Summand summand) {
     for (int i = 0; i < sum->count; i++) {
         Summand *like = &sum->summands[i];
         if (like->slot == summand.slot) {
-            like->factor = graph_binary(planner->draft->graph, OP_ADD, like->factor, summand.factor);
+            like->factor =
+                graph_binary(planner->draft->graph, OP_ADD, like->factor, summand.factor);
             return;
         }
     }
@@ -270,16 +271,17 @@ static void measure(SeriesPlan *plan, const Draft *draft) {
     plan->graph = draft->graph;
 }
 
-#define KEEP(arena, list) arena_copy(arena, (list).items, (size_t)(list).count, sizeof *(list).items)
+#define KEEP(arena, list)                                                                          \
+    arena_copy(arena, (list).items, (size_t)(list).count, sizeof *(list).items)
 
 static void lay_out(SeriesPlan *plan, Draft *draft, Arena *arena) {
-    Planner planner = {
-        .draft = draft,
-        .plan = plan,
-        .one = graph_constant(draft->graph, 1),
-        .minus_one = graph_constant(draft->graph, -1),
-        .convolution_slots = ARENA_NEW(draft->scratch, int, draft->convolutions.count),
-        .sums = ARENA_NEW(draft->scratch, struct Pending, draft->recurrences.count)};
+    Planner planner = {.draft = draft,
+                       .plan = plan,
+                       .one = graph_constant(draft->graph, 1),
+                       .minus_one = graph_constant(draft->graph, -1),
+                       .convolution_slots =
+                           ARENA_NEW(draft->scratch, int, draft->convolutions.count),
+                       .sums = ARENA_NEW(draft->scratch, struct Pending, draft->recurrences.count)};
     bundle_up(&planner, true);
     bundle_up(&planner, false);
     plan_nodes(&planner);

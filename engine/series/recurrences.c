@@ -13,8 +13,9 @@ typedef struct {
 
 static void cover_all_nodes(Draft *draft) {
     int count = draft->graph->terms.count;
-    draft->recurrences.items = arena_reserve(draft->scratch, draft->recurrences.items,
-                                             &draft->recurrences.capacity, count, sizeof(Recurrence));
+    draft->recurrences.items =
+        arena_reserve(draft->scratch, draft->recurrences.items, &draft->recurrences.capacity, count,
+                      sizeof(Recurrence));
     draft->recurrences.count = count;
 }
 
@@ -70,7 +71,8 @@ static void add_convolutions(Recurrences *work, Node node, Term term) {
         add_convolution(work, one, (Convolution){a, term.args[term.op == OP_MUL], false});
         break;
     case OP_DIV:
-        add_convolution(work, negated_partial(graph, node), (Convolution){term.args[1], node, false});
+        add_convolution(work, negated_partial(graph, node),
+                        (Convolution){term.args[1], node, false});
         break;
     case OP_SQRT:
         add_convolution(work, negated_partial(graph, node), (Convolution){node, node, false});

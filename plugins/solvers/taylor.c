@@ -159,7 +159,8 @@ static saltus_outcome dead_end(const Taylor *taylor, double s) {
         double y = taylor_row(taylor, 0)[i];
         double growth = taylor_row(taylor, 1)[i] * s / y;
         bool speeds_up = taylor_row(taylor, 2)[i] / y > 0;
-        if (fabs(y) > 1e6 * taylor->problem->atol[i] && growth > 1e-3 && growth < 100 && speeds_up) {
+        if (fabs(y) > 1e6 * taylor->problem->atol[i] && growth > 1e-3 && growth < 100 &&
+            speeds_up) {
             return SALTUS_STUCK;
         }
     }

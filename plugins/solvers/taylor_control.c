@@ -157,13 +157,13 @@ static double term_size(const Taylor *taylor, int k, double s) {
     return norm;
 }
 
-/* How fast the flow changes along the top row, which a fast mode dominates, times the step. */
-static double step_times_rate(Taylor *taylor, double s) {
+/* How fast the flow changes along an upper row, which a fast mode dominates, times the step. */
+static double step_times_rate(Taylor *taylor, int k, double s) {
     const saltus_series *series = taylor->series;
-    double size = term_size(taylor, taylor->order, 1);
+    double size = term_size(taylor, k, 1);
     double nudge = greater(1, 1e4 * DBL_EPSILON / greater(taylor->rtol, DBL_EPSILON));
     for (int i = 0; i < taylor->size; i++) {
-        double along = taylor_row(taylor, taylor->order)[i] / size;
+        double along = taylor_row(taylor, k)[i] / size;
         taylor->spare[i] = taylor_row(taylor, 0)[i] + nudge * along;
     }
     taylor->probed = false;
@@ -183,14 +183,15 @@ bool taylor_looks_stiff(Taylor *taylor, double s) {
     int order = taylor->order;
     double edge = 0.37 * order + 1.3;
     double bend = term_size(taylor, 2, s);
-    if (bend > 0.01 * term_size(taylor, 1, s) && bend > 100) {
+    double middle = term_size(taylor, order / 2, s);
+    if (bend > 0.01 * term_size(taylor, 1, s) && bend > greater(100, 10 * middle)) {
         return false;
     }
-    double top = term_size(taylor, order, s);
-    double middle = top;
+    double middle_of_exp = term_size(taylor, order, s);
     for (int k = order; k > order / 2; k--) {
-        middle *= k / (0.7 * edge);
+        middle_of_exp *= k / (0.7 * edge);
     }
-    return top > 0 && term_size(taylor, order / 2, s) <= middle &&
-           step_times_rate(taylor, s) > 0.3 * edge;
+    /* Two rows, since one may catch a damped oscillation where it turns. */
+    return middle < middle_of_exp && (step_times_rate(taylor, order, s) > 0.3 * edge ||
+                                      step_times_rate(taylor, order - 1, s) > 0.3 * edge);
 }

@@ -67,10 +67,10 @@ Test(series, coefficients_are_the_repeated_derivatives_of_random_flows) {
 
 Test(series, the_series_of_every_function_sums_to_its_value) {
     static const char *const GUARDS[] = {
-        "x sin",  "x cos",   "x tan",     "x asin",    "x acos",  "x atan",  "x sinh",
-        "x cosh", "x tanh",  "x exp",     "x log",     "x log10", "x sqrt",  "x neg",
-        "x x *",  "x t /",   "p x /",     "x 1.5 ^",   "x p ^",   "q x ^",   "x t ^",
-        "x 21 ^", "x -3 ^",  "x t atan2", "p x atan2", "t sin",   "t t * exp"};
+        "x sin",  "x cos",  "x tan",     "x asin",    "x acos",  "x atan",   "x sinh",
+        "x cosh", "x tanh", "x exp",     "x log",     "x log10", "x sqrt",   "x neg",
+        "x x *",  "x t /",  "p x /",     "x 1.5 ^",   "x p ^",   "q x ^",    "x t ^",
+        "x 21 ^", "x -3 ^", "x t atan2", "p x atan2", "t sin",   "t t * exp"};
     for (size_t i = 0; i < sizeof GUARDS / sizeof *GUARDS; i++) {
         TestMode *mode = written_mode(arena, "x neg", GUARDS[i]);
         const double *rows = expansion_of(mode, 1, (double[]){0.5}, 0.25, SALTUS_MAX_DEGREE);

@@ -82,7 +82,8 @@ static Result solve(Task task) {
 
 static Result expect_value(Task task, double expected, double tolerance) {
     Result result = solve(task);
-    cr_expect_eq(result.t, task.until, "%s ended at %g as %d", task.flows, result.t, result.outcome);
+    cr_expect_eq(result.t, task.until, "%s ended at %g as %d", task.flows, result.t,
+                 result.outcome);
     cr_expect_leq(fabs(result.y[0] - expected), tolerance * fabs(expected), "%s: %.17g, not %.17g",
                   task.flows, result.y[0], expected);
     return result;
@@ -166,13 +167,12 @@ Test(taylor, a_guard_that_is_only_noise_does_not) {
 }
 
 Test(taylor, stiff_modes_are_given_up_soon) {
-    Task tasks[] = {
-        {"y 0.4 + x - 2.7e6 *, 5.5 y - 3.5651205 *", .y = {4.2, 0.3}, .until = 5},
-        {"y, 1 x x * - y * 1000 * x -", .y = {2}, .until = 3000},
-        {"1e4 y z * * 0.04 x * -, 0.04 x * 1e4 y z * * - 3e7 y y * * -, 3e7 y y * *", .y = {1},
-         .until = 40},
-        {"y, t sin 1e-3 * x - 1e8 * 1e4 y * -", .y = {1}, .until = 10},
-        {"x neg", .y = {1}, .until = 1e6}};
+    Task tasks[] = {{"y 0.4 + x - 2.7e6 *, 5.5 y - 3.5651205 *", .y = {4.2, 0.3}, .until = 5},
+                    {"y, 1 x x * - y * 1000 * x -", .y = {2}, .until = 3000},
+                    {"1e4 y z * * 0.04 x * -, 0.04 x * 1e4 y z * * - 3e7 y y * * -, 3e7 y y * *",
+                     .y = {1}, .until = 40},
+                    {"y, t sin 1e-3 * x - 1e8 * 1e4 y * -", .y = {1}, .until = 10},
+                    {"x neg", .y = {1}, .until = 1e6}};
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {
         for (int digits = 4; digits <= 13; digits += 3) {
             tasks[i].may_yield = true;
@@ -187,11 +187,10 @@ Test(taylor, stiff_modes_are_given_up_soon) {
 }
 
 Test(taylor, fast_and_chaotic_modes_are_not_stiff) {
-    Task tasks[] = {
-        {"y x - 10 *, 28 z - x * y -, x y * 8 3 / z * -", .y = {1, 1, 1}, .until = 200},
-        {"y, -1e8 x *", .y = {1}, .until = 0.5},
-        {"y, 1 x x * - y * 2 * x -", .y = {2}, .until = 500},
-        {"1e4 t * sin 1e-9 * 1 +", .until = 1}};
+    Task tasks[] = {{"y x - 10 *, 28 z - x * y -, x y * 8 3 / z * -", .y = {1, 1, 1}, .until = 200},
+                    {"y, -1e8 x *", .y = {1}, .until = 0.5},
+                    {"y, 1 x x * - y * 2 * x -", .y = {2}, .until = 500},
+                    {"1e4 t * sin 1e-9 * 1 +", .until = 1}};
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {
         for (int digits = 4; digits <= 13; digits += 3) {
             tasks[i].may_yield = true;

@@ -65,7 +65,8 @@ static inline bool is_smooth(Op op) {
 static inline Node random_expression(Graph *graph, uint64_t *seed, int depth, bool smooth) {
     if (depth == 0 || random_below(seed, 8) == 0) {
         int leaf = random_below(seed, TEST_LEAVES + 1);
-        return leaf < TEST_LEAVES ? leaf : graph_constant(graph, (random_below(seed, 13) - 4) / 2.0);
+        return leaf < TEST_LEAVES ? leaf
+                                  : graph_constant(graph, (random_below(seed, 13) - 4) / 2.0);
     }
     Op op = OP_ADD + random_below(seed, 3);
     for (bool found = random_below(seed, 2); !found;) {
