@@ -1,8 +1,9 @@
 #include "command/interrupt.h"
 
+#include "command/clock.h"
+
 #include <signal.h>
 #include <stdatomic.h>
-#include <time.h>
 
 static atomic_bool requested;
 static atomic_llong first_signal_ms;
@@ -20,9 +21,7 @@ void interrupt_request(void) {
 
 /* One Ctrl-C may arrive twice, from the terminal and from a wrapper such as timeout. */
 static void on_signal(int number) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    long long ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+    long long ms = (long long)(clock_seconds() * 1000);
     long long first = 0;
     if (!atomic_compare_exchange_strong(&first_signal_ms, &first, ms) && ms - first >= 1000) {
         signal(number, SIG_DFL);

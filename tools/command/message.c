@@ -63,3 +63,7 @@ int complain_of_result(const saltus_result *result) {
         return result->status == SALTUS_REFUSED ? EXIT_USAGE : EXIT_UNFINISHED;
     }
 }
+
+bool ran_out_of_memory(const saltus_result *result) {
+    return strstr(result->message, "out of memory") != NULL;
+}

@@ -24,4 +24,6 @@ int complain_of_flag(const char *flag, saltus_error *error);
 /* Prints why a run could not go on, if there is a reason, and returns the run's exit code. */
 int complain_of_result(const saltus_result *result);
 
+bool ran_out_of_memory(const saltus_result *result);
+
 #endif

@@ -90,16 +90,13 @@ static int open_temporary(Output *out) {
     return descriptor;
 }
 
-static int open_descriptor(Output *out) {
-    if (place_is_stdout(out->path)) {
-        return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    }
-    return place_is_stream(out->path) ? open(out->path, O_WRONLY | O_APPEND | O_CLOEXEC)
-                                      : open_temporary(out);
+int open_stream(const char *path) {
+    return place_is_stdout(path) ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
+                                 : open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
 }
 
 static int open_one(Output *out) {
-    out->descriptor = open_descriptor(out);
+    out->descriptor = place_is_stream(out->path) ? open_stream(out->path) : open_temporary(out);
     if (out->descriptor < 0) {
         return complain_of_writing(out->path, errno);
     }

@@ -41,6 +41,9 @@ int outputs_close(Output *outputs, int count, int code);
 int refuse_overwriting(const char *path, const char *const *inputs, int input_count);
 int complain_of_writing(const char *path, int error);
 
+/* Returns a descriptor of its own for a path that place_is_stream, or -1. */
+int open_stream(const char *path);
+
 /* Writes everything, or returns the errno. */
 int write_fully(int descriptor, const char *data, size_t size);
 
