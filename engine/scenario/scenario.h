@@ -11,7 +11,7 @@
 #include "saltus/plugin.h"
 #include "saltus/saltus.h"
 
-/* Lines and columns count from 1. Line 0 is text that came from an override. */
+/* Lines and columns count from 1. Line 0 is text from an override, which the column picks. */
 typedef struct {
     int line, column;
 } Position;
@@ -67,7 +67,7 @@ typedef struct {
     Trigger trigger;
     Node expression; /* the condition, the crossing expression or the period; NO_NODE for `at` */
     int direction;   /* of a crossing: +1 rising, -1 falling, 0 both */
-    int time_count;  /* the times of `at`, or the `from` of `every` if given */
+    int time_count;  /* the times of `at`, in any order, or the `from` of `every` if given */
     const Node *times;
 
     Node condition, delay; /* NO_NODE if absent */
@@ -160,6 +160,9 @@ int scenario_find(const Scenario *scenario, const char *name);
 /* "FILE:LINE:COLUMN: message", the line and a caret, for faults that later stages find. */
 char *scenario_complaint(const Scenario *scenario, Arena *arena, Position where,
                          const char *message);
+
+/* A constant expression, such as one of Table.x_text, as a node of `graph`. NO_NODE on failure. */
+Node scenario_parse_constant(Graph *graph, const char *text);
 
 /* "SE-O", "SE-P+SE-S" and so on; static. */
 const char *scenario_class_name(unsigned classes);

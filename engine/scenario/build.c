@@ -1,0 +1,350 @@
+/* From the steps of an expression to nodes, with the names as the present mode has them. */
+#include "scenario/scope.h"
+#include "scenario/token.h"
+
+#include <string.h>
+
+typedef struct {
+    Scope *scope;
+    Expression *expression;
+    const Symbol **lacks; /* where to note a name that the mode lacks; NULL to report it */
+} Build;
+
+FORMAT_AT(3) static Node fail(const Build *build, const Step *step, const char *format, ...) {
+    Reader *reader = build->scope->reader;
+    va_list arguments;
+    va_start(arguments, format);
+    const char *message = arena_vformat(reader->scratch, format, arguments);
+    va_end(arguments);
+    build->expression->faulty = true;
+    report(reader, item_position(reader, build->expression->item, step->offset), "%s", message);
+    return NO_NODE;
+}
+
+bool is_condition(const Scope *scope, Node node) {
+    Op op = graph_term(scope->graph, node)->op;
+    return op == OP_NOT || (op >= OP_LESS && op <= OP_OR);
+}
+
+Node as_number(Scope *scope, Node node) {
+    if (node == NO_NODE || !is_condition(scope, node)) {
+        return node;
+    }
+    Node one = graph_constant(scope->graph, 1);
+    return graph_if(scope->graph, node, one, graph_constant(scope->graph, 0));
+}
+
+/* NO_NODE for a number. A frozen name is checked where it is read, in the event's mode. */
+static Node as_condition(Scope *scope, Node node) {
+    if (is_condition(scope, node)) {
+        return node;
+    }
+    return scope->signal
+               ? graph_binary(scope->graph, OP_NOT_EQUAL, node, graph_constant(scope->graph, 0))
+               : NO_NODE;
+}
+
+static bool term_is_stepwise(const Scope *scope, Node node) {
+    const Term *term = graph_term(scope->graph, node);
+    if (!graph_moves(scope->graph, node) || is_condition(scope, node) || term->op == OP_FLOOR ||
+        term->op == OP_CEIL || term->op == OP_SIGN ||
+        (term->op == OP_TABLE && scope->graph->tables.items[term->index].hold)) {
+        return true;
+    }
+    bool all = term->op != OP_VARIABLE;
+    for (int i = 0; i < op_arity(term->op); i++) {
+        all = all && scope->stepwise.items[term->args[i]];
+    }
+    return all;
+}
+
+bool is_stepwise(Scope *scope, Node node) {
+    while (scope->stepwise.count <= node) {
+        bool stepwise = term_is_stepwise(scope, scope->stepwise.count);
+        LIST_PUSH(scope->reader->scratch, scope->stepwise, stepwise);
+    }
+    return scope->stepwise.items[node];
+}
+
+static Node build_literal(const Build *build, const Step *step) {
+    Scope *scope = build->scope;
+    const char *text = build->expression->item->text + step->offset;
+    int length = number_length(text, '.');
+    char *plain = scope->digits.items = arena_reserve(scope->reader->scratch, scope->digits.items,
+                                                      &scope->digits.capacity, length + 2, 1);
+    double value;
+    if (!number_read(text, length, plain, &value)) {
+        return fail(build, step, "this number is too %s for double precision",
+                    value == 0 ? "small" : "large");
+    }
+    return graph_literal(scope->graph, plain, strlen(plain), value);
+}
+
+static const char *unknown_name_hint(const Scope *scope, const char *name) {
+    static const char *const hints[][2] = {
+        {"te", "; the event's time 'te' exists only in a new signal for an input"},
+        {"e", "; for Euler's number write exp(1)"},
+        {"π", "; write pi"},
+        {"time", "; time is 't'"},
+        {"inf", "; every value must be finite"},
+        {"Inf", "; every value must be finite"}};
+    for (size_t i = 0; i < sizeof hints / sizeof *hints; i++) {
+        if (strcmp(name, hints[i][0]) == 0) {
+            return hints[i][1];
+        }
+    }
+    return is_function_name(name) ? "; a function needs its argument in parentheses"
+                                  : scope_suggest(scope, name, ~0U);
+}
+
+static Node fail_lacking(const Build *build, const Step *step, const Symbol *lacks) {
+    const char *mode = build->scope->mode_name;
+    if (build->lacks) {
+        *build->lacks = lacks;
+        return NO_NODE;
+    }
+    if (!mode) {
+        return fail(build, step, "this must be a constant, so it cannot read '%s'",
+                    step->symbol->name);
+    }
+    mode = quoted(build->scope->reader, mode);
+    if (lacks != step->symbol) {
+        return fail(build, step, "'%s' needs '%s', which mode %s does not have", step->symbol->name,
+                    lacks->name, mode);
+    }
+    if (lacks->state) {
+        return fail(build, step, "'%s' is not a state of mode %s, so there is no %s",
+                    lacks->state->name, mode, lacks->name);
+    }
+    return fail(build, step, "mode %s does not have '%s'; give it a flow or a define there", mode,
+                lacks->name);
+}
+
+static Node build_name(const Build *build, const Step *step) {
+    const Scope *scope = build->scope;
+    const Symbol *symbol = step->symbol;
+    if (scope->signal && symbol->frozen_in == scope->signal) {
+        return symbol->frozen;
+    }
+    if (symbol->fixed || symbol->stamp == scope->stamp) {
+        return symbol->lacks ? fail_lacking(build, step, symbol->lacks) : symbol->node;
+    }
+    const Symbol *named = symbol->state ? symbol->state : symbol;
+    if (named->meaning == MEANS_NOTHING) {
+        return fail(build, step, "unknown name '%s'%s", named->name,
+                    unknown_name_hint(scope, named->name));
+    }
+    if (symbol->state && named->meaning != MEANS_LOCAL) {
+        return fail(build, step, "der takes a state, and '%s' is %s", named->name,
+                    symbol_noun(named));
+    }
+    if (symbol->meaning == MEANS_TABLE) {
+        return fail(build, step, "'%s' is a table; call it as %s(x)", symbol->name, symbol->name);
+    }
+    return fail_lacking(build, step, symbol);
+}
+
+static const char *unknown_function_hint(const Scope *scope, const char *name) {
+    static const char *const hints[][2] = {{"ln", "; write log"},
+                                           {"pow", "; write a^b"},
+                                           {"fabs", "; write abs"},
+                                           {"sgn", "; write sign"},
+                                           {"arcsin", "; write asin"},
+                                           {"arccos", "; write acos"},
+                                           {"arctan", "; write atan"},
+                                           {"ifelse", "; write if"},
+                                           {"round", "; write floor(x + 0.5)"},
+                                           {"log2", "; write log(x)/log(2)"}};
+    for (size_t i = 0; i < sizeof hints / sizeof *hints; i++) {
+        if (strcmp(name, hints[i][0]) == 0) {
+            return hints[i][1];
+        }
+    }
+    Nearest nearest = {.word = name};
+    offer_function_names(&nearest);
+    const char *table = scope_suggest(scope, name, 1U << MEANS_TABLE);
+    return table[0] ? table : suggestion(scope->reader, nearest.best);
+}
+
+static Node pop(Scope *scope) {
+    return scope->stack.items[--scope->stack.count];
+}
+
+static Node build_lookup(const Build *build, const Step *step) {
+    Scope *scope = build->scope;
+    const Symbol *symbol = step->symbol;
+    if (symbol->meaning == MEANS_NOTHING) {
+        return fail(build, step, "unknown function '%s'%s", symbol->name,
+                    unknown_function_hint(scope, symbol->name));
+    }
+    if (symbol->meaning != MEANS_TABLE) {
+        return fail(build, step,
+                    "'%s' is %s, not a function; leave out the parentheses, or write %s*(...) "
+                    "for a product",
+                    symbol->name, symbol_noun(symbol), symbol->name);
+    }
+    if (step->swapped) {
+        return fail(build, step, "the table '%s' takes 1 argument", symbol->name);
+    }
+    if (symbol->table < 0) {
+        return fail(build, step, "the points of a table cannot read a table");
+    }
+    return graph_lookup(scope->graph, OP_TABLE, symbol->table, as_number(scope, pop(scope)));
+}
+
+static Node fail_not_condition(const Build *build, const Step *step, const char *what) {
+    return fail(build, step, "%s needs a condition, not a number; compare it, as in x > 0", what);
+}
+
+static Node build_equality(const Build *build, const Step *step, Node a, Node b) {
+    Scope *scope = build->scope;
+    Graph *graph = scope->graph;
+    if (!graph_moves(graph, a) && !graph_moves(graph, b)) {
+        return graph_binary(graph, step->op, a, b);
+    }
+    if (!is_stepwise(scope, a) || !is_stepwise(scope, b)) {
+        return fail(build, step,
+                    "'%s' compares only values that events alone change, and this one moves; for "
+                    "the instant at which a equals b use 'crossing: a - b', or compare with >=",
+                    step->op == OP_EQUAL ? "==" : "!=");
+    }
+    /* The engine watches inequalities only. */
+    Op side = step->op == OP_EQUAL ? OP_LESS_EQUAL : OP_LESS;
+    Node below = graph_binary(graph, side, a, b);
+    Node above = graph_binary(graph, side, b, a);
+    return graph_binary(graph, step->op == OP_EQUAL ? OP_AND : OP_OR, below, above);
+}
+
+static Node build_choice(const Build *build, const Step *step, const Node args[3]) {
+    Scope *scope = build->scope;
+    Graph *graph = scope->graph;
+    Node condition = as_condition(scope, args[0]);
+    if (condition == NO_NODE) {
+        return fail_not_condition(build, step, "the first argument of 'if'");
+    }
+    if (is_condition(scope, args[1]) && is_condition(scope, args[2])) {
+        Node then = graph_binary(graph, OP_AND, condition, args[1]);
+        Node otherwise =
+            graph_binary(graph, OP_AND, graph_unary(graph, OP_NOT, condition), args[2]);
+        return graph_binary(graph, OP_OR, then, otherwise);
+    }
+    Node then = as_number(scope, args[1]);
+    return graph_if(graph, condition, then, as_number(scope, args[2]));
+}
+
+static Node build_operation(const Build *build, const Step *step) {
+    Scope *scope = build->scope;
+    int arity = op_arity(step->op);
+    Node args[3] = {NO_NODE, NO_NODE, NO_NODE};
+    for (int i = arity - 1; i >= 0; i--) {
+        args[step->swapped ? 1 - i : i] = pop(scope);
+    }
+    if (step->op == OP_IF) {
+        return build_choice(build, step, args);
+    }
+    bool logical = step->op == OP_AND || step->op == OP_OR || step->op == OP_NOT;
+    for (int i = 0; i < arity; i++) {
+        args[i] = logical ? as_condition(scope, args[i]) : as_number(scope, args[i]);
+        if (args[i] == NO_NODE) {
+            return fail_not_condition(build, step,
+                                      step->op == OP_NOT ? "'not'" : "each side of 'and' and 'or'");
+        }
+    }
+    if (step->op == OP_EQUAL || step->op == OP_NOT_EQUAL) {
+        return build_equality(build, step, args[0], args[1]);
+    }
+    return graph_rebuild(scope->graph, (Term){.op = step->op}, args);
+}
+
+static Node build_step(const Build *build, const Step *step) {
+    Scope *scope = build->scope;
+    switch (step->kind) {
+    case STEP_NUMBER:
+        return build_literal(build, step);
+    case STEP_NAME:
+        return build_name(build, step);
+    case STEP_TABLE:
+        return build_lookup(build, step);
+    case STEP_CHAIN: {
+        Node right = scope->stack.items[scope->stack.count - 1];
+        Node comparison = build_operation(build, step);
+        LIST_PUSH(scope->reader->scratch, scope->stack, comparison);
+        return right;
+    }
+    default:
+        return build_operation(build, step);
+    }
+}
+
+/* Unknown names are faults of their own, whatever else stopped the expression. */
+static void report_other_unknowns(const Build *build, int first) {
+    for (int i = first; i < build->expression->step_count; i++) {
+        const Step *step = &build->expression->steps[i];
+        if (step->symbol && step->symbol->meaning == MEANS_NOTHING && step->kind == STEP_TABLE) {
+            build_lookup(build, step);
+        } else if (step->symbol && step->symbol->meaning == MEANS_NOTHING) {
+            build_name(build, step);
+        }
+    }
+}
+
+static Node build_steps(const Build *build) {
+    Scope *scope = build->scope;
+    const Expression *expression = build->expression;
+    if (!expression || expression->faulty) {
+        return NO_NODE;
+    }
+    scope->stack.count = 0;
+    for (int i = 0; i < expression->step_count; i++) {
+        Node node = build_step(build, &expression->steps[i]);
+        if (node == NO_NODE) {
+            report_other_unknowns(build, i + 1);
+            return NO_NODE;
+        }
+        LIST_PUSH(scope->reader->scratch, scope->stack, node);
+    }
+    return pop(scope);
+}
+
+Node build_any(Scope *scope, Expression *expression) {
+    return build_steps(&(Build){scope, expression, NULL});
+}
+
+Node build_number(Scope *scope, Expression *expression) {
+    return as_number(scope, build_any(scope, expression));
+}
+
+Node build_condition(Scope *scope, Expression *expression) {
+    Node node = build_any(scope, expression);
+    if (node != NO_NODE && !is_condition(scope, node)) {
+        return fail(&(Build){scope, expression, NULL}, &(Step){0},
+                    "this is a number, not a condition; compare it, as in x > 0, or use "
+                    "'crossing' to watch for its zeros");
+    }
+    return node;
+}
+
+void build_definition(Scope *scope, Symbol *symbol) {
+    symbol->node = build_steps(&(Build){scope, symbol->definition, &symbol->lacks});
+}
+
+double build_constant(Scope *scope, const Item *item, const char *what) {
+    Expression *expression = parse_expression(scope, item, what);
+    const Build build = {scope, expression, NULL};
+    for (int i = 0; i < expression->step_count && !expression->faulty; i++) {
+        const Step *step = &expression->steps[i];
+        Meaning meaning = step->symbol ? step->symbol->meaning : MEANS_NOTHING;
+        if (meaning > MEANS_BUILT_IN ||
+            (meaning == MEANS_BUILT_IN && step->symbol->variable >= 0)) {
+            fail(&build, step, "%s must be a constant, so it cannot read '%s'", what,
+                 step->symbol->name);
+        }
+    }
+    Node node = build_number(scope, expression);
+    double value = node == NO_NODE ? NAN : walk_evaluate(scope->walk, node, NULL);
+    if (node != NO_NODE && !isfinite(value)) {
+        fail(&build, &(Step){0}, "%s is not a finite number", what);
+        return NAN;
+    }
+    return value;
+}

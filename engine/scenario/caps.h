@@ -1,0 +1,23 @@
+/* The limits on what is loaded. docs/scenario.md states them. */
+#ifndef SALTUS_SCENARIO_CAPS_H
+#define SALTUS_SCENARIO_CAPS_H
+
+enum {
+    MAX_FILE_MIB = 64,
+    MAX_TOTAL_MIB = 256, /* a scenario with all its table files */
+    MAX_NESTING = 32,
+    MAX_ENTRIES = 1000000, /* of one list or map */
+    MAX_VALUES = 5000000,  /* of a document */
+    MAX_ALIAS_MIB = 16,    /* the text that all aliases stand for */
+    MAX_EXPRESSION_DEPTH = 1000,
+    MAX_OPERATIONS = 10000000, /* in all expressions together */
+    MAX_NAMES = 1000000,
+    MAX_NAME_BYTES = 255,
+    MAX_REPEATED = 10000000, /* modes times the size of what they share */
+    MAX_POINTS = 10000000,   /* of all tables together */
+    MAX_STAGES = 64,
+    MAX_MESSAGES = 20,
+    MIB = 1 << 20
+};
+
+#endif

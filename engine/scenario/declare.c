@@ -1,0 +1,201 @@
+/* The top level of a scenario and the names that it declares. */
+#include "scenario/loader.h"
+#include "scenario/token.h"
+
+#include <string.h>
+
+static const char *const TOP_KEYS[] = {
+    "flow",   "algebraic", "equations",  "define",    "events",  "solver", "description",
+    "format", "name",      "parameters", "states",    "outputs", "inputs", "tables",
+    "start",  "modes",     "run",        "reference", "tableau", NULL};
+
+/* A newer format has other keys, so it is refused before they are. */
+static void check_format(Reader *reader, const Item *root) {
+    for (int i = 0; i < root->count; i++) {
+        const Item *value = root->entries[i].value;
+        if (strcmp(root->entries[i].key->text, "format") == 0 && strcmp(value->text, "1") != 0 &&
+            strcmp(value->text, "1.0") != 0) {
+            refuse(reader, value->where,
+                   "this version of Saltus reads format 1, not format %s; a higher format needs a "
+                   "newer version",
+                   excerpt(reader->scratch, value->text, strlen(value->text)));
+        }
+    }
+}
+
+static bool is_run_key(const char *key) {
+    for (int i = 0; RUN_KEYS[i]; i++) {
+        if (strcmp(key, RUN_KEYS[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void read_top_level(Loader *loader, const Item *root) {
+    Reader *reader = loader->reader;
+    if (root->kind == ITEM_EMPTY) {
+        refuse(reader, root->where, "the scenario is empty; it needs 'states', 'flow' and 'run'");
+    }
+    check_format(reader, expect_map(reader, root, "a scenario"));
+    for (int i = 0; i < root->count; i++) {
+        const Item *key = root->entries[i].key;
+        if (is_run_key(key->text)) {
+            report(reader, key->where, "'%s' belongs under 'run'", key->text);
+        }
+    }
+    read_fields(reader, root, "the scenario", TOP_KEYS, loader->top);
+    loader->top[KEY_SOLVER] = (Entry){0};
+    read_fields(reader, loader->top[KEY_RUN].value, "'run'", RUN_KEYS, loader->run);
+
+    const Item *texts[] = {loader->top[KEY_NAME].value, loader->top[KEY_DESCRIPTION].value};
+    const char **kept[] = {&loader->scenario->info.name, &loader->scenario->info.description};
+    for (int i = 0; i < 2; i++) {
+        if (texts[i] && texts[i]->kind > ITEM_TEXT) {
+            report(reader, texts[i]->where, "expected text here; put it in quotes");
+        }
+        *kept[i] = keep_text(loader, texts[i] ? texts[i]->text : "");
+    }
+}
+
+static bool check_name(Reader *reader, const Item *key) {
+    const char *name = key->text;
+    Token token = token_next(name, 0);
+    bool whole = token.start == 0 && !name[token.end];
+    if (whole && token.kind >= TOKEN_OR && token.kind <= TOKEN_NOT) {
+        report(reader, key->where, "'%s' is an operator; choose another name", name);
+    } else if (strncmp(name, "der(", 4) == 0 || strchr(name, '\'') || strstr(name, "/dt")) {
+        report(reader, key->where, "%s is not a name; a flow's key is the state itself, as in x: v",
+               quoted(reader, name));
+    } else if (!whole || token.kind != TOKEN_NAME) {
+        report(reader, key->where,
+               "%s is not a name; a name has letters, digits and '_', and starts with no digit",
+               quoted(reader, name));
+    } else if (token.end > MAX_NAME_BYTES) {
+        report(reader, key->where, "this name is longer than the limit of %d bytes",
+               MAX_NAME_BYTES);
+    } else {
+        return true;
+    }
+    return false;
+}
+
+Symbol *declare(Loader *loader, const Item *key, Meaning meaning) {
+    Reader *reader = loader->reader;
+    if (!check_name(reader, key)) {
+        return NULL;
+    }
+    Symbol *symbol = scope_symbol(&loader->scope, key->text, strlen(key->text));
+    bool yields = strcmp(symbol->name, "true") == 0 || strcmp(symbol->name, "false") == 0;
+    if (symbol->meaning == MEANS_NOTHING || (symbol->meaning == MEANS_BUILT_IN && yields)) {
+        symbol->meaning = meaning;
+        symbol->where = key->where;
+        symbol->fixed = false;
+        LIST_PUSH(loader->scratch, loader->declared, symbol);
+    } else if (symbol->meaning == MEANS_BUILT_IN) {
+        report(reader, key->where, "'%s' is built in; choose another name", symbol->name);
+        return NULL;
+    } else if (meaning != MEANS_LOCAL || symbol->meaning != MEANS_LOCAL) {
+        report(reader, key->where, "'%s' is already %s, on line %d; a name has one meaning",
+               symbol->name, symbol_noun(symbol), symbol->where.line);
+        return NULL;
+    }
+    if (loader->scope.index.count > MAX_NAMES) {
+        refuse(reader, key->where, "more names than the limit of %d", MAX_NAMES);
+    }
+    return symbol;
+}
+
+static void declare_section(Loader *loader, Key key, Meaning meaning, saltus_variable_kind kind) {
+    const char *what = quoted(loader->reader, TOP_KEYS[key]);
+    const Item *map = expect_map(loader->reader, loader->top[key].value, what);
+    for (int i = 0; i < map->count; i++) {
+        Symbol *symbol = declare(loader, map->entries[i].key, meaning);
+        if (!symbol) {
+            continue;
+        }
+        symbol->declaration = &map->entries[i];
+        if (meaning != MEANS_TABLE) {
+            symbol->kinds = 1U << kind;
+            LIST_PUSH(loader->scratch, loader->shared, symbol);
+        } else if (is_function_name(symbol->name)) {
+            report(loader->reader, symbol->where, "'%s' is a built-in function; rename the table",
+                   symbol->name);
+        }
+    }
+}
+
+void declare_shared_names(Loader *loader) {
+    Symbol *time = scope_symbol(&loader->scope, "t", 1);
+    time->meaning = MEANS_BUILT_IN;
+    time->fixed = true;
+    time->variable = add_variable(loader, time->name, VARIABLE_TIME, (Position){1, 1});
+    time->node = loader->variables.items[time->variable].node;
+
+    declare_section(loader, KEY_PARAMETERS, MEANS_PARAMETER, SALTUS_PARAMETER);
+    declare_section(loader, KEY_INPUTS, MEANS_INPUT, SALTUS_INPUT);
+    declare_section(loader, KEY_OUTPUTS, MEANS_OUTPUT, SALTUS_OUTPUT);
+    declare_section(loader, KEY_DEFINE, MEANS_DEFINE, SALTUS_DEFINE);
+    declare_section(loader, KEY_TABLES, MEANS_TABLE, SALTUS_DEFINE);
+
+    /* Declared here so that they keep this order; the modes say whether they are states. */
+    const Item *states = expect_map(loader->reader, loader->top[KEY_STATES].value, "'states'");
+    for (int i = 0; i < states->count; i++) {
+        Symbol *symbol = declare(loader, states->entries[i].key, MEANS_LOCAL);
+        if (symbol) {
+            symbol->declaration = &states->entries[i];
+        }
+    }
+}
+
+void check_declared_states(Loader *loader) {
+    for (int i = 0; i < loader->declared.count; i++) {
+        Symbol *symbol = loader->declared.items[i];
+        if (symbol->meaning != MEANS_LOCAL || !symbol->declaration ||
+            symbol->kinds & 1U << SALTUS_STATE) {
+            continue;
+        }
+        if (symbol->kinds) {
+            report(loader->reader, symbol->where,
+                   "'%s' is %s, not a state; remove it from 'states'", symbol->name,
+                   symbol_noun(symbol));
+            continue;
+        }
+        report(loader->reader, symbol->where,
+               "the state '%s' has no flow; give it one (0 holds it), or make it a parameter",
+               symbol->name);
+
+        /* Its uses are no further faults. */
+        symbol->fixed = true;
+    }
+}
+
+static void parse_interval(Loader *loader, Symbol *symbol, const Item *list, const char *what) {
+    if (list->count != 2) {
+        report(loader->reader, list->where,
+               "an interval is [low, high], but this list has %d entries", list->count);
+        symbol->value = ARENA_NEW(loader->scratch, Expression, 1);
+        *symbol->value = (Expression){.item = list, .faulty = true};
+        return;
+    }
+    symbol->value = parse_expression(&loader->scope, list->entries[0].value, what);
+    symbol->upper = parse_expression(&loader->scope, list->entries[1].value, what);
+}
+
+void parse_shared_values(Loader *loader) {
+    for (int i = 0; i < loader->declared.count; i++) {
+        Symbol *symbol = loader->declared.items[i];
+        const Item *item = symbol->override;
+        item = !item && symbol->declaration ? symbol->declaration->value : item;
+        bool signal = symbol->meaning == MEANS_INPUT;
+        if (!item || symbol->meaning == MEANS_TABLE || (signal && item->kind == ITEM_MAP)) {
+            continue;
+        }
+        const char *what = item->kind == ITEM_TEXT ? "" : quoted(loader->reader, symbol->name);
+        if (item->kind == ITEM_LIST && !signal && symbol->meaning != MEANS_DEFINE) {
+            parse_interval(loader, symbol, item, what);
+        } else {
+            symbol->value = parse_expression(&loader->scope, item, what);
+        }
+    }
+}

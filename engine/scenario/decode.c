@@ -1,0 +1,131 @@
+/* From bytes in any common encoding to the text of a Source. */
+#include "scenario/source.h"
+#include "scenario/unicode.h"
+
+#include <string.h>
+
+enum { REPLACEMENT = 0xfffd, NOT_TEXT = 0, DOS_END_OF_FILE = 0x1a };
+
+typedef struct {
+    const char *bytes;
+    size_t length, at;
+    int width; /* of a code unit */
+    bool big_endian;
+} Decoder;
+
+/* A byte-order mark tells, and so do the zero bytes of a first character that is ASCII. */
+static Decoder detect_encoding(const char *bytes, size_t length) {
+    Decoder decoder = {bytes, length, 0, 1, false};
+    if (length >= 4 && (!memcmp(bytes, "\xff\xfe\0\0", 4) || !memcmp(bytes, "\0\0\xfe\xff", 4))) {
+        decoder.width = 4;
+        decoder.big_endian = !bytes[0];
+    } else if (length >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2))) {
+        decoder.width = 2;
+        decoder.big_endian = bytes[0] == '\xfe';
+    } else if (length >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2]) {
+        decoder.width = 2;
+        decoder.big_endian = !bytes[0];
+    }
+    return decoder;
+}
+
+static uint32_t next_unit(Decoder *decoder) {
+    if (decoder->length - decoder->at < (size_t)decoder->width) {
+        decoder->at = decoder->length;
+        return NOT_TEXT;
+    }
+    uint32_t unit = 0;
+    for (int i = 0; i < decoder->width; i++) {
+        int byte = decoder->big_endian ? i : decoder->width - 1 - i;
+        unit = unit << 8 | (unsigned char)decoder->bytes[decoder->at + byte];
+    }
+    decoder->at += decoder->width;
+    return unit;
+}
+
+static uint32_t next_wide(Decoder *decoder) {
+    uint32_t code = next_unit(decoder);
+    if (decoder->width == 2 && code >= 0xd800 && code < 0xdc00) {
+        uint32_t low = next_unit(decoder);
+        bool paired = low >= 0xdc00 && low < 0xe000;
+        return paired ? 0x10000 + ((code - 0xd800) << 10) + (low - 0xdc00) : NOT_TEXT;
+    }
+    return code > 0x10ffff || (code >= 0xd800 && code < 0xe000) ? NOT_TEXT : code;
+}
+
+/* A byte that is not part of UTF-8 is Windows-1252. */
+static uint32_t next_narrow(Decoder *decoder) {
+    static const uint16_t windows[32] = {
+        0x20ac, 0xfffd, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021, 0x02c6, 0x2030, 0x0160,
+        0x2039, 0x0152, 0xfffd, 0x017d, 0xfffd, 0xfffd, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
+        0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0xfffd, 0x017e, 0x0178};
+    uint32_t code;
+    int length = utf8_decode(decoder->bytes + decoder->at, decoder->length - decoder->at, &code);
+    decoder->at += length ? length : 1;
+    return !length && code < 0xa0 ? windows[code - 0x80] : code;
+}
+
+static bool is_invisible(uint32_t code) {
+    return code == 0xfeff || code == 0xad || code == 0x2060 || (code >= 0x200b && code <= 0x200f) ||
+           (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
+}
+
+static uint32_t plain_form(uint32_t code) {
+    if (code == '\r' || code == 0x85 || code == 0x2028 || code == 0x2029) {
+        return '\n';
+    }
+    bool space = code == '\f' || code == 0xa0 || (code >= 0x2000 && code <= 0x200a) ||
+                 code == 0x202f || code == 0x205f || code == 0x3000;
+    return space ? ' ' : code;
+}
+
+static bool is_text(uint32_t code) {
+    return code == '\n' || code == '\t' || !(is_control(code) || (code & 0xfffe) == 0xfffe);
+}
+
+static int trim_line(const char *text, int length) {
+    while (length > 0 && (text[length - 1] == ' ' || text[length - 1] == '\t')) {
+        length--;
+    }
+    return length;
+}
+
+/* No byte becomes more than three. */
+static size_t room_needed(const char *bytes, size_t length) {
+    size_t room = length + 1;
+    for (size_t i = 0; i < length; i++) {
+        room += bytes[i] >= ' ' && bytes[i] <= '~' ? 0 : 2;
+    }
+    return room + length / 2;
+}
+
+int source_decode(Source *source, Arena *arena, const char *bytes, size_t length) {
+    Decoder decoder = detect_encoding(bytes, length);
+    char *text = arena_alloc(arena, room_needed(bytes, length), 1);
+    int used = 0;
+    int fault = -1;
+    bool after_return = false;
+    LIST_PUSH(arena, source->lines, 0);
+    while (decoder.at < length && (fault < 0 || used < fault + 200)) {
+        uint32_t code = decoder.width == 1 ? next_narrow(&decoder) : next_wide(&decoder);
+        bool dropped = is_invisible(code) || (code == '\n' && after_return) ||
+                       (code == DOS_END_OF_FILE && decoder.at == length);
+        after_return = code == '\r';
+        if (dropped) {
+            continue;
+        }
+        code = plain_form(code);
+        if (code == '\n') {
+            used = trim_line(text, used);
+            LIST_PUSH(arena, source->lines, used + 1);
+        } else if (!is_text(code)) {
+            fault = fault < 0 ? used : fault;
+            code = REPLACEMENT;
+        }
+        used += utf8_encode(code, text + used);
+    }
+    source->length = trim_line(text, used);
+    text[source->length] = '\0';
+    source->text = text;
+    return fault;
+}

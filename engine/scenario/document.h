@@ -1,0 +1,33 @@
+/* A YAML document as a tree, with aliases and merges resolved. */
+#ifndef SALTUS_SCENARIO_DOCUMENT_H
+#define SALTUS_SCENARIO_DOCUMENT_H
+
+#include "scenario/reader.h"
+
+typedef enum { ITEM_EMPTY, ITEM_TEXT, ITEM_LIST, ITEM_MAP } ItemKind;
+
+typedef struct Item Item;
+
+/* The key is text, and differs from the others of its map. It is NULL in a list. */
+typedef struct {
+    const Item *key, *value;
+} Entry;
+
+struct Item {
+    ItemKind kind;
+    int count;
+    const Entry *entries;
+    const char *text; /* never NULL */
+    Position where;
+    int weight;  /* roughly its bytes when written out in full */
+    bool plain;  /* text without quotes */
+    bool joined; /* it follows the item before it after one character, as the 5 in [0,5] */
+};
+
+/* The document of reader->source. Ends the job on a fault of syntax. */
+const Item *document_read(Reader *reader);
+
+/* The value that an override's text stands for. Everything in it has the position `where`. */
+const Item *document_read_value(Reader *reader, const char *text, Position where);
+
+#endif

@@ -1,0 +1,270 @@
+/* Reading the events, as far as that does not depend on a mode. */
+#include "scenario/loader.h"
+
+#include <string.h>
+#include <strings.h>
+
+/* The keys of an action come first, and the triggers are in the order of Trigger. */
+enum {
+    SET,
+    GOTO,
+    STOP,
+    WHEN,
+    CROSSING,
+    AT,
+    EVERY,
+    DIRECTION,
+    FROM,
+    IF,
+    DELAY,
+    PRIORITY,
+    ZENO,
+    CLASS,
+    DESCRIPTION,
+    FIELD_COUNT
+};
+
+static const char *const ACTION_KEYS[] = {"set", "goto", "stop", NULL};
+static const char *const EVENT_KEYS[] = {
+    "set",  "goto", "stop",  "when",     "crossing", "at",    "every",       "direction",
+    "from", "if",   "delay", "priority", "zeno",     "class", "description", NULL};
+
+static Symbol *find_settable(Loader *loader, const Item *key) {
+    Reader *reader = loader->reader;
+    unsigned meanings =
+        1U << MEANS_PARAMETER | 1U << MEANS_OUTPUT | 1U << MEANS_INPUT | 1U << MEANS_LOCAL;
+    Symbol *symbol = scope_find(&loader->scope, key->text);
+    if (!symbol) {
+        const char *nearest = scope_suggest(&loader->scope, key->text, meanings);
+        report(reader, key->where, "cannot set the unknown name %s%s", quoted(reader, key->text),
+               nearest[0] ? nearest : "; declare it under 'outputs' or 'parameters'");
+        return NULL;
+    }
+    if (!(meanings >> symbol->meaning & 1) || symbol->kinds == 1U << SALTUS_DEFINE) {
+        report(reader, key->where,
+               "cannot set '%s', which is %s; events set states, parameters, inputs and outputs",
+               symbol->name, symbol_noun(symbol));
+        return NULL;
+    }
+    return symbol;
+}
+
+static void read_action(Loader *loader, ActionDraft *action, const Item *body,
+                        const Entry *fields) {
+    Reader *reader = loader->reader;
+    action->body = body;
+    const Item *set = expect_map(reader, fields[SET].value, "'set'");
+    action->settings = ARENA_NEW(loader->scratch, Setting, set->count);
+    for (int i = 0; i < set->count; i++) {
+        const Entry *entry = &set->entries[i];
+        Binding binding = {find_settable(loader, entry->key), entry->key,
+                           parse_expression(&loader->scope, entry->value, "a name in 'set'")};
+        if (binding.symbol) {
+            action->settings[action->setting_count++].binding = binding;
+        }
+    }
+    action->incomplete = action->setting_count < set->count;
+    action->target_name = fields[GOTO].value;
+    action->target = fields[GOTO].key ? find_mode(loader, fields[GOTO].value, "'goto'") : -1;
+    action->stop = expect_flag(reader, fields[STOP].value, "'stop'", false);
+}
+
+static void read_zeno(Loader *loader, EventDraft *draft, const Entry *entry) {
+    Entry fields[STOP + 1] = {0};
+    read_fields(loader->reader, entry->value, "'zeno'", ACTION_KEYS, fields);
+    if (entry->value->count == 0) {
+        report(loader->reader, entry->key->where, "'zeno' needs a 'set', a 'goto' or a 'stop'");
+    }
+    draft->zeno = ARENA_NEW(loader->scratch, ActionDraft, 1);
+    read_action(loader, draft->zeno, entry->key, fields);
+}
+
+static void read_times(Loader *loader, EventDraft *draft, const Item *item) {
+    const Item *times = expect_numbers(loader->reader, item, "'at'");
+    if (times->count == 0) {
+        report(loader->reader, item->where, "'at' needs a time or a list of times");
+    }
+    for (int i = 0; i < times->count; i++) {
+        Expression *time = parse_expression(&loader->scope, times->entries[i].value, "a time");
+        LIST_PUSH(loader->scratch, draft->times, time);
+    }
+}
+
+static const char *write_trigger(Loader *loader, const EventDraft *draft, const Entry *fields) {
+    enum { LISTED = 6 };
+    static const char *const directions[] = {" falling", "", " rising"};
+    int key = WHEN + (int)draft->event.trigger;
+    const Item *item = fields[key].value;
+    const char *text = item->text;
+    for (int i = 0; i < item->count && i < LISTED; i++) {
+        text = arena_format(loader->scratch, "%s%s%s", text, i ? ", " : "",
+                            item->entries[i].value->text);
+    }
+    char *written = arena_format(
+        loader->arena, "%s %s%s%s%s%s", EVENT_KEYS[key], text, item->count > LISTED ? ", ..." : "",
+        directions[draft->event.direction + 1], fields[FROM].key ? " from " : "",
+        fields[FROM].key ? fields[FROM].value->text : "");
+    for (char *c = written; (c = strpbrk(c, "\n\t")); c++) {
+        *c = c[1] ? ' ' : '\0';
+    }
+    return written;
+}
+
+/* The key of the only trigger, or -1. */
+static int find_trigger(Loader *loader, const EventDraft *draft, const Entry *fields) {
+    int trigger = -1;
+    for (int key = WHEN; key <= EVERY; key++) {
+        if (fields[key].key && trigger >= 0) {
+            report(loader->reader, fields[key].key->where,
+                   "an event has one trigger, and this has '%s' and '%s'; for a further "
+                   "condition use 'if'",
+                   EVENT_KEYS[trigger], EVENT_KEYS[key]);
+        }
+        trigger = fields[key].key ? key : trigger;
+    }
+    if (trigger < 0) {
+        report(loader->reader, draft->event.where,
+               "the event %s needs a trigger: when, crossing, at or every",
+               quoted(loader->reader, draft->event.name));
+    }
+    return trigger;
+}
+
+static void read_trigger(Loader *loader, EventDraft *draft, const Entry *fields) {
+    static const char *const directions[] = {"falling", "both", "rising", NULL};
+    static const char *const nouns[] = {"'when'", "'crossing'", "'at'", "'every'"};
+    Reader *reader = loader->reader;
+    int key = find_trigger(loader, draft, fields);
+    if (key < 0) {
+        return;
+    }
+    if (fields[DIRECTION].key && key != CROSSING) {
+        report(reader, fields[DIRECTION].key->where, "'direction' goes with 'crossing', not %s",
+               nouns[key - WHEN]);
+    }
+    if (fields[FROM].key && key != EVERY) {
+        report(reader, fields[FROM].key->where, "'from' goes with 'every', not %s",
+               nouns[key - WHEN]);
+    }
+    draft->event.trigger = (Trigger)(key - WHEN);
+    draft->event.direction =
+        expect_word(reader, fields[DIRECTION].value, "'direction'", directions, 1) - 1;
+    if (key == AT) {
+        read_times(loader, draft, fields[AT].value);
+    } else {
+        draft->expression = parse_expression(&loader->scope, fields[key].value, nouns[key - WHEN]);
+    }
+    if (fields[FROM].key) {
+        Expression *from = parse_expression(&loader->scope, fields[FROM].value, "'from'");
+        LIST_PUSH(loader->scratch, draft->times, from);
+    }
+    draft->written = write_trigger(loader, draft, fields);
+}
+
+static int read_priority(Loader *loader, const Item *item) {
+    double priority = build_constant(&loader->scope, item, "'priority'");
+    if (!(fabs(priority) <= 1e9 && priority == floor(priority))) {
+        report(loader->reader, item->where, "'priority' is a whole number between -1e9 and 1e9");
+        return 0;
+    }
+    return (int)priority;
+}
+
+static void read_class(Loader *loader, EventDraft *draft, const Item *item) {
+    static const char letters[] = "OPISDM";
+    for (const char *at = item->text; strncasecmp(at, "SE-", 3) == 0 && at[3];) {
+        const char *letter = strchr(letters, at[3] & ~0x20);
+        if (!letter || !*letter) {
+            break;
+        }
+        draft->declared_classes |= 1U << (letter - letters) >> 1;
+        at += 4 + strspn(at + 4, " +");
+        if (!*at) {
+            draft->declared_class = item;
+            return;
+        }
+    }
+    report(loader->reader, item->where,
+           "'class' is SE-O, or some of SE-P, SE-I, SE-S, SE-D and SE-M joined by '+'");
+}
+
+static void read_event(Loader *loader, EventDraft *draft, const Entry *entry) {
+    Entry fields[FIELD_COUNT] = {0};
+    read_fields(loader->reader, entry->value, "an event", EVENT_KEYS, fields);
+    draft->event.name = read_label(loader, entry->key);
+    draft->event.where = entry->key->where;
+    read_trigger(loader, draft, fields);
+    draft->condition = parse_expression(&loader->scope, fields[IF].value, "'if'");
+    draft->delay = parse_expression(&loader->scope, fields[DELAY].value, "'delay'");
+    read_action(loader, &draft->action, entry->key, fields);
+    if (fields[PRIORITY].key) {
+        draft->event.priority = read_priority(loader, fields[PRIORITY].value);
+    }
+    if (fields[ZENO].key) {
+        read_zeno(loader, draft, &fields[ZENO]);
+    }
+    if (fields[CLASS].key) {
+        read_class(loader, draft, fields[CLASS].value);
+    }
+}
+
+static Range read_events(Loader *loader, const Item *item, bool top_level) {
+    const Item *map = expect_map(loader->reader, item, "'events'");
+    Range range = {loader->events.count, map->count};
+    int steps_before = loader->scope.operation_count;
+    loader->events.items =
+        arena_reserve(loader->scratch, loader->events.items, &loader->events.capacity,
+                      range.first + range.count, sizeof(EventDraft));
+    for (int i = 0; i < map->count; i++) {
+        EventDraft *draft = &loader->events.items[loader->events.count];
+        draft->event.id = loader->events.count++;
+        draft->event.top_level = top_level;
+        read_event(loader, draft, &map->entries[i]);
+    }
+    if (top_level) {
+        enum { STEPS_PER_EVENT = 8 };
+        loader->top_event_size =
+            loader->scope.operation_count - steps_before + STEPS_PER_EVENT * range.count;
+    }
+    return range;
+}
+
+static void refuse_shadowing(Loader *loader) {
+    NameIndex shared = {.arena = loader->scratch};
+    for (int i = 0; i < loader->top_events.count && loader->top[KEY_MODES].key; i++) {
+        int id = loader->top_events.first + i;
+        name_put(&shared, loader->events.items[id].event.name, id);
+    }
+    for (int id = 0; id < loader->events.count; id++) {
+        const Event *event = &loader->events.items[id].event;
+        int other = event->top_level ? -1 : name_get(&shared, event->name);
+        if (other >= 0) {
+            report(loader->reader, event->where,
+                   "the top-level event %s on line %d is active in this mode too; rename one",
+                   quoted(loader->reader, event->name),
+                   loader->events.items[other].event.where.line);
+        }
+    }
+}
+
+static bool comes_before(const Item *a, const Item *b) {
+    return a->where.line != b->where.line ? a->where.line < b->where.line
+                                          : a->where.column < b->where.column;
+}
+
+void draft_events(Loader *loader) {
+    const Entry *events = &loader->top[KEY_EVENTS];
+    const Entry *modes = &loader->top[KEY_MODES];
+    bool top_first = events->key && modes->key && comes_before(events->key, modes->key);
+    if (top_first) {
+        loader->top_events = read_events(loader, events->value, true);
+    }
+    for (int i = 0; i < loader->drafts.count; i++) {
+        ModeDraft *mode = &loader->drafts.items[i];
+        mode->events = read_events(loader, mode->fields[KEY_EVENTS].value, false);
+    }
+    if (!top_first) {
+        loader->top_events = read_events(loader, events->value, true);
+    }
+    refuse_shadowing(loader);
+}

@@ -1,0 +1,166 @@
+/* Reading the modes: their names, and their expressions, parsed. */
+#include "scenario/loader.h"
+#include "scenario/unicode.h"
+
+#include <string.h>
+
+static const char *const MODE_KEYS[] = {"flow",   "algebraic", "equations",   "define",
+                                        "events", "solver",    "description", NULL};
+
+const char *read_label(Loader *loader, const Item *key) {
+    size_t length = strlen(key->text);
+    bool printable = true;
+    for (size_t i = 0; i < length; i++) {
+        printable = printable && (unsigned char)key->text[i] >= ' ' && key->text[i] != 0x7f;
+    }
+    if (!printable || length > MAX_NAME_BYTES) {
+        report(loader->reader, key->where,
+               "the name of a mode or an event is one line of at most %d bytes", MAX_NAME_BYTES);
+    }
+    return keep_text(loader, key->text);
+}
+
+int kind_in_mode(const ModeDraft *mode, const Symbol *symbol) {
+    return name_get(&mode->kinds, symbol->name);
+}
+
+int find_mode(Loader *loader, const Item *name, const char *what) {
+    Reader *reader = loader->reader;
+    int mode = expect_text(reader, name, what) ? name_get(&loader->mode_index, name->text) : -1;
+    if (mode < 0) {
+        Nearest nearest = {.word = name->text};
+        for (int i = 0; i < loader->drafts.count; i++) {
+            nearest_offer(&nearest, loader->drafts.items[i].name);
+        }
+        report(reader, name->where, "there is no mode %s%s", quoted(reader, name->text),
+               nearest.best ? suggestion(reader, nearest.best) : "; add it under 'modes'");
+    }
+    return mode;
+}
+
+/* A mode's define may take the place of one at the top level. */
+static Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key,
+                             saltus_variable_kind kind) {
+    static const char *const nouns[] = {[SALTUS_STATE] = "a state",
+                                        [SALTUS_ALGEBRAIC] = "an algebraic unknown",
+                                        [SALTUS_DEFINE] = "a define"};
+    Symbol *symbol = scope_find(&loader->scope, key->text);
+    if (!symbol || symbol->meaning != MEANS_DEFINE || kind != SALTUS_DEFINE) {
+        symbol = declare(loader, key, MEANS_LOCAL);
+    }
+    if (!symbol) {
+        return NULL;
+    }
+    int earlier = kind_in_mode(mode, symbol);
+    if (earlier >= 0) {
+        report(loader->reader, key->where, "'%s' is both %s and %s of mode %s; keep one",
+               symbol->name, nouns[earlier], nouns[kind], quoted(loader->reader, mode->name));
+        return NULL;
+    }
+    name_put(&mode->kinds, symbol->name, (int)kind);
+    symbol->kinds |= 1U << kind;
+    return symbol;
+}
+
+static void read_bindings(Loader *loader, ModeDraft *mode, Key key, saltus_variable_kind kind,
+                          Bindings *bindings) {
+    Reader *reader = loader->reader;
+    const Item *item = mode->fields[key].value;
+    const Item *map = expect_map(reader, item, item ? quoted(reader, MODE_KEYS[key]) : "");
+    for (int i = 0; i < map->count; i++) {
+        const Entry *entry = &map->entries[i];
+        Symbol *symbol = declare_local(loader, mode, entry->key, kind);
+        if (symbol) {
+            const char *what = entry->value->kind == ITEM_TEXT ? "" : quoted(reader, symbol->name);
+            Binding binding = {symbol, entry->key,
+                               parse_expression(&loader->scope, entry->value, what)};
+            LIST_PUSH(loader->scratch, *bindings, binding);
+        }
+    }
+}
+
+static void declare_implicit_states(Loader *loader, ModeDraft *mode, Expression *equation) {
+    for (int i = 0; i < equation->step_count && !equation->faulty; i++) {
+        const Step *step = &equation->steps[i];
+        Symbol *state = step->symbol ? step->symbol->state : NULL;
+        if (!state || kind_in_mode(mode, state) == SALTUS_STATE) {
+            continue;
+        }
+        Item *key = ARENA_NEW(loader->scratch, Item, 1);
+        *key = (Item){.kind = ITEM_TEXT, .text = state->name, .where = equation->item->where};
+        if (declare_local(loader, mode, key, SALTUS_STATE)) {
+            LIST_PUSH(loader->scratch, mode->states, (Binding){state, key, NULL});
+        } else {
+            equation->faulty = true;
+        }
+    }
+}
+
+static void read_equations(Loader *loader, ModeDraft *mode) {
+    const Item *list =
+        expect_list(loader->reader, mode->fields[KEY_EQUATIONS].value, "'equations'");
+    for (int i = 0; i < list->count; i++) {
+        Expression *equation = parse_equation(&loader->scope, list->entries[i].value);
+        declare_implicit_states(loader, mode, equation);
+        LIST_PUSH(loader->scratch, mode->equations, equation);
+    }
+}
+
+static void add_mode(Loader *loader, const char *name, Position where, const Entry *fields) {
+    ModeDraft mode = {
+        .name = name, .where = where, .fields = fields, .kinds.arena = loader->scratch};
+    read_bindings(loader, &mode, KEY_FLOW, SALTUS_STATE, &mode.states);
+    read_bindings(loader, &mode, KEY_ALGEBRAIC, SALTUS_ALGEBRAIC, &mode.algebraics);
+    read_bindings(loader, &mode, KEY_DEFINE, SALTUS_DEFINE, &mode.defines);
+    read_equations(loader, &mode);
+    name_put(&loader->mode_index, name, loader->drafts.count);
+    LIST_PUSH(loader->scratch, loader->drafts, mode);
+}
+
+static void add_only_mode(Loader *loader) {
+    Entry *fields = ARENA_NEW(loader->scratch, Entry, KEY_DESCRIPTION + 1);
+    memcpy(fields, loader->top, (KEY_EQUATIONS + 1) * sizeof(Entry));
+    const Item *key = fields[KEY_FLOW].key ? fields[KEY_FLOW].key : fields[KEY_EQUATIONS].key;
+    if (!key) {
+        stop_if_faulty(loader->reader);
+        refuse(
+            loader->reader, (Position){1, 1},
+            "the scenario has no 'flow', 'equations' or 'modes', so there is nothing to simulate");
+    }
+    add_mode(loader, "main", key->where, fields);
+}
+
+static void add_named_modes(Loader *loader) {
+    Reader *reader = loader->reader;
+    for (Key key = KEY_FLOW; key <= KEY_EQUATIONS; key++) {
+        if (loader->top[key].key) {
+            refuse(reader, loader->top[key].key->where,
+                   "with 'modes', each mode has its own '%s'; move this one into them",
+                   MODE_KEYS[key]);
+        }
+    }
+    const Item *modes = expect_map(reader, loader->top[KEY_MODES].value, "'modes'");
+    if (modes->count == 0) {
+        refuse(reader, loader->top[KEY_MODES].key->where, "'modes' needs at least one mode");
+    }
+    for (int i = 0; i < modes->count; i++) {
+        const Entry *entry = &modes->entries[i];
+        Entry *fields = ARENA_NEW(loader->scratch, Entry, KEY_DESCRIPTION + 1);
+        const char *what =
+            arena_format(loader->scratch, "mode %s", quoted(reader, entry->key->text));
+        read_fields(reader, entry->value, what, MODE_KEYS, fields);
+        add_mode(loader, read_label(loader, entry->key), entry->key->where, fields);
+    }
+}
+
+void draft_modes(Loader *loader) {
+    if (loader->top[KEY_MODES].key) {
+        add_named_modes(loader);
+    } else {
+        add_only_mode(loader);
+    }
+    if (loader->top[KEY_START].key) {
+        int start = find_mode(loader, loader->top[KEY_START].value, "'start'");
+        loader->scenario->info.start_mode = start < 0 ? 0 : start;
+    }
+}

@@ -1,0 +1,35 @@
+/* Reading items of an expected shape. Each function reports what does not fit. `what` names the
+ * item in messages, and a NULL item is one that was left out. */
+#ifndef SALTUS_SCENARIO_FIELDS_H
+#define SALTUS_SCENARIO_FIELDS_H
+
+#include "scenario/document.h"
+
+/* The item if it is a map, else an empty one. */
+const Item *expect_map(Reader *reader, const Item *item, const char *what);
+
+/* The item if it is a list; a list of one for text; else an empty one. */
+const Item *expect_list(Reader *reader, const Item *item, const char *what);
+
+/* As expect_list, and refuses what looks like decimal commas. */
+const Item *expect_numbers(Reader *reader, const Item *item, const char *what);
+
+/* NULL unless it is text. */
+const char *expect_text(Reader *reader, const Item *item, const char *what);
+
+/* The place of the item's text among `words`, which end with NULL; else `fallback`. */
+int expect_word(Reader *reader, const Item *item, const char *what, const char *const *words,
+                int fallback);
+bool expect_flag(Reader *reader, const Item *item, const char *what, bool fallback);
+
+/* Stores the entry for each of `keys`, which end with NULL, and leaves the others alone. */
+void read_fields(Reader *reader, const Item *item, const char *what, const char *const *keys,
+                 Entry *fields);
+
+/* The place of the key among `keys`. An unknown one counts as the key that it resembles, or -1. */
+int find_key(Reader *reader, const Item *key, const char *what, const char *const *keys);
+
+/* Where the byte at `offset` of an item's text stands in the file. */
+Position item_position(const Reader *reader, const Item *item, int offset);
+
+#endif

@@ -1,0 +1,228 @@
+/* The stages of loading, and what they share. scenario.c runs them in order. */
+#ifndef SALTUS_SCENARIO_LOADER_H
+#define SALTUS_SCENARIO_LOADER_H
+
+#include "scenario/csv.h"
+#include "scenario/scope.h"
+
+/* The keys of a mode come first, since the top level has them too. */
+typedef enum {
+    KEY_FLOW,
+    KEY_ALGEBRAIC,
+    KEY_EQUATIONS,
+    KEY_DEFINE,
+    KEY_EVENTS,
+    KEY_SOLVER,
+    KEY_DESCRIPTION,
+    KEY_FORMAT,
+    KEY_NAME,
+    KEY_PARAMETERS,
+    KEY_STATES,
+    KEY_OUTPUTS,
+    KEY_INPUTS,
+    KEY_TABLES,
+    KEY_START,
+    KEY_MODES,
+    KEY_RUN,
+    KEY_REFERENCE,
+    KEY_TABLEAU,
+    KEY_COUNT
+} Key;
+
+typedef enum {
+    RUN_FROM,
+    RUN_UNTIL,
+    RUN_SOLVER,
+    RUN_LOCATOR,
+    RUN_RTOL,
+    RUN_ATOL,
+    RUN_STEP,
+    RUN_MAX_STEP,
+    RUN_NATIVE,
+    RUN_SAMPLE,
+    RUN_SLIDING,
+    RUN_KEY_COUNT
+} RunKey;
+
+typedef struct {
+    Symbol *symbol;
+    const Item *key;
+    Expression *value; /* NULL for the flow of a state that has only der() in the equations */
+} Binding;
+
+typedef LIST(Binding) Bindings;
+
+typedef struct {
+    Binding binding;
+    int signal;        /* for an input: which of its signals this is, from 1 */
+    SymbolList frozen; /* the names that the signal reads, */
+    int first_hidden;  /* and the variables that hold their values */
+} Setting;
+
+typedef struct {
+    const Item *body; /* where to point for the action as a whole */
+    int setting_count;
+    Setting *settings;
+    bool incomplete;         /* a faulty setting was left out */
+    const Item *target_name; /* NULL without a goto */
+    int target;              /* -1 without a valid goto */
+    bool stop;
+} ActionDraft;
+
+/* An event, parsed. Building it for a mode makes an Event. */
+typedef struct {
+    Event event;         /* with what does not depend on the mode */
+    const char *written; /* the trigger */
+    Expression *expression, *condition, *delay;
+    LIST(Expression *) times;
+    ActionDraft action, *zeno;
+    const Item *declared_class;
+    unsigned declared_classes, inferred_classes;
+    bool class_matches;
+} EventDraft;
+
+typedef struct {
+    int first, count;
+} Range;
+
+typedef struct {
+    const char *name;
+    Position where;
+    const Entry *fields; /* by Key, up to KEY_SOLVER */
+    Bindings states, algebraics, defines;
+    LIST(Expression *) equations;
+    NameIndex kinds; /* the saltus_variable_kind of each of its own names */
+    Range events;    /* its own */
+
+    /* How it compares with the mode `compared_with` - 1. */
+    int compared_with;
+    bool same_variables;
+    int new_state_count;
+} ModeDraft;
+
+typedef struct {
+    Reader *reader;
+    Arena *arena, *scratch;
+    Scope scope;
+    Scenario *scenario;
+    const char *path; /* that table files are relative to */
+
+    Entry top[KEY_COUNT];
+    Entry run[RUN_KEY_COUNT];
+    SymbolList declared; /* every name that has a meaning, in the order of declaring */
+    SymbolList shared;   /* the parameters, inputs, outputs and defines of the top level */
+    SymbolList order;    /* working space */
+    NodeMap marks[2];
+
+    LIST(ModeDraft) drafts;
+    NameIndex mode_index;
+    LIST(EventDraft) events; /* by id */
+    Range top_events;
+    int top_event_size; /* in steps of expressions, with a share for each event */
+
+    LIST(Variable) variables;
+    double *values; /* of the variables, as the run starts; 0 where there is none */
+    bool faulty_parameter;
+    Walk *start_walk;          /* the nodes whose values at the start are known, */
+    LIST(double) start_values; /* and those values */
+    Mode *modes;
+    saltus_variable_info *columns;
+
+    LIST(const char *) files;
+    LIST(Csv *) csvs;
+    NameIndex csv_index;
+    int point_count;
+} Loader;
+
+/* A copy that outlives the loading. */
+const char *keep_text(Loader *loader, const char *text);
+
+/* ---- declare.c: the names, and the expressions that belong to them ---- */
+void read_top_level(Loader *loader, const Item *root);
+void declare_shared_names(Loader *loader);
+void parse_shared_values(Loader *loader);
+void check_declared_states(Loader *loader);
+
+/* NULL if the key is no name, or has another meaning already. */
+Symbol *declare(Loader *loader, const Item *key, Meaning meaning);
+
+/* ---- overrides.c ---- */
+void apply_overrides(Loader *loader, size_t count);
+
+/* ---- tables.c ---- */
+void load_tables(Loader *loader);
+
+/* ---- draft_modes.c ---- */
+void draft_modes(Loader *loader);
+
+/* The mode's number, or -1 after reporting. */
+int find_mode(Loader *loader, const Item *name, const char *what);
+
+/* A saltus_variable_kind, or -1 if the name is not the mode's own. */
+int kind_in_mode(const ModeDraft *mode, const Symbol *symbol);
+
+/* The name of a mode or an event. */
+const char *read_label(Loader *loader, const Item *key);
+
+/* ---- draft_events.c ---- */
+void draft_events(Loader *loader);
+
+/* ---- variables.c ---- */
+void make_variables(Loader *loader);
+int add_variable(Loader *loader, const char *name, VariableKind kind, Position where);
+void build_initial_values(Loader *loader);
+
+/* The value as the run starts. */
+double start_value(Loader *loader, Node node);
+
+/* The node, if it reads no more than the READS_* bits `allowed`; else NO_NODE after reporting the
+ * `rule`. */
+Node restrict_reads(Loader *loader, Node node, const Expression *expression, unsigned allowed,
+                    const char *rule);
+Node build_from_parameters(Loader *loader, Expression *expression, const char *what);
+
+/* These two are for after build_initial_values has begun, when the parameters have values. */
+Node build_finite(Loader *loader, Expression *expression, const char *what);
+Node build_midpoint(Loader *loader, Node low, Node high, Position where);
+
+/* ---- build_modes.c ---- */
+
+/* Gives the scope the mode's definitions, without building them. */
+void bind_mode(Loader *loader, const ModeDraft *draft);
+
+/* Binds the mode and builds its defines and the inputs. */
+void enter_mode(Loader *loader, const ModeDraft *draft);
+void build_modes(Loader *loader);
+
+/* ---- structure.c ---- */
+void check_structure(Loader *loader, const ModeDraft *draft, const Mode *mode);
+
+/* ---- signals.c ---- */
+void build_signals(Loader *loader);
+
+/* Writes the assignments, 1 + setting->frozen.count of them, that start the input's new signal. */
+void assign_signal(Loader *loader, const Setting *setting, Assignment *out);
+
+/* ---- build_events.c ---- */
+void build_events(Loader *loader, int mode);
+void check_declared_classes(Loader *loader);
+
+/* ---- run_section.c ---- */
+extern const char *const RUN_KEYS[];
+void build_run_section(Loader *loader);
+void read_references(Loader *loader);
+
+/* The name and options of a solver or locator; `fallback` if there is none. */
+const char *read_method(Loader *loader, const Item *item, const char *what, const char *fallback);
+
+/* ---- tableau.c ---- */
+void read_tableau(Loader *loader);
+
+/* ---- publish.c ---- */
+void make_columns(Loader *loader);
+void publish(Loader *loader);
+
+/* ---- warnings.c ---- */
+void find_likely_mistakes(Loader *loader);
+
+#endif

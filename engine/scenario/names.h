@@ -1,0 +1,38 @@
+/* Looking names up, exactly or nearly. */
+#ifndef SALTUS_SCENARIO_NAMES_H
+#define SALTUS_SCENARIO_NAMES_H
+
+#include "base/arena.h"
+
+#include <stdint.h>
+
+/* Names to numbers that are not negative. Start with (NameIndex){.arena = arena}. */
+typedef struct NameIndex {
+    Arena *arena;
+    struct NameSlot {
+        const char *name;
+        uint32_t hash;
+        int value;
+    } * slots;
+    int count, capacity;
+} NameIndex;
+
+/* -1 if absent. */
+int name_get(const NameIndex *index, const char *name);
+int name_find(const NameIndex *index, const char *name, size_t length);
+
+/* Adds or replaces. The name is not copied. */
+void name_put(NameIndex *index, const char *name, int value);
+
+uint64_t hash_bytes(uint64_t hash, const char *bytes, size_t length);
+
+/* The best of the candidates offered so far. Start with (Nearest){.word = word}. */
+typedef struct {
+    const char *word;
+    const char *best; /* NULL while none is near */
+    int distance;
+} Nearest;
+
+void nearest_offer(Nearest *nearest, const char *candidate);
+
+#endif

@@ -1,0 +1,107 @@
+/* What the public interface shows of a scenario. */
+#include "scenario/loader.h"
+
+static saltus_variable_kind first_kind(const Symbol *symbol) {
+    return (saltus_variable_kind)__builtin_ctz(symbol->kinds);
+}
+
+void make_columns(Loader *loader) {
+    Scenario *scenario = loader->scenario;
+    NameIndex *index = ARENA_NEW(loader->arena, NameIndex, 1);
+    index->arena = loader->arena;
+    loader->columns = ARENA_NEW(loader->arena, saltus_variable_info, loader->declared.count);
+    int *variables = ARENA_NEW(loader->arena, int, loader->declared.count);
+    const ModeDraft *start = &loader->drafts.items[scenario->info.start_mode];
+    for (saltus_variable_kind kind = SALTUS_STATE; kind <= SALTUS_DEFINE; kind++) {
+        for (int i = 0; i < loader->declared.count; i++) {
+            Symbol *symbol = loader->declared.items[i];
+            if (!symbol->kinds || first_kind(symbol) != kind) {
+                continue;
+            }
+            symbol->column = scenario->info.variable_count++;
+            bool settable = kind == SALTUS_PARAMETER || kind == SALTUS_OUTPUT ||
+                            kind_in_mode(start, symbol) == SALTUS_STATE;
+            loader->columns[symbol->column] =
+                (saltus_variable_info){.name = symbol->name, .kind = kind, .settable = settable};
+            variables[symbol->column] = symbol->variable;
+            name_put(index, symbol->name, symbol->column);
+        }
+    }
+    scenario->columns = loader->columns;
+    scenario->column_variables = variables;
+    scenario->column_index = index;
+}
+
+static void publish_intervals(Loader *loader) {
+    for (int i = 0; i < loader->scenario->info.variable_count; i++) {
+        saltus_variable_info *column = &loader->columns[i];
+        if (!column->settable) {
+            continue;
+        }
+        const Variable *variable = &loader->variables.items[loader->scenario->column_variables[i]];
+        column->is_interval = variable->low != NO_NODE;
+        column->low = start_value(loader, column->is_interval ? variable->low : variable->initial);
+        column->high =
+            start_value(loader, column->is_interval ? variable->high : variable->initial);
+    }
+}
+
+static saltus_mode_info describe_mode(Loader *loader, int index) {
+    const Mode *mode = &loader->modes[index];
+    int *variables = ARENA_NEW(loader->arena, int, mode->shown_count);
+    for (int i = 0; i < mode->shown_count; i++) {
+        variables[i] = mode->shown[i].column;
+    }
+    return (saltus_mode_info){.name = mode->name,
+                              .state_count = mode->state_count,
+                              .algebraic_count = loader->drafts.items[index].algebraics.count,
+                              .variable_count = mode->shown_count,
+                              .variables = variables,
+                              .event_count = mode->event_count};
+}
+
+static const saltus_event_info *describe_events(Loader *loader, const Mode *mode) {
+    saltus_event_info *infos = ARENA_NEW(loader->arena, saltus_event_info, mode->event_count);
+    for (int i = 0; i < mode->event_count; i++) {
+        const Event *event = &mode->events[i];
+        infos[i] = (saltus_event_info){
+            .name = event->name,
+            .trigger = loader->events.items[event->id].written,
+            .classes = scenario_class_name(event->action.classes),
+            .target = event->action.target,
+            .top_level = event->top_level,
+            .stops = event->action.stop,
+            .zeno_classes = event->zeno ? scenario_class_name(event->zeno->classes) : NULL,
+            .zeno_target = event->zeno ? event->zeno->target : -1};
+    }
+    return infos;
+}
+
+void publish(Loader *loader) {
+    Scenario *scenario = loader->scenario;
+    int count = loader->drafts.count;
+    saltus_mode_info *modes = ARENA_NEW(loader->arena, saltus_mode_info, count);
+    const saltus_event_info **events = ARENA_NEW(loader->arena, const saltus_event_info *, count);
+    for (int i = 0; i < count; i++) {
+        modes[i] = describe_mode(loader, i);
+        events[i] = describe_events(loader, &loader->modes[i]);
+    }
+    publish_intervals(loader);
+    scenario->arena = loader->arena;
+    scenario->graph = loader->scope.graph;
+    scenario->variable_count = loader->variables.count;
+    scenario->variables = loader->variables.items;
+    scenario->modes = loader->modes;
+    scenario->event_id_count = loader->events.count;
+    scenario->mode_infos = modes;
+    scenario->event_infos = events;
+    scenario->info.mode_count = count;
+    scenario->info.file_count = loader->files.count;
+    scenario->info.files = loader->files.items;
+
+    Messages *warnings = &loader->reader->warnings;
+    scenario->info.warnings =
+        arena_format(loader->arena, "%s%s%s", messages_join(warnings, loader->scratch),
+                     warnings->count == MAX_MESSAGES ? "\nfurther warnings are left out" : "",
+                     warnings->count > 0 ? "\n" : "");
+}

@@ -1,0 +1,32 @@
+/* The text of a file, however it was saved, and places in it. */
+#ifndef SALTUS_SCENARIO_SOURCE_H
+#define SALTUS_SCENARIO_SOURCE_H
+
+#include "scenario/scenario.h"
+
+/* Valid UTF-8 with no control characters but tabs and '\n', plain spaces only, and no blanks at
+ * the ends of lines. */
+struct Source {
+    const char *name;
+    const char *text;
+    int length;
+    LIST(int) lines; /* where each starts */
+
+    /* A position on line 0 has the number of one of these, from 1, as its column. */
+    const saltus_override *overrides;
+};
+
+/* Makes a Source of the bytes. Returns -1, or the offset of the first character that is not text,
+ * which has been replaced. */
+int source_decode(Source *source, Arena *arena, const char *bytes, size_t length);
+
+Position source_position(const Source *source, int offset);
+int source_offset(const Source *source, Position where);
+
+/* "FILE:LINE:COLUMN: message", the line and a caret. */
+char *source_complaint(const Source *source, Arena *arena, Position where, const char *message);
+
+/* Text for a message: on one line, printable and short. */
+char *excerpt(Arena *arena, const char *text, size_t length);
+
+#endif

@@ -1,0 +1,200 @@
+/* A user's Butcher tableau. */
+#include "scenario/loader.h"
+
+enum { A, B, C, ORDER, EMBEDDED, EMBEDDED_ORDER, FIELD_COUNT };
+
+/* Passes coefficients printed to ten digits. */
+static const double SLACK = 1e-9;
+
+/* A row of `a` may be short; the rest is 0. */
+static void read_row(Loader *loader, const Item *item, const char *what, int stages, double *row,
+                     bool may_be_short) {
+    const Item *list = expect_list(loader->reader, item, what);
+    if (list->count > stages || (list->count < stages && !may_be_short)) {
+        report(loader->reader, item->where,
+               "%s has %d entries, but 'b' gives the tableau %d stages", what, list->count, stages);
+        return;
+    }
+    for (int i = 0; i < list->count; i++) {
+        row[i] = build_constant(&loader->scope, list->entries[i].value, "a coefficient");
+    }
+}
+
+static double *read_vector(Loader *loader, const Item *item, const char *what, int stages) {
+    double *vector = ARENA_NEW(loader->arena, double, stages);
+    read_row(loader, item, what, stages, vector, false);
+    return vector;
+}
+
+static double *read_matrix(Loader *loader, const Item *item, int stages) {
+    double *a = ARENA_NEW(loader->arena, double, stages *stages);
+    const Item *rows = expect_list(loader->reader, item, "'a'");
+    if (rows->count != stages) {
+        report(loader->reader, item->where,
+               "'a' has %d rows, but 'b' gives the tableau %d stages; an explicit method's first "
+               "row is []",
+               rows->count, stages);
+        return a;
+    }
+    for (int i = 0; i < stages; i++) {
+        read_row(loader, rows->entries[i].value, "this row", stages, a + i * stages, true);
+    }
+    return a;
+}
+
+static int read_order(Loader *loader, const Item *item, int stages) {
+    double order = build_constant(&loader->scope, item, "an order");
+    if (!(order >= 1 && order <= 2 * stages && order == floor(order))) {
+        report(loader->reader, item->where,
+               "with %d stages an order is a whole number from 1 to %d", stages, 2 * stages);
+        return 0;
+    }
+    return (int)order;
+}
+
+/* A rooted tree's weight at each stage, and the inverse of what the method must make of it. */
+typedef struct {
+    int order;
+    int last_child; /* children are added in the order of the trees, so each tree is made once */
+    double density;
+    double weights[MAX_STAGES];
+} Tree;
+
+enum { CHECKED_ORDER = 8, TREE_COUNT = 200 }; /* the rooted trees with up to 8 nodes */
+
+static Tree graft(const saltus_tableau *tableau, const Tree *trunk, const Tree *child, int index) {
+    Tree tree = {.order = trunk->order + child->order, .last_child = index};
+    tree.density = trunk->density / trunk->order * tree.order * child->density;
+    for (int i = 0; i < tableau->stages; i++) {
+        double sum = 0;
+        for (int j = 0; j < tableau->stages; j++) {
+            sum += tableau->a[i * tableau->stages + j] * child->weights[j];
+        }
+        tree.weights[i] = trunk->weights[i] * sum;
+    }
+    return tree;
+}
+
+static Tree *make_trees(Arena *arena, const saltus_tableau *tableau) {
+    Tree *trees = ARENA_NEW(arena, Tree, TREE_COUNT);
+    trees[0] = (Tree){.order = 1, .density = 1};
+    for (int i = 0; i < tableau->stages; i++) {
+        trees[0].weights[i] = 1;
+    }
+    int count = 1;
+    for (int order = 2; order <= CHECKED_ORDER; order++) {
+        for (int smaller = count, trunk = 0; trunk < smaller; trunk++) {
+            for (int child = trees[trunk].last_child; child < smaller; child++) {
+                if (trees[trunk].order + trees[child].order == order) {
+                    trees[count++] = graft(tableau, &trees[trunk], &trees[child], child);
+                }
+            }
+        }
+    }
+    return trees;
+}
+
+/* Butcher's order conditions. */
+static void check_order(Loader *loader, const Tree *trees, const double *weights, int stages,
+                        int order, const Entry *entry) {
+    for (const Tree *tree = trees; tree < trees + TREE_COUNT && tree->order <= order; tree++) {
+        double sum = 0;
+        double size = 1;
+        for (int i = 0; i < stages; i++) {
+            sum += weights[i] * tree->weights[i];
+            size += fabs(weights[i] * tree->weights[i]);
+        }
+        if (fabs(sum - 1 / tree->density) <= SLACK * size) {
+            continue;
+        }
+        if (tree->order == 1) {
+            report(loader->reader, entry->value->where,
+                   "these weights sum to %.12g, not 1; write them as fractions, such as 1/6", sum);
+        } else {
+            report(loader->reader, entry->value->where,
+                   "with these weights the tableau has order %d, not %d; check the coefficients, "
+                   "and write them as fractions",
+                   tree->order - 1, order);
+        }
+        return;
+    }
+}
+
+static const double *make_nodes(Loader *loader, const saltus_tableau *tableau, const Item *given) {
+    int stages = tableau->stages;
+    double *c = given ? read_vector(loader, given, "'c'", stages)
+                      : ARENA_NEW(loader->arena, double, stages);
+    for (int i = 0; i < stages; i++) {
+        double sum = 0;
+        double size = 1;
+        for (int j = 0; j < stages; j++) {
+            sum += tableau->a[i * stages + j];
+            size += fabs(tableau->a[i * stages + j]);
+        }
+        c[i] = given ? c[i] : sum;
+        if (given && fabs(c[i] - sum) > SLACK * size) {
+            report(loader->reader, given->where,
+                   "entry %d of 'c' is %.12g, but that row of 'a' sums to %.12g", i + 1, c[i], sum);
+        }
+    }
+    return c;
+}
+
+static bool check_keys(Loader *loader, const Entry *fields) {
+    Position where = loader->top[KEY_TABLEAU].key->where;
+    if (!fields[A].key || !fields[B].key || !fields[ORDER].key) {
+        report(loader->reader, where, "a tableau needs the keys a, b and order");
+    } else if (!fields[EMBEDDED].key != !fields[EMBEDDED_ORDER].key) {
+        report(loader->reader, where, "'embedded' and 'embedded_order' go together");
+    } else if (fields[B].value->kind != ITEM_LIST || fields[B].value->count < 1 ||
+               fields[B].value->count > MAX_STAGES) {
+        report(loader->reader, fields[B].value->where, "'b' is a list of 1 to %d weights",
+               MAX_STAGES);
+    } else {
+        return true;
+    }
+    return false;
+}
+
+static void check_consistency(Loader *loader, saltus_tableau *tableau, const Entry *fields) {
+    int stages = tableau->stages;
+    tableau->c = make_nodes(loader, tableau, fields[C].value);
+    const Tree *trees = make_trees(loader->scratch, tableau);
+    check_order(loader, trees, tableau->b, stages, tableau->order, &fields[B]);
+    if (!tableau->embedded) {
+        return;
+    }
+    check_order(loader, trees, tableau->embedded, stages, tableau->embedded_order,
+                &fields[EMBEDDED]);
+    bool differ = false;
+    for (int i = 0; i < stages; i++) {
+        differ = differ || fabs(tableau->b[i] - tableau->embedded[i]) > SLACK;
+    }
+    if (!differ) {
+        report(loader->reader, fields[EMBEDDED].value->where,
+               "the embedded weights equal 'b', so they would estimate every error as 0");
+    }
+}
+
+void read_tableau(Loader *loader) {
+    static const char *const keys[] = {"a", "b", "c", "order", "embedded", "embedded_order", NULL};
+    Entry fields[FIELD_COUNT] = {0};
+    read_fields(loader->reader, loader->top[KEY_TABLEAU].value, "'tableau'", keys, fields);
+    if (!loader->top[KEY_TABLEAU].key || !check_keys(loader, fields)) {
+        return;
+    }
+    int faults = loader->reader->errors.count;
+    saltus_tableau *tableau = ARENA_NEW(loader->arena, saltus_tableau, 1);
+    int stages = tableau->stages = fields[B].value->count;
+    tableau->a = read_matrix(loader, fields[A].value, stages);
+    tableau->b = read_vector(loader, fields[B].value, "'b'", stages);
+    tableau->order = read_order(loader, fields[ORDER].value, stages);
+    if (fields[EMBEDDED].key) {
+        tableau->embedded = read_vector(loader, fields[EMBEDDED].value, "'embedded'", stages);
+        tableau->embedded_order = read_order(loader, fields[EMBEDDED_ORDER].value, stages);
+    }
+    if (loader->reader->errors.count == faults) {
+        check_consistency(loader, tableau, fields);
+    }
+    loader->scenario->tableau = tableau;
+}

@@ -1,0 +1,141 @@
+#include "scenario/yaml_text.h"
+
+#include "scenario/unicode.h"
+
+#include <string.h>
+
+/* U+1FFFE: libyaml takes it for an ordinary character, and no Source holds it. */
+static const char DISGUISE[] = "\xf0\x9f\xbf\xbe";
+enum { DISGUISE_BYTES = sizeof DISGUISE - 1, MARKED = 1 };
+
+/* Marks the commas between matching parentheses that have no YAML syntax between them. In a
+ * comment or between quotes the mark does no harm, so there is no need to know where those are. */
+static size_t mark_commas(char *text, int length) {
+    size_t marked = 0;
+    int opening = 0; /* parentheses to the right that are still to be opened */
+    int closed = 0;  /* where the outermost of them is */
+    for (int at = length - 1; at >= 0; at--) {
+        if (text[at] == ')') {
+            closed = opening++ ? closed : at;
+        } else if (text[at] == '(' && opening > 0 && --opening == 0) {
+            for (char *c = text + at; (c = memchr(c, ',', (size_t)(text + closed - c)));) {
+                *c = MARKED;
+                marked++;
+            }
+        } else if (opening > 0 && strchr("[]{}:#\"'", text[at])) {
+            opening = 0;
+        }
+    }
+    return marked;
+}
+
+/* libyaml refuses a tab before a comment, or after the dash of a list, as indentation. */
+static void replace_harmless_tabs(char *text, const Source *source) {
+    for (int i = 0; i < source->lines.count; i++) {
+        char *line = text + source->lines.items[i];
+        size_t indent = strspn(line, " \t");
+        if (line[indent] == '#') {
+            memset(line, ' ', indent);
+        } else if (line[indent] == '-') {
+            memset(line + indent + 1, ' ', strspn(line + indent + 1, " \t"));
+        }
+    }
+}
+
+char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
+    char *text = arena_string(arena, source->text, (size_t)source->length);
+    replace_harmless_tabs(text, source);
+    size_t marked = mark_commas(text, source->length);
+    *length = (size_t)source->length + marked * (DISGUISE_BYTES - 1);
+    if (marked == 0) {
+        return text;
+    }
+    char *prepared = arena_alloc(arena, *length + 1, 1);
+    for (char *out = prepared; *text; text++) {
+        if (*text == MARKED) {
+            out = stpcpy(out, DISGUISE);
+        } else {
+            *out++ = *text;
+        }
+    }
+    return prepared;
+}
+
+char *yaml_text_restore(Arena *arena, const char *scalar, size_t length) {
+    char *text = arena_alloc(arena, length + 1, 1);
+    char *out = text;
+    for (size_t at = 0; at < length;) {
+        bool disguised = scalar[at] == DISGUISE[0] && length - at >= DISGUISE_BYTES &&
+                         memcmp(scalar + at, DISGUISE, DISGUISE_BYTES) == 0;
+        *out++ = disguised ? ',' : scalar[at];
+        at += disguised ? DISGUISE_BYTES : 1;
+    }
+    return text;
+}
+
+static bool indented_by_tab(const Source *source, Position where) {
+    const char *line = source->text + source_offset(source, (Position){where.line, 1});
+    return line[strspn(line, " ")] == '\t';
+}
+
+/* A line such as "g:9.81" is text to YAML, which only stumbles on the line after it. */
+static bool lacks_space_after_colon(const Source *source, int line, Position *where) {
+    int start = source_offset(source, (Position){line, 1});
+    int colon = start + (int)strcspn(source->text + start, ":#\n");
+    if (source->text[colon] != ':' || !source->text[colon + 1] ||
+        is_blank(source->text[colon + 1])) {
+        return false;
+    }
+    *where = source_position(source, colon);
+    return true;
+}
+
+static const char *remedy(const char *problem, const char *context) {
+    static const char *const remedies[][2] = {
+        {"mapping values are not allowed",
+         "indent the line like its neighbours, or quote text that holds ': '"},
+        {"sequence entries are not allowed",
+         "write a leading minus with no space after it, or start the list on a new line"},
+        {"expected key",
+         "indent the line like its neighbours, and quote a value whole or not at all"},
+        {"expected '-'",
+         "indent the line like its neighbours, and start each list entry with '- '"},
+        {"expected ':'", "write 'key: value', and indent a line that continues a value"},
+        {"',' or '}'", "separate entries with commas, and close every '{' and '('"},
+        {"',' or ']'", "separate entries with commas, and close every '[' and '('"},
+        {"unexpected ':'", "put a space after the colon"},
+        {"escape character", "use single quotes around text with backslashes"},
+        {"quoted scalar", "close the quotes"},
+        {"cannot start any token", "put the text in quotes"},
+        {"block scalar", "put text that starts with '>' or '|' in quotes, and write |x| as abs(x)"},
+    };
+    for (size_t i = 0; i < sizeof remedies / sizeof *remedies; i++) {
+        if (strstr(problem, remedies[i][0]) || (context && strstr(context, remedies[i][0]))) {
+            return remedies[i][1];
+        }
+    }
+    return "check the brackets, quotes and indentation";
+}
+
+const char *yaml_text_explain(Arena *arena, const Source *source, const char *problem,
+                              const char *context, Position opened, Position *where) {
+    if (indented_by_tab(source, *where)) {
+        return "this line is indented with a tab, which YAML forbids; indent with spaces";
+    }
+    bool unfinished =
+        context && (strstr(context, "simple key") || strstr(problem, "end of stream"));
+    if (unfinished || (context && source_offset(source, *where) >= source->length)) {
+        *where = opened;
+    }
+    if ((unfinished && lacks_space_after_colon(source, where->line, where)) ||
+        (strstr(problem, "mapping values") && where->line > 1 &&
+         lacks_space_after_colon(source, where->line - 1, where))) {
+        return "put a space after the colon";
+    }
+    const char *place = "";
+    if (context && strstr(context, "flow") && opened.line != where->line) {
+        place = arena_format(arena, " for the bracket on line %d", opened.line);
+    }
+    return arena_format(arena, "not valid YAML: %s%s; %s", problem, place,
+                        remedy(problem, context));
+}
