@@ -1,0 +1,15 @@
+/* LU factorisation of a large sparse matrix by KLU, with the pattern analysed once. */
+#ifndef SALTUS_NUMERIC_SPARSE_H
+#define SALTUS_NUMERIC_SPARSE_H
+
+#include "saltus/plugin.h"
+
+typedef struct SparseLu SparseLu;
+
+/* The pattern must outlive the result. NULL when out of memory. */
+SparseLu *sparse_lu_create(const saltus_pattern *pattern);
+saltus_outcome sparse_lu_factor(SparseLu *lu, const double *values);
+void sparse_lu_solve(SparseLu *lu, double *right_side);
+void sparse_lu_destroy(SparseLu *lu);
+
+#endif
