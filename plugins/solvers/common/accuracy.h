@@ -1,0 +1,19 @@
+/* Error weights, and the size of the first step after a restart. */
+#ifndef SALTUS_SOLVERS_ACCURACY_H
+#define SALTUS_SOLVERS_ACCURACY_H
+
+#include "solvers/common/driver.h"
+
+/* Reads the problem's tolerances anew. */
+void accuracy_refresh(Driver *driver);
+
+/* Weights with which an error at the tolerance has the norm 1. */
+void accuracy_weigh(const Driver *driver, const double *y, double *weights);
+
+/* The weighted root mean square. */
+double accuracy_norm(int size, const double *error, const double *weights);
+
+/* Evaluates the flow once or a few times, never beyond the limit. */
+double accuracy_first_step(Driver *driver);
+
+#endif

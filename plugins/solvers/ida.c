@@ -1,0 +1,182 @@
+/* The BDF method of IDA, on the residuals y' - F of the states and -F of the equations. */
+#include "solvers/solvers.h"
+#include "solvers/sundials/integrator.h"
+
+#include <float.h>
+#include <ida/ida.h>
+#include <string.h>
+
+enum { HIGHEST_ORDER = 5 };
+
+typedef struct Ida {
+    Integrator base;
+    N_Vector rates;
+    Recorder history;            /* the modified divided differences seen so far, lowest first */
+    double steps[HIGHEST_ORDER]; /* the sizes of the last steps, latest first */
+} Ida;
+
+static int residual(double t, N_Vector y, N_Vector rates, N_Vector result, void *self) {
+    Driver *driver = self;
+    double *r = vector_data(result);
+    if (!driver_flow(driver, t, vector_data(y), r)) {
+        return 1;
+    }
+    int states = driver->problem->differential;
+    for (int i = 0; i < driver->size; i++) {
+        r[i] = (i < states ? vector_data(rates)[i] : 0) - r[i];
+    }
+    return 0;
+}
+
+static int root_functions(double t, N_Vector y, N_Vector rates, double *g, void *self) {
+    (void)rates;
+    Integrator *base = self;
+    return roots_evaluate(&base->roots, &base->driver, t, vector_data(y), g);
+}
+
+static int update_matrix(double t, double shift, N_Vector y, N_Vector rates, N_Vector residuals,
+                         SUNMatrix matrix, void *self, N_Vector spare1, N_Vector spare2,
+                         N_Vector spare3) {
+    (void)rates, (void)residuals, (void)matrix, (void)spare1, (void)spare2, (void)spare3;
+    Integrator *base = self;
+    newton_linearise(&base->newton, &base->driver, t, vector_data(y), NULL);
+    return integrator_factor(base, shift, 1);
+}
+
+static saltus_outcome begin(Driver *driver, double h) {
+    Ida *ida = (Ida *)driver;
+    Integrator *base = &ida->base;
+    void *memory = base->memory;
+    vector_load(base->y, driver->y);
+    vector_load(ida->rates, driver->rates);
+    integrator_begin(base, h);
+    if (IDAReInit(memory, 0, base->y, ida->rates) || IDASetInitStep(memory, h)) {
+        return SALTUS_STUCK;
+    }
+    if (roots_restart(&base->roots) &&
+        (IDARootInit(memory, 0, NULL) || IDARootInit(memory, base->roots.count, root_functions) ||
+         IDASetNoInactiveRootWarn(memory))) {
+        base->roots.stale = true;
+        return SALTUS_NO_MEMORY;
+    }
+    return SALTUS_DONE;
+}
+
+/* IDA keeps the polynomial in Newton's form. With p[j] the time back to the j-th earlier point,
+ * difference j has the factor (s + p[0]/h) ... (s + p[j-1]/h) * h^j / (p[1] ... p[j]). */
+static void expand_differences(Ida *ida, int order) {
+    Polynomial *dense = &ida->base.driver.dense;
+    dense->degree = order;
+    memcpy(dense->rows, ida->history.terms[0], (size_t)dense->size * sizeof(double));
+    double factor[HIGHEST_ORDER + 1] = {1};
+    double back = 0;
+    for (int j = 1; j <= order; j++) {
+        double further = back + ida->steps[j - 1];
+        double slope = ida->steps[0] / further;
+        double offset = back / further;
+        const double *difference = ida->history.terms[j];
+        for (int k = j; k > 0; k--) {
+            factor[k] = factor[k - 1] * slope + factor[k] * offset;
+            double *row = polynomial_row(dense, k);
+            for (int i = 0; i < dense->size; i++) {
+                row[i] = (k < j ? row[i] : 0) + factor[k] * difference[i];
+            }
+        }
+        factor[0] = 0;
+        back = further;
+    }
+}
+
+/* The differences never move, so IDA is asked for them only when the order is the highest yet. */
+static bool read_polynomial(Ida *ida) {
+    const Driver *driver = &ida->base.driver;
+    void *memory = ida->base.memory;
+    int order = 0;
+    IDAGetLastOrder(memory, &order);
+    if (order >= ida->history.count &&
+        (IDAGetDky(memory, driver->reached, 0, &ida->history.vector) ||
+         ida->history.count != order + 1)) {
+        return false;
+    }
+    if (driver->evaluated) {
+        memmove(ida->steps + 1, ida->steps, sizeof ida->steps - sizeof *ida->steps);
+        IDAGetLastStep(memory, ida->steps);
+    }
+    expand_differences(ida, order);
+    return true;
+}
+
+static saltus_outcome advance(Driver *driver, double stop) {
+    Ida *ida = (Ida *)driver;
+    Integrator *base = &ida->base;
+    void *memory = base->memory;
+    if ((integrator_choose_stop(base, stop) && IDASetStopTime(memory, base->stop_time)) ||
+        (base->roots.count && roots_redirect(&base->roots, driver->problem) &&
+         IDASetRootDirection(memory, base->roots.directions))) {
+        return SALTUS_STUCK;
+    }
+    int flag = IDASolve(memory, stop, &driver->reported, base->y, ida->rates, IDA_ONE_STEP);
+    if (flag < 0) {
+        return integrator_failure(base, flag == IDA_REP_RES_ERR);
+    }
+    driver->reached = driver->reported;
+    driver->roots = NULL;
+    if (flag == IDA_ROOT_RETURN) {
+        IDAGetCurrentTime(memory, &driver->reached);
+        IDAGetRootInfo(memory, base->roots.found);
+        roots_report(&base->roots, driver);
+    }
+    IDAGetCurrentStep(memory, &base->planned_step);
+    if (!read_polynomial(ida)) {
+        return SALTUS_STUCK;
+    }
+    /* At the step's end, take the history's own value: IDA's result is rounded otherwise. */
+    const double *y = driver->roots ? vector_data(base->y) : driver->dense.rows;
+    memcpy(driver->y_reported, y, (size_t)driver->size * sizeof *y);
+    return SALTUS_DONE;
+}
+
+static void release(Driver *driver) {
+    Ida *ida = (Ida *)driver;
+    IDAFree(&ida->base.memory);
+    N_VDestroy(ida->rates);
+    integrator_release(&ida->base);
+}
+
+static bool set_up(Ida *ida, int highest_order) {
+    Integrator *base = &ida->base;
+    if (!integrator_init(base) || !integrator_add_direct_solver(base)) {
+        return false;
+    }
+    base->driver.least_rtol = 16 * DBL_EPSILON;
+    recorder_init(&ida->history, base->context);
+    ida->rates = vector_create(base->driver.size, base->context);
+    void *memory = base->memory = IDACreate(base->context);
+    return ida->rates && memory && !SUNDIALS_SILENCE(IDA, memory) && !IDASetUserData(memory, ida) &&
+           !IDASetMaxOrd(memory, highest_order) &&
+           !IDAInit(memory, residual, 0, base->y, ida->rates) &&
+           !IDAWFtolerances(memory, integrator_weights) &&
+           !IDASetMaxErrTestFails(memory, MOST_FAILURES) &&
+           !IDASetMaxConvFails(memory, MOST_FAILURES) &&
+           !IDASetLinearSolver(memory, &base->direct, &base->matrix) &&
+           !IDASetJacFn(memory, update_matrix);
+}
+
+static void *create(const saltus_problem *problem, const double *options, const char **refusal) {
+    (void)refusal;
+    static const Method method = {begin, advance, release, .multistep = true};
+    Ida *ida = driver_create(sizeof *ida, problem, &method, HIGHEST_ORDER);
+    if (ida && !set_up(ida, (int)options[0])) {
+        driver_destroy(ida);
+        return NULL;
+    }
+    return ida;
+}
+
+static const saltus_option ida_options[] = {
+    {"max_order", SALTUS_OPTION_INTEGER, HIGHEST_ORDER, 1, HIGHEST_ORDER, "the highest order used"},
+    {0}};
+
+const saltus_solver ida_solver = DRIVEN_SOLVER(
+    "ida", "IDA's BDF formulas of orders 1 to 5 for DAEs, with the exact Jacobian", ida_options,
+    SALTUS_SOLVER_DAE | SALTUS_SOLVER_ROOTS | SALTUS_SOLVER_STIFF | SALTUS_SOLVER_JACOBIAN, create);
