@@ -1,0 +1,50 @@
+/* The benchmark models in plain C on stock SUNDIALS: serial vectors, the dense solver with an
+ * analytic Jacobian, and the built-in root finding. */
+#ifndef SALTUS_BENCH_BASELINE_H
+#define SALTUS_BENCH_BASELINE_H
+
+#include <cvode/cvode.h>
+#include <ida/ida.h>
+#include <nvector/nvector_serial.h>
+#include <stdbool.h>
+#include <sunmatrix/sunmatrix_dense.h>
+
+enum { MOST_UNKNOWNS = 4, MOST_GUARDS = 2, MOST_EVENTS = 32768 };
+
+/* Each callback's user data is an int, the mode, which starts at 0. */
+typedef struct Model {
+    const char *name;
+    int size, guard_count;
+    int directions[MOST_GUARDS];
+    double start[MOST_UNKNOWNS], until;
+    double rtol, atol[MOST_UNKNOWNS];
+
+    /* Acts on an event; NULL if events are only logged, and the solver need not restart. */
+    void (*act)(double *y, int *mode);
+
+    /* An ODE. */
+    CVRhsFn flow;
+    CVLsJacFn jacobian;
+    CVRootFn guards;
+
+    /* Or a DAE, where `complete` makes the algebraic unknown and all rates consistent. */
+    IDAResFn residual;
+    IDALsJacFn residual_jacobian;
+    IDARootFn dae_guards;
+    void (*complete)(double t, int mode, double *y, double *rates);
+} Model;
+
+typedef struct Result {
+    double seconds; /* the integration alone */
+    long steps, flow_evals;
+    int event_count;
+    double times[MOST_EVENTS];
+} Result;
+
+extern const Model ball, wall, lorenz, henon_heiles, two_state, robertson, diode;
+
+/* False if SUNDIALS failed, and then it has said why. */
+bool run_cvode(const Model *model, int formula, SUNContext context, Result *result);
+bool run_ida(const Model *model, SUNContext context, Result *result);
+
+#endif
