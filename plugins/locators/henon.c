@@ -24,7 +24,6 @@ static const saltus_option henon_options[] = {
 typedef struct {
     HenonStepper stepper;
     int steps;
-    bool checked;
 } Henon;
 
 static void destroy(void *self) {
@@ -39,12 +38,12 @@ static void *create(const saltus_problem *problem, const double *options, const 
     if (!henon) {
         return NULL;
     }
-    henon->steps = (int)options[STEPS];
-    henon->checked = options[FALLBACK] != 0;
     if (!henon_stepper_init(&henon->stepper, problem)) {
         destroy(henon);
         return NULL;
     }
+    henon->steps = (int)options[STEPS];
+    henon->stepper.checked = options[FALLBACK] != 0;
     return henon;
 }
 
@@ -60,8 +59,7 @@ static saltus_outcome integrate(Henon *henon, double t) {
         if (outcome != SALTUS_DONE || stepper->g[0] == 0) {
             break;
         }
-        double dg = -stepper->g[0] / remaining;
-        outcome = henon->checked ? henon_step_checked(stepper, dg) : henon_step_plain(stepper, dg);
+        outcome = henon_step(stepper, -stepper->g[0] / remaining);
     }
     return outcome;
 }
@@ -82,6 +80,7 @@ static bool locate_checked(Henon *henon) {
     HenonStepper *stepper = &henon->stepper;
     const saltus_bracket *bracket = stepper->bracket;
     HenonStart start = henon_start(bracket);
+    stepper->dense_rate = start.rate;
     stepper->stable = false;
     if (lands_in_bracket(henon, start.t)) {
         return true;
@@ -90,7 +89,6 @@ static bool locate_checked(Henon *henon) {
         return false;
     }
     stepper->stable = true;
-    stepper->dense_rate = start.rate;
     double crossing = start.t - bracket->guard_at(bracket->host, start.t) / start.rate;
     double from = crossing - RUN_UP * (bracket->right - bracket->left);
     return bracket->left <= crossing && from < bracket->right &&
@@ -130,7 +128,7 @@ static saltus_outcome locate(void *self, const saltus_bracket *bracket, saltus_l
     if (bracket->g_left == 0 || bracket->g_right == 0) {
         found->t = bracket->g_right == 0 ? bracket->right : bracket->left;
         bracket->state_at(bracket->host, found->t, found->y);
-    } else if (!henon->checked) {
+    } else if (!henon->stepper.checked) {
         outcome = locate_plain(henon);
         take_point(&henon->stepper, found);
     } else if (locate_checked(henon)) {

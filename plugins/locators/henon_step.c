@@ -1,5 +1,5 @@
 /* The checked step is Euler's method, explicit or linearly implicit, extrapolated: row k of the
- * table crosses dg in k substeps and gives order k. The table holds changes, not values, so its
+ * table crosses dg in k or k + 1 substeps and gives order k. The table holds changes, not values, so its
  * rounding errors are as small as the step is short. */
 #include "locators/henon_step.h"
 
@@ -21,17 +21,13 @@
 /* A step of BDF spans about a hundredth of the time scale that its tolerance is relative to. */
 #define STIFF_TIME_SCALE 100
 
-/* The relative size of a central difference: about the cube root of DBL_EPSILON. */
-#define DIFFERENCE 1e-5
-
 /* That of BDF at its highest. */
 enum { PLAIN_STABLE_ORDER = 5 };
 
 bool henon_stepper_init(HenonStepper *stepper, const saltus_problem *problem) {
     *stepper = (HenonStepper){.problem = problem};
-    double **vectors[] = {&stepper->point,     &stepper->rates,       &stepper->stage,
-                          &stepper->direction, &stepper->stage_rates, &stepper->change,
-                          &stepper->weights,   &stepper->probe,       &stepper->table};
+    double **vectors[] = {&stepper->point, &stepper->rates, &stepper->stage, &stepper->stage_rates,
+                          &stepper->change, &stepper->weights, &stepper->table};
     size_t count = sizeof vectors / sizeof *vectors;
     size_t length = (size_t)problem->size + 1;
     double *memory = calloc((count - 1 + HENON_MAX_ORDER) * length, sizeof(double));
@@ -57,12 +53,7 @@ static saltus_outcome field(const HenonStepper *stepper, double *at, double *rat
 }
 
 saltus_outcome henon_look(HenonStepper *stepper) {
-    int size = stepper->problem->size;
-    saltus_outcome outcome = field(stepper, stepper->point, stepper->rates, stepper->g);
-    if (outcome == SALTUS_DONE && stepper->stable) {
-        implicit_linearise(&stepper->implicit, stepper->point[size], stepper->point);
-    }
-    return outcome;
+    return field(stepper, stepper->point, stepper->rates, stepper->g);
 }
 
 /* out = from + factor*along */
@@ -72,73 +63,44 @@ static void move(int size, const double *from, double factor, const double *alon
     }
 }
 
-static double guard_beside(HenonStepper *stepper, const double *at, const double *rates,
-                           double distance) {
-    const saltus_bracket *bracket = stepper->bracket;
-    int size = stepper->problem->size;
-    for (int i = 0; i < size; i++) {
-        stepper->probe[i] = at[i] + distance * (stepper->direction[i] - rates[i]);
-    }
-    return bracket->guard(bracket->host, at[size], stepper->probe);
-}
-
-/* How much the guard's rate along `direction` exceeds its rate along the flow. The latter alone
- * will not do on a stiff mode, where it magnifies the smallest error in the state. */
-static double rate_correction(HenonStepper *stepper, const double *at, const double *rates) {
-    double width = stepper->bracket->right - stepper->bracket->left;
-    double fastest = 0;
-    for (int i = 0; i < stepper->problem->size; i++) {
-        double scale =
-            fabs(at[i]) + width * fabs(stepper->direction[i]) + stepper->problem->atol[i];
-        fastest = fmax(fastest, fabs(stepper->direction[i] - rates[i]) / scale);
-    }
-    double distance = DIFFERENCE / fastest;
-    if (!isfinite(distance)) {
-        return 0;
-    }
-    double ahead = guard_beside(stepper, at, rates, distance);
-    return (ahead - guard_beside(stepper, at, rates, -distance)) / (2 * distance);
-}
-
-/* Adds one Euler substep from `at` to `change`. False if it needs time to run the wrong way. */
+/* Adds one Euler substep from `at` to `change`. False if the guard's rate is zero or not finite
+ * or, in a checked step, if it runs against the crossing. */
 static bool add_substep(HenonStepper *stepper, const double *at, const double *rates, double rate,
                         double dg) {
-    int size = stepper->problem->size;
     if (stepper->stable) {
-        implicit_direction(&stepper->implicit, rates, stepper->direction);
-        stepper->direction[size] = 1;
-        rate += rate_correction(stepper, at, rates);
-        rates = stepper->direction;
+        rate = implicit_substep(&stepper->implicit, stepper->bracket, at, rates,
+                                dg / stepper->dense_rate, dg, stepper->change);
+    } else {
+        move(stepper->problem->size, stepper->change, dg / rate, rates, stepper->change);
     }
-    move(size, stepper->change, dg / rate, rates, stepper->change);
     bool rising = stepper->bracket->g_right > stepper->bracket->g_left;
-    return isfinite(rate) && (rising ? rate > 0 : rate < 0);
+    return isfinite(rate) && rate != 0 && (!stepper->checked || (rate > 0) == rising);
 }
 
-/* Crosses dg in `count` Euler substeps, into `change`. */
-static saltus_outcome cross(HenonStepper *stepper, double dg, int count, bool check_rate) {
+/* The fast parts make a single implicit substep err unlike several, which would spoil the table. */
+static int substeps(const HenonStepper *stepper, int row) {
+    return stepper->stable ? row + 1 : row;
+}
+
+/* Crosses dg in the Euler substeps of one row, into `change`. */
+static saltus_outcome cross(HenonStepper *stepper, double dg, int row) {
     int size = stepper->problem->size;
+    int count = substeps(stepper, row);
     double part = dg / count;
-    if (stepper->stable) {
-        saltus_outcome outcome = implicit_factor(&stepper->implicit, part / stepper->dense_rate);
-        if (outcome != SALTUS_DONE) {
-            return outcome;
-        }
-    }
     for (int i = 0; i <= size; i++) {
         stepper->change[i] = 0;
     }
-    bool monotone = add_substep(stepper, stepper->point, stepper->rates, stepper->g[1], part);
-    for (int k = 1; k < count && (monotone || !check_rate); k++) {
+    bool moving = add_substep(stepper, stepper->point, stepper->rates, stepper->g[1], part);
+    for (int k = 1; k < count && moving; k++) {
         double g[2];
         move(size, stepper->point, 1, stepper->change, stepper->stage);
         saltus_outcome outcome = field(stepper, stepper->stage, stepper->stage_rates, g);
         if (outcome != SALTUS_DONE) {
             return outcome;
         }
-        monotone = add_substep(stepper, stepper->stage, stepper->stage_rates, g[1], part);
+        moving = add_substep(stepper, stepper->stage, stepper->stage_rates, g[1], part);
     }
-    return monotone || !check_rate ? SALTUS_DONE : SALTUS_STUCK;
+    return moving ? SALTUS_DONE : SALTUS_STUCK;
 }
 
 /* Enters `change` as the row of this order, by Aitken and Neville, and leaves the extrapolated
@@ -155,7 +117,7 @@ static double extrapolate(HenonStepper *stepper, int order) {
         for (int k = 1; k < order; k++) {
             older = row[k - 1];
             row[k - 1] = value;
-            value += (value - older) * ((order - k) * inverse[k]);
+            value += (value - older) * (substeps(stepper, order - k) * inverse[k]);
         }
         stepper->change[i] = row[order - 1] = value;
         double distance = fabs(value - older) * stepper->weights[i];
@@ -179,25 +141,39 @@ static void weigh(HenonStepper *stepper) {
     stepper->weights[problem->size] = 1 / (henon_time_tolerance(stepper) + DBL_MIN);
 }
 
-static bool is_accurate(int order, double error, double last_error) {
+static bool is_accurate(const HenonStepper *stepper, int order, double error, double last_error) {
     if (order == 1) {
         return error <= NEGLIGIBLE;
     }
-    /* Two orders within the tolerance also pass: rounding may keep the table from going lower. */
-    return error <= LAST_CHANGE &&
-           (error * error <= NEXT_CHANGE * last_error || last_error <= LAST_CHANGE);
+    /* Rounding may keep the table from going lower than this. */
+    if (error <= LAST_CHANGE && last_error <= LAST_CHANGE) {
+        return true;
+    }
+    /* An implicit table converges less regularly, so its trend is trusted less. */
+    return error <= (stepper->stable ? NEGLIGIBLE : LAST_CHANGE) &&
+           error * error <= NEXT_CHANGE * last_error;
 }
 
-saltus_outcome henon_step_checked(HenonStepper *stepper, double dg) {
+/* A stiff mode may leave the dense output on a fast transient that reaches the guard at once. An
+ * explicit table would follow that, and converge. */
+static bool is_off_the_slow_motion(const HenonStepper *stepper) {
+    return stepper->bracket->stiff && !stepper->stable &&
+           !(fabs(stepper->g[1] - stepper->dense_rate) <= 0.25 * fabs(stepper->dense_rate));
+}
+
+static saltus_outcome checked_step(HenonStepper *stepper, double dg) {
+    if (is_off_the_slow_motion(stepper)) {
+        return SALTUS_STUCK;
+    }
     weigh(stepper);
     double last_error = INFINITY;
     for (int order = 1; order <= HENON_MAX_ORDER; order++) {
-        saltus_outcome outcome = cross(stepper, dg, order, true);
+        saltus_outcome outcome = cross(stepper, dg, order);
         if (outcome != SALTUS_DONE) {
             return outcome;
         }
         double error = extrapolate(stepper, order);
-        if (is_accurate(order, error, last_error)) {
+        if (is_accurate(stepper, order, error, last_error)) {
             move(stepper->problem->size, stepper->point, 1, stepper->change, stepper->point);
             return SALTUS_DONE;
         }
@@ -235,7 +211,7 @@ static saltus_outcome runge_kutta(HenonStepper *stepper, double dg) {
 
 static saltus_outcome fixed_extrapolation(HenonStepper *stepper, double dg) {
     for (int order = 1; order <= PLAIN_STABLE_ORDER; order++) {
-        saltus_outcome outcome = cross(stepper, dg, order, false);
+        saltus_outcome outcome = cross(stepper, dg, order);
         if (outcome != SALTUS_DONE) {
             return outcome;
         }
@@ -244,7 +220,7 @@ static saltus_outcome fixed_extrapolation(HenonStepper *stepper, double dg) {
     return SALTUS_DONE;
 }
 
-saltus_outcome henon_step_plain(HenonStepper *stepper, double dg) {
+static saltus_outcome plain_step(HenonStepper *stepper, double dg) {
     saltus_outcome outcome =
         stepper->stable ? fixed_extrapolation(stepper, dg) : runge_kutta(stepper, dg);
     if (outcome != SALTUS_DONE) {
@@ -257,4 +233,8 @@ saltus_outcome henon_step_plain(HenonStepper *stepper, double dg) {
         }
     }
     return SALTUS_DONE;
+}
+
+saltus_outcome henon_step(HenonStepper *stepper, double dg) {
+    return stepper->checked ? checked_step(stepper, dg) : plain_step(stepper, dg);
 }

@@ -11,6 +11,7 @@ enum { HENON_MAX_ORDER = 8 };
 typedef struct {
     const saltus_problem *problem;
     Implicit implicit; /* its lu is NULL for a mode without a Jacobian */
+    bool checked;
 
     /* Set by the caller for each crossing. */
     const saltus_bracket *bracket;
@@ -21,8 +22,8 @@ typedef struct {
     double *point, *rates;
     double g[2];
 
-    double *stage, *stage_rates, *direction, *change, *weights, *probe;
-    double *table; /* HENON_MAX_ORDER entries for each of a vector */
+    double *stage, *stage_rates, *change, *weights;
+    double *table; /* HENON_MAX_ORDER entries for each entry of a vector */
 } HenonStepper;
 
 /* False when out of memory; henon_stepper_free is due either way. */
@@ -35,12 +36,9 @@ saltus_outcome henon_look(HenonStepper *stepper);
 /* The tolerance on the time of the crossing. */
 double henon_time_tolerance(const HenonStepper *stepper);
 
-/* Moves `point` so that the guard changes by dg, raising the order until the error estimate
- * passes. SALTUS_STUCK if it never does, or if the guard's rate does not have the sign of the
- * crossing. */
-saltus_outcome henon_step_checked(HenonStepper *stepper, double dg);
-
-/* Likewise at a fixed order, whatever comes of it. */
-saltus_outcome henon_step_plain(HenonStepper *stepper, double dg);
+/* Moves `point` so that the guard changes by dg. A checked step raises its order until the error
+ * estimate passes, and is SALTUS_STUCK if it never does or if the guard's rate changes sign. An
+ * unchecked one has a fixed order, and takes any finite result. */
+saltus_outcome henon_step(HenonStepper *stepper, double dg);
 
 #endif
