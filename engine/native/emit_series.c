@@ -155,6 +155,8 @@ static void emit_order(Text *text, const SeriesPlan *plan) {
     for (int i = 0; i < columns; i++) {
         text_add(text, "  %s[%d] = s%d;\n", i < plan->size ? "rates" : "row", i, plan->columns[i]);
     }
+    /* Else the compiler keeps the whole history in registers, and spills it: a third slower. */
+    text_add(text, "  __asm__ volatile(\"\" ::: \"memory\");\n");
     for (int i = 0; i < plan->bundle_count; i++) {
         emit_bundle_memory(text, &plan->bundles[i], i);
     }
@@ -176,8 +178,7 @@ void emit_series(Text *text, const SeriesPlan *plan) {
     emit_order(text, plan);
     text_add(text,
              "#define ORDER(k) one_order(k, order, v, scale, rates, c + (k) * %d, history)\n"
-             "void series(const double *restrict v, double scale, int order, double *restrict c,\n"
-             "            double *restrict history) {\n"
+             "void series(const double *v, double scale, int order, double *c, double *history) {\n"
              "  double rates[%d] = {",
              plan->stride, plan->size + 1);
     for (int i = 0; i < plan->size; i++) {
