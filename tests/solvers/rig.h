@@ -36,7 +36,7 @@ typedef struct Rig {
 
 /* Runs the body for each built-in solver with all of `traits` and none of `without`. */
 #define FOR_SOLVERS(solver, traits, without)                                                       \
-    for (const saltus_solver *solver = rig_next(NULL, traits, without); (solver);                  \
+    for (const saltus_solver *(solver) = rig_next(NULL, traits, without); (solver);                \
          (solver) = rig_next(solver, traits, without))
 
 const saltus_solver *rig_next(const saltus_solver *after, unsigned traits, unsigned without);

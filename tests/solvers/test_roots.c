@@ -156,3 +156,37 @@ Test(roots, without_a_value_are_reported) {
         rig_close(&rig);
     }
 }
+
+static void triple_clock(double t, const double *y, double *g) {
+    (void)y;
+    for (int i = 0; i < 3; i++) {
+        g[i] = sin(10 * t + 0.5 + 0.002 * i);
+    }
+}
+
+/* The state at a root is CVodeGetDky's or IDAGetSolution's own. Between two roots of one step the
+ * polynomial is handed out as it was read, and the rig requires it to pass through both. */
+Test(roots, show_that_the_polynomial_is_the_one_in_sundials) {
+    const char *const names[] = {"cvode-adams", "cvode-bdf", "ida"};
+    for (int k = 0; k < 3; k++) {
+        Rig rig = {.solver = rig_solver(names[k]),
+                   .equations = &spiral,
+                   .tolerance = 1e-11,
+                   .root_count = 3,
+                   .roots = triple_clock};
+        rig_open(&rig);
+        int compared = 0;
+        int highest = 0;
+        while (rig.t < 10) {
+            bool from_root = rig.last.roots != NULL;
+            double origin = rig.last.origin;
+            cr_assert_eq(rig_step(&rig, 10), SALTUS_DONE);
+            if (from_root && rig.last.roots && rig.last.origin == origin) {
+                compared++;
+                highest = rig.last.degree > highest ? rig.last.degree : highest;
+            }
+        }
+        cr_expect(compared > 40 && highest >= 5, "%s: %d, degree %d", rig.name, compared, highest);
+        rig_close(&rig);
+    }
+}
