@@ -316,9 +316,9 @@ static void release(Driver *driver) {
     integrator_release(&arkode->base);
 }
 
-static bool allocate(Arkode *arkode) {
+static bool allocate(Arkode *arkode, int most_stages) {
     size_t n = (size_t)arkode->base.driver.size;
-    arkode->slopes = calloc((size_t)arkode->stage_count, sizeof *arkode->slopes);
+    arkode->slopes = calloc((size_t)most_stages, sizeof *arkode->slopes);
     arkode->y0 = calloc(6 * n + 1, sizeof *arkode->y0);
     if (!arkode->slopes || !arkode->y0) {
         return false;
@@ -347,7 +347,7 @@ static bool set_up_implicit(Arkode *arkode, ARKodeButcherTable table) {
     void *memory = base->memory = ARKStepCreate(NULL, flow, 0, base->y, base->context);
     return memory && !SUNDIALS_SILENCE(ARKStep, memory) && !ARKStepSetUserData(memory, arkode) &&
            !ARKStepSetTables(memory, table->q, table->p, table, NULL) &&
-           integrator_add_direct_solver(base) &&
+
            !ARKStepSetLinearSolver(memory, &base->direct, &base->matrix) &&
            !ARKStepSetLinSysFn(memory, update_matrix) && !ARKStepSetInterpolantDegree(memory, 1) &&
            !ARKStepSetPredictorMethod(memory, !fixed) &&
@@ -370,17 +370,21 @@ static bool dry_run(Arkode *arkode) {
 }
 
 static bool set_up(Arkode *arkode, const saltus_tableau *tableau, int degree) {
+    int most_stages = tableau->stages + 1;
+    if (!allocate(arkode, most_stages) ||
+        !bootstrap_init(&arkode->bootstrap, arkode->base.driver.problem, degree) ||
+        !integrator_init(&arkode->base, most_stages, arkode->implicit)) {
+        return false;
+    }
     ARKodeButcherTable table = table_convert(tableau);
     if (!table) {
         return false;
     }
     arkode->stage_count = table->stages;
-    bool made = allocate(arkode) && integrator_init(&arkode->base) &&
-                (arkode->implicit ? set_up_implicit : set_up_explicit)(arkode, table);
+    bool made = (arkode->implicit ? set_up_implicit : set_up_explicit)(arkode, table);
     ARKodeButcherTable_Free(table);
     accuracy_refresh(&arkode->base.driver);
-    return made && bootstrap_init(&arkode->bootstrap, arkode->base.driver.problem, degree) &&
-           !ARKODE(WFtolerances, integrator_weights) &&
+    return made && !ARKODE(WFtolerances, integrator_weights) &&
            !ARKODE(SetMaxErrTestFails, MOST_FAILURES) && !ARKODE(SetMaxHnilWarns, -1) &&
            !ARKODE(SetMaxGrowth, GROWTH) && !ARKODE(SetMaxFirstGrowth, GROWTH) && dry_run(arkode);
 }

@@ -119,14 +119,15 @@ static bool attach_iteration(Cvode *cvode, int formula) {
         return cvode->krylov && !CVodeSetLinearSolver(base->memory, cvode->krylov, NULL) &&
                !SUNLinSolInitialize(cvode->krylov);
     }
-    return integrator_add_direct_solver(base) &&
-           !CVodeSetLinearSolver(base->memory, &base->direct, &base->matrix) &&
+    return !CVodeSetLinearSolver(base->memory, &base->direct, &base->matrix) &&
            !CVodeSetLinSysFn(base->memory, update_matrix);
 }
 
 static bool set_up(Cvode *cvode, int formula, int highest_order) {
     Integrator *base = &cvode->base;
-    if (!integrator_init(base)) {
+    bool with_matrix = formula == CV_BDF && base->driver.problem->jacobian;
+    if (!integrator_init(base, formula == CV_BDF && !with_matrix ? KRYLOV_DIMENSION : 0,
+                         with_matrix)) {
         return false;
     }
     recorder_init(&cvode->history, base->context);

@@ -137,22 +137,21 @@ static saltus_outcome advance(Driver *driver, double stop) {
 }
 
 static void release(Driver *driver) {
-    Ida *ida = (Ida *)driver;
-    IDAFree(&ida->base.memory);
-    N_VDestroy(ida->rates);
-    integrator_release(&ida->base);
+    Integrator *base = (Integrator *)driver;
+    IDAFree(&base->memory);
+    integrator_release(base);
 }
 
 static bool set_up(Ida *ida, int highest_order) {
     Integrator *base = &ida->base;
-    if (!integrator_init(base) || !integrator_add_direct_solver(base)) {
+    if (!integrator_init(base, 0, true)) {
         return false;
     }
     base->driver.least_rtol = 16 * DBL_EPSILON;
     recorder_init(&ida->history, base->context);
-    ida->rates = vector_create(base->driver.size, base->context);
+    ida->rates = pool_take(&base->vectors);
     void *memory = base->memory = IDACreate(base->context);
-    return ida->rates && memory && !SUNDIALS_SILENCE(IDA, memory) && !IDASetUserData(memory, ida) &&
+    return memory && !SUNDIALS_SILENCE(IDA, memory) && !IDASetUserData(memory, ida) &&
            !IDASetMaxOrd(memory, highest_order) &&
            !IDAInit(memory, residual, 0, base->y, ida->rates) &&
            !IDAWFtolerances(memory, integrator_weights) &&

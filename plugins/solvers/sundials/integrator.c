@@ -4,22 +4,17 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* SUNDIALS 6.4 cannot clear a stop time. */
 #define NO_STOP (DBL_MAX / 4)
 
-bool integrator_init(Integrator *integrator) {
-    if (sundials_create_context(&integrator->context)) {
-        return false;
-    }
-    integrator->y = vector_create(integrator->driver.size, integrator->context);
-    return integrator->y && roots_init(&integrator->roots, integrator->driver.problem->root_count);
-}
+enum { USUAL_VECTORS = 40, HEADROOM = 120 * 1024 };
 
 void integrator_release(Integrator *integrator) {
     roots_release(&integrator->roots);
     newton_release(&integrator->newton);
-    N_VDestroy(integrator->y);
+    pool_release(&integrator->vectors);
     if (integrator->context) {
         SUNContext_Free(&integrator->context);
     }
@@ -54,7 +49,7 @@ static int direct_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_
     return SUNLS_SUCCESS;
 }
 
-bool integrator_add_direct_solver(Integrator *integrator) {
+static bool add_direct_solver(Integrator *integrator) {
     static const struct _generic_SUNMatrix_Ops matrix = {.getid = matrix_kind, .zero = matrix_zero};
     static const struct _generic_SUNLinearSolver_Ops direct = {.gettype = direct_kind,
                                                                .solve = direct_solve};
@@ -63,6 +58,26 @@ bool integrator_add_direct_solver(Integrator *integrator) {
     integrator->direct = (struct _generic_SUNLinearSolver){
         .content = integrator, .ops = (SUNLinearSolver_Ops)&direct, .sunctx = integrator->context};
     return newton_init(&integrator->newton, integrator->driver.problem);
+}
+
+/* SUNDIALS prints or crashes when one of its own small allocations fails. They all fit in this. */
+static bool has_headroom(void) {
+    void *volatile block = malloc(HEADROOM);
+    bool available = block != NULL;
+    free(block);
+    return available;
+}
+
+bool integrator_init(Integrator *integrator, int more, bool with_matrix) {
+    const saltus_problem *problem = integrator->driver.problem;
+    if (!has_headroom() || sundials_create_context(&integrator->context) ||
+        !pool_init(&integrator->vectors, problem->size, USUAL_VECTORS + more,
+                   integrator->context)) {
+        return false;
+    }
+    integrator->y = pool_take(&integrator->vectors);
+    return roots_init(&integrator->roots, problem->root_count) &&
+           (!with_matrix || add_direct_solver(integrator)) && has_headroom();
 }
 
 void integrator_begin(Integrator *integrator, double h) {

@@ -19,6 +19,7 @@ typedef struct Integrator {
     Driver driver;
     SUNContext context;
     void *memory;
+    VectorPool vectors;
     N_Vector y;
     Roots roots;
 
@@ -32,9 +33,10 @@ typedef struct Integrator {
     struct _generic_SUNLinearSolver direct;
 } Integrator;
 
-/* Both return false when out of memory; release it either way. */
-bool integrator_init(Integrator *integrator);
-bool integrator_add_direct_solver(Integrator *integrator);
+/* Call it before the package is set up; false when out of memory; release it either way. There is
+ * room for the vectors that any package needs, and for `more`. `direct` and `matrix` are ready
+ * if `with_matrix` is true. */
+bool integrator_init(Integrator *integrator, int more, bool with_matrix);
 
 /* Call it last, after the package's own memory is freed. */
 void integrator_release(Integrator *integrator);

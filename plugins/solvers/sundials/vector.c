@@ -3,9 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* One allocation. The operations are a shared constant table, which SUNDIALS only reads. */
+/* The operations are a shared constant table, which SUNDIALS only reads. */
 typedef struct Vector {
     struct _generic_N_Vector generic;
+    VectorPool *pool;
     int size;
     double data[];
 } Vector;
@@ -28,11 +29,11 @@ static N_Vector_ID identify(N_Vector v) {
 }
 
 static N_Vector clone(N_Vector v) {
-    return vector_create(size_of(v), v->sunctx);
+    return pool_take(((Vector *)v)->pool);
 }
 
 static void destroy(N_Vector v) {
-    free(v);
+    (void)v;
 }
 
 static sunindextype length(N_Vector v) {
@@ -211,17 +212,32 @@ OPERATIONS(size_2, 2);
 OPERATIONS(size_3, 3);
 OPERATIONS(size_4, 4);
 
-N_Vector vector_create(int size, SUNContext context) {
+static size_t bytes_per_vector(const VectorPool *pool) {
+    return sizeof(Vector) + (size_t)pool->size * sizeof(double);
+}
+
+bool pool_init(VectorPool *pool, int size, int capacity, SUNContext context) {
+    *pool = (VectorPool){.size = size, .capacity = capacity, .context = context};
+    pool->block = calloc((size_t)capacity, bytes_per_vector(pool));
+    return pool->block != NULL;
+}
+
+void pool_release(VectorPool *pool) {
+    free(pool->block);
+}
+
+N_Vector pool_take(VectorPool *pool) {
     static const struct _generic_N_Vector_Ops *const tables[LARGEST_UNROLLED + 1] = {
         &any_size, &size_1, &size_2, &size_3, &size_4};
-    Vector *vector = calloc(1, sizeof *vector + (size_t)size * sizeof(double));
-    if (!vector) {
+    if (pool->used == pool->capacity) {
         return NULL;
     }
-    vector->size = size;
+    Vector *vector = (Vector *)(pool->block + (size_t)pool->used++ * bytes_per_vector(pool));
+    vector->pool = pool;
+    vector->size = pool->size;
     vector->generic.content = vector->data;
-    vector->generic.ops = (N_Vector_Ops)tables[size <= LARGEST_UNROLLED ? size : 0];
-    vector->generic.sunctx = context;
+    vector->generic.ops = (N_Vector_Ops)tables[pool->size <= LARGEST_UNROLLED ? pool->size : 0];
+    vector->generic.sunctx = pool->context;
     return &vector->generic;
 }
 

@@ -2,10 +2,22 @@
 #ifndef SALTUS_SOLVERS_SUNDIALS_VECTOR_H
 #define SALTUS_SOLVERS_SUNDIALS_VECTOR_H
 
+#include <stdbool.h>
 #include <sundials/sundials_nvector.h>
 
-/* Zeroed; NULL when out of memory. Free it with N_VDestroy. */
-N_Vector vector_create(int size, SUNContext context);
+/* All the vectors of one solver, in one block. A clone must not fail: N_VClone does not check. */
+typedef struct VectorPool {
+    char *block;
+    int size, used, capacity;
+    SUNContext context;
+} VectorPool;
+
+/* False when out of memory; release it either way. The pool must not move. */
+bool pool_init(VectorPool *pool, int size, int capacity, SUNContext context);
+void pool_release(VectorPool *pool);
+
+/* Zeroed, and valid as long as the pool. NULL only if its capacity was too small. */
+N_Vector pool_take(VectorPool *pool);
 
 static inline double *vector_data(N_Vector vector) {
     return vector->content;
