@@ -180,6 +180,9 @@ typedef struct saltus_event {
 typedef bool (*saltus_sample_callback)(void *user, const saltus_sample *sample);
 typedef bool (*saltus_event_callback)(void *user, const saltus_event *event);
 SALTUS_API void saltus_run_on_sample(saltus_run *run, saltus_sample_callback callback, void *user);
+
+/* As saltus_run_on_sample, with points inside every step besides: enough to draw smooth curves. */
+SALTUS_API void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void *user);
 SALTUS_API void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user);
 
 /* Checks the settings and computes the initial values, with no callback. Optional: it lets a
@@ -202,7 +205,7 @@ typedef struct saltus_result {
     const double *values;
     double zeno_time; /* NaN unless the status is SALTUS_ZENO */
 
-    double from, until, rtol; /* as used */
+    double from, until, rtol, sample, step; /* as used; step is 0 if there is none */
     const char *solvers;      /* those that took steps, joined by '+' */
     const char *locator;
     bool native; /* machine code was used */

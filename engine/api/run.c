@@ -1,0 +1,153 @@
+/* The life of a run, as the public interface shows it. */
+#include "api/model.h"
+#include "base/error.h"
+#include "hybrid/advance.h"
+#include "hybrid/prepare.h"
+#include "hybrid/record.h"
+#include "hybrid/status.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+const char *saltus_status_name(saltus_status status) {
+    static const char *const NAMES[] = {"running", "finished", "stopped",     "zeno",   "chatter",
+                                        "loop",    "failed",   "interrupted", "refused"};
+    return (size_t)status < sizeof NAMES / sizeof *NAMES ? NAMES[status] : "unknown";
+}
+
+static void allocate(void *context) {
+    Run *run = context;
+    const Scenario *scenario = run->scenario;
+    run->initial = ARENA_NEW(run->arena, double, scenario->variable_count);
+    run->given = ARENA_NEW(run->arena, bool, scenario->variable_count);
+    run->walk = walk_create(run->arena, scenario->graph);
+    run->recording.before = ARENA_NEW(run->arena, double, scenario->info.variable_count);
+    run->recording.after = ARENA_NEW(run->arena, double, scenario->info.variable_count);
+    run->final_values = ARENA_NEW(run->arena, double, scenario->info.variable_count);
+}
+
+saltus_run *saltus_run_create(const saltus_model *model, saltus_error **error) {
+    Run *run = calloc(1, sizeof *run);
+    if (run) {
+        run->arena = arena_create();
+        run->scenario = model->scenario;
+        run->shared = model->shared;
+    }
+    if (!run || !run->arena || !arena_try(run->arena, allocate, run)) {
+        saltus_run_free(run);
+        error_no_memory(error);
+        return NULL;
+    }
+    run->tuned = (Settings){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+    saltus_run_reset(run);
+    saltus_run_choose(run, "native", model->scenario->run.native, NULL);
+    return run;
+}
+
+void saltus_run_free(saltus_run *run) {
+    if (run) {
+        arena_destroy(run->arena);
+        free(run->solver_choice);
+        free(run->locator_choice);
+        free(run);
+    }
+}
+
+void saltus_run_reset(saltus_run *run) {
+    run->prepared = run->started = false;
+    run->stage = NULL;
+    run->message[0] = run->solver_names[0] = '\0';
+    run->recording.silenced = false;
+    run->result = (saltus_result){.message = run->message,
+                                  .mode = run->scenario->info.start_mode,
+                                  .values = run->final_values,
+                                  .zeno_time = NAN,
+                                  .solvers = run->solver_names,
+                                  .locator = ""};
+    atomic_store(&run->interrupted, false);
+}
+
+void saltus_run_on_sample(saltus_run *run, saltus_sample_callback callback, void *user) {
+    run->listeners.sample = callback;
+    run->listeners.sample_user = user;
+}
+
+void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void *user) {
+    run->listeners.trace = callback;
+    run->listeners.trace_user = user;
+}
+
+void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user) {
+    run->listeners.event = callback;
+    run->listeners.event_user = user;
+}
+
+void saltus_run_interrupt(saltus_run *run) {
+    atomic_store(&run->interrupted, true);
+}
+
+static void attempt(Run *run, void (*work)(void *context), void *context) {
+    if (!arena_try(run->arena, work, context)) {
+        run->result.status = SALTUS_FAILED;
+        run->prepared = true;
+        snprintf(run->message, MESSAGE_BYTES, "out of memory");
+        /* It may be half built, so the next run starts from a new one. */
+        run->compiled = NULL;
+    }
+}
+
+static void prepare_run(void *run) {
+    prepare(run);
+}
+
+saltus_status saltus_run_prepare(saltus_run *run) {
+    if (!run->prepared) {
+        attempt(run, prepare_run, run);
+    }
+    return run->result.status;
+}
+
+typedef struct {
+    Run *run;
+    int64_t events;
+} Leg;
+
+static void advance_run(void *context) {
+    const Leg *leg = context;
+    advance(leg->run, leg->events);
+}
+
+static saltus_status run_leg(Run *run, int64_t events) {
+    saltus_result *result = &run->result;
+    if (saltus_run_prepare(run) == SALTUS_RUNNING) {
+        double compiling = result->compile_seconds;
+        double began = status_clock();
+        run->recording.callback_seconds = 0;
+        attempt(run, advance_run, &(Leg){run, events});
+        result->seconds += larger(0, status_clock() - began - run->recording.callback_seconds -
+                                         (result->compile_seconds - compiling));
+    }
+    return result->status;
+}
+
+saltus_status saltus_run_to_end(saltus_run *run) {
+    return run_leg(run, INT64_MAX);
+}
+
+saltus_status saltus_run_to_event(saltus_run *run) {
+    return run_leg(run, run->result.events);
+}
+
+const saltus_result *saltus_run_result(saltus_run *run) {
+    saltus_result *result = &run->result;
+    if (run->stage) {
+        result->t = run_user_time(run, run->t);
+        result->mode = run->stage->mode->plan.index;
+        record_values(run, run->final_values);
+    } else {
+        for (int i = 0; i < run->scenario->info.variable_count; i++) {
+            run->final_values[i] = NAN;
+        }
+    }
+    return result;
+}

@@ -1,0 +1,16 @@
+/* Carrying out one event. */
+#ifndef SALTUS_HYBRID_ACTION_H
+#define SALTUS_HYBRID_ACTION_H
+
+#include "hybrid/run.h"
+
+/* Tests the event's `if`. False also if the run has ended over it. */
+bool action_is_allowed(Run *run, const CompiledEvent *event);
+
+/* Applies the event's action, settles the sides and logs it. */
+void action_fire(Run *run, const CompiledEvent *event);
+
+/* At an accumulation point: the same for its `zeno` action, or the end of the run without one. */
+void action_fire_zeno(Run *run, const CompiledEvent *event);
+
+#endif

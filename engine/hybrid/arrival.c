@@ -1,0 +1,247 @@
+#include "hybrid/arrival.h"
+
+#include "hybrid/detect.h"
+#include "hybrid/instant.h"
+#include "hybrid/locate.h"
+#include "hybrid/polynomial.h"
+#include "hybrid/reading.h"
+#include "hybrid/record.h"
+#include "hybrid/sides.h"
+#include "hybrid/status.h"
+
+/* A crossing that the flow belies is tried again on a step this much shorter, so many times. */
+enum { SHORTENING = 16, MOST_REDONE = 8 };
+
+void arrival_move(Run *run, double t, const double *y) {
+    Stage *stage = run->stage;
+    if (record_wants_rows(run)) {
+        record_until(run, t);
+    }
+    run->t = t;
+    for (int i = 0; i < stage->problem.size; i++) {
+        stage->y[i] = y[i];
+        stage->peaks[i] = larger(fabs(y[i]), stage->peaks[i]);
+    }
+}
+
+static bool move_and_read(Run *run, double t) {
+    step_state(&run->stepping.step, run->stage->problem.size, t, run->stage->located);
+    arrival_move(run, t, run->stage->located);
+    return reading_take(run);
+}
+
+/* Whether a guard has only wandered across zero within the solver's error: it approaches zero
+ * without reaching it, or it rests there. */
+static bool is_noise(Run *run, const Passage *passage, const Reading *reading) {
+    const saltus_step *step = &run->stepping.step;
+    int guard = passage->guard;
+    if (passage->level != 0) {
+        double slope =
+            (detect_value(run, guard, step->end) - detect_value(run, guard, step->start)) /
+            (step->end - step->start);
+        if (!(fabs(reading->rate) < 0.01 * fabs(slope))) {
+            return false;
+        }
+    } else if (!(fabs(detect_value(run, guard, step->end)) <= TANGENT_SLACK * reading->band)) {
+        return false;
+    }
+    /* Evaluating the guard has used the memory of the series. */
+    run->stage->jet_order = -1;
+    return reading_tangent_side(run, guard) == 0;
+}
+
+static void give_slack(Run *run, int guard, double slack) {
+    Watch *watch = run_watch(run, guard);
+    watch->slack = slack;
+    watch->clear_at = INFINITY;
+}
+
+static void redo_with_shorter_step(Run *run, const Passage *passage, const Reading *reading) {
+    Stepping *stepping = &run->stepping;
+    for (int i = 0; i < run->stage->mode->guard_count; i++) {
+        Watch *watch = run_watch(run, i);
+        watch->clear_at = watch->clear_at > run->t ? INFINITY : watch->clear_at;
+    }
+    give_slack(run, passage->guard, larger(0, passage->direction * reading->value));
+    stepping->redone++;
+    stepping->cap = (stepping->step.end - stepping->step.start) / SHORTENING;
+    stepping->restart = true;
+}
+
+/* The dense output is only as good as the tolerances; the flow is exact. */
+static bool is_belied(Run *run, const Passage *passage, double to) {
+    const Reading *reading = &run->stage->readings[passage->guard];
+    if (run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
+        return false;
+    }
+    if (reading_rate_counts(run, reading)) {
+        bool contrary = reading->rate * passage->direction < 0 &&
+                        run->stepping.redone < MOST_REDONE &&
+                        fabs(reading->value - passage->level) <= TANGENT_SLACK * reading->band;
+        if (contrary) {
+            redo_with_shorter_step(run, passage, reading);
+        }
+        return contrary;
+    }
+    double slack = larger(2 * fabs(passage->level), TANGENT_SLACK * reading->band);
+    if (slack == 0 || !is_noise(run, passage, reading)) {
+        return false;
+    }
+    give_slack(run, passage->guard, slack);
+    detect_resume(run, passage->guard, run->t, to);
+    return true;
+}
+
+/* A scheduled time that the tolerances cannot tell from the crossing is the same instant. */
+static bool joins_schedule(const Run *run, const Reading *reading, double to) {
+    double gap = to - run->t;
+    return to == run->due && gap > 0 &&
+           (gap <= run_time_grain(run, to) ||
+            (to < run->settings.until && gap * fabs(reading->rate) <= reading->band &&
+             gap <= run->settings.rtol * (to - run->settings.from)));
+}
+
+/* A function such as sqrt may have no value a rounding error beyond the guard. */
+static bool land_exactly(Run *run, int guard) {
+    Stage *stage = run->stage;
+    const Reading *reading = &stage->readings[guard];
+    double value;
+    int unknown = locate_coordinate(run, &stage->mode->guards[guard], 0, &value);
+    if (unknown < 0 || reading->value == 0 ||
+        fabs(reading->value) > TANGENT_SLACK * reading->band) {
+        return true;
+    }
+    stage->y[unknown] = value;
+    return reading_take(run);
+}
+
+static void cross_and_run(Run *run, int guard, int direction, const char *located_by) {
+    double residual = fabs(run->stage->readings[guard].value);
+    if (run->automaton->partial && !land_exactly(run, guard)) {
+        return;
+    }
+    instant_open(run, located_by);
+    run->instant.residual = run->settings.profile != 0 ? residual : 0;
+    run->stepping.redone = 0;
+    sides_cross(run, guard, direction);
+    instant_run(run);
+}
+
+/* A guard that ends at zero, as sqrt(x) does, has reached it. Any other jump is no crossing. */
+static void arrive_at_jump(Run *run, const Passage *passage) {
+    const Reading *reading = &run->stage->readings[passage->guard];
+    if (passage->direction && run->stepping.ended_at != passage->left) {
+        if (!move_and_read(run, larger(passage->left, run->t))) {
+            return;
+        }
+        if (fabs(reading->value) <= reading->band) {
+            run->stepping.ended_at = passage->left;
+            run->stepping.scanned = false;
+            cross_and_run(run, passage->guard, passage->direction, "boundary");
+            return;
+        }
+    }
+    if (move_and_read(run, larger(passage->right, run->t))) {
+        instant_open(run, "boundary");
+        run_watch(run, passage->guard)->unknown = true;
+        run->instant.unsettled = true;
+        instant_run(run);
+    }
+}
+
+void arrival_at_passage(Run *run, const Passage *passage, double to) {
+    Stage *stage = run->stage;
+    double t;
+    if (passage->kind == PASSAGE_JUMP) {
+        arrive_at_jump(run, passage);
+        return;
+    }
+    if (!locate(run, passage, to, &t)) {
+        return;
+    }
+    arrival_move(run, t, stage->located);
+    if (!reading_take(run) || is_belied(run, passage, to) ||
+        (joins_schedule(run, &stage->readings[passage->guard], to) && !move_and_read(run, to))) {
+        return;
+    }
+    cross_and_run(run, passage->guard, passage->direction, run->instant.located_by);
+    if (run->stepping.scanned && !run->stepping.restart && run_goes_on(run)) {
+        detect_resume(run, passage->guard, larger(passage->right, run->t), to);
+    }
+}
+
+/* The solver reports no crossings in a direction that fires nothing; the values show those. */
+static void catch_up_sides(Run *run) {
+    const Stage *stage = run->stage;
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        double *side = &run->frame[guard->side];
+        if (*side * stage->readings[i].value < -stage->readings[i].band &&
+            !guard->matters[*side < 0]) {
+            *side = -*side;
+            run->conditions_stale = true;
+        }
+    }
+}
+
+void arrival_on_schedule(Run *run) {
+    if (reading_take(run)) {
+        if (run_solver_finds_roots(run)) {
+            catch_up_sides(run);
+        }
+        instant_open(run, "clock");
+        instant_run(run);
+    }
+}
+
+void arrival_at_solver_roots(Run *run) {
+    const Stage *stage = run->stage;
+    const int *roots = run->stepping.step.roots;
+    if (!reading_take(run)) {
+        return;
+    }
+    catch_up_sides(run);
+    for (int k = 0; k < stage->problem.root_count; k++) {
+        if (roots[k] && stage->problem.root_directions[k]) {
+            run->frame[stage->mode->guards[stage->root_guards[k]].side] = -roots[k];
+            run->conditions_stale = true;
+        }
+    }
+    instant_open(run, run->locator.locator->info.name);
+    for (int k = 0; k < stage->problem.root_count; k++) {
+        int guard = stage->root_guards[k];
+        if (roots[k] && run->frame[stage->mode->guards[guard].side] != roots[k]) {
+            sides_cross(run, guard, roots[k]);
+            if (run->settings.profile != 0) {
+                run->instant.residual =
+                    larger(run->instant.residual, fabs(stage->readings[guard].value));
+            }
+        }
+    }
+    instant_run(run);
+}
+
+bool arrival_at_stall(Run *run) {
+    const Stage *stage = run->stage;
+    if (run->stepping.stalled_at == run->t || !reading_take(run)) {
+        return false;
+    }
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Reading *reading = &stage->readings[i];
+        const Watch *watch = run_watch(run, i);
+        double side = run->frame[stage->mode->guards[i].side];
+        double reach = TANGENT_SLACK * reading->band;
+        if (side * reading->rate < 0) {
+            reach += 1e3 * run_time_grain(run, run->t) * fabs(reading->rate);
+        }
+        bool departing = side * reading->rate > 0 || (watch->slack > 0 && run->t < watch->clear_at);
+        if (fabs(side) == 1 && side * reading->value <= reach && !departing &&
+            stage->mode->guards[i].matters[side < 0]) {
+            run->stepping.stalled_at = run->t;
+            run->stepping.scanned = false;
+            cross_and_run(run, i, (int)-side, "boundary");
+            return true;
+        }
+    }
+    return false;
+}

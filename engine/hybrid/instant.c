@@ -1,0 +1,251 @@
+#include "hybrid/instant.h"
+
+#include "hybrid/action.h"
+#include "hybrid/schedule.h"
+#include "hybrid/sides.h"
+#include "hybrid/sliding.h"
+#include "hybrid/status.h"
+#include "hybrid/zeno.h"
+
+enum { MOST_ROUNDS = 1000 };
+
+static void enqueue(Run *run, const CompiledEvent *event, bool delayed) {
+    EventMemory *memory = &run->memories[event->id];
+    if (delayed || !memory->pending) {
+        memory->pending |= !delayed;
+        LIST_PUSH(run->workshop, run->instant.queue,
+                  (Pending){event->id, event->priority, run->instant.round + 1, delayed});
+    }
+}
+
+/* Crossings that could fire nothing may have made conditions false since the last instant. */
+static void catch_up_conditions(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    run->conditions_stale = false;
+    if (mode->reads_sides) {
+        run_prelude(run);
+    }
+    for (int i = 0; mode->has_whens && i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        if (event->trigger == TRIGGER_WHEN && run->frame[event->plan->trigger] == 0) {
+            run->memories[event->id].holds = false;
+        }
+    }
+}
+
+void instant_open(Run *run, const char *located_by) {
+    Instant *instant = &run->instant;
+    instant->located_by = located_by;
+    instant->residual = 0;
+    instant->round = instant->reversals = 0;
+    instant->move.valid = instant->unsettled = false;
+    instant->torn = -1;
+    if (run->conditions_stale) {
+        catch_up_conditions(run);
+    }
+    sides_arrive(run);
+}
+
+static void queue_crossings(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        int crossed = run_watch(run, i)->crossed;
+        if (crossed && mode->guards[i].matters[crossed > 0]) {
+            zeno_note_crossing(run, i);
+        }
+    }
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        if (event->trigger == TRIGGER_CROSSING && event->guard_count > 0) {
+            int crossed = run_watch(run, event->guards[0])->crossed * event->plan->orientation;
+            if (crossed && crossed * event->plan->source->direction >= 0) {
+                enqueue(run, event, false);
+            }
+        }
+    }
+}
+
+static void check_condition(Run *run, const CompiledEvent *event) {
+    EventMemory *memory = &run->memories[event->id];
+    double truth = run->frame[event->plan->trigger];
+    if (truth != 0 && !memory->holds && !isnan(truth)) {
+        enqueue(run, event, false);
+    }
+    memory->holds = truth != 0 && !isnan(truth);
+}
+
+static void check_timer(Run *run, const CompiledEvent *event) {
+    EventMemory *memory = &run->memories[event->id];
+    if (memory->due <= run->t + run_time_grain(run, run->t)) {
+        memory->fired = run->t;
+        enqueue(run, event, false);
+        zeno_note_timer(run, event->id);
+        schedule_timer(run, event);
+    }
+}
+
+/* Queues what has become true or due. */
+static void queue_triggers(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; (mode->has_whens || mode->has_timers) && i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        if (event->trigger == TRIGGER_WHEN) {
+            check_condition(run, event);
+        } else if (event->trigger != TRIGGER_CROSSING) {
+            check_timer(run, event);
+        }
+    }
+    for (int id; run->delayed.count > 0 && (id = schedule_take_delayed(run)) >= 0;) {
+        enqueue(run, mode_find_event(mode, id), true);
+        zeno_note_timer(run, id);
+    }
+}
+
+static Pending take_first(Run *run) {
+    Pending *queue = run->instant.queue.items;
+    Pending *first = queue;
+    for (int i = 1; i < run->instant.queue.count; i++) {
+        if (queue[i].priority != first->priority ? queue[i].priority > first->priority
+                                                 : queue[i].id < first->id) {
+            first = &queue[i];
+        }
+    }
+    Pending taken = *first;
+    *first = queue[--run->instant.queue.count];
+    run->memories[taken.id].pending &= taken.delayed;
+    return taken;
+}
+
+/* The queued event that stands for an accumulation: one with a `zeno` action, else one that
+ * changes something. NULL if only a switch in a flow is at work. */
+static const CompiledEvent *accumulating_event(Run *run) {
+    const CompiledEvent *best = NULL;
+    for (int i = 0; i < run->instant.queue.count; i++) {
+        const CompiledEvent *event =
+            mode_find_event(run->stage->mode, run->instant.queue.items[i].id);
+        if (event->zeno.source && action_is_allowed(run, event)) {
+            return event;
+        }
+        if (!event->zeno.source && (!best || event->action.source->classes)) {
+            best = event;
+        }
+    }
+    return best;
+}
+
+static void clear_queue(Run *run) {
+    while (run->instant.queue.count > 0) {
+        take_first(run);
+    }
+}
+
+static bool resolve_accumulation(Run *run) {
+    const CompiledEvent *event = accumulating_event(run);
+    if (!zeno_is_reached(run, event && event->zeno.source)) {
+        return false;
+    }
+    clear_queue(run);
+    run->instant.round++;
+    if (event) {
+        action_fire_zeno(run, event);
+    } else {
+        zeno_end(run, NULL);
+    }
+    return true;
+}
+
+static void end_endless(Run *run, const CompiledEvent *event) {
+    const char *name = event ? event->plan->source->name : "slide.begin";
+    if (run->instant.reversals > MOST_ROUNDS / 4) {
+        status_end(run, SALTUS_CHATTER,
+                   "event '%s' and others switch back and forth across a surface without time "
+                   "passing, and define no single sliding flow. Add hysteresis, or a mode for the "
+                   "motion along it",
+                   name);
+    } else {
+        status_end(run, SALTUS_LOOP,
+                   "event '%s' is still firing after %d rounds at this instant: the actions keep "
+                   "making each other's conditions true",
+                   name, MOST_ROUNDS);
+    }
+}
+
+static void handle(Run *run, Pending pending) {
+    const CompiledEvent *event = mode_find_event(run->stage->mode, pending.id);
+    run->instant.round = pending.round;
+    if (pending.round > MOST_ROUNDS) {
+        end_endless(run, event);
+    } else if (pending.delayed) {
+        action_fire(run, event);
+    } else if (event->trigger == TRIGGER_WHEN && !run->memories[event->id].holds) {
+        return;
+    } else if (sliding_is_exit(run, event)) {
+        sliding_let_go(run, event);
+    } else if (action_is_allowed(run, event)) {
+        double delay;
+        if (!event->delay) {
+            action_fire(run, event);
+            return;
+        }
+        run_program(run, event->delay, run->t, run->stage->y, &delay);
+        schedule_delay(run, event, delay);
+    }
+}
+
+/* Does the next thing that this instant calls for. False if there is none. */
+static bool take_turn(Run *run) {
+    Instant *instant = &run->instant;
+    if (run->stage->slide) {
+        sliding_verify(run);
+    }
+    queue_triggers(run);
+    if (!run_goes_on(run) || (zeno_is_reached(run, true) && resolve_accumulation(run))) {
+        return true;
+    }
+    if (instant->queue.count > 0) {
+        handle(run, take_first(run));
+    } else if (instant->torn < 0) {
+        return false;
+    } else if (++instant->round > MOST_ROUNDS) {
+        end_endless(run, NULL);
+    } else if (zeno_is_near(run)) {
+        zeno_end(run, NULL);
+    } else {
+        sliding_begin_on_switch(run);
+    }
+    return true;
+}
+
+/* A trigger without a value could never fire, and must not pass for one that merely does not. */
+static void check_triggers_defined(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        if (event->plan->trigger != NO_NODE && isnan(run->frame[event->plan->trigger])) {
+            status_end(run, SALTUS_FAILED,
+                       "the trigger of event '%s' has no value (NaN); check the arguments of sqrt, "
+                       "log, powers and divisions",
+                       event->plan->source->name);
+        }
+    }
+}
+
+void instant_run(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    sides_gather(run);
+    queue_crossings(run);
+    if (run->instant.unsettled) {
+        sides_follow_crossings(run);
+        sides_settle(run);
+    } else if (mode->reads_sides) {
+        run_prelude(run);
+    }
+    while (run_goes_on(run) && take_turn(run)) {
+    }
+    clear_queue(run);
+    run->instant.rate_doubt = 0;
+    if (run_goes_on(run)) {
+        check_triggers_defined(run);
+        schedule_update(run);
+    }
+}

@@ -1,0 +1,70 @@
+#include "hybrid/polynomial.h"
+
+void polynomial_slopes(const Polynomial *p, double s, double out[3]) {
+    double value = p->terms[p->degree];
+    double slope = 0;
+    double half_curvature = 0;
+    for (int k = p->degree - 1; k >= 0; k--) {
+        half_curvature = half_curvature * s + slope;
+        slope = slope * s + value;
+        value = value * s + p->terms[k];
+    }
+    out[0] = value;
+    out[1] = slope;
+    out[2] = 2 * half_curvature;
+}
+
+void polynomial_restrict(Polynomial *p, double start, double length) {
+    for (int i = 0; start != 0 && i < p->degree; i++) {
+        for (int k = p->degree - 1; k >= i; k--) {
+            p->terms[k] += start * p->terms[k + 1];
+        }
+    }
+    double power = 1;
+    for (int k = 1; k <= p->degree; k++) {
+        power *= length;
+        p->terms[k] *= power;
+    }
+}
+
+void polynomial_to_bernstein(Polynomial *p) {
+    double inverse_binomial = 1;
+    for (int k = 1; k <= p->degree; k++) {
+        inverse_binomial *= (double)k / (p->degree - k + 1);
+        p->terms[k] *= inverse_binomial;
+    }
+    for (int i = 1; i <= p->degree; i++) {
+        for (int k = p->degree; k >= i; k--) {
+            p->terms[k] += p->terms[k - 1];
+        }
+    }
+}
+
+void polynomial_halve(Polynomial *p, Polynomial *left) {
+    left->degree = p->degree;
+    for (int i = 0; i <= p->degree; i++) {
+        left->terms[i] = p->terms[0];
+        for (int k = 0; k < p->degree - i; k++) {
+            p->terms[k] = 0.5 * (p->terms[k] + p->terms[k + 1]);
+        }
+    }
+}
+
+void polynomial_from_column(Polynomial *p, const saltus_step *step, const double *column) {
+    p->degree = step->degree;
+    for (int k = 0; k <= step->degree; k++) {
+        p->terms[k] = column[k * step->stride];
+    }
+}
+
+void step_state(const saltus_step *step, int size, double t, double *y) {
+    double s = step_variable(step, t);
+    for (int i = 0; i < size; i++) {
+        const double *column = step->coefficients + i;
+        double value = column[step->degree * step->stride];
+        for (int k = step->degree - 1; k >= 0; k--) {
+            value = value * s + column[k * step->stride];
+        }
+        y[i] = t == step->end ? step->y_end[i] : value;
+    }
+}

@@ -1,0 +1,15 @@
+/* A stage as its plugins see it. */
+#ifndef SALTUS_HYBRID_PROBLEM_H
+#define SALTUS_HYBRID_PROBLEM_H
+
+#include "hybrid/run.h"
+
+void problem_describe(Stage *stage, Arena *arena);
+
+/* Sets the tolerances to the run's, times `factor`. */
+void problem_set_tolerances(Stage *stage, double factor);
+
+/* y' of every unknown at a consistent point. */
+saltus_outcome problem_rates(Stage *stage, double t, const double *y, double *rates);
+
+#endif

@@ -1,0 +1,158 @@
+#include "hybrid/reading.h"
+
+#include "hybrid/algebraic.h"
+
+/* For a variable that is small throughout, atol counts as at most this part of its size. Else a
+ * model in small units would be on all of its boundaries all the time. */
+static const double PEAK_SHARE = 1e-3;
+
+enum { FORESEEN_ORDER = 3 };
+
+void reading_find_tolerances(const Run *run) {
+    const Stage *stage = run->stage;
+    int size = stage->problem.size;
+    double rtol = larger(run->settings.rtol, 4 * DBL_EPSILON);
+    double *tolerances = stage->y + PART_TOLERANCES * size;
+    for (int i = 0; i < size; i++) {
+        double atol = stage->user_atol[i];
+        if (stage->peaks[i] > 0) {
+            atol = smaller(atol, PEAK_SHARE * stage->peaks[i]);
+        }
+        tolerances[i] = rtol * fabs(stage->y[i]) + atol;
+    }
+}
+
+/* Term k of an input; for an algebraic unknown, before the equations have had their say. */
+static Interval input_term(const Run *run, int unknown, int k) {
+    const Stage *stage = run->stage;
+    if (unknown < 0) {
+        return k ? interval_around(k == 1, 0)
+                 : interval_around(run->t, 64 * DBL_EPSILON * fabs(run->t));
+    }
+    bool is_state = unknown < stage->problem.differential;
+    if (k == 0) {
+        double tolerance = stage->y[PART_TOLERANCES * stage->problem.size + unknown];
+        return interval_around(stage->y[unknown], is_state ? tolerance : 0);
+    }
+    if (!is_state) {
+        return (Interval){0, 0};
+    }
+    return interval_scale(stage->jets[stage->mode->jets->outputs[unknown]].terms[k - 1], 1.0 / k);
+}
+
+static void solve_algebraic_terms(const Run *run, int k) {
+    const Stage *stage = run->stage;
+    const JetTape *tape = stage->mode->jets;
+    int states = stage->problem.differential;
+    Interval *terms = algebraic_terms(stage->algebraic);
+    for (int i = states; i < stage->problem.size; i++) {
+        terms[i - states] = stage->jets[tape->outputs[i]].terms[k];
+    }
+    algebraic_invert_terms(stage->algebraic);
+    for (int i = 0; i < tape->input_count; i++) {
+        JetInput input = tape->inputs[i];
+        if (input.unknown < states) {
+            continue;
+        }
+        Interval term = terms[input.unknown - states];
+        if (k == 0) {
+            double own = stage->y[PART_TOLERANCES * stage->problem.size + input.unknown];
+            double inherited = interval_radius(term);
+            term = interval_around(stage->y[input.unknown],
+                                   own + (isfinite(inherited) ? inherited : 0));
+        }
+        stage->jets[input.place].terms[k] = term;
+    }
+    jet_advance(tape, tape->length, run->frame, stage->jets, k);
+}
+
+/* The Taylor series of the solution through the box of tolerances around the present point. */
+static void expand_to(const Run *run, int order) {
+    Stage *stage = run->stage;
+    const JetTape *tape = stage->mode->jets;
+    while (stage->jet_order < order) {
+        int k = ++stage->jet_order;
+        for (int i = 0; i < tape->input_count; i++) {
+            stage->jets[tape->inputs[i].place].terms[k] =
+                input_term(run, tape->inputs[i].unknown, k);
+        }
+        jet_advance(tape, tape->length, run->frame, stage->jets, k);
+        if (stage->algebraic) {
+            solve_algebraic_terms(run, k);
+        }
+    }
+}
+
+static const Jet *guard_jet(const Stage *stage, int guard) {
+    return &stage->jets[stage->mode->jets->outputs[stage->problem.size + guard]];
+}
+
+/* The doubt in an algebraic unknown comes through the equations, which no program knows of. */
+static void read_through_equations(const Run *run) {
+    Stage *stage = run->stage;
+    run_program(run, stage->mode->guard_values, run->t, stage->y, stage->out);
+    expand_to(run, 1);
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Interval *terms = guard_jet(stage, i)->terms;
+        stage->readings[i] = (Reading){stage->out[i], interval_middle(terms[1]),
+                                       interval_radius(terms[0]), interval_radius(terms[1])};
+    }
+}
+
+bool reading_take(Run *run) {
+    Stage *stage = run->stage;
+    if (stage->algebraic && !algebraic_make_consistent(run)) {
+        return false;
+    }
+    if (stage->mode->guard_count == 0) {
+        return true;
+    }
+    run->result.guard_evals++;
+    stage->jet_order = -1;
+    reading_find_tolerances(run);
+    if (stage->algebraic) {
+        read_through_equations(run);
+    } else {
+        run_program(run, stage->mode->readings, run->t, stage->y, (double *)stage->readings);
+    }
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        Reading *reading = &stage->readings[i];
+        reading->band = isfinite(reading->band) ? reading->band : 0;
+    }
+    return true;
+}
+
+int reading_tangent_side(Run *run, int guard) {
+    for (int k = 1; k <= JET_ORDER; k++) {
+        expand_to(run, k);
+        Interval term = guard_jet(run->stage, guard)->terms[k];
+        double doubt = k == 1 ? run->instant.rate_doubt : 0;
+        if (fabs(interval_middle(term)) > SIGNIFICANCE * interval_radius(term) + doubt) {
+            return interval_sign(term);
+        }
+    }
+    return 0;
+}
+
+/* An initial value such as sin(pi) is small only by accident; its derivatives show that. */
+void reading_foresee_scales(Run *run) {
+    Stage *stage = run->stage;
+    double span = run->settings.until - run->settings.from;
+    bool any_small = false;
+    for (int i = 0; i < stage->problem.size; i++) {
+        stage->peaks[i] = fabs(stage->y[i]);
+        any_small |= stage->peaks[i] > 0 && PEAK_SHARE * stage->peaks[i] < stage->user_atol[i];
+    }
+    if (!any_small || stage->mode->guard_count == 0 || !reading_take(run)) {
+        return;
+    }
+    expand_to(run, FORESEEN_ORDER);
+    const JetTape *tape = stage->mode->jets;
+    for (int i = 0; i < tape->input_count; i++) {
+        int unknown = tape->inputs[i].unknown;
+        for (int k = 1; unknown >= 0 && k <= FORESEEN_ORDER; k++) {
+            double reach = fabs(interval_middle(stage->jets[tape->inputs[i].place].terms[k]));
+            stage->peaks[unknown] = fmax(stage->peaks[unknown], reach * pow(span, k));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+/* The guards at the run's present point: their values and derivatives, and how far the
+ * tolerances leave each in doubt. */
+#ifndef SALTUS_HYBRID_READING_H
+#define SALTUS_HYBRID_READING_H
+
+#include "hybrid/run.h"
+
+/* A derivative counts when it is this many times what the tolerances could make of it. */
+enum { SIGNIFICANCE = 4 };
+
+/* A guard that leaves its boundary at a tangent gets this many bands of slack. */
+enum { TANGENT_SLACK = 16 };
+
+/* Fills the part of Stage.y that holds the tolerances. */
+void reading_find_tolerances(const Run *run);
+
+/* Fills Stage.readings, after making algebraic unknowns consistent. False if the run has ended. */
+bool reading_take(Run *run);
+
+/* The sign of a guard's first significant derivative above the first, or 0 if it has none.
+ * Needs reading_take at this point. */
+int reading_tangent_side(Run *run, int guard);
+
+/* Before the first reading: learns how large each unknown is about to become. */
+void reading_foresee_scales(Run *run);
+
+static inline bool reading_rate_counts(const Run *run, const Reading *reading) {
+    return fabs(reading->rate) > SIGNIFICANCE * reading->rate_band + run->instant.rate_doubt;
+}
+
+/* Whether a number with this band is more than rounding noise. */
+static inline bool reading_exceeds_rounding(const Run *run, double value, double band) {
+    return fabs(value) > band * smaller(1, 16 * DBL_EPSILON / run->settings.rtol);
+}
+
+#endif

@@ -1,0 +1,339 @@
+#include "hybrid/sliding.h"
+
+#include "hybrid/algebraic.h"
+#include "hybrid/reading.h"
+#include "hybrid/record.h"
+#include "hybrid/schedule.h"
+#include "hybrid/sides.h"
+#include "hybrid/stage.h"
+#include "hybrid/status.h"
+#include "hybrid/zeno.h"
+
+/* Sliding modes are kept for reuse; beyond so many, their parameters evidently never repeat. */
+enum { MOST_SLIDES = 4096, PROJECTIONS = 3 };
+
+/* A surface this many bands away has been left by a jump and not by drift. */
+enum { JUMP_BANDS = 64 };
+
+typedef struct {
+    double value, band;
+    double rate_gap; /* the surface's rate under the near flow minus that under the far one */
+} Drift;
+
+/* Leaves the direction that undoes it in Stage.out, from the third place on. */
+static Drift measure_drift(Run *run) {
+    Stage *stage = run->stage;
+    Drift drift;
+    reading_find_tolerances(run);
+    run_program(run, stage->slide->band, run->t, stage->y, &drift.band);
+    run_program(run, stage->slide->drift, run->t, stage->y, stage->out);
+    drift.value = stage->out[0];
+    drift.rate_gap = stage->out[1];
+    return drift;
+}
+
+/* Moves along the difference of the two flows, which is what the chattering would have done. */
+static void project(Run *run) {
+    Stage *stage = run->stage;
+    for (int round = 0; round < PROJECTIONS; round++) {
+        Drift drift = measure_drift(run);
+        double length = drift.value / drift.rate_gap;
+        for (int i = 0; isfinite(length) && i < stage->problem.differential; i++) {
+            stage->y[i] -= length * stage->out[i + 2];
+        }
+    }
+    run->stepping.restart = true;
+}
+
+bool sliding_undo_drift(Run *run) {
+    Drift drift = measure_drift(run);
+    if (!(fabs(drift.value) > drift.band)) {
+        return false;
+    }
+    project(run);
+    return !run->stage->algebraic || algebraic_make_consistent(run);
+}
+
+static bool end_in_chatter(Run *run, const char *reason) {
+    return status_end(run, SALTUS_CHATTER, "the flows on both sides of a surface point at it, %s",
+                      reason);
+}
+
+static Stage *find_stage(Run *run, const SlideRequest *request) {
+    int count = 0;
+    for (Stage *stage = run->slides; stage; stage = stage->next_slide) {
+        if (slide_serves(stage->slide, request)) {
+            return stage;
+        }
+        count += stage->first.used;
+    }
+    const char *reason = "the run has met too many different pairs of flows";
+    const Slide *slide =
+        count < MOST_SLIDES ? slide_compile(run->workshop, run->automaton, request, &reason) : NULL;
+    if (!slide) {
+        status_end(
+            run, SALTUS_CHATTER,
+            "the flows on both sides of a surface point at it, and Saltus cannot slide along "
+            "it: %s. Add a mode for the motion along the surface",
+            reason);
+        return NULL;
+    }
+    return stage_for_slide(run, slide);
+}
+
+static void change_stage(Run *run, Stage *next) {
+    stage_prepare_entry(run, next);
+    stage_store(run);
+    stage_enter(run, next);
+    sides_guess(run);
+    run->instant.move.valid = false;
+}
+
+static void settle_and_log(Run *run, const char *name, int from) {
+    if (schedule_timers(run) && sides_settle(run)) {
+        record_event(run, name, CLASS_D, from, true);
+    }
+}
+
+/* `guard` is the surface in the present mode, with its reading under the near flow. */
+static void begin(Run *run, SlideRequest *request, int guard) {
+    Reading near = run->stage->readings[guard];
+    Node side = run->stage->mode->guards[guard].side;
+    request->surface = run->stage->mode->guards[guard].surface;
+    if (run->stage->slide) {
+        end_in_chatter(run, "while the run slides along another; the motion along both is not "
+                            "unique. Add a mode for it");
+        return;
+    }
+    if (!run->scenario->run.sliding) {
+        end_in_chatter(run, "and `sliding` is off. Turn it on, or add hysteresis");
+        return;
+    }
+    Stage *next = find_stage(run, request);
+    if (!next) {
+        return;
+    }
+    record_before(run);
+    run->frame[side] = 0;
+    change_stage(run, next);
+    if (next->algebraic && !algebraic_make_consistent(run)) {
+        return;
+    }
+    Drift drift = measure_drift(run);
+    double far_rate = near.rate - drift.rate_gap;
+    double doubt = SIGNIFICANCE * near.rate_band;
+    if (request->region * far_rate < -doubt && request->switch_ids[0] >= 0) {
+        status_end(run, SALTUS_LOOP, "two events undo each other without time passing");
+    } else if (!(fabs(drift.rate_gap) > doubt) || request->region * far_rate < -doubt) {
+        end_in_chatter(run, "but only in their higher derivatives, so they define no sliding "
+                            "flow. Add a mode for the motion along it");
+    } else {
+        sliding_undo_drift(run);
+        settle_and_log(run, "slide.begin", request->modes[NEAR]);
+    }
+}
+
+/* ---- A switch in a flow ---- */
+
+/* Two guards are one surface if the change of flow changes their rates in proportion. */
+static bool coincides(const Run *run, int guard, int torn) {
+    const Reading *readings = run->stage->readings;
+    double here = readings[guard].rate * run_watch(run, torn)->last_rate;
+    double there = run_watch(run, guard)->last_rate * readings[torn].rate;
+    return (reading_rate_counts(run, &readings[guard]) || here == there) &&
+           readings[guard].rate != run_watch(run, guard)->last_rate &&
+           fabs(here - there) <= 1e-6 * (fabs(here) + fabs(there));
+}
+
+static Contrast contrast_of(const Run *run, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    int stair = mode->surfaces[mode->guards[guard].surface].stair;
+    double wish = run->stage->wishes[guard];
+    if (stair < 0) {
+        return (Contrast){mode->guards[guard].side, {-wish, wish}};
+    }
+    double count = run->frame[mode->stairs[stair].count];
+    return (Contrast){mode->stairs[stair].count, {count, count + wish}};
+}
+
+void sliding_begin_on_switch(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    Instant *instant = &run->instant;
+    instant->move.changes.count = 0;
+    for (int i = 0; i < mode->guard_count; i++) {
+        if (i == instant->torn || (mode->guards[i].steers && run_watch(run, i)->flipped &&
+                                   coincides(run, i, instant->torn))) {
+            LIST_PUSH(run->workshop, instant->move.changes, contrast_of(run, i));
+        }
+    }
+    SlideRequest request = {.modes = {mode->plan.index, mode->plan.index},
+                            .region = instant->torn_region,
+                            .switch_ids = {-1, -1},
+                            .contrast_count = instant->move.changes.count,
+                            .contrasts = instant->move.changes.items};
+    begin(run, &request, instant->torn);
+}
+
+/* ---- Two events that undo each other ---- */
+
+static int boundary_guard(const Run *run, const CompiledEvent *event) {
+    int found = -1;
+    for (int i = 0; event->trigger == TRIGGER_WHEN && !event->delay && i < event->guard_count;
+         i++) {
+        const Watch *watch = run_watch(run, event->guards[i]);
+        if (watch->on_boundary && (found < 0 || watch->flipped)) {
+            found = event->guards[i];
+        }
+    }
+    return found;
+}
+
+/* Whether an assignment changes anything that a flow can read. The unknowns are in the frame. */
+static bool alters(const Run *run, const Action *action, const double *values, int i) {
+    int variable = action->set[i].variable;
+    return run->scenario->variables[variable].kind != VARIABLE_OUTPUT &&
+           values[i] != run->frame[variable];
+}
+
+void sliding_note_move(Run *run, const CompiledEvent *event, const double *values) {
+    const Action *action = event->action.source;
+    Move *move = &run->instant.move;
+    int guard = boundary_guard(run, event);
+    move->valid = guard >= 0;
+    if (!move->valid) {
+        return;
+    }
+    move->id = event->id;
+    move->mode = run->stage->mode->plan.index;
+    move->surface = run->stage->mode->guards[guard].surface;
+    move->changes.count = 0;
+    stage_store(run);
+    for (int i = 0; i < action->set_count; i++) {
+        Node variable = action->set[i].variable;
+        if (alters(run, action, values, i)) {
+            move->valid &= !graph_moves(run->automaton->graph, variable);
+            LIST_PUSH(run->workshop, move->changes,
+                      (Contrast){variable, {values[i], run->frame[variable]}});
+        }
+    }
+}
+
+static bool undoes_move(const Run *run, const Action *action, const double *values) {
+    const Move *move = &run->instant.move;
+    int restored = 0;
+    stage_store(run);
+    for (int i = 0; i < action->set_count; i++) {
+        if (!alters(run, action, values, i)) {
+            continue;
+        }
+        const Contrast *change = move->changes.items;
+        const Contrast *end = change + move->changes.count;
+        while (change < end && change->slot != action->set[i].variable) {
+            change++;
+        }
+        if (change == end || change->values[FAR] != values[i]) {
+            return false;
+        }
+        restored++;
+    }
+    return restored == move->changes.count && action->target == move->mode && !action->stop;
+}
+
+bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values) {
+    Move *move = &run->instant.move;
+    int guard = move->valid ? boundary_guard(run, event) : -1;
+    if (guard < 0 || !undoes_move(run, event->action.source, values)) {
+        return false;
+    }
+    const Guard *own = &run->stage->mode->guards[guard];
+    double side = run->frame[own->side];
+    if (fabs(side) != 1 || (own->surface == move->surface && !run_watch(run, guard)->flipped)) {
+        return false;
+    }
+    if (zeno_is_near(run)) {
+        return false;
+    }
+    LIST_PUSH(run->workshop, move->changes, (Contrast){own->side, {-side, side}});
+    SlideRequest request = {.modes = {run->stage->mode->plan.index, move->mode},
+                            .region = (int)-side,
+                            .switch_ids = {event->id, move->id},
+                            .contrast_count = move->changes.count,
+                            .contrasts = move->changes.items};
+    begin(run, &request, guard);
+    return true;
+}
+
+/* ---- Leaving ---- */
+
+static void leave(Run *run, int side) {
+    const SlideRequest *request = &run->stage->slide->request;
+    Stage *next = stage_for_mode(run, request->modes[side]);
+    if (!next) {
+        return;
+    }
+    record_before(run);
+    change_stage(run, next);
+    for (int i = 0; i < request->contrast_count; i++) {
+        run->frame[request->contrasts[i].slot] = request->contrasts[i].values[side];
+    }
+    run_prelude(run);
+    settle_and_log(run, "slide.end", request->modes[NEAR]);
+}
+
+void sliding_let_go(Run *run, const CompiledEvent *exit) {
+    const CompiledMode *mode = run->stage->mode;
+    const CompiledEvent *exits = &mode->events[mode->plan.event_count - 2];
+    if (run->frame[exits[NEAR].plan->trigger] != 0 && run->frame[exits[FAR].plan->trigger] != 0) {
+        status_end(run, SALTUS_CHATTER,
+                   "both flows let go of the surface at once, so the motion that follows is not "
+                   "unique. Add an event that chooses");
+        return;
+    }
+    /* The rate that has just passed through zero must not decide the side by its residual. */
+    for (int i = 0; i < exit->guard_count; i++) {
+        if (run_watch(run, exit->guards[i])->on_boundary) {
+            run->instant.rate_doubt = 2 * fabs(run->stage->readings[exit->guards[i]].value);
+        }
+    }
+    project(run);
+    leave(run, (int)(exit - exits));
+}
+
+void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action) {
+    const SlideRequest *request = &run->stage->slide->request;
+    bool ends = action->target != event->plan->mode;
+    for (int i = 0; i < action->set_count; i++) {
+        for (int k = 0; k < request->contrast_count; k++) {
+            ends |= action->set[i].variable == request->contrasts[k].slot;
+        }
+    }
+    if (ends) {
+        project(run);
+        leave(run, event->plan->mode == request->modes[NEAR] ? NEAR : FAR);
+    }
+}
+
+static bool companion_has_left(const Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    const SlideRequest *request = &run->stage->slide->request;
+    for (int i = 0; request->contrast_count > 1 && i < mode->guard_count; i++) {
+        for (int k = 0; k < request->contrast_count; k++) {
+            if (request->contrasts[k].slot == mode->guards[i].side &&
+                run->frame[mode->guards[i].side] != 0 &&
+                reading_rate_counts(run, &run->stage->readings[i])) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void sliding_verify(Run *run) {
+    Drift drift = measure_drift(run);
+    if (fabs(drift.value) > JUMP_BANDS * drift.band) {
+        leave(run, run->stage->slide->request.region * drift.value > 0 ? NEAR : FAR);
+    } else if (companion_has_left(run)) {
+        end_in_chatter(run, "and a second surface that coincided with it no longer does; the "
+                            "motion along both is not unique. Add a mode for it");
+    }
+}

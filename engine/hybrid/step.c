@@ -1,0 +1,158 @@
+#include "hybrid/step.h"
+
+#include "hybrid/acceleration.h"
+#include "hybrid/arrival.h"
+#include "hybrid/driver.h"
+#include "hybrid/status.h"
+#include "hybrid/zeno.h"
+
+enum {
+    MOST_FAILURES = 12,   /* of the solver, with no stretch of sound steps between them */
+    SOUND_STRETCH = 1024, /* steps */
+    MOST_CRAWLING = 2000, /* steps in a row that hardly move the time */
+    UNDEFINED_WEIGHT = 4, /* of a step that met an undefined flow; any other takes 1 off */
+    SUSPECT_WEIGHT = 200, /* at which the run may be held back by a guard's boundary */
+    HOPELESS_WEIGHT = 8000
+};
+
+static double step_limit(Run *run) {
+    double length = run->settings.max_step;
+    if (run->stepping.cap > 0) {
+        length = smaller(length, larger(run->stepping.cap, 4 * run_time_grain(run, run->t)));
+        run->stepping.cap = 0;
+    }
+    return run->t + length < run->due - run_time_grain(run, run->due) ? run->t + length : run->due;
+}
+
+static saltus_outcome restart(Run *run) {
+    Stepping *stepping = &run->stepping;
+    stepping->restart = false;
+    stepping->restarted_at = run->t;
+    run->result.restarts += run->result.steps > 0;
+    return run->stage->problem.size > 0 ? driver_restart(run) : SALTUS_DONE;
+}
+
+/* Only time passes in a mode without unknowns. */
+static saltus_outcome call_solver(Run *run, double limit) {
+    const Stage *stage = run->stage;
+    saltus_step *step = &run->stepping.step;
+    if (stage->problem.size == 0) {
+        *step = (saltus_step){run->t, limit,          stage->y, 0,    0,
+                              run->t, limit - run->t, stage->y, NULL, NULL};
+        return SALTUS_DONE;
+    }
+    run->stepping.met_undefined = false;
+    step->guard_coefficients = NULL;
+    step->roots = NULL;
+    saltus_outcome outcome = stage->driver->method.solver->step(stage->driver->self, limit, step);
+    if (outcome == SALTUS_DONE && step->roots && run->root_calls >= 2) {
+        run->result.locate_seconds += status_clock() - run->root_clock;
+        run->root_calls = 0;
+    }
+    return outcome;
+}
+
+static bool check_form(Run *run, double limit) {
+    const saltus_step *step = &run->stepping.step;
+    const char *name = run->stage->driver->method.solver->info.name;
+    if (!(step->end >= run->t && step->end <= limit)) {
+        return status_end(run, SALTUS_FAILED,
+                          "the solver %s stepped to %.17g, which is outside [%.17g, %.17g]", name,
+                          step->end, run->t, limit);
+    }
+    if (!step->y_end || !step->coefficients || !(step->scale > 0) || step->degree < 0 ||
+        step->degree > SALTUS_MAX_DEGREE || step->stride < run->stage->problem.size) {
+        return status_end(run, SALTUS_FAILED,
+                          "the solver %s gave a step without valid dense output", name);
+    }
+    return true;
+}
+
+/* A solver can also fail by succeeding: with a state that is not finite, or with steps that lead
+ * nowhere. */
+static saltus_outcome judge_progress(Run *run) {
+    Stepping *stepping = &run->stepping;
+    const saltus_step *step = &stepping->step;
+    for (int i = 0; i < run->stage->problem.size; i++) {
+        if (!isfinite(step->y_end[i])) {
+            return SALTUS_UNDEFINED;
+        }
+    }
+    bool crawls = step->end - run->t <= 128 * run_time_grain(run, run->t);
+    stepping->crawling = crawls ? stepping->crawling + 1 : 0;
+    stepping->undefined_weight +=
+        stepping->met_undefined ? UNDEFINED_WEIGHT : -(stepping->undefined_weight > 0);
+    if (stepping->undefined_weight >= HOPELESS_WEIGHT) {
+        stepping->failures = MOST_FAILURES;
+        return SALTUS_UNDEFINED;
+    }
+    if (stepping->crawling >= MOST_CRAWLING) {
+        stepping->failures = MOST_FAILURES;
+        return SALTUS_STUCK;
+    }
+    return SALTUS_DONE;
+}
+
+static bool reaches_guard(Run *run) {
+    if (!arrival_at_stall(run)) {
+        return false;
+    }
+    run->stepping.failures = run->stepping.crawling = run->stepping.undefined_weight = 0;
+    run->stepping.restart = true;
+    return true;
+}
+
+static void recover(Run *run, saltus_outcome outcome) {
+    Stepping *stepping = &run->stepping;
+    stepping->restart = true;
+    if (driver_hand_over(run, outcome) || zeno_relax(run) || !run_goes_on(run)) {
+        return;
+    }
+    if (run->result.steps - stepping->failed_at_step > SOUND_STRETCH &&
+        stepping->failures < MOST_FAILURES) {
+        stepping->failures = 0;
+    }
+    stepping->failed_at_step = run->result.steps;
+    /* Having come some way, a solver may come further from a fresh start. */
+    bool progressed = run->t - stepping->restarted_at > run_time_grain(run, run->t);
+    if (outcome != SALTUS_NO_MEMORY &&
+        ((progressed && ++stepping->failures < MOST_FAILURES) || reaches_guard(run))) {
+        return;
+    }
+    status_solver_failed(run, outcome);
+}
+
+static void count_step(Run *run) {
+    if (++run->result.steps % ACCELERATION_STEPS == 0) {
+        acceleration_poll(run);
+    }
+    if ((double)run->result.steps > run->settings.max_steps) {
+        status_end(run, SALTUS_FAILED, "the limit of %.0f steps is reached",
+                   run->settings.max_steps);
+    }
+}
+
+void step_take(Run *run) {
+    Stepping *stepping = &run->stepping;
+    if (stepping->undefined_weight >= SUSPECT_WEIGHT && reaches_guard(run)) {
+        return;
+    }
+    saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;
+    double limit = step_limit(run);
+    if (outcome == SALTUS_DONE) {
+        outcome = call_solver(run, limit);
+    }
+    if (outcome == SALTUS_DONE && !check_form(run, limit)) {
+        return;
+    }
+    if (outcome == SALTUS_DONE) {
+        outcome = judge_progress(run);
+    }
+    if (outcome != SALTUS_DONE) {
+        recover(run, outcome);
+        return;
+    }
+    stepping->open = true;
+    stepping->scanned = false;
+    count_step(run);
+}

@@ -1,0 +1,187 @@
+/* From a scenario to the plans of its modes. */
+#include "model/automaton.h"
+
+#include "model/compile.h"
+
+/* Higher whole powers stay calls of pow(). */
+enum { MOST_MULTIPLIED = 64 };
+
+typedef struct {
+    Automaton *automaton;
+    Rewriter *importer, *freezer;
+} Planner;
+
+static Node whole_power(Graph *graph, Node base, int exponent) {
+    Node product = graph_constant(graph, 1);
+    for (; exponent > 0; exponent /= 2) {
+        if (exponent % 2) {
+            product = graph_binary(graph, OP_MUL, product, base);
+        }
+        base = exponent > 1 ? graph_unary(graph, OP_SQUARE, base) : base;
+    }
+    return product;
+}
+
+/* Products have derivatives and series at zero, where a general power has none. */
+static Node power(Graph *graph, Node base, Node exponent) {
+    Term term = *graph_term(graph, exponent);
+    double size = fabs(term.value);
+    if (term.op == OP_CONSTANT && term.value == 0.5) {
+        return graph_unary(graph, OP_SQRT, base);
+    }
+    if (term.op != OP_CONSTANT || !graph_moves(graph, base) || size != floor(size) || size < 1 ||
+        size > MOST_MULTIPLIED) {
+        return graph_binary(graph, OP_POW, base, exponent);
+    }
+    Node product = whole_power(graph, base, (int)size);
+    return term.value > 0 ? product
+                          : graph_binary(graph, OP_DIV, graph_constant(graph, 1), product);
+}
+
+static Node in_run_time(const Automaton *automaton, Node node) {
+    return automaton->direction > 0 ? node : graph_unary(automaton->graph, OP_NEG, node);
+}
+
+static bool is_partial(Op op) {
+    return op == OP_SQRT || op == OP_POW || op == OP_LOG || op == OP_LOG10 || op == OP_ASIN ||
+           op == OP_ACOS;
+}
+
+static Node import_rule(void *context, Node node, const Node args[3]) {
+    Automaton *automaton = context;
+    Graph *graph = automaton->graph;
+    Term term = *graph_term(automaton->scenario->graph, node);
+    if (term.op == OP_VARIABLE) {
+        return term.index == TIME_NODE ? in_run_time(automaton, TIME_NODE) : term.index;
+    }
+    if (op_arity(term.op) == 0) {
+        return graph_constant(graph, term.value);
+    }
+    Node made =
+        term.op == OP_POW ? power(graph, args[0], args[1]) : graph_rebuild(graph, term, args);
+    automaton->partial |= graph_moves(graph, made) && is_partial(graph_term(graph, made)->op);
+    return made;
+}
+
+static Node frozen(const Planner *planner, Node source) {
+    return rewrite(planner->freezer, rewrite(planner->importer, source));
+}
+
+static const Node *import_values(const Planner *planner, const Assignment *assignments, int count) {
+    Node *values = ARENA_NEW(planner->automaton->arena, Node, count);
+    for (int i = 0; i < count; i++) {
+        values[i] = rewrite(planner->importer, assignments[i].value);
+    }
+    return values;
+}
+
+static EventPlan plan_event(const Planner *planner, const Event *event, int mode) {
+    EventPlan plan = {.source = event, .mode = mode, .orientation = 1};
+    Node expression = rewrite(planner->importer, event->expression);
+    plan.trigger = event->trigger == TRIGGER_CROSSING
+                       ? freeze_crossing(planner->freezer, expression, &plan.orientation)
+                       : rewrite(planner->freezer, expression);
+    Node *times = ARENA_NEW(planner->automaton->arena, Node, event->time_count);
+    for (int i = 0; i < event->time_count; i++) {
+        times[i] = in_run_time(planner->automaton, rewrite(planner->importer, event->times[i]));
+    }
+    plan.times = times;
+    plan.condition = rewrite(planner->importer, event->condition);
+    plan.delay = rewrite(planner->importer, event->delay);
+    plan.values = import_values(planner, event->action.set, event->action.set_count);
+    if (event->zeno) {
+        plan.zeno_values = import_values(planner, event->zeno->set, event->zeno->set_count);
+    }
+    return plan;
+}
+
+static ModePlan plan_mode(const Planner *planner, int index) {
+    Arena *arena = planner->automaton->arena;
+    const Mode *mode = &planner->automaton->scenario->modes[index];
+    int states = mode->state_count;
+    int size = states + mode->algebraic_count;
+    Node *unknowns = ARENA_NEW(arena, Node, size);
+    Node *flows = ARENA_NEW(arena, Node, size);
+    Node *shown = ARENA_NEW(arena, Node, mode->shown_count);
+    EventPlan *events = ARENA_NEW(arena, EventPlan, mode->event_count);
+    for (int i = 0; i < states; i++) {
+        unknowns[i] = mode->flows[i].variable;
+        flows[i] = in_run_time(planner->automaton, frozen(planner, mode->flows[i].value));
+    }
+    for (int i = states; i < size; i++) {
+        unknowns[i] = mode->guesses[i - states].variable;
+        flows[i] = frozen(planner, mode->residuals[i - states]);
+    }
+    for (int i = 0; i < mode->event_count; i++) {
+        events[i] = plan_event(planner, &mode->events[i], index);
+    }
+    for (int i = 0; i < mode->shown_count; i++) {
+        shown[i] = rewrite(planner->importer, mode->shown[i].value);
+    }
+    return (ModePlan){.index = index,
+                      .size = size,
+                      .differential = states,
+                      .unknowns = unknowns,
+                      .flows = flows,
+                      .guesses = import_values(planner, mode->guesses, mode->algebraic_count),
+                      .shown = shown,
+                      .event_count = mode->event_count,
+                      .events = events,
+                      .ignored = NO_NODE};
+}
+
+static Automaton *automaton_create(Arena *arena, const Scenario *scenario, double direction) {
+    Automaton *automaton = ARENA_NEW(arena, Automaton, 1);
+    *automaton = (Automaton){.arena = arena,
+                             .scenario = scenario,
+                             .direction = direction,
+                             .graph = graph_create(arena, true),
+                             .slot_owners.arena = arena};
+    automaton->graph->tables.items = scenario->graph->tables.items;
+    automaton->graph->tables.count = scenario->graph->tables.count;
+    for (int i = 0; i < scenario->variable_count; i++) {
+        unsigned reads = graph_term(scenario->graph, scenario->variables[i].node)->reads;
+        graph_variable(automaton->graph, i, reads);
+    }
+    automaton->modes = ARENA_NEW(arena, const CompiledMode *, scenario->info.mode_count);
+    return automaton;
+}
+
+static const char *limit_complaint(const Automaton *automaton, int index) {
+    const CompiledMode *compiled = automaton->modes[index];
+    const Mode *mode = &automaton->scenario->modes[index];
+    const char *fault = NULL;
+    if (!compiled) {
+        fault = "the guards and actions take more than 20 million operations, counting a shared "
+                "expression once for each event that uses it";
+    } else if (mode->algebraic_count > 0 && !compiled->jacobian) {
+        fault = "the equations are too large and too densely coupled: their Jacobian has more "
+                "than 8 million entries";
+    }
+    if (!fault) {
+        return NULL;
+    }
+    const char *message = arena_format(automaton->arena, "in mode '%s', %s", mode->name, fault);
+    return scenario_complaint(automaton->scenario, automaton->arena, mode->where, message);
+}
+
+const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, double direction,
+                                   const char **complaint) {
+    int count = scenario->info.mode_count;
+    Automaton *automaton = automaton_create(arena, scenario, direction);
+    Arena *scratch = arena_child(arena);
+    Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, automaton),
+                       freezer_create(scratch, automaton)};
+    ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);
+    for (int i = 0; i < count; i++) {
+        plans[i] = plan_mode(&planner, i);
+    }
+    Compiler *compiler = compiler_create(scratch, automaton);
+    *complaint = NULL;
+    for (int i = 0; i < count && !*complaint; i++) {
+        automaton->modes[i] = compile_mode(compiler, &plans[i]);
+        *complaint = limit_complaint(automaton, i);
+    }
+    arena_destroy(scratch);
+    return *complaint ? NULL : automaton;
+}

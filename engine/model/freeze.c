@@ -1,0 +1,228 @@
+#include "model/freeze.h"
+
+enum { ROLE_SHIFT = 28 };
+
+typedef struct {
+    Automaton *automaton;
+    Rewriter *rewriter;
+    const NodeMap *watched; /* NULL to freeze everything */
+} Freezer;
+
+Node slot_for(Graph *graph, SlotRole role, Node node) {
+    unsigned reads = role == SLOT_SIDE || role == SLOT_COUNT ? READS_HELD : READS_STATE;
+    return graph_variable(graph, (int)role << ROLE_SHIFT | node, reads);
+}
+
+Node slot_origin(const Graph *graph, Node slot) {
+    return graph_term(graph, slot)->index & ((1 << ROLE_SHIFT) - 1);
+}
+
+/* `key` is the expression as written, by which equal surfaces are recognised. */
+static int add_surface(Automaton *automaton, Node key, Node value, int stair) {
+    Node side = slot_for(automaton->graph, SLOT_SIDE, key);
+    if (node_map_get(&automaton->slot_owners, side) == NO_NODE) {
+        node_map_put(&automaton->slot_owners, side, automaton->surfaces.count);
+        LIST_PUSH(automaton->arena, automaton->surfaces, (Surface){value, side, stair});
+    }
+    return node_map_get(&automaton->slot_owners, side);
+}
+
+Node freeze_surface(Automaton *automaton, Node value) {
+    /* A key of its own: the surface must not be mistaken for one that the user wrote. */
+    Node key = slot_for(automaton->graph, SLOT_TWIN, value);
+    int surface = add_surface(automaton, key, value, -1);
+    return automaton->surfaces.items[surface].side;
+}
+
+typedef struct {
+    Node a, b;
+    int orientation;
+} Difference;
+
+/* Writes a - b in one standard way, so that `x > y`, `y < x` and `x - y` share a surface. */
+static Difference standard_difference(Graph *graph, Node a, Node b) {
+    Difference d = {a, b, 1};
+    for (;;) {
+        bool both_move = graph_moves(graph, d.a) && graph_moves(graph, d.b);
+        if (both_move ? d.a > d.b : graph_moves(graph, d.b)) {
+            d = (Difference){d.b, d.a, -d.orientation};
+        }
+        Term term = *graph_term(graph, d.a);
+        if (!graph_is_constant(graph, d.b, 0) || (term.op != OP_NEG && term.op != OP_SUB)) {
+            return d;
+        }
+        d = term.op == OP_NEG ? (Difference){term.args[0], d.b, -d.orientation}
+                              : (Difference){term.args[0], term.args[1], d.orientation};
+    }
+}
+
+static Node translated(const Freezer *freezer, Node node) {
+    Node done = node_map_get(&freezer->rewriter->done, node);
+    return done == NO_NODE ? node : done;
+}
+
+/* The side of a - b, or NO_NODE where it is not to be frozen. */
+static Node side_of(const Freezer *freezer, Node a, Node b, int *orientation) {
+    Automaton *automaton = freezer->automaton;
+    Graph *graph = automaton->graph;
+    Difference d = standard_difference(graph, a, b);
+    Node key = graph_binary(graph, OP_SUB, d.a, d.b);
+    Node side = slot_for(graph, SLOT_SIDE, key);
+    *orientation = d.orientation;
+    if (freezer->watched) {
+        return node_map_get(freezer->watched, side) == NO_NODE ? NO_NODE : side;
+    }
+    Node value = graph_binary(graph, OP_SUB, translated(freezer, d.a), translated(freezer, d.b));
+    if (!graph_moves(graph, value)) {
+        return NO_NODE;
+    }
+    add_surface(automaton, key, value, -1);
+    return side;
+}
+
+/* a < b or a <= b, as a test of the side. */
+static Node relation(const Freezer *freezer, Op op, Node a, Node b) {
+    Graph *graph = freezer->automaton->graph;
+    int orientation;
+    Node side = side_of(freezer, a, b, &orientation);
+    if (side == NO_NODE) {
+        return NO_NODE;
+    }
+    Node zero = graph_constant(graph, 0);
+    return orientation > 0 ? graph_binary(graph, op, side, zero)
+                           : graph_binary(graph, op, zero, side);
+}
+
+static Node sign_of(const Freezer *freezer, Node a) {
+    Graph *graph = freezer->automaton->graph;
+    int orientation;
+    Node side = side_of(freezer, a, graph_constant(graph, 0), &orientation);
+    return side == NO_NODE || orientation > 0 ? side : graph_unary(graph, OP_NEG, side);
+}
+
+static Node choose(Graph *graph, Node condition, Node then, Node otherwise) {
+    return condition == NO_NODE ? NO_NODE : graph_if(graph, condition, then, otherwise);
+}
+
+static Node edge(Graph *graph, int table, Node count) {
+    return table < 0 ? count : graph_lookup(graph, OP_KNOT, table, count);
+}
+
+static void add_stair(Automaton *automaton, Node count, Node argument, int table) {
+    Graph *graph = automaton->graph;
+    Node next = graph_binary(graph, OP_ADD, count, graph_constant(graph, 1));
+    Node above_lower = graph_binary(graph, OP_SUB, argument, edge(graph, table, count));
+    Node above_upper = graph_binary(graph, OP_SUB, argument, edge(graph, table, next));
+    int index = automaton->stairs.count;
+    int lower = add_surface(automaton, count, above_lower, index);
+    int upper = add_surface(automaton, next, above_upper, index);
+    LIST_PUSH(automaton->arena, automaton->stairs, (Stair){argument, count, table, lower, upper});
+    node_map_put(&automaton->slot_owners, count, lower);
+}
+
+/* The count of the stair for floor(written) or a table's segment; `argument` is its frozen form. */
+static Node count_of(const Freezer *freezer, Node written, Node argument, int table) {
+    Automaton *automaton = freezer->automaton;
+    Graph *graph = automaton->graph;
+    Node key = table < 0 ? graph_unary(graph, OP_FLOOR, written)
+                         : graph_lookup(graph, OP_TABLE, table, written);
+    Node count = slot_for(graph, SLOT_COUNT, key);
+    if (freezer->watched) {
+        Node side = slot_for(graph, SLOT_SIDE, count);
+        return node_map_get(freezer->watched, side) == NO_NODE ? NO_NODE : count;
+    }
+    if (node_map_get(&automaton->slot_owners, count) == NO_NODE) {
+        add_stair(automaton, count, argument, table);
+    }
+    return count;
+}
+
+static Node ceiling(const Freezer *freezer, Node written, Node argument) {
+    Graph *graph = freezer->automaton->graph;
+    Node negated = graph_unary(graph, OP_NEG, written);
+    Node count = count_of(freezer, negated, graph_unary(graph, OP_NEG, argument), -1);
+    return count == NO_NODE ? NO_NODE : graph_unary(graph, OP_NEG, count);
+}
+
+static Node remainder_of(const Freezer *freezer, const Node written[3], const Node args[3]) {
+    Graph *graph = freezer->automaton->graph;
+    Node ratio = graph_binary(graph, OP_DIV, written[0], written[1]);
+    Node count = count_of(freezer, ratio, graph_binary(graph, OP_DIV, args[0], args[1]), -1);
+    if (count == NO_NODE) {
+        return NO_NODE;
+    }
+    return graph_binary(graph, OP_SUB, args[0], graph_binary(graph, OP_MUL, args[1], count));
+}
+
+static Node segment(const Freezer *freezer, int table, Node written, Node argument) {
+    Graph *graph = freezer->automaton->graph;
+    Node count = count_of(freezer, written, argument, table);
+    if (count == NO_NODE) {
+        return NO_NODE;
+    }
+    Node level = graph_lookup(graph, OP_LEVEL, table, count);
+    if (graph->tables.items[table].hold) {
+        return level;
+    }
+    Node slope = graph_lookup(graph, OP_SLOPE, table, count);
+    Node real = graph_binary(graph, OP_MAX, count, graph_constant(graph, 0));
+    Node run = graph_binary(graph, OP_SUB, argument, graph_lookup(graph, OP_KNOT, table, real));
+    return graph_binary(graph, OP_ADD, level, graph_binary(graph, OP_MUL, slope, run));
+}
+
+static Node frozen_form(const Freezer *freezer, Term term, const Node args[3]) {
+    Graph *graph = freezer->automaton->graph;
+    Node a = term.args[0];
+    Node b = term.args[1];
+    switch (term.op) {
+    case OP_LESS:
+    case OP_LESS_EQUAL:
+        return relation(freezer, term.op, a, b);
+    case OP_SIGN:
+        return sign_of(freezer, a);
+    case OP_ABS: {
+        Node negative = relation(freezer, OP_LESS, a, graph_constant(graph, 0));
+        return choose(graph, negative, graph_unary(graph, OP_NEG, args[0]), args[0]);
+    }
+    case OP_MIN:
+        return choose(graph, relation(freezer, OP_LESS, a, b), args[0], args[1]);
+    case OP_MAX:
+        return choose(graph, relation(freezer, OP_LESS, a, b), args[1], args[0]);
+    case OP_FLOOR:
+        return count_of(freezer, a, args[0], -1);
+    case OP_CEIL:
+        return ceiling(freezer, a, args[0]);
+    case OP_MOD:
+        return remainder_of(freezer, term.args, args);
+    case OP_TABLE:
+        return segment(freezer, term.index, a, args[0]);
+    default:
+        return NO_NODE;
+    }
+}
+
+static Node freeze_rule(void *context, Node node, const Node args[3]) {
+    const Freezer *freezer = context;
+    Graph *graph = freezer->automaton->graph;
+    Node plain = rewrite_plainly(graph, node, args);
+    Node frozen =
+        graph_moves(graph, plain) ? frozen_form(freezer, *graph_term(graph, node), args) : NO_NODE;
+    return frozen == NO_NODE ? plain : frozen;
+}
+
+Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched) {
+    Freezer *freezer = ARENA_NEW(scratch, Freezer, 1);
+    *freezer = (Freezer){automaton,
+                         rewriter_create(scratch, automaton->graph, freeze_rule, freezer), watched};
+    return freezer->rewriter;
+}
+
+Rewriter *freezer_create(Arena *scratch, Automaton *automaton) {
+    return freezer_for_watched(scratch, automaton, NULL);
+}
+
+Node freeze_crossing(Rewriter *freezer, Node expression, int *orientation) {
+    const Freezer *state = freezer->context;
+    rewrite(freezer, expression);
+    return side_of(state, expression, graph_constant(state->automaton->graph, 0), orientation);
+}

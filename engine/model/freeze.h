@@ -1,0 +1,30 @@
+/* Turning discontinuous operations into surfaces and stairs. */
+#ifndef SALTUS_MODEL_FREEZE_H
+#define SALTUS_MODEL_FREEZE_H
+
+#include "expr/rewrite.h"
+#include "model/automaton.h"
+
+/* Variables that the compiler adds, each tied to a node. */
+typedef enum { SLOT_SIDE = 1, SLOT_COUNT, SLOT_RATE, SLOT_TOLERANCE, SLOT_TWIN } SlotRole;
+
+Node slot_for(Graph *graph, SlotRole role, Node node);
+
+/* The node that a slot is tied to. A scenario's variable is tied to itself. */
+Node slot_origin(const Graph *graph, Node slot);
+
+/* Freezes every discontinuous operation that moves, adding to the automaton what it needs. */
+Rewriter *freezer_create(Arena *scratch, Automaton *automaton);
+
+/* The side of the surface where an expression is zero, or NO_NODE if it does not move.
+ * *orientation is -1 if the surface is the expression's negative. */
+Node freeze_crossing(Rewriter *freezer, Node expression, int *orientation);
+
+/* The side of the surface for a value that is already frozen. */
+Node freeze_surface(Automaton *automaton, Node value);
+
+/* Freezes only the operations whose surfaces `watched` maps by their sides. An action thereby
+ * sees a relation on its boundary as the triggers do, whatever residual the locator left. */
+Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched);
+
+#endif

@@ -1,0 +1,185 @@
+/* Finds the surfaces that a mode must watch, and how each is best watched. */
+#include "model/compile.h"
+
+/* A guard of higher degree, or one that is no polynomial, is not trusted to its series. */
+enum { LOW_DEGREE = 4, NO_POLYNOMIAL = LOW_DEGREE + 1 };
+
+typedef LIST(Guard) GuardList;
+
+int compiler_guard_of(const Compiler *compiler, Node node) {
+    int surface = node_map_get(&compiler->automaton->slot_owners, node);
+    return surface < 0
+               ? -1
+               : node_map_get(&compiler->guards, compiler->automaton->surfaces.items[surface].side);
+}
+
+static void watch(Compiler *compiler, GuardList *guards, int index) {
+    const Surface *surface = &compiler->automaton->surfaces.items[index];
+    if (surface->side != compiler->mode->plan.ignored &&
+        node_map_get(&compiler->guards, surface->side) == NO_NODE) {
+        node_map_put(&compiler->guards, surface->side, guards->count);
+        LIST_PUSH(compiler->arena, *guards,
+                  (Guard){.surface = index, .value = surface->value, .side = surface->side});
+    }
+    walk_visit(compiler->walk, surface->value, 0);
+}
+
+/* Watches the surfaces of the slots that the walk has met from `first` on, and of those that
+ * their own values read. */
+static void watch_visited(Compiler *compiler, GuardList *guards, int first) {
+    const Automaton *automaton = compiler->automaton;
+    for (int i = first; i < compiler->walk->order.count; i++) {
+        int surface = node_map_get(&automaton->slot_owners, compiler->walk->order.items[i]);
+        if (surface < 0) {
+            continue;
+        }
+        watch(compiler, guards, surface);
+        int stair = automaton->surfaces.items[surface].stair;
+        if (stair >= 0) {
+            watch(compiler, guards, automaton->stairs.items[stair].lower);
+            watch(compiler, guards, automaton->stairs.items[stair].upper);
+            compiler->mode->has_stairs = true;
+        }
+    }
+}
+
+static void mark_feeding(Guard *guard) {
+    guard->feeds = guard->matters[0] = guard->matters[1] = true;
+}
+
+static void mark_those_read_by_guards(Compiler *compiler, GuardList *guards) {
+    Walk *walk = compiler->walk;
+    walk_reset(walk);
+    for (int i = 0; i < guards->count; i++) {
+        Guard *guard = &guards->items[i];
+        walk_visit(walk, guard->value, 0);
+        if (compiler->automaton->surfaces.items[guard->surface].stair >= 0) {
+            mark_feeding(guard);
+        }
+        if (graph_term(compiler->graph, guard->value)->reads & READS_OUTPUT) {
+            compiler->mode->guards_read_outputs = true;
+        }
+    }
+    for (int i = 0; i < walk->order.count; i++) {
+        int guard = compiler_guard_of(compiler, walk->order.items[i]);
+        if (guard >= 0) {
+            mark_feeding(&guards->items[guard]);
+        }
+    }
+}
+
+static GuardList collect(Compiler *compiler) {
+    const ModePlan *plan = &compiler->mode->plan;
+    Walk *walk = compiler->walk;
+    GuardList guards = {0};
+    walk_reset(walk);
+    for (int i = 0; i < plan->size; i++) {
+        walk_visit(walk, plan->flows[i], 0);
+    }
+    watch_visited(compiler, &guards, 0);
+    for (int i = 0; i < guards.count; i++) {
+        guards.items[i].steers = true;
+        mark_feeding(&guards.items[i]);
+    }
+    int first = walk->order.count;
+    for (int i = 0; i < plan->event_count; i++) {
+        if (plan->events[i].trigger != NO_NODE) {
+            walk_visit(walk, plan->events[i].trigger, 0);
+        }
+    }
+    for (int i = 0; i < plan->watched.count; i++) {
+        walk_visit(walk, plan->watched.items[i], 0);
+    }
+    watch_visited(compiler, &guards, first);
+    mark_those_read_by_guards(compiler, &guards);
+    return guards;
+}
+
+static int degree_from(const Term *term, const int of[3]) {
+    switch (term->op) {
+    case OP_VARIABLE:
+        return 1;
+    case OP_NEG:
+    case OP_ADD:
+    case OP_SUB:
+        return of[0] > of[1] ? of[0] : of[1];
+    case OP_IF:
+        return of[1] > of[2] ? of[1] : of[2];
+    case OP_SQUARE:
+        return 2 * of[0];
+    case OP_MUL:
+        return of[0] + of[1];
+    case OP_DIV:
+        return of[1] ? NO_POLYNOMIAL : of[0];
+    default:
+        return NO_POLYNOMIAL;
+    }
+}
+
+/* In time and the unknowns, for every node that the walk has visited. */
+static void find_degrees(Compiler *compiler) {
+    for (int i = 0; i < compiler->walk->order.count; i++) {
+        Node node = compiler->walk->order.items[i];
+        const Term *term = graph_term(compiler->graph, node);
+        int of[3] = {0};
+        for (int k = 0; k < op_arity(term->op); k++) {
+            of[k] = node_map_get(&compiler->degrees, term->args[k]);
+        }
+        int degree = graph_moves(compiler->graph, node) ? degree_from(term, of) : 0;
+        node_map_put(&compiler->degrees, node, degree < NO_POLYNOMIAL ? degree : NO_POLYNOMIAL);
+    }
+}
+
+static Node held(Compiler *compiler, Node node) {
+    walk_visit(compiler->programs.held, node, 0);
+    return node;
+}
+
+static void shape_affine(Compiler *compiler, Guard *guard) {
+    const PartialList *partials = gradient_of(compiler->gradients, guard->value);
+    Weight *weights = ARENA_NEW(compiler->arena, Weight, partials->count);
+    guard->time_weight = graph_constant(compiler->graph, 0);
+    for (int i = 0; i < partials->count; i++) {
+        Partial partial = partials->items[i];
+        if (partial.column == compiler->mode->plan.size) {
+            guard->time_weight = held(compiler, partial.value);
+        } else {
+            weights[guard->weight_count++] =
+                (Weight){partial.column, held(compiler, partial.value)};
+        }
+    }
+    guard->weights = weights;
+    guard->offset = held(compiler, rewrite(compiler->at_origin, guard->value));
+    guard->shape = guard->weight_count ? GUARD_AFFINE : GUARD_CLOCK;
+    compiler->mode->clock_count += guard->shape == GUARD_CLOCK;
+    compiler->entries += partials->count;
+}
+
+static void shape_curved(Compiler *compiler, Guard *guard, int degree) {
+    CompiledMode *mode = compiler->mode;
+    guard->shape = GUARD_CURVED;
+    guard->tape = jet_build(&compiler->programs, compiler->graph, &guard->value, 1);
+    guard->series_index = mode->curved_count++;
+    guard->low_degree = degree <= LOW_DEGREE;
+    compiler->entries += guard->tape->length;
+}
+
+void compile_guards(Compiler *compiler) {
+    CompiledMode *mode = compiler->mode;
+    GuardList guards = collect(compiler);
+    Node *curved = ARENA_NEW(compiler->arena, Node, guards.count);
+    find_degrees(compiler);
+    for (int i = 0; i < guards.count && compiler->entries <= MOST_ENTRIES; i++) {
+        Guard *guard = &guards.items[i];
+        int degree = node_map_get(&compiler->degrees, guard->value);
+        if (degree <= 1) {
+            shape_affine(compiler, guard);
+        } else {
+            shape_curved(compiler, guard, degree);
+            curved[guard->series_index] = guard->value;
+        }
+    }
+    mode->guard_count = guards.count;
+    mode->guards = compiler->draft_guards = guards.items;
+    mode->curved = curved;
+}

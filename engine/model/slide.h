@@ -1,0 +1,42 @@
+/* The mode that slides along a surface between two flows that both point at it. It is built
+ * when a run first needs it, on a private copy of the graph. */
+#ifndef SALTUS_MODEL_SLIDE_H
+#define SALTUS_MODEL_SLIDE_H
+
+#include "model/automaton.h"
+
+/* The flow that was in force when sliding began, and the one across the surface. */
+enum { NEAR, FAR };
+
+/* A held slot with a different value on each side. */
+typedef struct {
+    Node slot;
+    double values[2];
+} Contrast;
+
+typedef struct {
+    int modes[2];
+    int surface;
+    int region;        /* the side of the surface on which the near flow applies */
+    int switch_ids[2]; /* the events that would chatter, or -1 */
+    int contrast_count;
+    const Contrast *contrasts;
+} SlideRequest;
+
+typedef struct {
+    SlideRequest request;
+    const CompiledMode *mode; /* its last two events are the exits to NEAR and to FAR */
+
+    /* The surface's value, the difference of its rates under the two flows, and then the
+     * difference of the flows themselves: the direction in which drift is undone. */
+    const Program *drift;
+    const Program *band; /* of the surface's value; takes the parts that `readings` takes */
+} Slide;
+
+/* Call under arena_try. Returns NULL and a static reason if there is no such flow. */
+const Slide *slide_compile(Arena *arena, const Automaton *automaton, const SlideRequest *request,
+                           const char **reason);
+
+bool slide_serves(const Slide *slide, const SlideRequest *request);
+
+#endif
