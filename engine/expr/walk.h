@@ -21,7 +21,7 @@ static inline void node_map_clear(NodeMap *map) {
 
 /* NO_NODE if absent. */
 static inline Node node_map_get(const NodeMap *map, Node key) {
-    bool present = key < map->capacity && map->entries[key].generation == map->generation + 1;
+    bool present = (unsigned)key < (unsigned)map->capacity && map->entries[key].generation == map->generation + 1;
     return present ? map->entries[key].value : NO_NODE;
 }
 

@@ -157,7 +157,7 @@ static bool on_series(const Stage *stage) {
     return stage->driver == &stage->first && stage->backup.method.solver;
 }
 
-saltus_outcome driver_restart(Run *run) {
+saltus_outcome driver_start_anew(Run *run) {
     Stage *stage = run->stage;
     Driver *driver = stage->driver;
     /* A series is far more accurate than its tolerance on the short steps near a Zeno point. */

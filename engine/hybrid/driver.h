@@ -15,7 +15,7 @@ bool driver_choose(Stage *stage);
 void driver_release(Driver *driver);
 
 /* Restarts the stage's solver from the run's present point. */
-saltus_outcome driver_restart(Run *run);
+saltus_outcome driver_start_anew(Run *run);
 
 /* Changes to the backup, if there is one that may do better after this outcome. */
 bool driver_hand_over(Run *run, saltus_outcome outcome);

@@ -29,7 +29,7 @@ static saltus_outcome restart(Run *run) {
     stepping->restart = false;
     stepping->restarted_at = run->t;
     run->result.restarts += run->result.steps > 0;
-    return run->stage->problem.size > 0 ? driver_restart(run) : SALTUS_DONE;
+    return run->stage->problem.size > 0 ? driver_start_anew(run) : SALTUS_DONE;
 }
 
 /* Only time passes in a mode without unknowns. */

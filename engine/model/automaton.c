@@ -4,7 +4,7 @@
 #include "model/compile.h"
 
 /* Higher whole powers stay calls of pow(). */
-enum { MOST_MULTIPLIED = 64 };
+enum { MOST_MULTIPLIED = 8 };
 
 typedef struct {
     Automaton *automaton;
