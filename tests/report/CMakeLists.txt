@@ -1,0 +1,1 @@
+saltus_add_suite(report saltus_report)
