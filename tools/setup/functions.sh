@@ -39,7 +39,7 @@ install_packages() {
     local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
     mapfile -t missing < <(missing_packages "$@")
     ((${#missing[@]})) || return 0
-    if ((EUID != 0)); then
+    if (($(id -u) != 0)); then
         command -v sudo >/dev/null || die "as root, run: apt-get install ${missing[*]}"
         apt=(sudo "${apt[@]}")
     fi
