@@ -29,7 +29,7 @@ if(SALTUS_PROGRAMS)
   install(FILES tools/cli/saltus.bash RENAME saltus
           DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
   install(DIRECTORY scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/saltus)
-  install(FILES docs/saltus.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/saltus)
+  install(FILES schema/saltus.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/saltus)
   install(FILES README.md TYPE DOC)
   install(DIRECTORY docs examples TYPE DOC PATTERN saltus.1 EXCLUDE PATTERN build EXCLUDE)
 endif()

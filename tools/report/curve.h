@@ -2,7 +2,7 @@
  *
  * Points are kept as they come until there is no room. Then time is cut into equal slots, and each
  * slot keeps its first, lowest, highest and last point, and one gap. Drawn with a slot to a pixel,
- * that is the same picture (Jugel et al., "M4", VLDB 2014), so no peak is lost. */
+ * that is the same picture (the method is known as M4), so no peak is lost. */
 #ifndef REPORT_CURVE_H
 #define REPORT_CURVE_H
 
