@@ -2,7 +2,7 @@
 # benchmark C21 with event contact and no drag.
 #
 # Bounce k comes at sqrt(2*10/g) * (1 + e - 2*e^k) / (1 - e). The bounces accumulate at
-# t = 27.129, so a longer run ends with status `zeno`; c21-ball.yaml lays the ball to rest there.
+# t = 27.129, where `zeno` stops a longer run; c21-ball.yaml lays the ball to rest instead.
 name: bouncing ball
 parameters: {g: 9.81, e: 0.9}
 states: {h: 10, v: 0}
@@ -11,6 +11,7 @@ events:
   bounce:
     when: h <= 0
     set: {v: -e*v}
+    zeno: {stop: true}
 run: {until: 20}
 
 # The closed form above, for `compare`. It holds for these parameters only.

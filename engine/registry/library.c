@@ -63,11 +63,11 @@ LibraryFiles library_files(Arena *arena) {
 /* ---- Checking ---- */
 
 static const char *missing_from_solver(const saltus_solver *solver) {
-    if (!solver->create || !solver->destroy) {
-        return solver->create ? "destroy" : "create";
+    if (!solver->create || !solver->restart) {
+        return solver->create ? "restart" : "create";
     }
-    if (!solver->restart || !solver->step) {
-        return solver->restart ? "step" : "restart";
+    if (!solver->step || !solver->destroy) {
+        return solver->step ? "destroy" : "step";
     }
     return NULL;
 }
