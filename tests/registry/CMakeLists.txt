@@ -1,0 +1,26 @@
+saltus_add_suite(registry)
+
+# build/test-plugins/FOLDER/NAME.so
+function(add_test_plugin folder name source)
+  add_library(plugin_${name} MODULE EXCLUDE_FROM_ALL ${source})
+  target_include_directories(plugin_${name} PRIVATE ${PROJECT_SOURCE_DIR}/engine/include)
+  target_compile_definitions(plugin_${name} PRIVATE ${ARGN})
+  target_link_libraries(plugin_${name} PRIVATE m)
+  set_target_properties(plugin_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-plugins/${folder})
+  add_dependencies(test_registry plugin_${name})
+endfunction()
+
+add_test_plugin(good ridders ${PROJECT_SOURCE_DIR}/examples/plugin/ridders.c)
+add_test_plugin(good heun plugins/heun.c)
+add_test_plugin(odd older plugins/odd.c "SIZE=offsetof(saltus_locator,destroy)" DESTROY=free)
+add_test_plugin(odd newer plugins/odd.c SIZE=sizeof\(Longer\))
+add_test_plugin(odd overshoots plugins/odd.c SHARE=1.5)
+add_test_plugin(odd answers_nan plugins/odd.c SHARE=NAN)
+add_test_plugin(odd version_99 plugins/odd.c VERSION=99)
+add_test_plugin(odd no_size plugins/odd.c SIZE=0)
+add_test_plugin(odd no_name plugins/odd.c NAME=NULL)
+add_test_plugin(odd no_symbol plugins/odd.c SYMBOL="misnamed_plugin")
+add_test_plugin(odd no_locate plugins/odd.c "SIZE=offsetof(saltus_locator,locate)")
+add_test_plugin(odd no_create plugins/odd.c DESTROY=free)
+add_test_plugin(odd no_step plugins/heun.c "SIZE=offsetof(saltus_solver,step)")
