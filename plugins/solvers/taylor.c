@@ -20,6 +20,9 @@ enum {
 /* A step is at most this many times the one before. */
 static const double GROWTH = 4;
 
+/* A run that ends at an event may name any end, however far. */
+static const double LONGEST_FIRST_STEP = 1e9;
+
 static const saltus_option OPTIONS[] = {
     {"order", SALTUS_OPTION_INTEGER, 0, 0, SALTUS_MAX_DEGREE,
      "the order, from 4 up; 0 chooses it from rtol"},
@@ -274,7 +277,7 @@ static saltus_outcome step(void *self, double limit, saltus_step *step) {
         return SALTUS_STIFF;
     }
     if (taylor->reach == 0) {
-        taylor->reach = isfinite(limit - taylor->t) ? (limit - taylor->t) / 64 : 1;
+        taylor->reach = lesser((limit - taylor->t) / 64, LONGEST_FIRST_STEP);
     }
     taylor->reach = lesser(greater(taylor->reach, 64 * resolution(taylor)), 1e300);
     return taylor->series->exact_degree ? exact_step(taylor, limit, step)
