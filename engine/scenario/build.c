@@ -280,9 +280,9 @@ static Node build_step(const Build *build, const Step *step) {
 static void report_other_unknowns(const Build *build, int first) {
     for (int i = first; i < build->expression->step_count; i++) {
         const Step *step = &build->expression->steps[i];
-        if (step->symbol && step->symbol->meaning == MEANS_NOTHING && step->kind == STEP_TABLE) {
+        if (step->kind == STEP_TABLE && step->symbol->meaning == MEANS_NOTHING) {
             build_lookup(build, step);
-        } else if (step->symbol && step->symbol->meaning == MEANS_NOTHING) {
+        } else if (step->kind == STEP_NAME && step->symbol->meaning == MEANS_NOTHING) {
             build_name(build, step);
         }
     }
@@ -333,7 +333,8 @@ double build_constant(Scope *scope, const Item *item, const char *what) {
     const Build build = {scope, expression, NULL};
     for (int i = 0; i < expression->step_count && !expression->faulty; i++) {
         const Step *step = &expression->steps[i];
-        Meaning meaning = step->symbol ? step->symbol->meaning : MEANS_NOTHING;
+        bool named = step->kind == STEP_NAME || step->kind == STEP_TABLE;
+        Meaning meaning = named ? step->symbol->meaning : MEANS_NOTHING;
         if (meaning > MEANS_BUILT_IN ||
             (meaning == MEANS_BUILT_IN && step->symbol->variable >= 0)) {
             fail(&build, step, "%s must be a constant, so it cannot read '%s'", what,

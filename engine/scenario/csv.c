@@ -7,158 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-typedef struct {
-    const char *text;
-    int length;
-    bool quoted;
-    int end; /* the offset of the separator or line end after it; -1 if its quotes are wrong */
-} Cell;
-
-static bool ends_cell(const Csv *csv, char c) {
-    return !c || c == '\n' || c == csv->separator || (csv->separator == ' ' && c == '\t');
-}
-
-static int skip_padding(const Csv *csv, int at) {
-    const char *text = csv->source->text;
-    while (text[at] == ' ' || (text[at] == '\t' && csv->separator != '\t')) {
-        at++;
-    }
-    return at;
-}
-
-static Cell trimmed(Cell cell) {
-    while (cell.length > 0 && is_blank(cell.text[0])) {
-        cell.text++;
-        cell.length--;
-    }
-    while (cell.length > 0 && is_blank(cell.text[cell.length - 1])) {
-        cell.length--;
-    }
-    return cell;
-}
-
-/* Text after a closing quote makes the whole an unquoted cell, as in a title. */
-static Cell scan_cell(const Csv *csv, int start) {
-    const char *text = csv->source->text;
-    start = skip_padding(csv, start);
-    int at = start;
-    if (text[at] == '"') {
-        for (at++; text[at] != '"' || text[at + 1] == '"'; at += 1 + (text[at] == '"')) {
-            if (!text[at]) {
-                return (Cell){text + start, 0, true, -1};
-            }
-        }
-        int end = csv->separator == ' ' ? at + 1 : skip_padding(csv, at + 1);
-        if (ends_cell(csv, text[end])) {
-            return trimmed((Cell){text + start + 1, at - start - 1, true, end});
-        }
-    }
-    while (!ends_cell(csv, text[at])) {
-        at++;
-    }
-    return trimmed((Cell){text + start, at - start, false, at});
-}
-
-static int row_width(const Csv *csv, int row) {
-    return csv->rows.items[row + 1] - csv->rows.items[row];
-}
-
-static Cell cell_at(const Csv *csv, int row, int column) {
-    if (column >= row_width(csv, row)) {
-        int end = scan_cell(csv, csv->cells.items[csv->rows.items[row + 1] - 1]).end;
-        return (Cell){csv->source->text + end, 0, false, end};
-    }
-    return scan_cell(csv, csv->cells.items[csv->rows.items[row] + column]);
-}
-
-static _Noreturn void refuse_at(const Csv *csv, const char *place, const char *message) {
-    csv->reader->source = csv->source;
-    csv->reader->errors.count = 0;
-    refuse(csv->reader, source_position(csv->source, (int)(place - csv->source->text)), "%s",
-           message);
-}
-
-void csv_refuse(const Csv *csv, int row, int column, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    const char *message = arena_vformat(csv->arena, format, arguments);
-    va_end(arguments);
-    refuse_at(csv, cell_at(csv, row, column).text, message);
-}
-
-/* Adds the row at `at` without the empty cells at its end, and returns where it ends. */
-static int split_row(Csv *csv, int at) {
-    const char *text = csv->source->text;
-    int first = csv->cells.count;
-    int filled = first;
-    for (;; at++) {
-        Cell cell = scan_cell(csv, at);
-        if (cell.end < 0) {
-            refuse_at(csv, cell.text, "these quotes are never closed");
-        }
-        if (csv->cells.count > 2 * MAX_POINTS) {
-            refuse_at(csv, cell.text, "more cells than the limit of 20000000");
-        }
-        LIST_PUSH(csv->arena, csv->cells, at);
-        filled = cell.length > 0 ? csv->cells.count : filled;
-        at = cell.end;
-        if (!text[at] || text[at] == '\n') {
-            break;
-        }
-    }
-    csv->cells.count = filled;
-    if (filled > first) {
-        LIST_PUSH(csv->arena, csv->rows, first);
-    }
-    return at;
-}
-
-static void split_rows(Csv *csv, int at) {
-    const char *text = csv->source->text;
-    csv->cells.count = csv->rows.count = 0;
-    while (at < csv->source->length) {
-        bool comment = text[at] == '#' && csv->rows.count > 0 && is_blank(text[at + 1]);
-        at = 1 + (comment ? at + (int)strcspn(text + at, "\n") : split_row(csv, at));
-    }
-    csv->row_count = csv->rows.count;
-    LIST_PUSH(csv->arena, csv->rows, csv->cells.count);
-}
-
-static const char SEPARATORS[] = ";|\t, ";
-
-/* The strongest of SEPARATORS outside quotes; its terminator for a line with none. */
-static int line_separator(const char *line) {
-    int best = sizeof SEPARATORS - 1;
-    bool in_quotes = false;
-    for (const char *c = line; *c && *c != '\n'; c++) {
-        in_quotes = in_quotes != (*c == '"');
-        const char *found = in_quotes ? NULL : strchr(SEPARATORS, *c);
-        bool padding = *c == '\t' && c > line && c[-1] == ',';
-        if (found && !padding && found - SEPARATORS < best) {
-            best = (int)(found - SEPARATORS);
-        }
-    }
-    return best;
-}
-
-/* The lines that start like numbers vote, so that a title has no say. */
-static char detect_separator(const Source *source) {
-    enum { VOTERS = 200 };
-    int votes[sizeof SEPARATORS] = {0};
-    int winner = sizeof SEPARATORS - 1;
-    for (int i = 0, voters = 0; i < source->lines.count && voters < VOTERS; i++) {
-        const char *line = source->text + source->lines.items[i];
-        line += strspn(line, " \t");
-        const char *start = line + strspn(line, "\" +");
-        if (number_length(start + minus_length(start), '.') > 0) {
-            int choice = line_separator(line);
-            winner = ++votes[choice] >= votes[winner] ? choice : winner;
-            voters++;
-        }
-    }
-    return SEPARATORS[winner] ? SEPARATORS[winner] : ',';
-}
-
 static int sign_length(Cell cell) {
     return cell.length == 0 ? 0 : cell.text[0] == '+' ? 1 : minus_length(cell.text);
 }
@@ -196,40 +44,21 @@ static bool may_be_grouped(Cell cell) {
 
 /* The first number whose mark cannot be a thousands separator tells. */
 static char detect_decimal_mark(const Csv *csv, const CsvLayout *layout) {
-    for (int i = csv->rows.items[layout->first]; i < csv->cells.count; i++) {
-        Cell cell = scan_cell(csv, csv->cells.items[i]);
-        if (mark_of(cell) && is_number(cell) && !may_be_grouped(cell)) {
-            return mark_of(cell);
+    for (int row = layout->first; row < csv->row_count; row++) {
+        for (int column = 0; column < csv_width(csv, row); column++) {
+            Cell cell = csv_cell(csv, row, column);
+            if (mark_of(cell) && is_number(cell) && !may_be_grouped(cell)) {
+                return mark_of(cell);
+            }
         }
     }
     return csv->separator == ';' ? ',' : '.';
 }
 
-Csv *csv_open(Reader *reader, Arena *arena, const Source *source) {
-    Csv *csv = ARENA_NEW(arena, Csv, 1);
-    *csv = (Csv){.reader = reader, .arena = arena, .source = source};
-    const char *text = source->text;
-    bool declared =
-        strncasecmp(text, "sep=", 4) == 0 && text[4] && strchr(";|,", text[4]) && text[5] == '\n';
-    csv->separator = declared ? text[4] : detect_separator(source);
-    split_rows(csv, declared ? 6 : 0);
-    return csv;
-}
-
-char *csv_text(const Csv *csv, Arena *arena, int row, int column) {
-    Cell cell = cell_at(csv, row, column);
-    char *text = arena_alloc(arena, (size_t)cell.length + 1, 1);
-    for (int at = 0, used = 0; at < cell.length; at++) {
-        text[used++] = cell.text[at];
-        at += cell.quoted && cell.text[at] == '"';
-    }
-    return text;
-}
-
 static bool row_has_name(const Csv *csv, int row, const char *name) {
     size_t length = strlen(name);
-    for (int column = 1; column < row_width(csv, row); column++) {
-        Cell cell = cell_at(csv, row, column);
+    for (int column = 1; column < csv_width(csv, row); column++) {
+        Cell cell = csv_cell(csv, row, column);
         if ((size_t)cell.length == length && strncasecmp(cell.text, name, length) == 0) {
             return true;
         }
@@ -238,8 +67,8 @@ static bool row_has_name(const Csv *csv, int row, const char *name) {
 }
 
 static bool row_has_number(const Csv *csv, int row) {
-    for (int column = 0; column < row_width(csv, row); column++) {
-        if (is_number(cell_at(csv, row, column))) {
+    for (int column = 0; column < csv_width(csv, row); column++) {
+        if (is_number(csv_cell(csv, row, column))) {
             return true;
         }
     }
@@ -250,8 +79,8 @@ static bool row_has_number(const Csv *csv, int row) {
 static int first_data_row(const Csv *csv) {
     for (int row = 0; row < csv->row_count; row++) {
         bool title = row == 0 && csv->row_count > 2 && !row_has_number(csv, 1) &&
-                     row_width(csv, 0) != row_width(csv, 1);
-        if (is_number(cell_at(csv, row, 0)) && !title) {
+                     csv_width(csv, 0) != csv_width(csv, 1);
+        if (is_number(csv_cell(csv, row, 0)) && !title) {
             return row;
         }
     }
@@ -260,8 +89,8 @@ static int first_data_row(const Csv *csv) {
 
 CsvLayout csv_layout(Csv *csv, const char *column) {
     if (csv->row_count == 0) {
-        refuse_at(csv, csv->source->text,
-                  "the file is empty; it needs a header and rows of numbers");
+        csv_refuse_at(csv, csv->source->text,
+                      "the file is empty; it needs a header and rows of numbers");
     }
     int numbers = first_data_row(csv);
     int header = numbers - 1;
@@ -274,7 +103,7 @@ CsvLayout csv_layout(Csv *csv, const char *column) {
             header--;
         }
     }
-    CsvLayout layout = {header, header + 1, row_width(csv, header < 0 ? 0 : header)};
+    CsvLayout layout = {header, header + 1, csv_width(csv, header < 0 ? 0 : header)};
     if (layout.first == csv->row_count) {
         csv_refuse(csv, csv->row_count > 1, 0, "no rows of numbers were found");
     }
@@ -285,7 +114,7 @@ CsvLayout csv_layout(Csv *csv, const char *column) {
 }
 
 static _Noreturn void refuse_number(const Csv *csv, int row, int column) {
-    Cell cell = cell_at(csv, row, column);
+    Cell cell = csv_cell(csv, row, column);
     const char *text = excerpt(csv->arena, cell.text, (size_t)cell.length);
     if (cell.length == 0) {
         csv_refuse(csv, row, column, "column %d is empty; give it a number, or remove the row",
@@ -310,13 +139,13 @@ static _Noreturn void refuse_number(const Csv *csv, int row, int column) {
 }
 
 double csv_number(Csv *csv, const CsvLayout *layout, int row, int column, const char **plain) {
-    if (row_width(csv, row) > layout->width) {
+    if (csv_width(csv, row) > layout->width) {
         csv_refuse(csv, row, layout->width, "this row has %d cells and the %s has %d%s",
-                   row_width(csv, row), layout->header < 0 ? "first" : "header", layout->width,
+                   csv_width(csv, row), layout->header < 0 ? "first" : "header", layout->width,
                    csv->separator == ',' ? "; with decimal commas, separate cells by semicolons"
                                          : "");
     }
-    Cell cell = cell_at(csv, row, column);
+    Cell cell = csv_cell(csv, row, column);
     if (!is_number(cell) || (mark_of(cell) && mark_of(cell) != csv->decimal_mark)) {
         refuse_number(csv, row, column);
     }
@@ -358,6 +187,11 @@ static const char *const *read_names(const Csv *csv, const CsvLayout *layout, Ar
 void csv_read_table(Csv *csv, saltus_table *table) {
     Arena *arena = csv->reader->arena;
     CsvLayout layout = csv_layout(csv, NULL);
+    if (layout.header >= 0 && layout.width == 1 && csv->separator == ',') {
+        /* A single column has nothing to separate, so its commas are decimal ones. */
+        csv_split(csv, '\n');
+        layout = csv_layout(csv, NULL);
+    }
     table->column_count = layout.width;
     table->names = read_names(csv, &layout, arena);
     table->row_count = (size_t)(csv->row_count - layout.first);

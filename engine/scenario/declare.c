@@ -5,9 +5,9 @@
 #include <string.h>
 
 static const char *const TOP_KEYS[] = {
-    "flow",   "algebraic", "equations",  "define",    "events",  "solver", "description",
-    "format", "name",      "parameters", "states",    "outputs", "inputs", "tables",
-    "start",  "modes",     "run",        "reference", "tableau", NULL};
+    "flow",  "algebraic",  "equations", "define",  "events", "description", "format",
+    "name",  "parameters", "states",    "outputs", "inputs", "tables",      "start",
+    "modes", "run",        "reference", "tableau", NULL};
 
 /* A newer format has other keys, so it is refused before they are. */
 static void check_format(Reader *reader, const Item *root) {
@@ -45,7 +45,6 @@ void read_top_level(Loader *loader, const Item *root) {
         }
     }
     read_fields(reader, root, "the scenario", TOP_KEYS, loader->top);
-    loader->top[KEY_SOLVER] = (Entry){0};
     read_fields(reader, loader->top[KEY_RUN].value, "'run'", RUN_KEYS, loader->run);
 
     const Item *texts[] = {loader->top[KEY_NAME].value, loader->top[KEY_DESCRIPTION].value};
@@ -148,6 +147,26 @@ void declare_shared_names(Loader *loader) {
     }
 }
 
+static void report_missing_flow(Loader *loader, Symbol *state) {
+    Nearest nearest = {.word = state->name};
+    for (int i = 0; i < loader->declared.count; i++) {
+        const Symbol *other = loader->declared.items[i];
+        if (other->kinds & 1U << SALTUS_STATE && !other->declaration) {
+            nearest_offer(&nearest, other->name);
+        }
+    }
+    if (nearest.best) {
+        report(loader->reader, state->where,
+               "the state '%s' has no flow, but '%s' has; are they the same?", state->name,
+               nearest.best);
+    } else {
+        report(loader->reader, state->where,
+               "the state '%s' has no flow; give it one (0 holds it), or make it a parameter",
+               state->name);
+    }
+    state->fixed = true; /* so that its uses are no further faults */
+}
+
 void check_declared_states(Loader *loader) {
     for (int i = 0; i < loader->declared.count; i++) {
         Symbol *symbol = loader->declared.items[i];
@@ -161,19 +180,15 @@ void check_declared_states(Loader *loader) {
                    symbol_noun(symbol));
             continue;
         }
-        report(loader->reader, symbol->where,
-               "the state '%s' has no flow; give it one (0 holds it), or make it a parameter",
-               symbol->name);
-
-        /* Its uses are no further faults. */
-        symbol->fixed = true;
+        report_missing_flow(loader, symbol);
     }
 }
 
 static void parse_interval(Loader *loader, Symbol *symbol, const Item *list, const char *what) {
     if (list->count != 2) {
         report(loader->reader, list->where,
-               "an interval is [low, high], but this list has %d entries", list->count);
+               "an interval is [low, high], but this list has %d entries%s", list->count,
+               list->count > 2 ? "; write decimals with a point, not a comma" : "");
         symbol->value = ARENA_NEW(loader->scratch, Expression, 1);
         *symbol->value = (Expression){.item = list, .faulty = true};
         return;
@@ -188,11 +203,11 @@ void parse_shared_values(Loader *loader) {
         const Item *item = symbol->override;
         item = !item && symbol->declaration ? symbol->declaration->value : item;
         bool signal = symbol->meaning == MEANS_INPUT;
-        if (!item || symbol->meaning == MEANS_TABLE || (signal && item->kind == ITEM_MAP)) {
+        if (!item || symbol->meaning == MEANS_TABLE || (signal && item->kind > ITEM_TEXT)) {
             continue;
         }
         const char *what = item->kind == ITEM_TEXT ? "" : quoted(loader->reader, symbol->name);
-        if (item->kind == ITEM_LIST && !signal && symbol->meaning != MEANS_DEFINE) {
+        if (item->kind == ITEM_LIST && symbol->meaning != MEANS_DEFINE) {
             parse_interval(loader, symbol, item, what);
         } else {
             symbol->value = parse_expression(&loader->scope, item, what);

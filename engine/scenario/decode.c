@@ -90,28 +90,53 @@ static int trim_line(const char *text, int length) {
     return length;
 }
 
-/* No byte becomes more than three. */
-static size_t room_needed(const char *bytes, size_t length) {
-    size_t room = length + 1;
-    for (size_t i = 0; i < length; i++) {
-        room += bytes[i] >= ' ' && bytes[i] <= '~' ? 0 : 2;
+static bool is_printable_ascii(char byte) {
+    return byte >= ' ' && byte <= '~';
+}
+
+/* Makes room for the text, in which no byte becomes more than three, and for its lines. */
+static char *make_room(Source *source, Arena *arena, const Decoder *decoder) {
+    size_t others = 0;
+    size_t breaks = 0;
+    for (size_t i = 0; i < decoder->length; i++) {
+        others += !is_printable_ascii(decoder->bytes[i]);
+        breaks += decoder->bytes[i] == '\n';
     }
-    return room + length / 2;
+    source->lines.items =
+        arena_reserve(arena, NULL, &source->lines.capacity, (int)breaks + 1, sizeof(int));
+    size_t growth = decoder->width == 1 ? 2 * (others - breaks) : decoder->length / 2 + 3;
+    return arena_alloc(arena, decoder->length + growth + 1, 1);
+}
+
+/* Most of any file needs no decoding. Returns the number of bytes copied. */
+static int copy_ascii(Decoder *decoder, char *out) {
+    const char *start = decoder->bytes + decoder->at;
+    size_t room = decoder->width == 1 ? decoder->length - decoder->at : 0;
+    size_t count = 0;
+    for (; count < room && is_printable_ascii(start[count]); count++) {
+        out[count] = start[count];
+    }
+    decoder->at += count;
+    return (int)count;
 }
 
 int source_decode(Source *source, Arena *arena, const char *bytes, size_t length) {
     Decoder decoder = detect_encoding(bytes, length);
-    char *text = arena_alloc(arena, room_needed(bytes, length), 1);
+    char *text = make_room(source, arena, &decoder);
     int used = 0;
     int fault = -1;
-    bool after_return = false;
+    size_t after_return = 0;
     LIST_PUSH(arena, source->lines, 0);
-    while (decoder.at < length && (fault < 0 || used < fault + 200)) {
+    while (fault < 0 || used < fault + 200) {
+        used += copy_ascii(&decoder, text + used);
+        if (decoder.at == length) {
+            break;
+        }
+        bool follows_return = decoder.at > 0 && decoder.at == after_return;
         uint32_t code = decoder.width == 1 ? next_narrow(&decoder) : next_wide(&decoder);
-        bool dropped = is_invisible(code) || (code == '\n' && after_return) ||
-                       (code == DOS_END_OF_FILE && decoder.at == length);
-        after_return = code == '\r';
-        if (dropped) {
+        after_return = code == '\r' ? decoder.at : 0;
+        if (is_invisible(code) || (code == '\n' && follows_return) ||
+            (code == DOS_END_OF_FILE && decoder.at == length)) {
             continue;
         }
         code = plain_form(code);

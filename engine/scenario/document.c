@@ -23,7 +23,7 @@ typedef struct {
     NameIndex anchor_index;
     LIST(const Item *) anchors; /* NULL while the anchored item is still open */
     LIST(Entry) open;           /* the entries of all unfinished collections */
-    int value_count, alias_weight;
+    int alias_weight;
 } Builder;
 
 static void release_parser(void *resource) {
@@ -106,13 +106,26 @@ static const Item *read_alias(Builder *builder) {
     return item;
 }
 
+static bool escapes_control(const char *text, size_t length) {
+    for (size_t at = 0; at < length; at++) {
+        uint32_t code;
+        if (utf8_decode(text + at, length - at, &code) && is_control(code) && !is_blank(text[at])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void read_scalar(Builder *builder, Item *item) {
     const char *text = (const char *)builder->event.data.scalar.value;
     size_t length = builder->event.data.scalar.length;
-    if (memchr(text, '\0', length)) {
-        refuse(builder->reader, item->where, "text cannot hold a zero character");
+    yaml_scalar_style_t style = builder->event.data.scalar.style;
+    if (style == YAML_DOUBLE_QUOTED_SCALAR_STYLE && escapes_control(text, length)) {
+        refuse(builder->reader, item->where,
+               "a backslash here stands for a control character; use single quotes");
     }
-    item->plain = builder->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE;
+    item->plain = style == YAML_PLAIN_SCALAR_STYLE;
+    item->folded = builder->event.end_mark.line > builder->event.start_mark.line;
     bool empty = item->plain && (!length || !strcmp(text, "~") || !strcmp(text, "null"));
     item->kind = empty ? ITEM_EMPTY : ITEM_TEXT;
     item->text = yaml_text_restore(builder->reader->scratch, text, length);
@@ -185,7 +198,8 @@ static void check_keys(MapBuilder *map, Entry *entries, int count) {
 
 /* Merged entries take the place of the `<<`. A map's own keys win, then the earlier merge. */
 static void finish_map(Builder *builder, Item *item, Entry *entries, int count) {
-    Arena *arena = arena_child(builder->arena);
+    enum { SMALL = 8 }; /* not worth an arena of its own */
+    Arena *arena = count > SMALL ? arena_child(builder->arena) : builder->arena;
     MapBuilder map = {.reader = builder->reader, .seen.arena = arena};
     check_keys(&map, entries, count);
     for (int i = 0; i < count; i++) {
@@ -206,7 +220,7 @@ static void finish_map(Builder *builder, Item *item, Entry *entries, int count) 
     item->count = map.entries.count;
     item->entries =
         arena_copy(builder->reader->scratch, map.entries.items, (size_t)item->count, sizeof(Entry));
-    arena_destroy(arena);
+    arena_destroy(count > SMALL ? arena : NULL);
 }
 
 static const Item *read_item(Builder *builder, int depth);
@@ -245,10 +259,6 @@ static void read_collection(Builder *builder, Item *item, int depth) {
 
 static const Item *read_item(Builder *builder, int depth) {
     const yaml_event_t *event = &builder->event;
-    if (++builder->value_count > MAX_VALUES) {
-        refuse(builder->reader, here(builder), "more keys and values than the limit of %d",
-               MAX_VALUES);
-    }
     if (event->type == YAML_ALIAS_EVENT) {
         return read_alias(builder);
     }
@@ -295,9 +305,16 @@ static const Item *read_stream(Builder *builder) {
     return root;
 }
 
-/* libyaml takes quadratic time over many of them. */
-static void refuse_tag_directives(const Builder *builder) {
+/* Counting marks bounds the number of values and terms before any time goes into parsing them.
+ * libyaml takes quadratic time over tag directives. */
+static void check_cost(const Builder *builder) {
     const Source *source = builder->source;
+    if (source_count(source, "\n,:([{+-*/^<>") > MAX_MARKS) {
+        refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){1, 1},
+               "more lines, entries and operators than the limit of %d; long tables belong in "
+               "CSV files",
+               MAX_MARKS);
+    }
     for (int i = 0; i < source->lines.count; i++) {
         if (strncmp(source->text + source->lines.items[i], "%TAG", 4) == 0) {
             refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){i + 1, 1},
@@ -311,7 +328,7 @@ static const Item *read_source(Reader *reader, const Source *source, const Posit
     Builder *builder = ARENA_NEW(arena, Builder, 1);
     *builder = (Builder){.reader = reader, .arena = arena, .source = source, .fixed = fixed};
     builder->anchor_index.arena = arena;
-    refuse_tag_directives(builder);
+    check_cost(builder);
     if (!yaml_parser_initialize(&builder->parser)) {
         arena_exhausted(arena);
     }

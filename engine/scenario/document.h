@@ -21,6 +21,7 @@ struct Item {
     Position where;
     int weight;  /* roughly its bytes when written out in full */
     bool plain;  /* text without quotes */
+    bool folded; /* text over several lines */
     bool joined; /* it follows the item before it after one character, as the 5 in [0,5] */
 };
 

@@ -211,7 +211,7 @@ static void read_event(Loader *loader, EventDraft *draft, const Entry *entry) {
 static Range read_events(Loader *loader, const Item *item, bool top_level) {
     const Item *map = expect_map(loader->reader, item, "'events'");
     Range range = {loader->events.count, map->count};
-    int steps_before = loader->scope.operation_count;
+    int steps_before = loader->scope.step_count;
     loader->events.items =
         arena_reserve(loader->scratch, loader->events.items, &loader->events.capacity,
                       range.first + range.count, sizeof(EventDraft));
@@ -224,7 +224,7 @@ static Range read_events(Loader *loader, const Item *item, bool top_level) {
     if (top_level) {
         enum { STEPS_PER_EVENT = 8 };
         loader->top_event_size =
-            loader->scope.operation_count - steps_before + STEPS_PER_EVENT * range.count;
+            loader->scope.step_count - steps_before + STEPS_PER_EVENT * range.count;
     }
     return range;
 }

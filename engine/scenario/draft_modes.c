@@ -4,16 +4,11 @@
 
 #include <string.h>
 
-static const char *const MODE_KEYS[] = {"flow",   "algebraic", "equations",   "define",
-                                        "events", "solver",    "description", NULL};
+static const char *const MODE_KEYS[] = {"flow",   "algebraic",   "equations", "define",
+                                        "events", "description", "solver",    NULL};
 
 const char *read_label(Loader *loader, const Item *key) {
-    size_t length = strlen(key->text);
-    bool printable = true;
-    for (size_t i = 0; i < length; i++) {
-        printable = printable && (unsigned char)key->text[i] >= ' ' && key->text[i] != 0x7f;
-    }
-    if (!printable || length > MAX_NAME_BYTES) {
+    if (!is_printable(key->text) || strlen(key->text) > MAX_NAME_BYTES) {
         report(loader->reader, key->where,
                "the name of a mode or an event is one line of at most %d bytes", MAX_NAME_BYTES);
     }
@@ -118,7 +113,7 @@ static void add_mode(Loader *loader, const char *name, Position where, const Ent
 }
 
 static void add_only_mode(Loader *loader) {
-    Entry *fields = ARENA_NEW(loader->scratch, Entry, KEY_DESCRIPTION + 1);
+    Entry *fields = ARENA_NEW(loader->scratch, Entry, MODE_KEY_COUNT);
     memcpy(fields, loader->top, (KEY_EQUATIONS + 1) * sizeof(Entry));
     const Item *key = fields[KEY_FLOW].key ? fields[KEY_FLOW].key : fields[KEY_EQUATIONS].key;
     if (!key) {
@@ -145,7 +140,7 @@ static void add_named_modes(Loader *loader) {
     }
     for (int i = 0; i < modes->count; i++) {
         const Entry *entry = &modes->entries[i];
-        Entry *fields = ARENA_NEW(loader->scratch, Entry, KEY_DESCRIPTION + 1);
+        Entry *fields = ARENA_NEW(loader->scratch, Entry, MODE_KEY_COUNT);
         const char *what =
             arena_format(loader->scratch, "mode %s", quoted(reader, entry->key->text));
         read_fields(reader, entry->value, what, MODE_KEYS, fields);

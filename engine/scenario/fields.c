@@ -50,29 +50,36 @@ const Item *expect_list(Reader *reader, const Item *item, const char *what) {
     return &nothing;
 }
 
+/* Whether entries i - 1 and i stand together like the halves of 1,5, apart from the others. */
+static bool looks_split(const Item *list, int i) {
+    const Item *whole = list->entries[i - 1].value;
+    const Item *fraction = list->entries[i].value;
+    const char *digits = whole->text + minus_length(whole->text);
+    return list->count > 2 && fraction->joined && is_digit(fraction->text[0]) &&
+           !strchr(fraction->text, '.') && digits[0] && !digits[strspn(digits, "0123456789")] &&
+           (i == 1 || !whole->joined) &&
+           (i + 1 == list->count || !list->entries[i + 1].value->joined);
+}
+
 const Item *expect_numbers(Reader *reader, const Item *item, const char *what) {
     const Item *list = expect_list(reader, item, what);
-    int suspect = 0;
-    bool spaced = false;
-    for (int i = 1; i < list->count; i++) {
-        const char *before = list->entries[i - 1].value->text;
-        const Item *next = list->entries[i].value;
-        bool integer = before[0] && !before[1 + strspn(before + 1, "0123456789")];
-        bool split = next->joined && is_digit(next->text[0]) && !strchr(next->text, '.') &&
-                     integer && is_digit(before[strlen(before) - 1]);
-        bool in_a_row = i + 1 < list->count && list->entries[i + 1].value->joined;
-        if (split && !suspect && !in_a_row && (i == 1 || !list->entries[i - 1].value->joined)) {
-            suspect = i;
+    for (int i = 0; i < list->count; i++) {
+        const Item *number = list->entries[i].value;
+        if (number->plain && number->folded && strstr(number->text, " - ")) {
+            report(reader, number->where,
+                   "YAML reads this and the next line as the subtraction %s; line up the dashes "
+                   "of the list",
+                   quoted(reader, number->text));
+            break;
         }
-        spaced = spaced || !next->joined;
-    }
-    if (suspect && spaced) {
-        const Item *next = list->entries[suspect].value;
-        const char *meant = arena_format(reader->scratch, "%s.%s",
-                                         list->entries[suspect - 1].value->text, next->text);
-        report(reader, next->where,
-               "this looks like a decimal comma; write %s, or put a space after the comma",
-               quoted(reader, meant));
+        if (i > 0 && looks_split(list, i)) {
+            const char *meant = arena_format(reader->scratch, "%s.%s",
+                                             list->entries[i - 1].value->text, number->text);
+            report(reader, number->where,
+                   "this looks like a decimal comma; write %s, or put a space after the comma",
+                   quoted(reader, meant));
+            break;
+        }
     }
     return list;
 }

@@ -11,7 +11,7 @@ const Item *expect_map(Reader *reader, const Item *item, const char *what);
 /* The item if it is a list; a list of one for text; else an empty one. */
 const Item *expect_list(Reader *reader, const Item *item, const char *what);
 
-/* As expect_list, and refuses what looks like decimal commas. */
+/* As expect_list, and refuses what looks like decimal commas or a slipped dash. */
 const Item *expect_numbers(Reader *reader, const Item *item, const char *what);
 
 /* NULL unless it is text. */

@@ -66,6 +66,9 @@ static char *read_all(const File *file, Arena *arena, size_t expected, size_t *l
             bytes = memcpy(arena_alloc(arena, room, 1), bytes, *length);
         }
         ssize_t got = read(file->descriptor, bytes + *length, room - *length);
+        if (got < 0 && errno == EINTR) {
+            continue;
+        }
         if (got < 0) {
             refuse_for_errno(file);
         }

@@ -2,7 +2,6 @@
 #ifndef SALTUS_SCENARIO_LOADER_H
 #define SALTUS_SCENARIO_LOADER_H
 
-#include "scenario/csv.h"
 #include "scenario/scope.h"
 
 /* The keys of a mode come first, since the top level has them too. */
@@ -12,7 +11,6 @@ typedef enum {
     KEY_EQUATIONS,
     KEY_DEFINE,
     KEY_EVENTS,
-    KEY_SOLVER,
     KEY_DESCRIPTION,
     KEY_FORMAT,
     KEY_NAME,
@@ -28,6 +26,9 @@ typedef enum {
     KEY_TABLEAU,
     KEY_COUNT
 } Key;
+
+/* A mode has one key more, which the top level has not. */
+enum { MODE_KEY_SOLVER = KEY_DESCRIPTION + 1, MODE_KEY_COUNT };
 
 typedef enum {
     RUN_FROM,
@@ -88,7 +89,7 @@ typedef struct {
 typedef struct {
     const char *name;
     Position where;
-    const Entry *fields; /* by Key, up to KEY_SOLVER */
+    const Entry *fields; /* by Key, MODE_KEY_COUNT of them */
     Bindings states, algebraics, defines;
     LIST(Expression *) equations;
     NameIndex kinds; /* the saltus_variable_kind of each of its own names */
@@ -129,8 +130,8 @@ typedef struct {
     saltus_variable_info *columns;
 
     LIST(const char *) files;
-    LIST(Csv *) csvs;
-    NameIndex csv_index;
+    LIST(struct TableFile *) table_files;
+    NameIndex table_file_index;
     int point_count;
 } Loader;
 

@@ -102,11 +102,7 @@ static Token take(Parser *parser) {
 
 static void emit(Parser *parser, Step step) {
     Scope *scope = parser->scope;
-    if (++scope->operation_count > MAX_OPERATIONS || scope->index.count > MAX_NAMES) {
-        bool names = scope->index.count > MAX_NAMES;
-        refuse(scope->reader, parser->expression->item->where, "more %s than the limit of %d",
-               names ? "names" : "operands and operators", names ? MAX_NAMES : MAX_OPERATIONS);
-    }
+    scope->step_count++;
     LIST_PUSH(scope->reader->scratch, scope->steps, step);
 }
 
@@ -121,6 +117,10 @@ static Symbol *symbol_of(Parser *parser, Token name) {
     }
     Symbol *symbol =
         scope_symbol(parser->scope, parser->text + name.start, (size_t)(name.end - name.start));
+    if (parser->scope->index.count > MAX_NAMES) {
+        refuse(parser->scope->reader, parser->expression->item->where,
+               "more names than the limit of %d", MAX_NAMES);
+    }
     symbol->used = true;
     return symbol;
 }

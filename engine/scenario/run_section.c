@@ -31,7 +31,7 @@ static Node build_setting(Loader *loader, const Item *item, const char *what) {
 
 static Node build_positive(Loader *loader, const Item *item, const char *what) {
     Node node = build_setting(loader, item, what);
-    if (start_value(loader, node) <= 0) {
+    if (item && start_value(loader, node) <= 0) {
         report(loader->reader, item->where, "%s must be above 0, and is %g", what,
                start_value(loader, node));
     }
@@ -71,7 +71,7 @@ static void build_tolerances(Loader *loader, RunSection *run) {
     const Item *rtol = loader->run[RUN_RTOL].value;
     const Item *atol = loader->run[RUN_ATOL].value;
     run->rtol = build_positive(loader, rtol, "'rtol'");
-    if (start_value(loader, run->rtol) >= 1) {
+    if (rtol && start_value(loader, run->rtol) >= 1) {
         report(loader->reader, rtol->where,
                "'rtol' must be below 1, and is %g; a small one is written as in 1e-8",
                start_value(loader, run->rtol));

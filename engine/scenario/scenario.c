@@ -70,7 +70,7 @@ static void load(Reader *reader, void *context) {
     Loader *loader = ARENA_NEW(reader->scratch, Loader, 1);
     loader->reader = reader;
     loader->arena = reader->arena;
-    loader->scratch = loader->mode_index.arena = loader->csv_index.arena = reader->scratch;
+    loader->scratch = loader->mode_index.arena = loader->table_file_index.arena = reader->scratch;
     loader->marks[0].arena = loader->marks[1].arena = reader->scratch;
     loader->path = request->name;
     loader->scenario = request->scenario = ARENA_NEW(reader->arena, Scenario, 1);

@@ -84,7 +84,7 @@ typedef struct {
     Walk *walk;
     NameIndex index;
     SymbolList symbols;
-    int operation_count;
+    int step_count; /* of all expressions so far */
 
     int stamp;             /* changes with the mode */
     const char *mode_name; /* for messages */

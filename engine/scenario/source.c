@@ -6,6 +6,18 @@
 
 enum { SHOWN_BEFORE = 60, SHOWN_WIDTH = 100, EXCERPT_BYTES = 60 };
 
+int source_count(const Source *source, const char *set) {
+    bool member[256] = {false};
+    for (; *set; set++) {
+        member[(unsigned char)*set] = true;
+    }
+    int count = 0;
+    for (int at = 0; at < source->length; at++) {
+        count += member[(unsigned char)source->text[at]];
+    }
+    return count;
+}
+
 Position source_position(const Source *source, int offset) {
     int low = 0;
     int high = source->lines.count;

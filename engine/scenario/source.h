@@ -20,6 +20,9 @@ struct Source {
  * which has been replaced. */
 int source_decode(Source *source, Arena *arena, const char *bytes, size_t length);
 
+/* How many of its characters are among the ASCII ones of `set`. */
+int source_count(const Source *source, const char *set);
+
 Position source_position(const Source *source, int offset);
 int source_offset(const Source *source, Position where);
 

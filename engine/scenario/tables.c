@@ -1,8 +1,10 @@
 /* Tables, and inputs that are given by points. */
 #include "scenario/loader.h"
 
+#include "scenario/csv.h"
+#include "scenario/unicode.h"
+
 #include <string.h>
-#include <strings.h>
 
 enum { POINTS, FILE_NAME, COLUMN, INTERPOLATE, FIELD_COUNT };
 
@@ -10,6 +12,15 @@ typedef struct {
     double *x, *y;
     const char **x_text, **y_text;
 } Points;
+
+/* Many tables may come from one file, which is read and searched once. */
+typedef struct TableFile {
+    Csv *csv;
+    CsvLayout layout;
+    NameIndex columns; /* of the header in `layout`; TWICE where a name is not unique */
+} TableFile;
+
+enum { TWICE = 0 }; /* the first column is never looked up */
 
 static Points make_points(Loader *loader, Table *table, int count, Position where) {
     if (count > MAX_POINTS - loader->point_count) {
@@ -73,28 +84,32 @@ static bool read_inline(Loader *loader, Table *table, const Item *item) {
     return true;
 }
 
-static Csv *open_csv(Loader *loader, const Item *name) {
+static TableFile *open_file(Loader *loader, const Item *name) {
 #ifdef SALTUS_FUZZING
     if (strchr(name->text, '/')) {
         refuse(loader->reader, name->where, "the fuzzer stays in its folder");
     }
 #endif
+    if (!name->text[0] || !is_printable(name->text)) {
+        refuse(loader->reader, name->where, "'file' needs the name of a file");
+    }
     const char *slash = name->text[0] == '/' ? NULL : strrchr(loader->path, '/');
     int folder = slash ? (int)(slash + 1 - loader->path) : 0;
     const char *path = arena_format(loader->scratch, "%.*s%s", folder, loader->path, name->text);
-    int known = name_get(&loader->csv_index, path);
+    int known = name_get(&loader->table_file_index, path);
     if (known >= 0) {
-        return loader->csvs.items[known];
+        return loader->table_files.items[known];
     }
     const Source *source = read_file(loader->reader, loader->scratch, path, &name->where);
-    Csv *csv = csv_open(loader->reader, loader->scratch, source);
-    name_put(&loader->csv_index, path, loader->csvs.count);
-    LIST_PUSH(loader->scratch, loader->csvs, csv);
+    TableFile *file = ARENA_NEW(loader->scratch, TableFile, 1);
+    file->csv = csv_open(loader->reader, loader->scratch, source);
+    name_put(&loader->table_file_index, path, loader->table_files.count);
+    LIST_PUSH(loader->scratch, loader->table_files, file);
     path = keep_text(loader, path);
     LIST_PUSH(loader->arena, loader->files, path);
     uint64_t *fingerprint = &loader->scenario->info.fingerprint;
     *fingerprint = hash_bytes(*fingerprint, source->text, (size_t)source->length);
-    return csv;
+    return file;
 }
 
 static const char *list_columns(Loader *loader, const Csv *csv, const CsvLayout *layout) {
@@ -108,33 +123,47 @@ static const char *list_columns(Loader *loader, const Csv *csv, const CsvLayout 
     return layout->width > LISTED ? arena_format(loader->scratch, "%s, ...", list) : list;
 }
 
-/* -1 after reporting. */
-static int find_column(Loader *loader, const Csv *csv, const CsvLayout *layout, const Item *name) {
-    Arena *arena = arena_child(loader->scratch);
-    Nearest nearest = {.word = name->text};
-    int found = -1;
-    for (int i = 1; i < layout->width; i++) {
-        const char *candidate = csv_text(csv, arena, layout->header, i);
-        if (strcmp(candidate, name->text) != 0) {
-            nearest_offer(&nearest, candidate);
-        } else if (found >= 0) {
-            csv_refuse(csv, layout->header, i, "two columns are named %s",
-                       quoted(loader->reader, candidate));
-        } else {
-            found = i;
-        }
+static void find_header(Loader *loader, TableFile *file, const char *column) {
+    if (column && name_get(&file->columns, column) >= 0) {
+        return;
     }
-    if (found < 0) {
-        report(loader->reader, name->where, "%s has no column %s after its first; it has %s%s",
-               csv->source->name, quoted(loader->reader, name->text),
-               list_columns(loader, csv, layout), suggestion(loader->reader, nearest.best));
+    CsvLayout layout = csv_layout(file->csv, column);
+    if (file->layout.width > 0 && layout.first == file->layout.first) {
+        return;
     }
-    arena_destroy(arena);
-    return found;
+    file->layout = layout;
+    file->columns = (NameIndex){.arena = loader->scratch};
+    for (int i = 1; i < layout.width && layout.header >= 0; i++) {
+        const char *name = csv_text(file->csv, loader->scratch, layout.header, i);
+        name_put(&file->columns, name, name_get(&file->columns, name) < 0 ? i : TWICE);
+    }
 }
 
-static int choose_column(Loader *loader, const Csv *csv, const CsvLayout *layout,
-                         const Entry *fields) {
+/* -1 after reporting. */
+static int find_column(Loader *loader, const TableFile *file, const Item *name) {
+    Reader *reader = loader->reader;
+    int column = name_get(&file->columns, name->text);
+    if (column == TWICE) {
+        csv_refuse(file->csv, file->layout.header, 0, "two columns are named %s",
+                   quoted(reader, name->text));
+    }
+    if (column < 0) {
+        Nearest nearest = {.word = name->text};
+        for (int i = 0; i < file->columns.capacity; i++) {
+            if (file->columns.slots[i].name) {
+                nearest_offer(&nearest, file->columns.slots[i].name);
+            }
+        }
+        report(reader, name->where, "%s has no column %s after its first; it has %s%s",
+               file->csv->source->name, quoted(reader, name->text),
+               list_columns(loader, file->csv, &file->layout), suggestion(reader, nearest.best));
+    }
+    return column;
+}
+
+static int choose_column(Loader *loader, const TableFile *file, const Entry *fields) {
+    const Csv *csv = file->csv;
+    const CsvLayout *layout = &file->layout;
     const Item *name = fields[COLUMN].value;
     if (layout->width < 2) {
         csv_refuse(csv, layout->first, 0,
@@ -144,7 +173,7 @@ static int choose_column(Loader *loader, const Csv *csv, const CsvLayout *layout
         csv_refuse(csv, 0, 0, "the file needs a header row that names its columns");
     }
     if (name) {
-        return find_column(loader, csv, layout, name);
+        return find_column(loader, file, name);
     }
     if (layout->width > 2) {
         report(loader->reader, fields[FILE_NAME].value->where,
@@ -161,9 +190,11 @@ static bool read_from_file(Loader *loader, Table *table, const Entry *fields) {
     if (!expect_text(loader->reader, file, "'file'") || (fields[COLUMN].value && !name)) {
         return false;
     }
-    Csv *csv = open_csv(loader, file);
-    CsvLayout layout = csv_layout(csv, name);
-    int column = choose_column(loader, csv, &layout, fields);
+    TableFile *opened = open_file(loader, file);
+    find_header(loader, opened, name);
+    Csv *csv = opened->csv;
+    CsvLayout layout = opened->layout;
+    int column = choose_column(loader, opened, fields);
     if (column < 0) {
         return false;
     }

@@ -36,6 +36,18 @@ int utf8_encode(uint32_t code, char *out) {
     return length;
 }
 
+bool is_printable(const char *text) {
+    while (*text) {
+        uint32_t code;
+        int length = utf8_decode(text, 4, &code);
+        if (length == 0 || is_control(code)) {
+            return false;
+        }
+        text += length;
+    }
+    return true;
+}
+
 bool is_letter(uint32_t code) {
     /* The scripts, without the blocks of punctuation, operators and pictures between them. */
     static const uint32_t ranges[][2] = {

@@ -29,6 +29,9 @@ static inline bool is_control(uint32_t code) {
     return code < 0x20 || (code >= 0x7f && code < 0xa0);
 }
 
+/* Whether the text is valid and has no control characters. */
+bool is_printable(const char *text);
+
 /* Whether a name may hold the character. */
 bool is_letter(uint32_t code);
 

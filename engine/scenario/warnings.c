@@ -9,11 +9,14 @@ static void warn_of_unreachable_modes(Loader *loader) {
     reached[queue[0]] = true;
     for (int next = 0, end = 1; next < end; next++) {
         const Mode *mode = &loader->modes[queue[next]];
-        for (int i = 0; i < 2 * mode->event_count; i++) {
-            const Action *action = i % 2 ? mode->events[i / 2].zeno : &mode->events[i / 2].action;
-            if (action && !reached[action->target]) {
-                reached[action->target] = true;
-                queue[end++] = action->target;
+        for (int i = 0; i < mode->event_count; i++) {
+            const Event *event = &mode->events[i];
+            int targets[] = {event->action.target, event->zeno ? event->zeno->target : queue[0]};
+            for (int k = 0; k < 2; k++) {
+                if (!reached[targets[k]]) {
+                    reached[targets[k]] = true;
+                    queue[end++] = targets[k];
+                }
             }
         }
     }
