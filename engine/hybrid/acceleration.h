@@ -15,6 +15,6 @@ enum { ACCELERATION_STEPS = 256 };
 void acceleration_poll(Run *run);
 
 /* saltus_problem.open_series, for a Stage. A plugin calls it, so it must not leave by longjmp. */
-const saltus_series *acceleration_open_series(void *stage, int order);
+const saltus_series *acceleration_open_series(void *host);
 
 #endif

@@ -12,16 +12,15 @@
 /* A compiler takes more than linear time over a long function. */
 enum { MOST_FUNCTION_COST = 4000, MOST_UNIT_COST = 12000 };
 
-typedef enum { UNTRIED, MISSED, COMPILING, SETTLED } Stage;
-
 struct NativeUnit {
     int program_count;
     Program **programs; /* NULL where left out */
     SeriesPlan *plan;
 
     pthread_mutex_t lock; /* for changes of stage */
-    _Atomic(Stage) stage;
+    _Atomic(NativeStage) stage;
     atomic_bool loaded, cancelled;
+    atomic_bool worked; /* the worker is done, though perhaps not joined */
     pthread_t worker;
 
     /* The worker's while it runs. */
@@ -125,6 +124,7 @@ static void *work(void *context) {
     if (unit->workshop) {
         cache_close_workshop(unit->workshop);
     }
+    atomic_store(&unit->worked, true);
     return NULL;
 }
 
@@ -139,21 +139,21 @@ static bool start_worker(NativeUnit *unit) {
     return started;
 }
 
-static Stage next_stage(NativeUnit *unit) {
+static NativeStage next_stage(NativeUnit *unit) {
     switch (atomic_load(&unit->stage)) {
-    case UNTRIED:
+    case NATIVE_UNTRIED:
         unit->arena = arena_create();
         bool looked = unit->arena && arena_try(unit->arena, look_up, unit);
-        return looked && unit->compiler && !unit->library ? MISSED : SETTLED;
-    case MISSED:
-        return start_worker(unit) ? COMPILING : SETTLED;
+        return looked && unit->compiler && !unit->library ? NATIVE_MISSED : NATIVE_SETTLED;
+    case NATIVE_MISSED:
+        return start_worker(unit) ? NATIVE_COMPILING : NATIVE_SETTLED;
     default:
         pthread_join(unit->worker, NULL);
-        return SETTLED;
+        return NATIVE_SETTLED;
     }
 }
 
-static void advance(NativeUnit *unit, Stage goal) {
+static void advance(NativeUnit *unit, NativeStage goal) {
     if (atomic_load_explicit(&unit->stage, memory_order_acquire) >= goal) {
         return;
     }
@@ -165,15 +165,19 @@ static void advance(NativeUnit *unit, Stage goal) {
 }
 
 void native_unit_look_up(NativeUnit *unit) {
-    advance(unit, MISSED);
+    advance(unit, NATIVE_MISSED);
 }
 
 void native_unit_start(NativeUnit *unit) {
-    advance(unit, COMPILING);
+    advance(unit, NATIVE_COMPILING);
 }
 
 void native_unit_finish(NativeUnit *unit) {
-    advance(unit, SETTLED);
+    advance(unit, NATIVE_SETTLED);
+}
+
+NativeStage native_unit_stage(const NativeUnit *unit) {
+    return atomic_load(&unit->worked) ? NATIVE_SETTLED : atomic_load(&unit->stage);
 }
 
 bool native_unit_is_loaded(const NativeUnit *unit) {
@@ -182,7 +186,7 @@ bool native_unit_is_loaded(const NativeUnit *unit) {
 
 static void release(void *resource) {
     NativeUnit *unit = resource;
-    if (atomic_load(&unit->stage) == COMPILING) {
+    if (atomic_load(&unit->stage) == NATIVE_COMPILING) {
         atomic_store(&unit->cancelled, true);
         pthread_join(unit->worker, NULL);
     }

@@ -10,6 +10,9 @@
 
 typedef struct NativeUnit NativeUnit;
 
+/* A unit goes through these in order. It is settled whether or not it got its code. */
+typedef enum { NATIVE_UNTRIED, NATIVE_MISSED, NATIVE_COMPILING, NATIVE_SETTLED } NativeStage;
+
 /* Does no work yet. The most important programs come first, since what is too large to compile in
  * a few seconds is left out. `plan` and any program may be NULL. The unit ends with the arena, and
  * ends a compiler that is still running. Must run under arena_try. */
@@ -26,6 +29,7 @@ void native_unit_start(NativeUnit *unit);
 /* And waits for that. */
 void native_unit_finish(NativeUnit *unit);
 
+NativeStage native_unit_stage(const NativeUnit *unit);
 bool native_unit_is_loaded(const NativeUnit *unit);
 
 #endif

@@ -12,8 +12,7 @@ static const double ROUNDING = 2 * DBL_EPSILON;
 typedef struct {
     saltus_series face;
     SeriesMemory memory;
-    double *const *run_frame;
-    const bool *allow_native;
+    SeriesUser user;
     double *frame, *errors; /* by node of the plan's graph */
     double *point;          /* the values that move */
     double t;               /* of the last probe */
@@ -35,7 +34,7 @@ static uint64_t bits_of(double value) {
 /* A guard may read an output, and outputs change with no restart: so this runs at every step. */
 static bool fetch_inputs(Series *series) {
     const SeriesPlan *plan = series->memory.plan;
-    const double *origin = *series->run_frame;
+    const double *origin = *series->user.frame;
     uint64_t changes = 0;
     for (int i = 0; i < plan->input_count; i++) {
         double value = origin[plan->input_origins[i]];
@@ -52,7 +51,8 @@ static const double *probe(void *host, double t, const double *y) {
     Series *series = host;
     series->t = t;
     series->y = y;
-    program_run(series->memory.plan->point, *series->allow_native, series->frame, t, y,
+    ++*series->user.evaluations;
+    program_run(series->memory.plan->point, *series->user.allow_native, series->frame, t, y,
                 series->point);
     return series->point;
 }
@@ -67,8 +67,9 @@ static void expand(void *host, double t, const double *y, double scale, int orde
     for (int i = 0; i < series_column_count(plan); i++) {
         coefficients[i] = i < plan->size ? series->y[i] : series->point[i];
     }
+    *series->user.evaluations += order - 1;
     NativeSeries native = atomic_load_explicit(&plan->native, memory_order_acquire);
-    if (native && *series->allow_native) {
+    if (native && *series->user.allow_native) {
         native(series->memory.values, scale, order, coefficients, series->memory.history);
     } else {
         series_interpret(&series->memory, scale, order, coefficients);
@@ -121,8 +122,7 @@ static double *aligned_doubles(Arena *arena, size_t count) {
     return (double *)(bytes + -(uintptr_t)bytes % CACHE_LINE);
 }
 
-const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, double *const *frame,
-                                 const bool *allow_native) {
+const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, SeriesUser user) {
     Series *series = ARENA_NEW(arena, Series, 1);
     series->face = (saltus_series){.host = series,
                                    .stride = plan->stride,
@@ -140,8 +140,7 @@ const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, double *c
         .slots = ARENA_NEW(arena, double, series_rule_slot(plan, plan->rule_count)),
         .history = aligned_doubles(arena, (size_t)plan->bundle_count * BUNDLE_HISTORY)};
     series->point = series->memory.values + held;
-    series->run_frame = frame;
-    series->allow_native = allow_native;
+    series->user = user;
     series->frame = ARENA_NEW(arena, double, plan->graph->terms.count);
     series->errors = ARENA_NEW(arena, double, plan->graph->terms.count);
     frame_fill(plan->graph, series->frame, 0);

@@ -4,9 +4,14 @@
 
 #include "series/plan.h"
 
-/* `*frame` is the run's frame, and `*allow_native` whether it may use machine code; both are read
- * at each use. Must run under arena_try. */
-const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, double *const *frame,
-                                 const bool *allow_native);
+/* Members of a run, which are looked at anew on each use. */
+typedef struct {
+    double *const *frame;
+    const bool *allow_native;
+    int64_t *evaluations; /* of the flow: a probe counts as one, and so does each order */
+} SeriesUser;
+
+/* Must run under arena_try. */
+const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, SeriesUser user);
 
 #endif

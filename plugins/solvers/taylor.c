@@ -61,7 +61,7 @@ static void *create(const saltus_problem *problem, const double *options, const 
         *refusal = "this mode has no Taylor series";
         return NULL;
     }
-    const saltus_series *series = problem->open_series(problem->host, SALTUS_MAX_DEGREE);
+    const saltus_series *series = problem->open_series(problem->host);
     Taylor *taylor = series ? malloc(sizeof *taylor) : NULL;
     if (!taylor) {
         return NULL;

@@ -29,8 +29,7 @@ typedef struct {
     double guard_error; /* the worst of its series, in the middle of a step */
 } Result;
 
-static const saltus_series *open_series(void *host, int order) {
-    (void)order;
+static const saltus_series *open_series(void *host) {
     return ((TestMode *)host)->series;
 }
 

@@ -102,8 +102,7 @@ static saltus_outcome roots(void *host, double t, const double *y, double *g) {
     return isfinite(g[0]) ? SALTUS_DONE : SALTUS_UNDEFINED;
 }
 
-static const saltus_series *open_series(void *host, int order) {
-    (void)order;
+static const saltus_series *open_series(void *host) {
     Rig *rig = host;
     TestMode *mode = rig->series_mode = written_mode(rig->arena, rig->equations->postfix, NULL);
     return mode->series;

@@ -106,6 +106,7 @@ typedef struct {
     SeriesPlan *plan;
     double *frame;
     bool allow_native;
+    int64_t evaluations;
     const saltus_series *series;
 } TestMode;
 
@@ -117,7 +118,8 @@ static inline void open_test_mode(TestMode *mode) {
                                                     mode->guard_count, mode->roots + mode->size});
     mode->frame = ARENA_NEW(arena, double, mode->graph->terms.count);
     fill_test_frame(mode->graph, mode->frame, 0.75, 2);
-    mode->series = series_open(arena, mode->plan, &mode->frame, &mode->allow_native);
+    SeriesUser user = {&mode->frame, &mode->allow_native, &mode->evaluations};
+    mode->series = series_open(arena, mode->plan, user);
 }
 
 /* The flows are separated by commas; `guard` may be NULL. */

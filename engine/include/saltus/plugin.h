@@ -94,9 +94,9 @@ typedef struct saltus_problem {
     /* True when the engine has a stiff solver to change to, should step() say SALTUS_STIFF. */
     bool may_yield;
 
-    /* The Taylor expansion of an ODE mode to the given order, owned by the engine.
+    /* The Taylor expansion of an ODE mode, owned by the engine. Call it once for each instance.
      * NULL when out of memory. */
-    const saltus_series *(*open_series)(void *host, int order);
+    const saltus_series *(*open_series)(void *host);
 } saltus_problem;
 
 /* One accepted step with its dense output, which must be continuous from step to step:
@@ -258,7 +258,7 @@ struct saltus_series {
     /* If the unknowns and the guards are always polynomials in time, their degree; otherwise 0. */
     int exact_degree;
 
-    /* Fills rows 0 to `order` for the solution through (t, y), and leaves their padding alone.
+    /* Fills rows 0 to `order`, which is 1 to SALTUS_MAX_DEGREE, for the solution through (t, y).
      * A NULL `y` stands for the array of the last probe, which saves computing it again. */
     void (*expand)(void *host, double t, const double *y, double scale, int order,
                    double *coefficients);
