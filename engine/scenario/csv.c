@@ -87,6 +87,29 @@ static int first_data_row(const Csv *csv) {
     return csv->row_count;
 }
 
+static bool row_is_names(const Csv *csv, int row) {
+    for (int column = 0; column < csv_width(csv, row); column++) {
+        Cell cell = csv_cell(csv, row, column);
+        Token token = token_next(cell.text, 0);
+        if (cell.length == 0 || token.kind != TOKEN_NAME || token.end != cell.length) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The last row above the numbers that has none. One that has is data with a bad first cell. */
+static int guess_header(const Csv *csv, int numbers) {
+    int header = numbers - 1;
+    while (header >= 0 && row_has_number(csv, header)) {
+        header--;
+    }
+    bool units = header > 0 && csv_width(csv, header) > 1 &&
+                 csv_width(csv, header - 1) == csv_width(csv, header) &&
+                 row_is_names(csv, header - 1) && !row_is_names(csv, header);
+    return header - units;
+}
+
 CsvLayout csv_layout(Csv *csv, const char *column) {
     if (csv->row_count == 0) {
         csv_refuse_at(csv, csv->source->text,
@@ -98,14 +121,16 @@ CsvLayout csv_layout(Csv *csv, const char *column) {
         header--;
     }
     if (!column || header < 0) {
-        /* A row with a number in it is data with a bad first cell, and must not pass for names. */
-        for (header = numbers - 1; header >= 0 && row_has_number(csv, header);) {
-            header--;
-        }
+        header = guess_header(csv, numbers);
     }
     CsvLayout layout = {header, header + 1, csv_width(csv, header < 0 ? 0 : header)};
     if (layout.first == csv->row_count) {
         csv_refuse(csv, csv->row_count > 1, 0, "no rows of numbers were found");
+    }
+    if (layout.first + 1 == numbers && layout.width > 1 && !row_has_number(csv, layout.first)) {
+        csv_refuse(csv, layout.first, 0,
+                   "this row between the header and the numbers holds none; if it gives units, "
+                   "remove it or start it with '# '");
     }
     if (!csv->decimal_mark) {
         csv->decimal_mark = detect_decimal_mark(csv, &layout);

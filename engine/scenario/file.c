@@ -117,5 +117,11 @@ Source *read_bytes(Reader *reader, Arena *arena, const char *name, const char *b
                        : "a control character or binary data; remove it, or save the file as "
                          "UTF-8 text");
     }
+    int start = (int)strspn(source->text, " \n");
+    if (strncmp(source->text + start, "```", 3) == 0) {
+        reader->source = source;
+        refuse(reader, source_position(source, start),
+               "this is a Markdown code fence; remove it and the one at the end");
+    }
     return source;
 }

@@ -5,6 +5,7 @@
 #include "scenario/unicode.h"
 
 #include <string.h>
+#include <strings.h>
 
 enum { POINTS, FILE_NAME, COLUMN, INTERPOLATE, FIELD_COUNT };
 
@@ -139,10 +140,21 @@ static void find_header(Loader *loader, TableFile *file, const char *column) {
     }
 }
 
+static int find_in_any_case(const NameIndex *columns, const char *name) {
+    int column = -1;
+    for (int i = 0; i < columns->capacity; i++) {
+        if (columns->slots[i].name && strcasecmp(columns->slots[i].name, name) == 0) {
+            column = column < 0 ? columns->slots[i].value : TWICE;
+        }
+    }
+    return column;
+}
+
 /* -1 after reporting. */
 static int find_column(Loader *loader, const TableFile *file, const Item *name) {
     Reader *reader = loader->reader;
     int column = name_get(&file->columns, name->text);
+    column = column < 0 ? find_in_any_case(&file->columns, name->text) : column;
     if (column == TWICE) {
         csv_refuse(file->csv, file->layout.header, 0, "two columns are named %s",
                    quoted(reader, name->text));

@@ -8,7 +8,10 @@ FuzzTarget fuzz_target(const char *name) {
     static const struct {
         const char *name;
         FuzzTarget target;
-    } targets[] = {{"expression", fuzz_expression}, {"scenario", fuzz_scenario}, {"csv", fuzz_csv}};
+    } targets[] = {{"expression", fuzz_expression},
+                   {"scenario", fuzz_scenario},
+                   {"csv", fuzz_csv},
+                   {"run", fuzz_run}};
     for (size_t i = 0; i < sizeof targets / sizeof *targets; i++) {
         if (strcmp(name, targets[i].name) == 0) {
             return targets[i].target;

@@ -16,6 +16,7 @@ typedef void (*FuzzTarget)(const char *bytes, size_t length);
 void fuzz_expression(const char *bytes, size_t length);
 void fuzz_scenario(const char *bytes, size_t length);
 void fuzz_csv(const char *bytes, size_t length);
+void fuzz_run(const char *bytes, size_t length);
 
 /* NULL for an unknown name. */
 FuzzTarget fuzz_target(const char *name);

@@ -32,3 +32,7 @@ Test(replay, scenarios) {
 Test(replay, tables) {
     replay("csv");
 }
+
+Test(replay, runs) {
+    replay("run");
+}

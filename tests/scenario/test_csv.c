@@ -55,6 +55,13 @@ Test(csv, other_columns_may_hold_anything) {
     cr_expect_neq(load(WIND)->info.fingerprint, scenario->info.fingerprint);
 }
 
+Test(csv, the_case_of_a_column_matters_only_if_it_tells_two_apart) {
+    write_csv("T,V\n0,-1.25\n0.5,300\n");
+    expect_wind(load(WIND), "");
+    write_csv("t,V,v\n0,1,-1.25\n0.5,1,300\n");
+    expect_wind(load(WIND), "");
+}
+
 Test(csv, two_columns_need_no_header) {
     write_csv("0,-1.25\n0.5,300\n");
     expect_wind(load("inputs: {u: {file: wind.csv}}\n" DECAY UNTIL), "");
@@ -69,7 +76,7 @@ Test(csv, what_is_ambiguous_is_refused_with_its_place) {
         {"t,v\nO,1\n1,2\n", "wind.csv:2:1: 'O' is not a number"},
         {"t,v\n0,1\n1,NaN\n", "wind.csv:3:3: 'NaN' is not a number"},
         {"t,v\n0,1\n1,2 m/s\n", "without units"},
-        {"t,v\ns,m/s\n0,1\n", "wind.csv:2:1: 's' is not a number"},
+        {"t,v\ns,m/s\n0,1\n", "if it gives units"},
         {"t,v\n0,1\nsum,1\n", "wind.csv:3:1:"},
         {"t,v\n1,1\n0,2\n", "wind.csv:3:1: '0' comes after '1'"},
         {"t,v\n1,1\n1,2\n", "comes twice"},
@@ -82,7 +89,8 @@ Test(csv, what_is_ambiguous_is_refused_with_its_place) {
         {"t,v\n0,1e999\n", "too large"},
         {"t,v\n0,\"1\n", "never closed"},
         {"t,v,v\n0,1,2\n", "two columns are named 'v'"},
-        {"t,V\n0,1\n", "did you mean 'V'"},
+        {"t,vv\n0,1\n", "did you mean 'vv'"},
+        {"```csv\nt,v\n0,1\n```\n", "Markdown"},
         {"0,1\n", "needs a header"},
         {"PK\3\4", "workbook"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
@@ -97,6 +105,7 @@ Test(csv, a_table_of_cases_is_numbers_throughout) {
     const char *const cases[][2] = {{"1,2\n", "needs a header"},
                                     {"a,,b\n1,2,3\n", "column 2 has no name"},
                                     {"a,a\n1,2\n", "two columns are named 'a'"},
+                                    {"a,b\nm/s,kg\n1,2\n", "if it gives units"},
                                     {"a,b\n1\n", "column 2 is empty"},
                                     {"a,b\n1,x\n2,3\n", "'x' is not a number"},
                                     {"a,b\nx,1\n2,3\n", "'x' is not a number"}};
