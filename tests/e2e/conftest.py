@@ -1,10 +1,13 @@
 """Fixtures of the end-to-end tests, which drive the program in $SALTUS (default build/saltus)."""
 
+import contextlib
 import csv
 import json
 import os
+import re
 import subprocess
 import textwrap
+import time
 from pathlib import Path
 
 import pytest
@@ -50,6 +53,29 @@ class Saltus:
         )
         assert code is None or done.returncode == code, done.stderr
         return done
+
+    @contextlib.contextmanager
+    def start(self, *arguments, **options):
+        """Gives the running process, and kills it at the end if the test has not waited for it."""
+        command = [self.program, *map(str, arguments)]
+        with subprocess.Popen(command, cwd=self.folder, env=self.env, **options) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
+
+    @staticmethod
+    def wait_for(condition):
+        deadline = time.monotonic() + 30
+        while not condition():
+            assert time.monotonic() < deadline, "waited in vain"
+            time.sleep(0.002)
+
+    @staticmethod
+    def peak_memory(process):
+        """In bytes, so far; 0 once it has ended. Unlike rusage, this leaves out Python's fork."""
+        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        return 1024 * int(found[1]) if found else 0
 
     def json(self, *arguments, **options):
         """Adds --json and parses the output strictly."""

@@ -3,12 +3,11 @@
 
 int main(int count, char **words) {
     static const Command *const commands[] = {
-        &run_command,
+        &run_command,     &compare_command,
 #ifdef SALTUS_ENCLOSE
         &enclose_command,
 #endif
-        &check_command,
-        &list_command,
+        &sweep_command,   &check_command,   &list_command,
     };
     const Program saltus = {"saltus", "Simulate a hybrid system that a YAML scenario describes.",
                             commands, sizeof commands / sizeof(const Command *)};

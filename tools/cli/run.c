@@ -29,13 +29,13 @@ typedef struct {
 
 static bool on_sample(void *user, const saltus_sample *sample) {
     Recorder *recorder = user;
-    if (recorder->outputs[TRAJECTORY].file) {
-        csv_sample(&recorder->sample_columns, recorder->outputs[TRAJECTORY].file, sample);
-    }
-    if (recorder->report) {
-        run_report_add_sample(recorder->report, sample);
-    }
+    csv_sample(&recorder->sample_columns, recorder->outputs[TRAJECTORY].file, sample);
     return !recorder->outputs[TRAJECTORY].error;
+}
+
+static bool on_trace(void *user, const saltus_sample *sample) {
+    run_report_add_sample(user, sample);
+    return true;
 }
 
 static bool on_event(void *user, const saltus_event *event) {
@@ -104,11 +104,17 @@ static int create_report(Recorder *recorder, const Arguments *given, const saltu
 }
 
 static int prepare(const Recorder *recorder, saltus_run *run) {
-    (void)recorder;
     saltus_status status = saltus_run_prepare(run);
     const saltus_result *result = saltus_run_result(run);
-    if (status == SALTUS_REFUSED) {
+    if (status == SALTUS_REFUSED || ran_out_of_memory(result)) {
         return complain_of_result(result);
+    }
+    double rows = result->sample > 0 ? fabs(result->until - result->from) / result->sample : 0;
+    if (rows > MOST_ROWS && (recorder->outputs[TRAJECTORY].path || recorder->report)) {
+        return complain(EXIT_USAGE,
+                        "a sample every %g would give %.3g rows, and the limit is %.0e; raise "
+                        "--sample or shorten the run",
+                        result->sample, rows, MOST_ROWS);
     }
     return EXIT_OK;
 }
@@ -124,6 +130,7 @@ static int start_recording(Recorder *recorder, const saltus_model *model, saltus
     if (trajectory) {
         fputs(CSV_SAMPLE_HEADER, trajectory);
         csv_values_header(&recorder->sample_columns, trajectory);
+        saltus_run_on_sample(run, on_sample, recorder);
     }
     if (events) {
         fputs(CSV_EVENT_HEADER, events);
@@ -132,8 +139,8 @@ static int start_recording(Recorder *recorder, const saltus_model *model, saltus
     if (recorder->outputs[JSON].file) {
         run_json_begin(&recorder->json, recorder->outputs[JSON].file, model, recorder->json_events);
     }
-    if (trajectory || recorder->report) {
-        saltus_run_on_sample(run, on_sample, recorder);
+    if (recorder->report) {
+        saltus_run_on_trace(run, on_trace, recorder->report);
     }
     if (events || recorder->json_events || recorder->outputs[SUMMARY].file || recorder->report) {
         saltus_run_on_event(run, on_event, recorder);
@@ -151,6 +158,9 @@ static bool write_pictures(const Recorder *recorder, const saltus_result *result
 /* The files go first: if one fails, standard output must not tell of a finished run. */
 static int finish_recording(Recorder *recorder, const saltus_model *model,
                             const saltus_result *result) {
+    if (ran_out_of_memory(result)) {
+        return complain_of_memory();
+    }
     Output *outputs = recorder->outputs;
     bool drawn = write_pictures(recorder, result);
     if (!outputs_flush(outputs, OUTPUT_COUNT)) {

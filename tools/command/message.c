@@ -50,6 +50,9 @@ int complain_of_error(saltus_error *error) {
 }
 
 int complain_of_result(const saltus_result *result) {
+    if (ran_out_of_memory(result)) {
+        return complain_of_memory();
+    }
     switch (result->status) {
     case SALTUS_RUNNING:
     case SALTUS_FINISHED:
@@ -65,5 +68,5 @@ int complain_of_result(const saltus_result *result) {
 }
 
 bool ran_out_of_memory(const saltus_result *result) {
-    return strstr(result->message, "out of memory") != NULL;
+    return result->status == SALTUS_FAILED && strcmp(result->message, "out of memory") == 0;
 }

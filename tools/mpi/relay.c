@@ -87,12 +87,13 @@ static void send_chunk(Relay *self, Chunk *chunk, MPI_Request *receipt, const Jo
     MPI_Isend(chunk, (int)(sizeof *chunk + chunk->size), MPI_BYTE, COLLECTOR, TAG_CHUNK,
               MPI_COMM_WORLD, &sending);
     int sent = 0;
-    MPI_Test(&sending, &sent, MPI_STATUS_IGNORE);
+    MPI_Request_get_status(sending, &sent, MPI_STATUS_IGNORE);
     while (!sent) {
         nanosleep(&(struct timespec){.tv_nsec = (long)(POLL_SECONDS * 1e9 / 2)}, NULL);
         receive_jobs(self, receipt, inbox);
-        MPI_Test(&sending, &sent, MPI_STATUS_IGNORE);
+        MPI_Request_get_status(sending, &sent, MPI_STATUS_IGNORE);
     }
+    MPI_Wait(&sending, MPI_STATUS_IGNORE);
     free(chunk);
 }
 

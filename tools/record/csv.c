@@ -17,7 +17,7 @@ static bool starts_formula(const char *text) {
     return *text == '=' || *text == '+' || *text == '-' || *text == '@';
 }
 
-void csv_text(FILE *file, const char *text) {
+void csv_write_text(FILE *file, const char *text) {
     bool quoted = strpbrk(text, "\",;") != NULL;
     if (quoted) {
         putc_unlocked('"', file);
@@ -54,7 +54,7 @@ void csv_values_free(CsvValues *columns) {
 void csv_values_header(const CsvValues *columns, FILE *file) {
     for (int i = 0; i < columns->count; i++) {
         putc_unlocked(',', file);
-        csv_text(file, saltus_model_variable(columns->model, i)->name);
+        csv_write_text(file, saltus_model_variable(columns->model, i)->name);
     }
     putc_unlocked('\n', file);
 }
@@ -90,7 +90,7 @@ void csv_values_row(CsvValues *columns, FILE *file, int mode, const double *valu
 
 static void next_cell(FILE *file, const char *text) {
     putc_unlocked(',', file);
-    csv_text(file, text);
+    csv_write_text(file, text);
 }
 
 void csv_sample(CsvValues *columns, FILE *file, const saltus_sample *sample) {

@@ -11,7 +11,7 @@
 
 /* Makes the axes so far hold each of their values for `count` times as long. */
 static int multiply(Plan *plan, uint64_t count) {
-    if (count > MOST_RUNS / plan->run_count) {
+    if ((double)count * (double)plan->run_count > (double)MOST_RUNS) {
         return complain(EXIT_USAGE, "the sweep would have at least %.4g runs; the limit is %.0e",
                         (double)count * (double)plan->run_count, (double)MOST_RUNS);
     }
@@ -125,12 +125,14 @@ static int refuse_set_and_varied(const Plan *plan, const Arguments *given) {
     int cursor = 0;
     for (const char *text; (text = arguments_next(given, "--set", &cursor));) {
         text += strspn(text, " ");
-        size_t length = strcspn(text, " =");
-        for (int i = 0; i < plan->axis_count; i++) {
-            const char *name = plan->axes[i].name;
-            if (strlen(name) == length && strncmp(name, text, length) == 0) {
-                return complain(EXIT_USAGE, "'%s' is varied, so --set cannot fix it", name);
-            }
+        char *name = strndup(text, strcspn(text, " ="));
+        if (!name) {
+            return complain_of_memory();
+        }
+        int index = saltus_model_find(plan->model, name);
+        free(name);
+        if (index >= 0 && plan->varied[index]) {
+            return complain(EXIT_USAGE, "--set %s has no effect, as that name is varied", text);
         }
     }
     return EXIT_OK;

@@ -16,7 +16,7 @@ static size_t text_room(const char *text) {
 static void write_header(FILE *file, const Plan *plan) {
     fputs("run,", file);
     for (int i = 0; i < plan->axis_count; i++) {
-        csv_text(file, plan->axes[i].name);
+        csv_write_text(file, plan->axes[i].name);
         putc(',', file);
     }
     fputs("status,t,mode,events", file);
@@ -26,7 +26,7 @@ static void write_header(FILE *file, const Plan *plan) {
         bool taken = plan->varied[i] || !strcmp(name, "run") || !strcmp(name, "status") ||
                      !strcmp(name, "mode") || !strcmp(name, "events");
         fputs(taken ? ",final." : ",", file);
-        csv_text(file, name);
+        csv_write_text(file, name);
     }
     putc('\n', file);
 }
@@ -94,7 +94,7 @@ void row_write_end(FILE *file, CsvValues *columns, const saltus_result *result) 
     putc_unlocked(',', file);
     number_write(file, result->t);
     putc_unlocked(',', file);
-    csv_text(file, saltus_model_mode(columns->model, result->mode)->name);
+    csv_write_text(file, saltus_model_mode(columns->model, result->mode)->name);
     putc_unlocked(',', file);
     write_count(file, (uint64_t)result->events);
     csv_values_row(columns, file, result->mode, result->values);
