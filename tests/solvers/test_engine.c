@@ -1,0 +1,75 @@
+/* Every solver under the real engine, through the public interface. */
+#include "rig.h"
+#include "saltus/saltus.h"
+
+#include <criterion/criterion.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { CELLS = 40 };
+
+static saltus_model *load(const char *text) {
+    saltus_error *error = NULL;
+    saltus_model *model = saltus_load_string(text, strlen(text), "test.yaml", NULL, 0, &error);
+    cr_assert_not_null(model, "%s", error ? saltus_error_message(error) : "");
+    return model;
+}
+
+static void expect_final(const saltus_model *model, const char *solver, const char *locator,
+                         const char *name, double value, double margin) {
+    saltus_run *run = saltus_run_create(model, NULL);
+    cr_assert(saltus_run_choose(run, "solver", solver, NULL));
+    cr_assert(saltus_run_choose(run, "locator", locator, NULL));
+    saltus_status status = saltus_run_to_end(run);
+    const saltus_result *result = saltus_run_result(run);
+    cr_assert_eq(status, SALTUS_FINISHED, "%s, %s: %s", solver, locator, result->message);
+    double found = result->values[saltus_model_find(model, name)];
+    cr_expect_float_eq(found, value, margin, "%s, %s: %.12g", solver, locator, found);
+    saltus_run_free(run);
+}
+
+#define HEUN_EULER                                                                                 \
+    "tableau: {a: [[], [1]], b: [1/2, 1/2], order: 2, embedded: [1, 0], embedded_order: 1}\n"
+
+static double margin_for(const saltus_solver *solver) {
+    return strcmp(solver->info.name, "ode1") == 0 ? 5e-3 : 2e-5;
+}
+
+/* x = 1/(1 + t) is put back to 1 whenever it has halved, which takes one unit of time. */
+Test(engine, every_solver_runs_a_model_with_events) {
+    saltus_model *model = load(HEUN_EULER "states: {x: 1}\n"
+                                          "flow: {x: -x^2}\n"
+                                          "events: {refill: {when: x <= 0.5, set: {x: 1}}}\n"
+                                          "run: {until: 3.5, step: 0.0013, native: off}\n");
+    FOR_SOLVERS(solver, 0, 0) {
+        expect_final(model, solver->info.name, "henon", "x", 1 / 1.5, margin_for(solver));
+        if (solver->info.traits & SALTUS_SOLVER_ROOTS) {
+            expect_final(model, solver->info.name, "sundials", "x", 1 / 1.5, margin_for(solver));
+        }
+    }
+    saltus_model_free(model);
+}
+
+/* Heat in a rod with cold ends, from its slowest mode: long vectors, and a matrix for KLU. */
+Test(engine, every_solver_runs_a_sparse_model) {
+    char text[8192];
+    FILE *stream = fmemopen(text, sizeof text, "w");
+    fprintf(stream, HEUN_EULER "parameters: {u0: 0, u%d: 0}\nstates:\n", CELLS + 1);
+    for (int i = 1; i <= CELLS; i++) {
+        fprintf(stream, "  u%d: sin(%d*pi/%d)\n", i, i, CELLS + 1);
+    }
+    fprintf(stream, "flow:\n");
+    for (int i = 1; i <= CELLS; i++) {
+        fprintf(stream, "  u%d: 50*(u%d - 2*u%d + u%d)\n", i, i - 1, i, i + 1);
+    }
+    fprintf(stream, "run: {until: 1, step: 0.005, native: off}\n");
+    fclose(stream);
+    saltus_model *model = load(text);
+    double angle = M_PI / (CELLS + 1);
+    double exact = sin(20 * angle) * exp(-100 * (1 - cos(angle)));
+    FOR_SOLVERS(solver, 0, 0) {
+        expect_final(model, solver->info.name, "henon", "u20", exact, margin_for(solver));
+    }
+    saltus_model_free(model);
+}
