@@ -215,17 +215,21 @@ static bool reposition(Arkode *arkode, double h, bool fresh) {
     return !flag && !ARKODE(SetInitStep, h);
 }
 
+/* Events seldom change the pace, and a step that is too long is merely rejected. But root finding
+ * restarts just beyond a zero, and must see the guard return before it can cross again. */
+static double first_step(const Arkode *arkode, double estimate) {
+    double span = arkode->base.driver.last_span;
+    double h = arkode->implicit ? estimate : fmax(estimate, fmin(arkode->last_step, 1.5 * span));
+    return arkode->base.roots.count && span > 0 ? fmin(h, span / 8) : h;
+}
+
 static saltus_outcome begin(Driver *driver, double h) {
     Arkode *arkode = (Arkode *)driver;
     Roots *roots = &arkode->base.roots;
     copy(arkode, arkode->y0, driver->y);
     copy(arkode, arkode->f0, driver->rates);
     arkode->time = 0;
-    if (!driver->fixed_step && !arkode->implicit) {
-        /* Events seldom change the pace, and a step that is too long is merely rejected. */
-        h = fmax(h, fmin(arkode->last_step, 1.5 * driver->last_span));
-    }
-    if (!reposition(arkode, h, driver->fresh)) {
+    if (!reposition(arkode, driver->fixed_step ? h : first_step(arkode, h), driver->fresh)) {
         return SALTUS_STUCK;
     }
     if (roots_restart(roots) &&
