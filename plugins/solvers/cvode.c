@@ -7,6 +7,12 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
+/* Each restart begins with two steps of order 1, whose errors all have one sign and so add up over
+ * many events. These two are kept well short, and faster growth after them wins the time back. */
+#define FIRST_STEP_PART 0.1
+#define FIRST_GROWTH 2.0
+#define EARLY_GROWTH 30.0
+
 enum { HIGHEST_ADAMS = 12, HIGHEST_BDF = 5, KRYLOV_DIMENSION = 20 };
 
 typedef struct Cvode {
@@ -36,6 +42,7 @@ static saltus_outcome begin(Driver *driver, double h) {
     Integrator *base = (Integrator *)driver;
     void *memory = base->memory;
     vector_load(base->y, driver->y);
+    h *= FIRST_STEP_PART;
     integrator_begin(base, h);
     if (CVodeReInit(memory, 0, base->y) || CVodeSetInitStep(memory, h)) {
         return SALTUS_STUCK;
@@ -137,7 +144,8 @@ static bool set_up(Cvode *cvode, int formula, int highest_order) {
            !CVodeWFtolerances(memory, integrator_weights) &&
            !CVodeSetMaxErrTestFails(memory, MOST_FAILURES) &&
            !CVodeSetMaxConvFails(memory, MOST_FAILURES) && !CVodeSetMaxHnilWarns(memory, -1) &&
-           attach_iteration(cvode, formula);
+           !CVodeSetEtaMaxFirstStep(memory, FIRST_GROWTH) &&
+           !CVodeSetEtaMaxEarlyStep(memory, EARLY_GROWTH) && attach_iteration(cvode, formula);
 }
 
 static void *create(const saltus_problem *problem, int formula, int highest_order) {

@@ -6,5 +6,5 @@ flow:
   y2: c3*(c4 - y2)
 events:
   high: {crossing: y1 - 5.8, direction: rising, set: {c2: -0.3, c4: 2.73}}
-  low: {crossing: y1 - 2.5, direction: falling, set: {c2: 0.4, c4: 5.5}}
+  low: {crossing: y1 - 2.5, direction: falling, if: c2 < 0, set: {c2: 0.4, c4: 5.5}}
 run: {until: 50, rtol: 1e-12, atol: 1e-13}
