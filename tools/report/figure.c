@@ -9,6 +9,7 @@
 
 enum { WIDTH = 432, LEFT = 50, RIGHT = WIDTH - 12, PANEL = 84, STRIP = 11, GAP = 7, FOOT = 28 };
 enum { DEFAULT_PANELS = 4, MAX_LANES = 4, MAX_RULES = 80, MAX_DASHED_JUMPS = 150 };
+enum { CROWDED_TRAVEL = 80 }; /* a curve that crosses its panel more often gets a thin line */
 
 /* From Okabe and Ito's palette, which colour-blind readers can tell apart. */
 static const char *const LINE = "#0072b2";
@@ -113,16 +114,18 @@ static void draw_lanes(Figure *figure) {
 
 /* ---- Panels ---- */
 
-static bool is_jump(const Curve *curve, int i) {
+/* One too small to see is drawn as part of the line. */
+static bool is_jump(const Curve *curve, const Axis *axis, int i) {
     const Point *point = &curve->points[i];
-    return i > 0 && point[-1].t == point->t && isfinite(point[-1].value) && isfinite(point->value);
+    return i > 0 && point[-1].t == point->t && isfinite(point[-1].value + point->value) &&
+           fabs(axis_place(axis, point[-1].value) - axis_place(axis, point->value)) > 2;
 }
 
 static void draw_jumps(const Figure *figure, const Curve *curve, const Axis *axis) {
     fprintf(figure->out, "<path stroke='%s' stroke-width='.6' stroke-dasharray='1.5 1.5' d='",
             LINE);
     for (int i = 1; i < curve->count; i++) {
-        if (is_jump(curve, i)) {
+        if (is_jump(curve, axis, i)) {
             DRAW(figure, "M# #V#", axis_place(&figure->time, curve->points[i].t),
                  axis_place(axis, curve->points[i - 1].value),
                  axis_place(axis, curve->points[i].value));
@@ -133,18 +136,23 @@ static void draw_jumps(const Figure *figure, const Curve *curve, const Axis *axi
 
 static void draw_curve(const Figure *figure, const Curve *curve, const Axis *axis) {
     int jumps = 0;
+    double travel = 0;
     for (int i = 1; i < curve->count; i++) {
-        jumps += is_jump(curve, i);
+        double rise = fabs(curve->points[i].value - curve->points[i - 1].value);
+        travel += isfinite(rise) ? rise / (axis->high - axis->low) : 0;
+        jumps += is_jump(curve, axis, i);
     }
     bool dashed = jumps > 0 && jumps <= MAX_DASHED_JUMPS;
     if (dashed) {
         draw_jumps(figure, curve, axis);
     }
-    fprintf(figure->out, "<path class='curve' stroke='%s' stroke-width='1' fill='none' d='", LINE);
+    fprintf(figure->out, "<path class='curve' stroke='%s' stroke-width='%s' fill='none' d='", LINE,
+            travel > CROWDED_TRAVEL ? ".4" : "1");
     for (int i = 0; i < curve->count; i++) {
         const Point *point = &curve->points[i];
         if (isfinite(point->value)) {
-            bool joined = i > 0 && isfinite(point[-1].value) && !(dashed && is_jump(curve, i));
+            bool joined =
+                i > 0 && isfinite(point[-1].value) && !(dashed && is_jump(curve, axis, i));
             DRAW(figure, joined ? "L# #" : "M# #", axis_place(&figure->time, point->t),
                  axis_place(axis, point->value));
         }

@@ -53,7 +53,7 @@ class Scale {
 
   // Returns {ticks: [[value, label]], unit}, where `unit` rewrites the axis's name to suit them.
   ticks(spacing) {
-    const wanted = Math.max(2, Math.abs(this.end - this.start) / spacing);
+    const wanted = Math.max(3.5, Math.abs(this.end - this.start) / spacing);
     return this.log && this.span > 0.7 ? this.logTicks(wanted) : this.linearTicks(wanted);
   }
 
@@ -70,7 +70,7 @@ class Scale {
   linearTicks(wanted) {
     const rough = (this.high - this.low) / wanted;
     const decade = 10 ** Math.floor(Math.log10(rough));
-    const step = decade * (rough < 1.5 * decade ? 1 : rough < 3.2 * decade ? 2 :
+    const step = decade * (rough < 1.5 * decade ? 1 : rough < 3.3 * decade ? 2 :
                            rough < 7 * decade ? 5 : 10);
     // Labels that would share many leading digits count from an offset instead.
     const coarse = 10 * decade;

@@ -25,13 +25,14 @@ const inView = (times, x) =>
 // A path through points. Two at one time are a jump, which is dashed unless there are very many.
 function drawLine(x, y, xs, ys, paint, times, width = 1.5) {
   const isPoint = i => Number.isFinite(xs[i]) && Number.isFinite(ys[i]);
+  const pixels = i =>
+    Math.hypot(x.place(xs[i]) - x.place(xs[i - 1]), y.place(ys[i]) - y.place(ys[i - 1]));
   const jumps = new Set();
   for (let i = 1; times && i < xs.length; i++) {
-    const moves = xs[i] !== xs[i - 1] || ys[i] !== ys[i - 1];
-    if (times[i] === times[i - 1] && moves && isPoint(i) && isPoint(i - 1)) jumps.add(i);
+    if (times[i] === times[i - 1] && isPoint(i) && isPoint(i - 1) && pixels(i) > 3) jumps.add(i);
   }
   if (jumps.size > MAX_DASHED_JUMPS) jumps.clear();
-  let solid = "", dashed = "", previous = "";
+  let solid = "", dashed = "", previous = "", length = 0;
   for (let i = 0; i < xs.length; i++) {
     const place = isPoint(i) ? at(x, y, xs[i], ys[i]) : "";
     if (jumps.has(i)) {
@@ -39,13 +40,16 @@ function drawLine(x, y, xs, ys, paint, times, width = 1.5) {
       solid += `M${place}`;
     } else if (place && place !== previous) {
       solid += previous ? `L${place}` : `M${place}h0`;
+      length += previous ? pixels(i) : 0;
     }
     previous = place;
   }
+  // A thin line keeps a crowded plot legible, and is far quicker to paint.
+  const crowded = length > 25 * (x.end - x.start);
   const round = {"stroke-linejoin": "round", "stroke-linecap": "round"};
   return svg("g", {},
     stroke(dashed, paint, 1, {class: "jumps", "stroke-dasharray": "3 3"}),
-    stroke(solid, paint, width, {class: "curve", ...round}));
+    stroke(solid, paint, crowded ? width / 2 : width, {class: "curve", ...round}));
 }
 
 function drawDots(x, y, xs, ys, paint, size) {

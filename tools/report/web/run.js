@@ -57,9 +57,8 @@ function phaseAxes({coordinates}) {
 
 function phasePlot(data) {
   const times = data.orbitTimes;
-  const line = data.orbitCutShort ? 0.5 : data.eventCount > MAX_DASHED_JUMPS ? 0.8 : 1.3;
   return coordinateSection("phase", "Phase plot", data, phaseAxes(data), (a, b) => [{
-    xs: a.orbit, ys: b.orbit, times, line, colour: COLOURS[0],
+    xs: a.orbit, ys: b.orbit, times, line: 1.2, colour: COLOURS[0],
     describe: describePoint(times, a, a.orbit, b, b.orbit),
   }], data.orbitCutShort && `The path until t = ${number(times.at(-1), 4)}.`);
 }
