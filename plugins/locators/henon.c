@@ -80,6 +80,9 @@ static bool locate_checked(Henon *henon) {
     HenonStepper *stepper = &henon->stepper;
     const saltus_bracket *bracket = stepper->bracket;
     HenonStart start = henon_start(bracket);
+    if (start.rate == 0) {
+        return false;
+    }
     stepper->dense_rate = start.rate;
     stepper->stable = false;
     if (lands_in_bracket(henon, start.t)) {

@@ -47,6 +47,9 @@ HenonStart henon_start(const saltus_bracket *bracket) {
     bracket->slopes_at(bracket->host, t, g);
     Shape shape = {left, g[0] * per_rise, g[1] * width * per_rise,
                    0.5 * g[2] * width * width * per_rise};
+    if (!(shape.c1 * shape.c1 > 4 * shape.c0 * shape.c2)) {
+        return (HenonStart){t, 0};
+    }
     if (fabs(shape.c0) <= NEAR * shape.c1 && bracket->step->degree < LONG_STEP_DEGREE) {
         return (HenonStart){t, g[1]};
     }

@@ -6,7 +6,7 @@
 
 typedef struct {
     double t;
-    double rate; /* roughly the guard's there, on the dense output */
+    double rate; /* roughly the guard's there, on the dense output; 0 if the guard flattens out */
 } HenonStart;
 
 /* One interpolation from one look at the guard, with no iteration. Needs ends that are not zero. */

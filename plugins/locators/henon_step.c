@@ -1,6 +1,6 @@
 /* The checked step is Euler's method, explicit or linearly implicit, extrapolated: row k of the
- * table crosses dg in k or k + 1 substeps and gives order k. The table holds changes, not values, so its
- * rounding errors are as small as the step is short. */
+ * table crosses dg in k or k + 1 substeps and gives order k. The table holds changes, not values,
+ * so its rounding errors are as small as the step is short. */
 #include "locators/henon_step.h"
 
 #include <float.h>
@@ -26,8 +26,9 @@ enum { PLAIN_STABLE_ORDER = 5 };
 
 bool henon_stepper_init(HenonStepper *stepper, const saltus_problem *problem) {
     *stepper = (HenonStepper){.problem = problem};
-    double **vectors[] = {&stepper->point, &stepper->rates, &stepper->stage, &stepper->stage_rates,
-                          &stepper->change, &stepper->weights, &stepper->table};
+    double **vectors[] = {&stepper->point,       &stepper->rates,  &stepper->stage,
+                          &stepper->stage_rates, &stepper->change, &stepper->weights,
+                          &stepper->table};
     size_t count = sizeof vectors / sizeof *vectors;
     size_t length = (size_t)problem->size + 1;
     double *memory = calloc((count - 1 + HENON_MAX_ORDER) * length, sizeof(double));
