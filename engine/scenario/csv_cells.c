@@ -52,7 +52,7 @@ static Cell scan_cell(const Csv *csv, int start) {
 }
 
 int csv_width(const Csv *csv, int row) {
-    return csv->rows.items[row + 1] - csv->rows.items[row];
+    return csv->rows.items[row + 1] - csv->rows.items[row] - csv->margin;
 }
 
 Cell csv_cell(const Csv *csv, int row, int column) {
@@ -60,7 +60,7 @@ Cell csv_cell(const Csv *csv, int row, int column) {
         int end = scan_cell(csv, csv->cells.items[csv->rows.items[row + 1] - 1]).end;
         return (Cell){csv->source->text + end, 0, false, end};
     }
-    return scan_cell(csv, csv->cells.items[csv->rows.items[row] + column]);
+    return scan_cell(csv, csv->cells.items[csv->rows.items[row] + csv->margin + column]);
 }
 
 void csv_refuse_at(const Csv *csv, const char *place, const char *message) {
@@ -86,6 +86,9 @@ static int split_row(Csv *csv, int at) {
         Cell cell = scan_cell(csv, at);
         if (cell.end < 0) {
             csv_refuse_at(csv, cell.text, "these quotes are never closed");
+        }
+        if (cell.length > 0 && csv->cells.count - first < csv->margin) {
+            csv->margin = csv->cells.count - first;
         }
         LIST_PUSH(csv->arena, csv->cells, at);
         filled = cell.length > 0 ? csv->cells.count : filled;
@@ -115,6 +118,7 @@ void csv_split(Csv *csv, char separator) {
     }
     csv->separator = separator;
     csv->decimal_mark = 0;
+    csv->margin = MAX_CELLS;
     csv->cells.count = csv->rows.count = 0;
     for (int at = declares_separator(text) ? 6 : 0; at < csv->source->length;) {
         bool comment = text[at] == '#' && csv->rows.count > 0 && is_blank(text[at + 1]);
@@ -149,7 +153,7 @@ static char detect_separator(const Source *source) {
     for (int i = 0, voters = 0; i < source->lines.count && voters < VOTERS; i++) {
         const char *line = source->text + source->lines.items[i];
         line += strspn(line, " \t");
-        const char *start = line + strspn(line, "\" +");
+        const char *start = line + strspn(line, "\" +;,");
         if (number_length(start + minus_length(start), '.') > 0) {
             int choice = line_separator(line);
             winner = ++votes[choice] >= votes[winner] ? choice : winner;

@@ -13,6 +13,7 @@ typedef struct {
     LIST(int) cells;   /* where each starts */
     LIST(int) rows;    /* the first cell of each row that holds anything, then the end */
     int row_count;
+    int margin;        /* the columns on the left that are empty in every row */
     LIST(char) digits; /* working space */
 } Csv;
 

@@ -19,6 +19,7 @@ typedef struct TableFile {
     Csv *csv;
     CsvLayout layout;
     NameIndex columns; /* of the header in `layout`; TWICE where a name is not unique */
+    bool time_checked;
 } TableFile;
 
 enum { TWICE = 0 }; /* the first column is never looked up */
@@ -196,7 +197,28 @@ static int choose_column(Loader *loader, const TableFile *file, const Entry *fie
     return 1;
 }
 
-static bool read_from_file(Loader *loader, Table *table, const Entry *fields) {
+/* "t", "Time" or "time (s)". A capital T is usually a temperature. */
+static bool names_time(const char *name) {
+    size_t length = strncasecmp(name, "time", 4) == 0 ? 4 : name[0] == 't';
+    return length > 0 && (!name[length] || strchr(" ([/", name[length]));
+}
+
+static void check_time_is_first(Loader *loader, TableFile *file) {
+    const CsvLayout *layout = &file->layout;
+    for (int i = 0; i < layout->width && layout->header >= 0 && !file->time_checked; i++) {
+        const char *name = csv_text(file->csv, loader->scratch, layout->header, i);
+        file->time_checked = names_time(name);
+        if (file->time_checked && i > 0) {
+            csv_refuse(file->csv, layout->header, i,
+                       "an input takes its times from the first column, but %s is column %d; move "
+                       "it to the front, or name the first column 't'",
+                       quoted(loader->reader, name), i + 1);
+        }
+    }
+    file->time_checked = true;
+}
+
+static bool read_from_file(Loader *loader, Table *table, const Entry *fields, bool is_input) {
     const Item *file = fields[FILE_NAME].value;
     const char *name = expect_text(loader->reader, fields[COLUMN].value, "'column'");
     if (!expect_text(loader->reader, file, "'file'") || (fields[COLUMN].value && !name)) {
@@ -204,6 +226,9 @@ static bool read_from_file(Loader *loader, Table *table, const Entry *fields) {
     }
     TableFile *opened = open_file(loader, file);
     find_header(loader, opened, name);
+    if (is_input) {
+        check_time_is_first(loader, opened);
+    }
     Csv *csv = opened->csv;
     CsvLayout layout = opened->layout;
     int column = choose_column(loader, opened, fields);
@@ -225,10 +250,11 @@ static bool read_from_file(Loader *loader, Table *table, const Entry *fields) {
     return true;
 }
 
-static bool read_table(Loader *loader, Table *table, const Item *item) {
+static bool read_table(Loader *loader, Table *table, const Symbol *symbol) {
     static const char *const keys[] = {"points", "file", "column", "interpolate", NULL};
     static const char *const ways[] = {"linear", "hold", NULL};
     Reader *reader = loader->reader;
+    const Item *item = symbol->override ? symbol->override : symbol->declaration->value;
     Entry fields[FIELD_COUNT] = {0};
     if (item->kind == ITEM_MAP) {
         read_fields(reader, item, quoted(reader, table->name), keys, fields);
@@ -241,7 +267,7 @@ static bool read_table(Loader *loader, Table *table, const Item *item) {
         return false;
     }
     if (fields[FILE_NAME].key) {
-        return read_from_file(loader, table, fields);
+        return read_from_file(loader, table, fields, symbol->meaning == MEANS_INPUT);
     }
     if (fields[COLUMN].key) {
         report(reader, fields[COLUMN].key->where, "'column' goes with 'file', not with 'points'");
@@ -258,8 +284,7 @@ void load_tables(Loader *loader) {
             continue;
         }
         Table table = {.name = symbol->name};
-        if (!read_table(loader, &table,
-                        symbol->override ? symbol->override : symbol->declaration->value)) {
+        if (!read_table(loader, &table, symbol)) {
             /* A stand-in, so that the rest can be checked. */
             table = (Table){.name = symbol->name, .count = 1, .x = &zero, .y = &zero};
         }

@@ -29,6 +29,7 @@ Test(csv, every_dialect_gives_the_same_table) {
                                  "\"t\",\"v\"\n\"0\",\"-1,25\"\n\"0,5\", \"300\"\n",
                                  "\nt,v,\n\n0,-1.25,\n,,\n0.5,300,\n\n",
                                  "Wind, at the mast; north\n\nt,v\n0,-1.25\n0.5,300\n",
+                                 ";;\n;t;v\n;0;-1,25\n;0,5;300\n",
                                  "2024\nt,v\n0,-1.25\n0.5,300\n",
                                  "\"A \"\"calm\"\"\nday\",\nrate,100\nt,v\n0,-1.25\n0.5,300\n",
                                  "# made by hand\nt,v\n0,-1.25\n# a gust\n0.5,300\n"};
@@ -92,6 +93,7 @@ Test(csv, what_is_ambiguous_is_refused_with_its_place) {
         {"t,vv\n0,1\n", "did you mean 'vv'"},
         {"```csv\nt,v\n0,1\n```\n", "Markdown"},
         {"0,1\n", "needs a header"},
+        {",Time,v\n0,5,1\n", "'Time' is column 2"},
         {"PK\3\4", "workbook"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         write_csv(cases[i][0]);
