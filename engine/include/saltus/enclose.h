@@ -19,6 +19,7 @@ typedef struct saltus_enclosure saltus_enclosure;
 typedef struct saltus_bound {
     const char *low_text, *high_text;
     double low, high;
+    double width; /* rounded up; it may be far less than high - low can show */
 } saltus_bound;
 
 /* In all structs, arrays of bounds are indexed as the model's variables. */

@@ -1,0 +1,214 @@
+/* The public side of enclose: settings, and opening the module that does the work. */
+#include "api/model.h"
+#include "base/error.h"
+#include "enclose/module.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MODULE_FILE "saltus-enclose.so"
+
+enum { DEFAULT_MAX_STEPS = 200000 };
+
+struct saltus_enclosure {
+    const EncloseModule *module;
+    Request request;
+    Arena *results;
+    atomic_bool interrupted;
+};
+
+const char *saltus_proof_status_name(saltus_proof_status status) {
+    static const char *const names[] = {"proved", "not-proved", "interrupted"};
+    return (unsigned)status <= SALTUS_PROOF_INTERRUPTED ? names[status] : "unknown";
+}
+
+/* The module is beside this library in a build tree, and in a folder below it when installed. */
+static bool find_module(char path[PATH_MAX + 64], saltus_error **error) {
+    static const char *const places[] = {"saltus/" MODULE_FILE, MODULE_FILE};
+    char folder[PATH_MAX];
+    Dl_info info;
+    if (!dladdr((const void *)places, &info) || !realpath(info.dli_fname, folder)) {
+        return error_set(error, SALTUS_ERROR_FILE, "cannot tell where libsaltus was loaded from");
+    }
+    *strrchr(folder, '/') = '\0';
+    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
+        snprintf(path, PATH_MAX + 64, "%s/%s", folder, places[i]);
+        if (access(path, F_OK) == 0) {
+            return true;
+        }
+    }
+    return error_set(error, SALTUS_ERROR_FILE,
+                     "enclose needs " MODULE_FILE ", which is neither in %s nor in %s/saltus",
+                     folder, folder);
+}
+
+/* It is never closed: FLINT and MPFR keep state for each thread. */
+static const EncloseModule *open_module(saltus_error **error) {
+    char path[PATH_MAX + 64];
+    if (!find_module(path, error)) {
+        return NULL;
+    }
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    const EncloseModule *module = library ? dlsym(library, "saltus_enclose_module") : NULL;
+    if (!module) {
+        error_set(error, SALTUS_ERROR_FILE, "cannot load the module for enclose: %s", dlerror());
+    } else if (strcmp(module->version, saltus_version()) != 0) {
+        error_set(error, SALTUS_ERROR_FILE, "%s is from version %s of Saltus, and this is %s", path,
+                  module->version, saltus_version());
+        return NULL;
+    }
+    return module;
+}
+
+typedef struct {
+    const Scenario *scenario;
+    const Mode *mode;
+    Arena *arena;
+    saltus_error **error;
+} DaeRefusal;
+
+static void refuse_dae(void *context) {
+    const DaeRefusal *refusal = context;
+    const Mode *mode = refusal->mode;
+    const char *message = arena_format(refusal->arena,
+                                       "mode '%s' is a DAE mode, which enclose does not cover; "
+                                       "solve its equations by hand and write them as a 'flow'",
+                                       mode->name);
+    error_set(refusal->error, SALTUS_ERROR_INPUT, "%s",
+              scenario_complaint(refusal->scenario, refusal->arena, mode->equation_positions[0],
+                                 message));
+}
+
+static bool has_only_flows(const Scenario *scenario, saltus_error **error) {
+    for (int i = 0; i < scenario->info.mode_count; i++) {
+        if (scenario->modes[i].algebraic_count > 0) {
+            DaeRefusal refusal = {scenario, &scenario->modes[i], arena_create(), error};
+            if (!refusal.arena || !arena_try(refusal.arena, refuse_dae, &refusal)) {
+                error_no_memory(error);
+            }
+            arena_destroy(refusal.arena);
+            return false;
+        }
+    }
+    return true;
+}
+
+saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_error **error) {
+    const EncloseModule *module =
+        has_only_flows(model->scenario, error) ? open_module(error) : NULL;
+    if (!module) {
+        return NULL;
+    }
+    saltus_enclosure *enclosure = calloc(1, sizeof *enclosure);
+    if (!enclosure) {
+        error_no_memory(error);
+        return NULL;
+    }
+    enclosure->module = module;
+    enclosure->request = (Request){.scenario = model->scenario,
+                                   .parse_constant = scenario_parse_constant,
+                                   .max_steps = DEFAULT_MAX_STEPS,
+                                   .interrupted = &enclosure->interrupted};
+    return enclosure;
+}
+
+void saltus_enclosure_free(saltus_enclosure *enclosure) {
+    if (enclosure) {
+        arena_destroy(enclosure->results);
+        free(enclosure);
+    }
+}
+
+static bool is_whole(const char *key, double value, double least, double most,
+                     saltus_error **error) {
+    return (value == floor(value) && value >= least && value <= most) ||
+           error_set(error, SALTUS_ERROR_INPUT, "'%s' must be a whole number from %.0f to %.0f",
+                     key, least, most);
+}
+
+bool saltus_enclosure_tune(saltus_enclosure *enclosure, const char *key, double value,
+                           saltus_error **error) {
+    Request *request = &enclosure->request;
+    bool valid = true;
+    if (strcmp(key, "precision") == 0) {
+        valid = value == 0 || is_whole(key, value, LEAST_PRECISION, GREATEST_PRECISION, error);
+        request->precision = valid ? (int)value : request->precision;
+    } else if (strcmp(key, "split") == 0) {
+        valid = value == 0 || is_whole(key, value, 1, MOST_PIECES, error);
+        request->split = valid ? (int)value : request->split;
+    } else if (strcmp(key, "max_steps") == 0) {
+        valid = is_whole(key, value, 1, 0x1p53, error);
+        request->max_steps = valid ? (int64_t)value : request->max_steps;
+    } else if (strcmp(key, "sensitivity") == 0) {
+        request->sensitivity = value != 0;
+    } else if (strcmp(key, "tube") == 0) {
+        request->tube = value != 0;
+    } else {
+        return error_set(error, SALTUS_ERROR_INPUT,
+                         "'%s' is not one of precision, split, sensitivity, tube and max_steps",
+                         key);
+    }
+    return valid;
+}
+
+bool saltus_enclosure_periodic(saltus_enclosure *enclosure, const char *event,
+                               saltus_error **error) {
+    const Scenario *scenario = enclosure->request.scenario;
+    const char *nearest = NULL;
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        for (int i = 0; i < scenario->modes[m].event_count; i++) {
+            const char *name = scenario->modes[m].events[i].name;
+            if (strcmp(name, event) == 0) {
+                enclosure->request.periodic = name;
+                return true;
+            }
+            nearest = nearest ? nearest : saltus_nearest(event, &name, 1);
+        }
+    }
+    return error_set(error, SALTUS_ERROR_INPUT, "the scenario has no event '%s'%s%s%s", event,
+                     nearest ? "; did you mean '" : "", nearest ? nearest : "",
+                     nearest ? "'?" : "");
+}
+
+void saltus_enclosure_on_sample(saltus_enclosure *enclosure, saltus_bounds_callback callback,
+                                void *user) {
+    enclosure->request.on_sample = callback;
+    enclosure->request.sample_user = user;
+}
+
+void saltus_enclosure_on_progress(saltus_enclosure *enclosure, saltus_progress_callback callback,
+                                  void *user) {
+    enclosure->request.on_progress = callback;
+    enclosure->request.progress_user = user;
+}
+
+const saltus_proof *saltus_enclosure_prove(saltus_enclosure *enclosure, saltus_error **error) {
+    const Request *request = &enclosure->request;
+    if (request->periodic && (request->sensitivity || request->split > 1)) {
+        error_set(error, SALTUS_ERROR_INPUT,
+                  "a periodic orbit is proved in one piece and has no initial values: leave out "
+                  "the split and the sensitivity");
+        return NULL;
+    }
+    arena_destroy(enclosure->results);
+    enclosure->results = arena_create();
+    Answer answer = {0};
+    if (enclosure->results) {
+        answer = enclosure->module->prove(request, enclosure->results);
+    }
+    atomic_store(&enclosure->interrupted, false);
+    if (answer.refusal) {
+        error_set(error, SALTUS_ERROR_INPUT, "%s", answer.refusal);
+    } else if (!answer.proof) {
+        error_no_memory(error);
+    }
+    return answer.proof;
+}
+
+void saltus_enclosure_interrupt(saltus_enclosure *enclosure) {
+    atomic_store(&enclosure->interrupted, true);
+}

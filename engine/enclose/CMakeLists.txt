@@ -1,0 +1,23 @@
+# The arithmetic of `enclose` is a module that libsaltus opens on first use, so that an ordinary
+# run never loads Arb, FLINT, MPFR or GMP.
+find_path(FLINT_INCLUDE_DIR flint/flint.h REQUIRED)
+find_library(FLINT_LIBRARY flint REQUIRED)
+find_library(MPFR_LIBRARY mpfr REQUIRED)
+find_library(GMP_LIBRARY gmp REQUIRED)
+
+add_library(saltus_arb INTERFACE)
+if(NOT EXISTS ${FLINT_INCLUDE_DIR}/flint/arb.h) # Arb is part of FLINT from version 3
+  find_library(ARB_LIBRARY NAMES flint-arb arb REQUIRED)
+  target_link_libraries(saltus_arb INTERFACE ${ARB_LIBRARY})
+endif()
+target_include_directories(saltus_arb SYSTEM INTERFACE ${FLINT_INCLUDE_DIR})
+target_link_libraries(saltus_arb INTERFACE ${FLINT_LIBRARY} ${MPFR_LIBRARY} ${GMP_LIBRARY} m)
+
+# libsaltus exports only its public interface, so the module has its own copy of the graph's code.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(saltus_enclose MODULE ${sources} ../base/arena.c ../expr/derive.c ../expr/graph.c
+                                  ../expr/op.c ../expr/table.c ../expr/walk.c)
+target_include_directories(saltus_enclose PRIVATE .. ../include)
+target_compile_definitions(saltus_enclose PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
+target_link_libraries(saltus_enclose PRIVATE saltus_arb)
+set_target_properties(saltus_enclose PROPERTIES PREFIX "" OUTPUT_NAME saltus-enclose)

@@ -1,0 +1,26 @@
+/* The choice of order and step length. These are estimates: they decide how tight and how fast a
+ * proof is, and never whether it holds. */
+#ifndef SALTUS_ENCLOSE_ACCURACY_H
+#define SALTUS_ENCLOSE_ACCURACY_H
+
+#include "enclose/step.h"
+
+/* The least order of any expansion. */
+enum { SLOPE_ORDER = 14 };
+
+int accuracy_order(const System *system, const Set *set);
+
+/* The logarithm of each row's size over a step of this length. */
+double *accuracy_scales(Arena *arena, const Step *step, double length);
+
+/* The length at which the center's last terms would be negligible, were the scales as they are
+ * over `length`. Once the step is validated these terms include the remainder. */
+double accuracy_of_center(Arena *scratch, const Step *step, double length);
+
+/* The same for the slopes. */
+double accuracy_of_slopes(Arena *scratch, const Step *step, double length, bool accurate);
+
+/* The length beyond which ball arithmetic on a wide set overestimates the slopes. */
+double accuracy_of_spread(const Step *step);
+
+#endif

@@ -1,0 +1,217 @@
+/* Bisecting the box where a proof fails, and then where its bounds are loose. */
+#include "enclose/attempt.h"
+
+enum { MOST_ADAPTIVE_PIECES = 512 };
+
+/* Bounds are tight once they exceed what single trajectories reach by no more than this share. */
+static const double TIGHT_ENOUGH = 0.005;
+
+typedef struct {
+    Box box;
+    Outcome *outcome;
+    bool tightened, final;
+} Piece;
+
+typedef struct {
+    Attempt *attempt;
+    LIST(Piece) pieces;
+    Outcome *inner; /* the hull of single trajectories */
+} Partition;
+
+static bool interrupted(const Partition *partition) {
+    return partition->attempt->prover->failure.reason == REASON_INTERRUPTED;
+}
+
+static int seed_to_cut(const Piece *piece) {
+    const double *influence = piece->outcome->influence;
+    int best = -1;
+    for (int j = 0; j < piece->box.intervals; j++) {
+        if (!arb_equal(piece->box.low + j, piece->box.high + j) &&
+            (best < 0 || (influence && influence[j] > influence[best]))) {
+            best = j;
+        }
+    }
+    return best;
+}
+
+static bool bisect(Partition *partition, const Piece *piece, Piece halves[2]) {
+    Attempt *attempt = partition->attempt;
+    int seed = seed_to_cut(piece);
+    for (int half = 0; half < 2; half++) {
+        if (seed < 0 || interrupted(partition)) {
+            return false;
+        }
+        Box box = box_copy(attempt->arena, piece->box);
+        box_cut(box, seed, half, 2, attempt->bits);
+        halves[half] = (Piece){.box = box, .outcome = attempt_pass(attempt, box, NULL)};
+    }
+    return !interrupted(partition);
+}
+
+static void replace(Partition *partition, int index, const Piece halves[2]) {
+    if (partition->pieces.items[index].outcome != partition->attempt->outcome) {
+        arena_destroy(partition->pieces.items[index].outcome->arena);
+    }
+    partition->pieces.items[index] = halves[0];
+    LIST_PUSH(partition->attempt->arena, partition->pieces, halves[1]);
+}
+
+static bool has_room(const Partition *partition, int64_t limit) {
+    return partition->attempt->prover->work < limit && !interrupted(partition) &&
+           partition->pieces.count < MOST_ADAPTIVE_PIECES;
+}
+
+/* Whether some trajectory has other events than the one from the middle: then no split helps. */
+static bool contradicts(const Partition *partition, const Outcome *outcome) {
+    return !outcome->failure.reason && !outcomes_agree(partition->inner, outcome);
+}
+
+static bool repair(Partition *partition) {
+    Prover *prover = partition->attempt->prover;
+    for (bool failing = true; failing;) {
+        failing = false;
+        for (int i = 0, count = partition->pieces.count; i < count; i++) {
+            Piece halves[2];
+            if (!partition->pieces.items[i].outcome->failure.reason) {
+                continue;
+            }
+            if (!has_room(partition, WORK_FOR_A_PROOF) ||
+                !bisect(partition, &partition->pieces.items[i], halves)) {
+                return false;
+            }
+            if (contradicts(partition, halves[0].outcome) ||
+                contradicts(partition, halves[1].outcome)) {
+                Failure *failure = &partition->attempt->outcome->failure;
+                bool vague = failure->reason == REASON_BLOW_UP;
+                prover_fail(prover, vague ? REASON_ORDER : failure->reason,
+                            "%s; trajectories from different parts of the intervals do have "
+                            "different events",
+                            failure->message);
+                *failure = prover->failure;
+                return false;
+            }
+            replace(partition, i, halves);
+            failing = true;
+        }
+    }
+    return true;
+}
+
+static double looseness_of(const Bound *bound, const Bound *inner) {
+    if (!bound->low || !inner->low) {
+        return 0;
+    }
+    double noise = 1e-12 * fabs(ball_middle(inner->high));
+    double excess = bound_excess(bound, inner);
+    return excess > noise ? excess / (bound_width(inner) + noise) : 0;
+}
+
+/* Of the final states and the events' times. */
+static double looseness(const Partition *partition, const Outcome *outcome) {
+    const Scenario *scenario = partition->attempt->prover->scenario;
+    const Outcome *inner = partition->inner;
+    double worst = 0;
+    for (int i = 0; i < scenario->info.variable_count; i++) {
+        if (scenario->columns[i].kind == SALTUS_STATE) {
+            worst = fmax(worst, looseness_of(&outcome->final.bounds[i], &inner->final.bounds[i]));
+        }
+    }
+    for (int k = 0; k < outcome->firings.count; k++) {
+        worst = fmax(worst, looseness_of(snapshot_time(outcome->firings.items[k].before),
+                                         snapshot_time(inner->firings.items[k].before)));
+    }
+    return worst;
+}
+
+static int loosest(const Partition *partition) {
+    int index = -1;
+    double worst = TIGHT_ENOUGH;
+    for (int i = 0; i < partition->pieces.count; i++) {
+        const Piece *piece = &partition->pieces.items[i];
+        double loose = piece->final ? 0 : looseness(partition, piece->outcome);
+        if (loose > worst) {
+            index = i;
+            worst = loose;
+        }
+    }
+    return index;
+}
+
+static void refine(Partition *partition, int64_t limit) {
+    Attempt *attempt = partition->attempt;
+    for (int i = 0; i >= 0 && has_room(partition, limit); i = loosest(partition)) {
+        Piece *piece = &partition->pieces.items[i];
+        Piece halves[2];
+        if (!piece->tightened) {
+            piece->tightened =
+                attempt_tighten(attempt, piece->box, piece->outcome, partition->inner, limit);
+            if (!piece->tightened || partition->inner->final.mode == NO_MODE) {
+                return;
+            }
+        } else if (bisect(partition, piece, halves) && !halves[0].outcome->failure.reason &&
+                   !halves[1].outcome->failure.reason) {
+            replace(partition, i, halves);
+        } else {
+            piece->final = true;
+        }
+    }
+}
+
+static void gather(Partition *partition) {
+    Attempt *attempt = partition->attempt;
+    Prover *prover = attempt->prover;
+    Outcome *hull = outcome_create(attempt->arena, prover);
+    Grid *grid = interrupted(partition) ? NULL : attempt_new_grid(attempt, NO_NODE);
+    for (int i = 0; i < partition->pieces.count; i++) {
+        const Piece *piece = &partition->pieces.items[i];
+        outcome_join(prover, hull, piece->outcome, piece->box.count);
+        if (grid) {
+            Outcome *again = attempt_pass(attempt, piece->box, grid);
+            grid = again->failure.reason ? NULL : grid;
+            arena_destroy(again->arena);
+        }
+    }
+    attempt->grid = grid;
+    attempt->outcome = hull;
+    attempt->pieces = partition->pieces.count;
+}
+
+/* Splitting is in vain if even the trajectory from the middle cannot be proved. */
+static bool middle_is_proved(Partition *partition) {
+    Attempt *attempt = partition->attempt;
+    Outcome *middle = attempt_pass(attempt, box_middle(attempt->arena, attempt->box), NULL);
+    Reason reason = middle->failure.reason;
+    if (reason >= REASON_ZENO && reason <= REASON_LOOP &&
+        attempt->outcome->failure.reason != reason) {
+        prover_fail(attempt->prover, reason,
+                    "%s; and further on, for the middle of the intervals, %s",
+                    attempt->outcome->failure.message, middle->failure.message);
+        attempt->outcome->failure = attempt->prover->failure;
+    }
+    if (!reason) {
+        outcome_join(attempt->prover, partition->inner, middle, attempt->box.count);
+    }
+    return !reason;
+}
+
+void prove_adaptively(Attempt *attempt) {
+    Prover *prover = attempt->prover;
+    attempt->outcome = attempt_pass(attempt, attempt->box, attempt->grid);
+    Reason reason = attempt->outcome->failure.reason;
+    if (box_dimension(attempt->box) == 0 || reason >= REASON_ZENO) {
+        return;
+    }
+    Partition partition = {.attempt = attempt, .inner = outcome_create(attempt->arena, prover)};
+    LIST_PUSH(attempt->arena, partition.pieces,
+              (Piece){.box = attempt->box, .outcome = attempt->outcome});
+    if (!reason || (middle_is_proved(&partition) && repair(&partition))) {
+        int64_t limit = prover->work + WORK_FOR_TIGHTNESS;
+        refine(&partition, limit < WORK_FOR_A_PROOF ? limit : WORK_FOR_A_PROOF);
+        if (partition.pieces.count > 1) {
+            gather(&partition);
+        }
+    }
+    if (interrupted(&partition)) {
+        attempt->outcome->failure = prover->failure;
+    }
+}

@@ -1,0 +1,59 @@
+/* Replacing each piecewise operation by the branch that it is on, and listing the guards whose
+ * signs keep it there. */
+#ifndef SALTUS_ENCLOSE_FREEZE_H
+#define SALTUS_ENCLOSE_FREEZE_H
+
+#include "enclose/moment.h"
+
+/* What a guard belongs to, for messages. */
+typedef enum { OWNER_FLOW, OWNER_EVENT, OWNER_TIMER, OWNER_END } OwnerKind;
+typedef struct {
+    OwnerKind kind;
+    const char *name;
+} Owner;
+
+typedef struct {
+    Node node;   /* smooth */
+    int side;    /* its sign just after the moment; 0 if it stays at zero */
+    int contact; /* if it leaves zero: the order of its first derivative that is not zero */
+    bool on_boundary;
+    Owner owner;
+} Guard;
+
+typedef LIST(Guard) GuardList;
+
+typedef struct {
+    Moment *moment;
+    Owner owner; /* of what is being frozen */
+    GuardList guards;
+
+    /* The sides to assume for guards that are exactly zero; any other is assumed to stay so. NULL
+     * for values at the instant itself, which are literal and need no guards. */
+    const GuardList *assumed;
+
+    Node undecided; /* the last expression whose sign was not known */
+} Freezer;
+
+/* Only one may be in use at a time: they share a map of the prover. */
+Freezer freezer_start(Moment *moment, const GuardList *assumed);
+
+/* A smooth expression with the same value. If a branch is undecided: NO_NODE when sides are
+ * assumed, and otherwise an expression that is still piecewise. */
+Node freeze(Freezer *freezer, Node node);
+
+/* The side of a smooth expression, which is watched from now on; or SIGN_UNKNOWN. */
+int freeze_side(Freezer *freezer, Node node);
+
+/* The whole part of a smooth expression, or NAN. */
+double freeze_floor(Freezer *freezer, Node node);
+
+/* The expression at the instant itself. */
+Node freeze_literally(Moment *moment, Node node);
+
+/* The one of g and -g that guards are listed by. Negates *sign if that is -g. */
+Node guard_orient(Graph *graph, Node node, int *sign);
+
+const Guard *guard_find(const GuardList *guards, Node node);
+const char *owner_text(Arena *arena, Owner owner);
+
+#endif

@@ -1,0 +1,146 @@
+/* --periodic: following the section from the scenario's start until the orbit nearly closes. */
+#include "enclose/orbit.h"
+#include "enclose/symbols.h"
+
+enum { MOST_SECTIONS = 400, MOST_RETURNS = 24, MOST_TRIES = 12 };
+
+/* Nearly closed, relative to the size of each variable. */
+static const double NEAR = 0.05;
+
+typedef struct {
+    Dynamics dynamics;
+    Path *path;
+    LIST(const Section *) sections;
+    double nearest[MOST_RETURNS + 1]; /* by returns: how near a try must start to be worth it */
+    int tries;
+    Failure failure; /* of the last try */
+} Search;
+
+static double distance(const Search *search, const Section *a, const Section *b) {
+    const Health *health = &search->path->health;
+    double largest = 0;
+    for (int slot = 0; slot < search->path->prover->slot_count; slot++) {
+        double first = ball_middle(a->values + slot);
+        double gap = fabs(first - ball_middle(b->values + slot));
+        double size = fmax(exp2(health->peaks[slot]), fabs(first));
+        if (search->dynamics.matters[slot] && gap > 0) {
+            largest = fmax(largest, gap / fmax(size, exp2(health->peak - 20)));
+        }
+    }
+    return largest;
+}
+
+static bool try_latest(Search *search) {
+    Prover *prover = search->path->prover;
+    int count = search->sections.count;
+    const Section *last = search->sections.items[count - 1];
+    for (int returns = 1; returns < count && returns <= MOST_RETURNS; returns++) {
+        const Section *first = search->sections.items[count - 1 - returns];
+        double gap = distance(search, first, last);
+        if (gap > NEAR || !sections_match(&search->dynamics, first, last)) {
+            continue;
+        }
+        if (gap >= search->nearest[returns]) {
+            return false;
+        }
+        /* The tries number their symbols from the beginning, and the search has its own. */
+        int next_symbol = prover->next_symbol;
+        bool proved = orbit_prove(&search->dynamics, first, last, returns);
+        prover->next_symbol = next_symbol;
+        search->failure = proved ? (Failure){0} : prover->failure;
+        search->nearest[returns] = gap / 3;
+        search->tries += gap < 1e-9 ? MOST_TRIES : 1;
+        prover->failure = (Failure){0};
+        return proved;
+    }
+    return false;
+}
+
+static bool follow(Search *search) {
+    Attempt *attempt = search->dynamics.attempt;
+    Prover *prover = attempt->prover;
+    while (search->sections.count < MOST_SECTIONS && search->tries < MOST_TRIES &&
+           search->failure.reason != REASON_INTERRUPTED &&
+           (prover->work < WORK_FOR_A_PROOF || search->sections.count <= MOST_RETURNS)) {
+        const Section *section = section_next(attempt->arena, search->path);
+        if (!section) {
+            return false;
+        }
+        if (search->dynamics.forced && !symbols_closed(prover, section->exact[TIME_SLOT])) {
+            attempt->refusal = "the model depends on time, so the section of a periodic orbit "
+                               "must be an 'every' event with the period of the forcing";
+            return false;
+        }
+        LIST_PUSH(attempt->arena, search->sections, section);
+        if (try_latest(search)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Counters and the like are no part of the orbit. */
+static void drop_idle(const Dynamics *dynamics, Snapshot snapshot) {
+    Prover *prover = dynamics->attempt->prover;
+    const Scenario *scenario = prover->scenario;
+    for (int slot = 0; slot < scenario->variable_count && snapshot.mode != NO_MODE; slot++) {
+        for (int m = 0; dynamics->idle[slot] && m < scenario->info.mode_count; m++) {
+            for (int i = 0; i < scenario->modes[m].shown_count; i++) {
+                Shown shown = scenario->modes[m].shown[i];
+                if (symbols_mention(prover, shown.value, slot, slot)) {
+                    snapshot.bounds[shown.column] = (Bound){0};
+                }
+            }
+        }
+    }
+}
+
+static void keep_only_the_orbit(const Dynamics *dynamics) {
+    const Attempt *attempt = dynamics->attempt;
+    for (int k = 0; k < outcome_snapshots(attempt->outcome); k++) {
+        drop_idle(dynamics, *outcome_snapshot(attempt->outcome, k));
+    }
+    for (int k = 0; attempt->grid && k < attempt->grid->count; k++) {
+        drop_idle(dynamics, attempt->grid->rows[k].bounds);
+        if (attempt->grid->tubes) {
+            drop_idle(dynamics, attempt->grid->tubes[k].bounds);
+        }
+    }
+}
+
+static Failure explain(const Search *search, Failure of_search) {
+    Prover *prover = search->dynamics.attempt->prover;
+    if (of_search.reason == REASON_INTERRUPTED || search->failure.reason) {
+        return of_search.reason == REASON_INTERRUPTED ? of_search : search->failure;
+    }
+    Reason reason = of_search.reason == REASON_SLIDING || of_search.reason == REASON_ZENO
+                        ? of_search.reason
+                        : REASON_NO_ORBIT;
+    prover_fail(prover, reason, "the orbit did not close in %d firings of '%s'%s%s",
+                search->sections.count, prover->request->periodic,
+                of_search.reason ? ", and then " : "", of_search.reason ? of_search.message : "");
+    return prover->failure;
+}
+
+void prove_periodic(Attempt *attempt) {
+    Prover *prover = attempt->prover;
+    Box middle = box_middle(attempt->arena, attempt->box);
+    Search search = {.dynamics = dynamics_of(attempt)};
+    for (int returns = 0; returns <= MOST_RETURNS; returns++) {
+        search.nearest[returns] = INFINITY;
+    }
+    Job job = {&attempt->span, middle, .horizon = NO_NODE, .endless = true};
+    search.path = path_create(attempt->arena, prover, job);
+    Arrival start = {.moment = moment_at_start(search.path->arena, prover, middle, false)};
+    if (path_act(search.path, &start) && follow(&search)) {
+        keep_only_the_orbit(&search.dynamics);
+        return;
+    }
+
+    /* The search followed one point only, so nothing beyond the start is claimed. */
+    Failure failure = explain(&search, path_finish(search.path)->failure);
+    job = (Job){&attempt->span, attempt->box, .horizon = attempt->span.exact_start};
+    attempt->outcome = path_prove(attempt->arena, prover, job);
+    attempt->outcome->failure = failure;
+    attempt->grid = NULL;
+}

@@ -1,0 +1,46 @@
+#include "enclose/prover.h"
+
+enum { SLOPE_BITS = 64 };
+
+Prover *prover_create(Arena *arena, const Request *request) {
+    const Scenario *scenario = request->scenario;
+    Graph *graph = graph_clone(arena, scenario->graph);
+    int count = scenario->variable_count + FIRST_DELAY_SLOT + DELAY_SLOTS;
+    Prover *prover = ARENA_NEW(arena, Prover, 1);
+    *prover = (Prover){.request = request,
+                       .scenario = scenario,
+                       .arena = arena,
+                       .graph = graph,
+                       .direction = 1,
+                       .slot_count = count,
+                       .slots = ARENA_NEW(arena, Node, count),
+                       .next_symbol = count,
+                       .knots = ARENA_NEW(arena, Knots, graph->tables.count),
+                       .walk = walk_create(arena, graph),
+                       .rewritten = {.arena = arena},
+                       .frozen = {.arena = arena},
+                       .fractions = {.arena = arena},
+                       .evaluated = {.arena = arena}};
+    for (int i = 0; i < count; i++) {
+        prover->slots[i] = i < scenario->variable_count ? scenario->variables[i].node
+                                                        : graph_variable(graph, i, READS_HELD);
+    }
+    return prover;
+}
+
+void prover_set_precision(Prover *prover, slong bits) {
+    bool full = prover->request->sensitivity || bits < SLOPE_BITS;
+    prover->bits = (Precision){bits, full ? bits : SLOPE_BITS};
+}
+
+bool prover_fail(Prover *prover, Reason reason, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    prover->failure = (Failure){reason, arena_vformat(prover->arena, format, arguments)};
+    va_end(arguments);
+    return false;
+}
+
+bool prover_interrupted(Prover *prover) {
+    return prover_fail(prover, REASON_INTERRUPTED, "the proof was interrupted");
+}

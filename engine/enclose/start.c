@@ -1,0 +1,198 @@
+#include "enclose/start.h"
+
+#include "enclose/freeze.h"
+#include "enclose/symbols.h"
+
+static bool is_start_state(const Scenario *scenario, int slot) {
+    const Mode *mode = &scenario->modes[scenario->info.start_mode];
+    for (int i = 0; i < mode->state_count; i++) {
+        if (mode->flows[i].variable == slot) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_initial_value(const Scenario *scenario, int slot) {
+    VariableKind kind = scenario->variables[slot].kind;
+    return kind == VARIABLE_CONTINUOUS ? is_start_state(scenario, slot)
+                                       : kind != VARIABLE_TIME && kind != VARIABLE_DERIVATIVE;
+}
+
+static void put_expression(Moment *moment, int slot, Node node) {
+    node =
+        freeze_literally(moment, node == NO_NODE ? graph_constant(moment->prover->graph, 0) : node);
+    Form form = evaluate(moment->values, node);
+    moment_put(moment, slot, form, form.rough ? NO_NODE : moment_exact(moment, node));
+}
+
+static Moment *moment_of_seeds(Arena *parent, Prover *prover, Box box, bool derivatives) {
+    Moment *moment = moment_create(parent, prover, NULL);
+    arb_ptr seeds = balls_copy(moment->arena, box.low, box.count);
+    for (int j = 0; j < box.count; j++) {
+        ball_join(seeds + j, box.high + j, prover->bits.value);
+    }
+    moment->values->set = set_of_seeds(moment->arena, seeds, box.count, prover->bits, derivatives);
+    return moment;
+}
+
+/* Adds an interval's range to the box. Its ends may depend on earlier intervals. */
+static void add_interval(Box *box, Moment *moment, int slot) {
+    const Variable *variable = &moment->prover->scenario->variables[slot];
+    slong bits = moment->prover->bits.value;
+    Form range = form_create(moment->arena, 0);
+    arb_ptr unused = balls(moment->arena, 1);
+    arb_srcptr low = evaluate(moment->values, freeze_literally(moment, variable->low)).range;
+    arb_srcptr high = evaluate(moment->values, freeze_literally(moment, variable->high)).range;
+    ball_ends(box->low + box->count, unused, low, bits);
+    ball_ends(unused, box->high + box->count, high, bits);
+    arb_set(range.range, low);
+    ball_join(range.range, high, bits);
+    moment_put(moment, slot, form_constant(moment->arena, range.range), NO_NODE);
+    box->intervals = ++box->count;
+}
+
+Box box_of_scenario(Arena *arena, Prover *prover) {
+    const Scenario *scenario = prover->scenario;
+    int most = scenario->variable_count;
+    int *slots = ARENA_NEW(arena, int, most);
+    Box box = {0, 0, prover->request->sensitivity, slots, balls(arena, most), balls(arena, most)};
+    Moment *moment = moment_of_seeds(arena, prover, box, false);
+    for (int slot = 0; slot < most; slot++) {
+        if (has_initial_value(scenario, slot) && scenario->variables[slot].low != NO_NODE) {
+            slots[box.count] = slot;
+            add_interval(&box, moment, slot);
+        } else if (scenario->variables[slot].kind == VARIABLE_PARAMETER) {
+            put_expression(moment, slot, scenario->variables[slot].initial);
+        }
+    }
+    moment_destroy(moment);
+    for (int slot = 0; slot < most && box.offsets; slot++) {
+        if (is_start_state(scenario, slot) && scenario->variables[slot].low == NO_NODE) {
+            slots[box.count++] = slot;
+        }
+    }
+    return box;
+}
+
+Box box_copy(Arena *arena, Box box) {
+    box.low = balls_copy(arena, box.low, box.count);
+    box.high = balls_copy(arena, box.high, box.count);
+    return box;
+}
+
+/* The point `share`/`parts` of the way from low to high. Neighbouring parts compute the same one,
+ * so they leave no gap, wherever it is rounded to. */
+static void divide(arb_t point, arb_srcptr low, arb_srcptr high, int share, int parts, slong bits) {
+    if (share == 0 || share == parts) {
+        arb_set(point, share ? high : low);
+        return;
+    }
+    arb_sub(point, high, low, 2 * bits);
+    arb_mul_si(point, point, share, 2 * bits);
+    arb_div_si(point, point, parts, 2 * bits);
+    arb_add(point, point, low, bits + MAG_BITS);
+    arf_max(arb_midref(point), arb_midref(point), arb_midref(low));
+    arf_min(arb_midref(point), arb_midref(point), arb_midref(high));
+    mag_zero(arb_radref(point));
+}
+
+void box_cut(Box box, int seed, int part, int parts, slong bits) {
+    arb_t low;
+    arb_t high;
+    arb_init(low);
+    arb_init(high);
+    divide(low, box.low + seed, box.high + seed, part, parts, bits);
+    divide(high, box.low + seed, box.high + seed, part + 1, parts, bits);
+    arb_swap(box.low + seed, low);
+    arb_swap(box.high + seed, high);
+    arb_clear(low);
+    arb_clear(high);
+}
+
+Box box_middle(Arena *arena, Box box) {
+    Box middle = box_copy(arena, box);
+    for (int j = 0; j < box.count; j++) {
+        arf_add(arb_midref(middle.low + j), arb_midref(box.low + j), arb_midref(box.high + j),
+                2 * GREATEST_PRECISION, ARF_RND_NEAR);
+        arb_mul_2exp_si(middle.low + j, middle.low + j, -1);
+        arb_set(middle.high + j, middle.low + j);
+    }
+    return middle;
+}
+
+static void add_offset(Moment *moment, int slot, int seed) {
+    const Set *set = moment->values->set;
+    Form value = moment->values->slots[slot];
+    Form form = form_create(moment->arena, set->size);
+    arb_set(form.center, value.center);
+    arb_set(form.range, value.range);
+    _arb_vec_set(form.slope, value.slope, value.slope ? set->size : 0);
+    arb_one(form.slope + seed);
+    form.rough = value.rough;
+    values_put(moment->values, slot, form);
+}
+
+Moment *moment_at_start(Arena *parent, Prover *prover, Box box, bool derivatives) {
+    const Scenario *scenario = prover->scenario;
+    prover->next_symbol = prover->slot_count;
+    Moment *moment = moment_of_seeds(parent, prover, box, derivatives);
+    for (int slot = 0, seed = 0; slot < scenario->variable_count; slot++) {
+        if (seed < box.intervals && box.slots[seed] == slot) {
+            Form form = form_coordinate(moment->arena, moment->values->set, seed++);
+            moment_put(moment, slot, form, NO_NODE);
+        } else if (has_initial_value(scenario, slot)) {
+            put_expression(moment, slot, scenario->variables[slot].initial);
+        }
+    }
+    const RunSection *run = &scenario->run;
+    put_expression(moment, TIME_SLOT, run->from);
+    put_expression(moment, prover_slot(prover, START_SLOT), run->from);
+    Node far = prover->direction > 0 ? run->until_high : run->until_low;
+    put_expression(moment, prover_slot(prover, END_SLOT), far == NO_NODE ? run->until : far);
+    for (int seed = box.intervals; seed < box.count && box.offsets; seed++) {
+        add_offset(moment, box.slots[seed], seed);
+        moment->nominal = true;
+    }
+    return moment;
+}
+
+static Node closed_value(Moment *moment, Node node) {
+    node = node == NO_NODE ? NO_NODE : moment_exact(moment, freeze_literally(moment, node));
+    return symbols_closed(moment->prover, node) ? node : NO_NODE;
+}
+
+static arb_ptr range_of(Arena *arena, Moment *moment, Node node) {
+    return balls_copy(arena, evaluate(moment->values, freeze_literally(moment, node)).range, 1);
+}
+
+static int sign_after_start(Moment *moment, Node time) {
+    Node start = moment->prover->slots[TIME_SLOT];
+    time = freeze_literally(moment, time);
+    return moment_sign(moment, graph_binary(moment->prover->graph, OP_SUB, time, start));
+}
+
+const char *span_of_scenario(Span *span, Arena *arena, Prover *prover, Box box) {
+    const RunSection *run = &prover->scenario->run;
+    Node low = run->until_low == NO_NODE ? run->until : run->until_low;
+    Node high = run->until_high == NO_NODE ? run->until : run->until_high;
+    Moment *moment = moment_at_start(arena, prover, box, false);
+    int low_sign = sign_after_start(moment, low);
+    int high_sign = sign_after_start(moment, high);
+    prover->direction = low_sign < 0 ? -1 : 1;
+    Node far = prover->direction > 0 ? high : low;
+    *span = (Span){range_of(arena, moment, prover->slots[TIME_SLOT]),
+                   range_of(arena, moment, prover->direction > 0 ? low : high),
+                   range_of(arena, moment, far),
+                   closed_value(moment, prover->slots[TIME_SLOT]),
+                   closed_value(moment, far),
+                   closed_value(moment, run->sample)};
+    moment_destroy(moment);
+    if (span->exact_start == NO_NODE) {
+        return "enclose needs one start time, but 'from' depends on an interval";
+    }
+    if (low_sign == SIGN_UNKNOWN || high_sign == SIGN_UNKNOWN || low_sign * high_sign < 0) {
+        return "'until' must lie on one side of the start time";
+    }
+    return NULL;
+}

@@ -1,0 +1,2 @@
+target_compile_definitions(saltus_cli PRIVATE SALTUS_ENCLOSE)
+add_dependencies(saltus_cli saltus_enclose)

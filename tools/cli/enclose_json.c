@@ -1,0 +1,94 @@
+/* enclose --json: as run --json, with each number a pair of decimal strings. */
+#include "cli/enclose.h"
+#include "record/json.h"
+
+static void put_bound(JsonWriter *json, const char *key, saltus_bound bound) {
+    if (bound.low_text) {
+        json_begin_array(json, key);
+        json_string(json, NULL, bound.low_text);
+        json_string(json, NULL, bound.high_text);
+        json_end_array(json);
+    }
+}
+
+static void put_values(JsonWriter *json, const char *key, const saltus_model *model,
+                       const saltus_bound *values) {
+    json_begin_object(json, key);
+    for (int i = 0; i < saltus_model_describe(model)->variable_count; i++) {
+        put_bound(json, saltus_model_variable(model, i)->name, values[i]);
+    }
+    json_end_object(json);
+}
+
+static void put_mode(JsonWriter *json, const char *key, const saltus_model *model, int mode) {
+    json_string(json, key, mode < 0 ? NULL : saltus_model_mode(model, mode)->name);
+}
+
+static void put_events(JsonWriter *json, const saltus_model *model, const saltus_proof *proof) {
+    json_begin_array(json, "events");
+    for (int k = 0; k < proof->event_count; k++) {
+        const saltus_proved_event *event = proof->events[k];
+        json_begin_object(json, NULL);
+        put_bound(json, "t", event->t);
+        json_string(json, "name", event->name);
+        json_string(json, "class", event->classes);
+        put_mode(json, "from", model, event->from);
+        put_mode(json, "to", model, event->to);
+        json_string(json, "located_by", "interval-newton");
+        put_values(json, "before", model, event->before);
+        put_values(json, "after", model, event->after);
+        json_end_object(json);
+    }
+    json_end_array(json);
+}
+
+static void put_sensitivity(JsonWriter *json, const saltus_model *model,
+                            const saltus_proof *proof) {
+    json_begin_object(json, "sensitivity");
+    for (int i = 0; i < saltus_model_describe(model)->variable_count; i++) {
+        if (!proof->values[i].low_text) {
+            continue;
+        }
+        json_begin_object(json, saltus_model_variable(model, i)->name);
+        for (int j = 0; j < proof->source_count; j++) {
+            put_bound(json, saltus_model_variable(model, proof->sources[j])->name,
+                      proof->sensitivities[i * proof->source_count + j]);
+        }
+        json_end_object(json);
+    }
+    json_end_object(json);
+}
+
+void enclose_write_json(FILE *file, const saltus_model *model, const saltus_proof *proof,
+                        bool with_events) {
+    JsonWriter json = {.file = file};
+    json_begin_object(&json, NULL);
+    json_string(&json, "status", saltus_proof_status_name(proof->status));
+    if (proof->status != SALTUS_PROVED) {
+        json_string(&json, "reason", proof->reason);
+        json_string(&json, "message", proof->message);
+        json_string(&json, "advice", proof->advice);
+    }
+    json_bool(&json, "stopped", proof->stopped);
+    put_bound(&json, "t", proof->t);
+    put_mode(&json, "mode", model, proof->mode);
+    put_values(&json, "final", model, proof->values);
+    if (proof->period.low_text) {
+        put_bound(&json, "period", proof->period);
+        json_integer(&json, "returns", proof->returns);
+    }
+    if (proof->sensitivities) {
+        put_sensitivity(&json, model, proof);
+    }
+    if (with_events) {
+        put_events(&json, model, proof);
+    }
+    json_begin_object(&json, "stats");
+    json_integer(&json, "events", proof->event_count);
+    json_integer(&json, "steps", proof->steps);
+    json_integer(&json, "precision", proof->precision);
+    json_integer(&json, "pieces", proof->pieces);
+    json_number(&json, "seconds", proof->seconds);
+    json_end_object(&json);
+    json_end_object(&json);
+}
