@@ -1,11 +1,10 @@
 /* The Adams and BDF methods of CVODE. */
 #include "solvers/solvers.h"
-#include "solvers/sundials/integrator.h"
+#include "solvers/sundials/corrector.h"
 
 #include <cvode/cvode.h>
 #include <math.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 /* Each restart begins with two steps of order 1, whose errors all have one sign and so add up over
  * many events. These two are kept well short, and faster growth after them wins the time back. */
@@ -17,9 +16,9 @@ enum { HIGHEST_ADAMS = 12, HIGHEST_BDF = 5, KRYLOV_DIMENSION = 20 };
 
 typedef struct Cvode {
     Integrator base;
-    SUNNonlinearSolver fixed_point; /* for Adams */
-    SUNLinearSolver krylov;         /* for BDF without a Jacobian */
-    Recorder history;               /* the Nordsieck columns seen so far, highest first */
+    Corrector corrector;
+    SUNLinearSolver krylov; /* for BDF without a Jacobian, under CVODE's own Newton iteration */
+    Recorder history;       /* the Nordsieck columns seen so far, highest first */
 } Cvode;
 
 static int flow(double t, N_Vector y, N_Vector f, void *self) {
@@ -89,9 +88,9 @@ static saltus_outcome advance(Driver *driver, double stop) {
     }
     int flag = CVode(memory, stop, base->y, &driver->reported, CV_ONE_STEP);
     if (flag < 0) {
-        return integrator_failure(base, flag == CV_FIRST_RHSFUNC_ERR ||
-                                            flag == CV_REPTD_RHSFUNC_ERR ||
-                                            flag == CV_UNREC_RHSFUNC_ERR);
+        return integrator_failure(
+            base, ((Cvode *)driver)->corrector.undefined || flag == CV_FIRST_RHSFUNC_ERR ||
+                      flag == CV_REPTD_RHSFUNC_ERR || flag == CV_UNREC_RHSFUNC_ERR);
     }
     driver->reached = driver->reported;
     driver->roots = NULL;
@@ -110,24 +109,23 @@ static saltus_outcome advance(Driver *driver, double stop) {
 static void release(Driver *driver) {
     Cvode *cvode = (Cvode *)driver;
     CVodeFree(&cvode->base.memory);
-    SUNNonlinSolFree(cvode->fixed_point);
+
     SUNLinSolFree(cvode->krylov);
     integrator_release(&cvode->base);
 }
 
 static bool attach_iteration(Cvode *cvode, int formula) {
     Integrator *base = &cvode->base;
-    if (formula == CV_ADAMS) {
-        cvode->fixed_point = SUNNonlinSol_FixedPoint(base->y, 0, base->context);
-        return cvode->fixed_point && !CVodeSetNonlinearSolver(base->memory, cvode->fixed_point);
-    }
-    if (!base->driver.problem->jacobian) {
+    if (formula == CV_BDF && !base->driver.problem->jacobian) {
         cvode->krylov = SUNLinSol_SPGMR(base->y, SUN_PREC_NONE, KRYLOV_DIMENSION, base->context);
         return cvode->krylov && !CVodeSetLinearSolver(base->memory, cvode->krylov, NULL) &&
                !SUNLinSolInitialize(cvode->krylov);
     }
-    return !CVodeSetLinearSolver(base->memory, &base->direct, &base->matrix) &&
-           !CVodeSetLinSysFn(base->memory, update_matrix);
+    corrector_init(&cvode->corrector, base);
+    return !CVodeSetNonlinearSolver(base->memory, &cvode->corrector.solver) &&
+           (formula == CV_ADAMS ||
+            (!CVodeSetLinearSolver(base->memory, &base->direct, &base->matrix) &&
+             !CVodeSetLinSysFn(base->memory, update_matrix)));
 }
 
 static bool set_up(Cvode *cvode, int formula, int highest_order) {

@@ -30,15 +30,6 @@ void accuracy_weigh(const Driver *driver, const double *y, double *weights) {
     }
 }
 
-double accuracy_norm(int size, const double *error, const double *weights) {
-    double sum = 0;
-    for (int i = 0; i < size; i++) {
-        double weighted = error[i] * weights[i];
-        sum += weighted * weighted;
-    }
-    return size ? sqrt(sum / size) : 0;
-}
-
 /* The norm of y'' from an Euler step of size h; negative if the flow is undefined there. */
 static double probe_curvature(Driver *driver, double h, const double *weights) {
     int states = driver->problem->differential;

@@ -4,6 +4,8 @@
 
 #include "solvers/common/driver.h"
 
+#include <math.h>
+
 /* Reads the problem's tolerances anew. */
 void accuracy_refresh(Driver *driver);
 
@@ -11,7 +13,14 @@ void accuracy_refresh(Driver *driver);
 void accuracy_weigh(const Driver *driver, const double *y, double *weights);
 
 /* The weighted root mean square. */
-double accuracy_norm(int size, const double *error, const double *weights);
+static inline double accuracy_norm(int size, const double *error, const double *weights) {
+    double sum = 0;
+    for (int i = 0; i < size; i++) {
+        double weighted = error[i] * weights[i];
+        sum += weighted * weighted;
+    }
+    return size ? sqrt(sum / size) : 0;
+}
 
 /* Evaluates the flow once or a few times, never beyond the limit. */
 double accuracy_first_step(Driver *driver);
