@@ -4,6 +4,7 @@ import math
 import re
 import shutil
 from itertools import pairwise
+from xml.etree import ElementTree
 
 import pytest
 from browser import CONTROL, SHIFT, Browser
@@ -133,9 +134,9 @@ def test_many_logged_crossings_make_a_section(report, saltus):
     """
     page = report("run", saltus.write(model))
     assert page.each("#section select", "e.value") == ["y", "w"]
-    (dots,) = page.each("#section .dots", "e.getAttribute('d')")
+    (dots,) = page.each("#section .series .dots", "e.getAttribute('d')")
     assert dots.count("M") == int(300 * math.sqrt(2) / (2 * math.pi))
-    name, *lines = page.hover(page.point("#section .dots", 0.5, 0))
+    name, *lines = page.hover(page.point("#section .series .dots", 0.5, 0))
     t, y, w = (value(line.split()[-1]) for line in lines)
     assert name == "pass"
     assert (y, w) == pytest.approx((math.cos(t), -math.sin(t)), abs=1e-4)
@@ -153,6 +154,24 @@ def test_variables_can_be_chosen_and_hidden(report, ball):
     assert readings(page, 0.1).keys() == {"t", "v", "g"}
     page.click("#time [aria-pressed]")
     assert readings(page, 0.1).keys() == {"t", "g"}
+
+
+def test_a_stiff_start_can_be_seen_in_logarithmic_time(report, saltus):
+    model = saltus.write("{states: {x: 1}, flow: {x: -x^2}, run: {until: 1e9}}")
+    page = report("run", model)
+    page.click("#time [aria-pressed]")
+    shown = readings(page, 0.3)
+    assert shown["t"] < 1e3
+    assert shown["x"] == pytest.approx(1 / (1 + shown["t"]), abs=0.01)
+
+
+def test_a_saved_plot_is_an_svg_file(report, saltus, ball):
+    page = report("run", ball)
+    page.call("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(saltus.folder))
+    page.click("#phase button:last-child")
+    while not any(news["state"] == "completed" for news in page.heard("Page.downloadProgress")):
+        page.receive()
+    assert {"h", "v"} <= set(ElementTree.parse(saltus.folder / "phase.svg").getroot().itertext())
 
 
 def test_a_run_that_cannot_go_on_still_gets_its_page(report, ball):
@@ -228,13 +247,13 @@ def test_a_comparison_has_its_table_errors_and_work(report, ball):
     assert [row[:6] for row in page.rows("#table")] == [
         ["cvode-bdf", locator, "finished", "3", "0", "0"] for locator in ["henon", "sundials"]
     ]
-    assert page.each("#errors .dots", "e.getAttribute('d').split('M').length - 1") == [3, 3]
+    assert page.each("#errors .series .dots", "e.getAttribute('d').split('M').length - 1") == [3, 3]
     work = page.evaluate("report.rows[0].work")
     assert work[-1]["timeError"] < work[0]["timeError"] / 100
     assert all(a["rtol"] > b["rtol"] for a, b in pairwise(work))
-    assert len(page.each("#work .dots")) == 2
+    assert len(page.each("#work .series .dots")) == 2
     page.click("#table [aria-pressed]")
-    assert len(page.each("#work .dots")) == 1
+    assert len(page.each("#work .series .dots")) == 1
 
 
 def test_bands_hold_every_solution(report, saltus):

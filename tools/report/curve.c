@@ -41,12 +41,13 @@ static int keep_extremes(const Point *points, int count, Point *kept) {
 static void reduce_to_slots(Curve *curve) {
     Point *points = curve->points;
     double origin = points[0].t;
-    int kept = 0;
-    for (int first = 0, end = 0; first < curve->count; first = end) {
+    int kept = curve->settled;
+    for (int first = kept, end = kept; first < curve->count; first = end) {
         double slot_end = (floor(fabs(points[first].t - origin) / curve->slot) + 1) * curve->slot;
         do {
             end++;
         } while (end < curve->count && fabs(points[end].t - origin) < slot_end);
+        curve->settled = kept;
         kept += keep_extremes(points + first, end - first, points + kept);
     }
     curve->count = kept;
@@ -55,10 +56,15 @@ static void reduce_to_slots(Curve *curve) {
 /* Slots are powers of two, so that each new one is made of whole old ones. */
 static void make_room(Curve *curve) {
     double span = fabs(curve->points[curve->count - 1].t - curve->points[0].t);
-    curve->slot = fmax(curve->slot, exp2(logb(fmax(span / curve->capacity, DBL_MIN))));
+    double finest = exp2(logb(fmax(span / curve->capacity, DBL_MIN)));
+    if (finest > curve->slot) {
+        curve->slot = finest;
+        curve->settled = 0;
+    }
     reduce_to_slots(curve);
     while (curve->count > curve->capacity / 4 * 3) {
         curve->slot *= 2;
+        curve->settled = 0;
         reduce_to_slots(curve);
     }
 }

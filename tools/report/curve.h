@@ -15,6 +15,7 @@ typedef struct Point {
 typedef struct Curve {
     Point *points;
     int count, capacity;
+    int settled; /* so many points lie in slots that are complete and reduced */
     double slot; /* its length in time; 0 while nothing has been left out */
 } Curve;
 

@@ -95,6 +95,7 @@ static void write_transition(Page *page, int mode, const saltus_event_info *even
     json_integer(json, "from", mode);
     json_integer(json, "to", event->target);
     json_bool(json, "stops", event->stops);
+    json_bool(json, "topLevel", event->top_level);
     if (event->zeno_classes) {
         json_string(json, "zenoClasses", event->zeno_classes);
         json_integer(json, "zenoTo", event->zeno_target);

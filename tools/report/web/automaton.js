@@ -12,6 +12,14 @@ function transitionsOf(data) {
   }]);
 }
 
+// A top-level event that leads nowhere from any mode is listed once, and not drawn at each.
+function splitCommon(transitions, modeCount) {
+  const moving = new Set(transitions.filter(one => one.from !== one.to).map(one => one.name));
+  const isCommon = one => modeCount > 1 && one.topLevel && !moving.has(one.name);
+  const common = transitions.filter(one => isCommon(one) && one.from === 0);
+  return [transitions.filter(one => !isCommon(one)), common.map(one => ({...one, common: true}))];
+}
+
 // One arrow for all the transitions between two modes.
 function arrowsOf(transitions) {
   const arrows = new Map();
@@ -107,12 +115,13 @@ function automatonDiagram(data, transitions) {
 }
 
 function automatonSection(data) {
-  const transitions = transitionsOf(data);
+  const [drawn, common] = splitCommon(transitionsOf(data), data.modeCount);
+  const transitions = [...drawn, ...common];
   const complete = data.transitions.length === data.transitionCount;
-  const path = ({from, to, stops}) => modeName(data, from) +
-    (stops ? " → stop" : to === from ? "" : ` → ${modeName(data, to)}`);
+  const path = row => (row.common ? "every mode" : modeName(data, row.from)) +
+    (row.stops ? " → stop" : row.to === row.from ? "" : ` → ${modeName(data, row.to)}`);
   return section("automaton", "Automaton", [],
-    complete && data.modeCount <= MAX_DRAWN_MODES ? automatonDiagram(data, transitions) :
+    complete && data.modeCount <= MAX_DRAWN_MODES ? automatonDiagram(data, drawn) :
       note(`With ${plural(data.modeCount, "mode")} and ${plural(data.transitionCount, "event")}, ` +
            "the diagram is a job for Graphviz: saltus check --dot."),
     transitions.length > 0 && table([

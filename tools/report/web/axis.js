@@ -97,7 +97,7 @@ const stroke = (d, paint, width, more = {}) =>
 
 // The grid, the frame and the labels. Without `xName` the horizontal axis is left bare.
 function drawAxes(x, y, xName, yName) {
-  const across = x.ticks(100), up = y.ticks(38);
+  const across = x.ticks(90), up = y.ticks(38);
   const grid = [...across.ticks.map(([at]) => `M${x.place(at)} ${y.start}V${y.end}`),
                 ...up.ticks.map(([at]) => `M${x.start} ${y.place(at)}H${x.end}`)];
   const middle = {"text-anchor": "middle"};

@@ -130,22 +130,23 @@ class Chart {
 }
 Chart.all = [];
 
-// Flows the names of the series into lines above a plot, so that a saved picture explains itself.
+// It is part of the picture, so that a saved one explains itself.
 function drawLegend(series, width) {
-  let x = LEFT, y = 12;
-  const entries = series.filter(one => one.name).map(({name, colour: paint}) => {
-    const text = shorten(name, 40), room = 26 + 6 * text.length;
-    if (x > LEFT && x + room > width) [x, y] = [LEFT, y + 16];
-    x += room;
-    return [svg("circle", {cx: x - room + 4, cy: y - 4, r: 4, fill: paint}),
-            svg("text", {x: x - room + 12, y}, text)];
+  const named = series.filter(one => one.name);
+  const room = 28 + 6 * Math.max(0, ...named.map(one => shorten(one.name, 40).length));
+  const columns = Math.max(1, Math.floor((width - LEFT) / room));
+  const entries = named.map(({name, colour: paint, marker}, index) => {
+    const x = LEFT + index % columns * room, y = 12 + 16 * Math.floor(index / columns);
+    return [drawMarkers([`${x + 6} ${y - 4}`], paint, marker === undefined ? 8 : 1.3, marker),
+            svg("text", {x: x + 17, y}, shorten(name, 40))];
   });
-  return {entries, height: entries.length ? y + 4 : 0};
+  return {entries: svg("g", {class: "legend"}, entries),
+          height: 16 * Math.ceil(named.length / columns)};
 }
 
 // content() returns {x, y, series}. An axis is {name, log}; a series is {xs, ys, colour,
-// describe(index)} with `line` and `dots` as their widths, `times` if it may jump, and `name`
-// for the legend.
+// describe(index)} with `line` and `dots` as their widths, a `marker`, `times` if it may jump,
+// and `name` for the legend.
 class PairChart extends Chart {
   constructor(name, height, content) {
     super(name);
@@ -161,12 +162,12 @@ class PairChart extends Chart {
     const x = new Scale(range("x", "xs"), LEFT, width - RIGHT, content.x.log);
     const y = new Scale(range("y", "ys"), bottom, top, content.y.log);
     Object.assign(this, {x, y, series: content.series});
-    const shapes = content.series.map(({xs, ys, colour: paint, times, line, dots}) => [
+    const shapes = content.series.map(({xs, ys, colour: paint, times, line, dots, marker}) => [
       line && drawLine(x, y, xs, ys, paint, times, line),
-      dots && drawDots(x, y, xs, ys, paint, dots),
+      dots && drawDots(x, y, xs, ys, paint, dots, marker),
     ]);
     const parts = [legend.entries, drawAxes(x, y, content.x.name, content.y.name),
-                   clipped(x, top, bottom + 3, shapes)];
+                   fill(clipped(x, top, bottom + 3, shapes), {class: "series"}, [])];
     return {height: bottom + FOOT, top, bottom, parts};
   }
 

@@ -1,6 +1,7 @@
 // The page of `saltus compare`.
 
 const ROWS_SHOWN_AT_FIRST = 8;
+const MAX_MARKERS = 150;
 
 function comparisonTable(rows) {
   const sound = row => ["finished", "stopped"].includes(row.status);
@@ -8,9 +9,9 @@ function comparisonTable(rows) {
   const contenders = rows.filter(row => sound(row) && row.missed + row.spurious === 0);
   // A row that lost events wins nothing.
   const contest = (key, format) => {
-    const best = Math.min(...contenders.map(row => row[key] ?? Infinity));
-    return row => html("span", {class: contenders.includes(row) && row[key] === best ? "best" : ""},
-                       format(row[key]));
+    const best = format(Math.min(...contenders.map(row => row[key] ?? Infinity)));
+    const wins = row => contenders.includes(row) && format(row[key]) === best;
+    return row => html("span", {class: wins(row) ? "best" : undefined}, format(row[key]));
   };
   const brief = value => number(value, 2);
   return table([
@@ -30,17 +31,13 @@ function comparisonTable(rows) {
   ], rows);
 }
 
-// Rows often agree exactly, so earlier ones get larger dots, which show from behind the later.
-const dotSize = (index, total) => 4 + 5 * (total - 1 - index) / Math.max(total - 1, 2);
-
 function errorChart(rows) {
   return new PairChart("errors", 320, () => ({
     x: {name: "time of the event"},
     y: {name: "error in its time", log: true},
-    series: rows.filter(row => row.visible).map(({name, colour: paint, errors}, index, all) => ({
+    series: rows.filter(row => row.visible).map(({name, colour: paint, marker, errors}) => ({
       name, xs: errors.t, ys: errors.value, colour: paint,
-      line: errors.t.length > 200 ? 0 : 1,
-      dots: dotSize(index, all.length) / (errors.t.length > 200 ? 2.2 : 1),
+      ...(errors.t.length > MAX_MARKERS ? {dots: 2.5} : {line: 0.8, dots: 1.3, marker}),
       describe: i => [name, `t = ${number(errors.t[i], 12)}`, `error ${number(errors.value[i], 3)}`],
     })),
   }));
@@ -54,9 +51,9 @@ function workChart(rows, key, label) {
   return new PairChart(`work-${key}`, 340, () => ({
     x: {name: "worst error in an event's time", log: true},
     y: {name: label, log: true},
-    series: rows.filter(row => row.visible).map(({name, colour: paint, work}, index, all) => ({
+    series: rows.filter(row => row.visible).map(({name, colour: paint, marker, work}) => ({
       xs: work.map(point => point.timeError ?? NaN), ys: work.map(point => point[key] ?? NaN),
-      name, colour: paint, line: 1.3, dots: dotSize(index, all.length),
+      name, colour: paint, line: 1, dots: 1.3, marker,
       describe: i => describe(name, work[i]),
     })),
   }));
@@ -64,7 +61,7 @@ function workChart(rows, key, label) {
 
 function comparePage({rows, reference}) {
   rows.forEach((row, index) => Object.assign(row, {
-    name: `${row.solver} + ${row.locator}`, colour: colour(index),
+    name: `${row.solver} + ${row.locator}`, colour: colour(index), marker: index,
     visible: index < ROWS_SHOWN_AT_FIRST,
   }));
   const errors = errorChart(rows);
@@ -74,7 +71,7 @@ function comparePage({rows, reference}) {
   return {
     sections: [
       section("table", "Solvers and locators", [], comparisonTable(rows),
-        note(`Errors are against: ${reference}. ` +
+        note(`Errors are against ${reference}. ` +
              "Bold is the best of the rows that found every event."),
         rows.filter(row => row.message).map(row => note(`${row.name}: ${row.message}`)),
         toggles(rows, redraw)),

@@ -20,7 +20,7 @@ function nearestIndex(values, value) {
 
 // The indices in view and one more at each end, as the arguments of `subarray`.
 const inView = (times, x) =>
-  [Math.max(firstFrom(times, x.low) - 1, 0), firstFrom(times, x.high + 1e-9 * x.span) + 1];
+  [Math.max(firstFrom(times, x.low) - 1, 0), firstFrom(times, x.high + 1e-9 * (x.high - x.low)) + 1];
 
 // A path through points. Two at one time are a jump, which is dashed unless there are very many.
 function drawLine(x, y, xs, ys, paint, times, width = 1.5) {
@@ -52,13 +52,24 @@ function drawLine(x, y, xs, ys, paint, times, width = 1.5) {
     stroke(solid, paint, crowded ? width / 2 : width, {class: "curve", ...round}));
 }
 
-function drawDots(x, y, xs, ys, paint, size) {
+// Open shapes, so that series which coincide all stay in sight, in black and white too.
+const MARKERS = ["m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0", "m-3 -3h6v6h-6z", "m0 -6v12m-6 -6h12",
+                 "m0 -6l5.5 9h-11z", "m-4.5 -4.5l9 9m0 -9l-9 9", "m0 -5l4 5l-4 5l-4 -5z",
+                 "m0 6l5.5 -9h-11z"];
+
+function drawMarkers(places, paint, size, marker) {
+  const shape = marker === undefined ? "h0" : MARKERS[marker % MARKERS.length];
+  const d = places.map(place => `M${place}${shape}`).join("");
+  return stroke(d, paint, size, {class: "dots", "stroke-linecap": "round"});
+}
+
+// Round dots of this size, or with a `marker` that shape in lines of this width.
+function drawDots(x, y, xs, ys, paint, size, marker) {
   const places = new Set();
   xs.forEach((value, i) => {
     if (Number.isFinite(value) && Number.isFinite(ys[i])) places.add(at(x, y, value, ys[i]));
   });
-  const d = [...places].map(place => `M${place}h0`).join("");
-  return stroke(d, paint, size, {class: "dots", "stroke-linecap": "round"});
+  return drawMarkers([...places], paint, size, marker);
 }
 
 // The hull of the boxes that touch each column of pixels, as {place, low, high}.

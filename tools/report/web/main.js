@@ -14,7 +14,7 @@ function header(data, outcome) {
     html("div", {class: "bar"}, html("h1", {}, data.title),
          data.status && html("span", {class: good ? "status good" : "status"}, data.status), outcome),
     data.description && html("p", {class: "description"}, data.description),
-    data.message && html("p", {class: "message"}, data.message));
+    data.message && html("p", {class: good ? "description" : "message"}, data.message));
 }
 
 const report = JSON.parse(document.getElementById("data").textContent, decodeColumns);

@@ -24,10 +24,11 @@ function timePlots(data) {
     new CurvePanel(rising(curve), lanes, panelHeight(shown), index < shown));
   const strip = data.modeCount > 1 ? [new ModeStrip(data, modes)] : [];
   const timeline = new Timeline("time", rangeOf([modes.t]), [...strip, ...lanes, ...panels]);
+  timeline.offerLogScale(rangeOf(data.curves.map(curve => curve.t), true)[0]);
   const slot = Math.max(modes.slot, ...data.curves.map(curve => curve.slot));
   return timeSection("Over time", timeline, panels,
-    slot > 0 && `To stay small, the curves keep only the extremes of every ${number(slot, 3)} ` +
-                "of time. For finer detail, run a shorter span.",
+    slot > 0 && `To stay small, the curves keep only their extremes within each Δt = ` +
+                `${number(slot, 4)}. For finer detail, run a shorter span.`,
     data.markTimes.length < data.eventCount &&
       `${count(data.markTimes.length)} of ${plural(data.eventCount, "event")} are marked: ` +
       "all of the rare ones, and a random share of the common ones.",

@@ -7,8 +7,17 @@ class Timeline extends Chart {
     Object.assign(this, {span: padded(span, false, 0), rows});
   }
 
+  // Worth it where the solver started with steps many decades shorter than the run.
+  offerLogScale(earliest) {
+    if (this.span[0] < 0 || !(earliest < 1e-5 * this.span[1])) return;
+    this.logSpan = [Math.max(earliest, 1e-20 * this.span[1]), this.span[1]];
+    this.logSwitch = {name: "Logarithmic time", visible: false};
+    this.buttons.unshift(toggles([this.logSwitch], () => this.show({})));
+  }
+
   paint(width) {
-    this.x = new Scale(this.view.x ?? this.span, LEFT, width - RIGHT);
+    const log = this.logSwitch?.visible;
+    this.x = new Scale(this.view.x ?? (log ? this.logSpan : this.span), LEFT, width - RIGHT, log);
     this.shown = this.rows.filter(row => row.visible !== false);
     let top = 4;
     const parts = this.shown.map((row, index) => {
@@ -21,7 +30,7 @@ class Timeline extends Chart {
 
   describe(px) {
     const t = this.x.value(px);
-    const digits = Math.ceil(Math.log10(Math.abs(t) / this.x.span + 1)) + 4;
+    const digits = Math.ceil(Math.log10(Math.abs(t) / (this.x.high - this.x.low) + 1)) + 4;
     const found = this.shown.map(row => row.describe(t, px));
     const rule = stroke(`M${px} ${this.top}V${this.bottom}`, "#7b848e", 1);
     return {lines: [`t = ${number(t, Math.min(digits, 17))}`, ...found.flatMap(one => one.lines)],
