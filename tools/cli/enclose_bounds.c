@@ -20,7 +20,7 @@ static bool write_header(const BoundsSink *sink) {
             return false;
         }
         putc(',', sink->csv);
-        csv_text(sink->csv, name);
+        csv_write_text(sink->csv, name);
         free(name);
     }
     putc('\n', sink->csv);
@@ -30,7 +30,7 @@ static bool write_header(const BoundsSink *sink) {
 static void write_row(const BoundsSink *sink, saltus_bound t, int mode,
                       const saltus_bound *values) {
     fprintf(sink->csv, "%s,%s,", t.low_text, t.high_text);
-    csv_text(sink->csv, mode < 0 ? "" : saltus_model_mode(sink->model, mode)->name);
+    csv_write_text(sink->csv, mode < 0 ? "" : saltus_model_mode(sink->model, mode)->name);
     for (int i = 0; i < variable_count(sink); i++) {
         fprintf(sink->csv, ",%s,%s", values[i].low_text ? values[i].low_text : "",
                 values[i].low_text ? values[i].high_text : "");
