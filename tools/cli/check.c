@@ -112,7 +112,7 @@ static int check_scenario(const Arguments *given) {
     int code = load_model(given, &model);
     code = code ? code : try_preparing(given, model);
     code = code ? code : describe(given, model);
-    if (model && *saltus_model_describe(model)->warnings) {
+    if (!code && *saltus_model_describe(model)->warnings) {
         print_library_text(saltus_model_describe(model)->warnings);
     }
     saltus_model_free(model);

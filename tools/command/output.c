@@ -21,6 +21,9 @@ int complain_of_writing(const char *path, int error) {
 }
 
 int refuse_overwriting(const char *path, const char *const *inputs, int input_count) {
+    if (place_overwrites(path, "-")) {
+        return complain(EXIT_USAGE, "the output '%s' would overwrite standard input's file", path);
+    }
     for (int i = 0; i < input_count; i++) {
         if (place_overwrites(path, inputs[i])) {
             return complain(EXIT_USAGE,

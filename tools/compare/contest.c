@@ -4,6 +4,7 @@
 #include "command/message.h"
 
 #include <math.h>
+#include <string.h>
 #include <time.h>
 
 /* An entry is repeated for at least SOME_SECONDS, until its two best times agree to STEADY, and
@@ -22,11 +23,12 @@ int contest_try(const Contest *contest, saltus_run *run, Trial *trial) {
     return trial_run(trial, run, 10 * contest->reference.truth.count + 10000);
 }
 
-/* A low order needs hundreds of steps for each of the reference's; a fixed step needs its count. */
+/* A low order needs hundreds of steps for each of a Taylor series, and a fixed step its count. */
 static double most_steps(const Reference *reference) {
     const saltus_result *tight = &reference->tight.result;
     double fixed = tight->step > 0 ? 2 * fabs(tight->t - tight->from) / tight->step : 0;
-    return fmin(0x1p53, ceil(1e6 + 500 * (double)tight->steps + fixed));
+    double each = strcmp(reference->tight.solvers, "taylor") == 0 ? 500 : 50;
+    return fmin(0x1p53, ceil(5e5 + each * (double)tight->steps + fixed));
 }
 
 static void note_time(Timing *timing, double seconds) {

@@ -43,16 +43,28 @@ static int run_at(Reference *self, Trial *trial, double factor) {
     return code ? code : trial_run(trial, self->run, SIZE_MAX);
 }
 
-/* A solver may be unable to meet the tightest tolerance, so a failure is retried once. */
-static int run_tight(Reference *self, double *factor) {
-    if (saltus_run_prepare(self->run) == SALTUS_REFUSED) {
-        return complain_of_result(saltus_run_result(self->run));
+/* Near rounding level a solver may fail, or crawl. A run at the given tolerance tells how many
+ * steps are reasonable, and whether a failure is the tolerance's fault. */
+static int try_given_tolerance(Reference *self, const Arguments *given, bool *completes) {
+    const saltus_result *result = NULL;
+    int code = trial_time(self->run, &result);
+    self->rtol = result->rtol;
+    *completes = result->status != SALTUS_FAILED;
+    if (code || result->status == SALTUS_REFUSED) {
+        return code ? code : complain_of_result(result);
     }
-    self->rtol = saltus_run_result(self->run)->rtol;
+    return arguments_value(given, "--max-steps")
+               ? EXIT_OK
+               : trial_tune(self->run, "max_steps", 1e4 + 50 * (double)result->steps);
+}
+
+static int run_tight(Reference *self, const Arguments *given, double *factor) {
+    bool completes = false;
+    int code = try_given_tolerance(self, given, &completes);
     *factor = self->rtol > 0 ? fmin(1, fmax(TIGHTER, LEAST_RTOL / self->rtol)) : TIGHTER;
-    int code = run_at(self, &self->tight, *factor);
-    if (!code && self->tight.result.status == SALTUS_FAILED && *factor * LOOSER < 0.1) {
-        *factor *= LOOSER;
+    code = code ? code : run_at(self, &self->tight, *factor);
+    while (!code && completes && self->tight.result.status == SALTUS_FAILED && *factor < 1) {
+        *factor = fmin(1, 10 * *factor);
         code = run_at(self, &self->tight, *factor);
     }
     if (!code && !trial_completed(&self->tight)) {
@@ -67,16 +79,22 @@ static int run_tight(Reference *self, double *factor) {
 typedef struct {
     double start, probe_rtol, rtol;
     double horizon;
+    bool explosive;
 } Sensitivity;
 
-/* In a regular motion, errors in time grow no faster than the time multiplied by the number of
- * events. The horizon is where they have outgrown that, and where a competitor that is a hundred
- * times less exact than its tolerance would be off by a hundredth of the spacing. */
+/* In a regular motion, the error in time for each unit of tolerance grows at most like the time
+ * multiplied by the number of events. A model that goes far beyond that is explosive. Its horizon
+ * is where that growth is first passed and a competitor may be off by a hundredth of the spacing,
+ * given that a multistep method can be 10,000 times less exact than a Taylor series. */
 static void weigh_pair(void *user, const Pair *pair) {
     Sensitivity *self = user;
     double gain = pair->error / self->probe_rtol;
-    bool explosive = gain > 10 * (pair->t - self->start) * (double)(pair->index + 1);
-    if (explosive && pair->index >= 4 && 100 * self->rtol * gain > 0.01 * pair->spacing) {
+    double regular = (pair->t - self->start) * (double)(pair->index + 1);
+    if (pair->index < 4 || gain <= regular) {
+        return;
+    }
+    self->explosive |= gain > 1e4 * regular;
+    if (1e4 * self->rtol * gain > 0.01 * pair->spacing) {
         self->horizon = fmin(self->horizon, nextafter(pair->t, -INFINITY));
     }
 }
@@ -85,9 +103,9 @@ static int find_horizon(Reference *self, double factor) {
     Trial probe = {0};
     int code = run_at(self, &probe, factor * LOOSER);
     Sensitivity found = {self->tight.direction * self->tight.result.from,
-                         fmax(probe.result.rtol, LEAST_RTOL), self->rtol, INFINITY};
+                         fmax(probe.result.rtol, LEAST_RTOL), self->rtol, INFINITY, false};
     match_logs(&self->tight.log, &probe.log, self->horizon, weigh_pair, &found);
-    if (!code && found.horizon < self->horizon) {
+    if (!code && found.explosive && found.horizon < self->horizon) {
         self->horizon = found.horizon;
         APPEND(self->caveats,
                "The model magnifies small errors, as in chaos, so that all runs part ways: only "
@@ -193,9 +211,10 @@ int reference_make(Reference *reference, const Arguments *given, const saltus_mo
     *reference = (Reference){.horizon = INFINITY};
     double factor = 1;
     int code = create_referee(given, model, &reference->run);
-    code = code ? code : run_tight(reference, &factor);
+    code = code ? code : run_tight(reference, given, &factor);
     code = code ? code : find_horizon(reference, factor);
     if (code) {
+        APPEND(reference->origin, "no reference, as its run was cut short");
         return code;
     }
     bool changed = arguments_value(given, "--set") || arguments_value(given, "--from");

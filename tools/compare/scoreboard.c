@@ -70,7 +70,8 @@ static void write_remarks(const Contest *contest, FILE *file) {
 }
 
 bool scoreboard_write_text(const Contest *contest, FILE *file) {
-    fprintf(file, "At rtol %.3g, against %s.\n\n", contest->reference.rtol,
+    fprintf(file, "At rtol %.3g%s, against %s.\n\n", contest->reference.rtol,
+            contest->reference.tight.result.native ? " on native code" : "",
             contest->reference.origin);
     Columns table = {.layout = "lllrrrrrrrrrr"};
     columns_add_each(&table, "||||||time|guard|flow|guard||total|locating");

@@ -1,0 +1,138 @@
+"""What `saltus run` writes."""
+
+import csv
+import io
+import json
+import math
+import subprocess
+
+import pytest
+
+FALL = math.sqrt(2 * 10 / 9.81)
+BOUNCES = [FALL, 2.6 * FALL, 3.88 * FALL, 4.904 * FALL]
+
+TWO_SHAPES = """
+states: {x: 0}
+modes:
+  first:
+    flow: {x: 1}
+    events:
+      swap: {when: x >= 1, set: {y: 5}, goto: second}
+  second:
+    flow: {y: -1}
+run: {until: 2, sample: 0.4}
+"""
+
+ELASTIC = """
+states: {h: 1, v: 0}
+flow: {h: v, v: -2}
+events:
+  bounce: {crossing: h, direction: falling, set: {v: -v}}
+run: {until: 2e6}
+"""
+
+
+def test_json_has_the_events_and_the_final_values(saltus, ball):
+    result = saltus.json("run", ball)
+    assert (result["status"], result["t"], result["mode"]) == ("finished", 7, "main")
+    assert [event["t"] for event in result["events"]] == pytest.approx(BOUNCES[:3], rel=1e-6)
+    first = result["events"][0]
+    assert (first["name"], first["class"], first["from"]) == ("bounce", "SE-S", "main")
+    assert first["before"]["v"] == pytest.approx(-9.81 * FALL)
+    assert first["after"]["v"] == pytest.approx(0.8 * 9.81 * FALL)
+    assert set(result["final"]) == {"h", "v", "g", "e"}
+    assert result["stats"]["events"] == 3
+    assert result["stats"]["seconds"] > 0
+
+
+def test_json_summary_differs_only_in_the_list(saltus, ball):
+    full = saltus.json("run", ball)
+    short = json.loads(saltus("run", ball, "--json=summary").stdout)
+    assert set(full) - set(short) == {"events"}
+    assert short["final"] == full["final"]
+
+
+def test_flags_override_the_file_and_may_be_expressions(saltus, ball):
+    flags = ["--set", "e=1/2", "--set=h = 20", "--from", "-1", "--until", "g/3"]
+    result = saltus.json("run", ball, *flags, "--solver", "cvode-bdf", "--locator", "bisection")
+    assert result["t"] == 9.81 / 3
+    assert (result["solver"], result["locator"]) == ("cvode-bdf", "bisection")
+    assert result["events"][0]["t"] == pytest.approx(math.sqrt(40 / 9.81) - 1, rel=1e-6)
+    assert result["final"]["e"] == 0.5
+
+
+def test_max_events_stops_the_run(saltus, ball):
+    result = saltus.json("run", ball, "--max-events", 2)
+    assert result["status"] == "stopped"
+    assert result["t"] == pytest.approx(BOUNCES[1], rel=1e-6)
+
+
+def test_csv_and_json_hold_the_same_doubles(saltus, ball):
+    events = saltus.json("run", ball, "-o", "rows.csv", "--events", "events.csv")["events"]
+    logged = saltus.csv("events.csv")
+    assert list(logged[0])[:6] == ["t", "name", "class", "from", "to", "located_by"]
+    assert [(float(row["t"]), float(row["v"])) for row in logged] == [
+        (event["t"], event["after"]["v"]) for event in events
+    ]
+    rows = saltus.csv("rows.csv")
+    assert len(rows) == 501 + 2 * 3
+    at_bounce = [float(row["v"]) for row in rows if float(row["t"]) == events[0]["t"]]
+    assert at_bounce == [events[0]["before"]["v"], events[0]["after"]["v"]]
+
+
+def test_a_cell_is_empty_where_the_mode_lacks_the_variable(saltus):
+    result = saltus.json("run", saltus.write(TWO_SHAPES), "-o", "rows.csv")
+    shapes = {(row["mode"], row["x"] == "", row["y"] == "") for row in saltus.csv("rows.csv")}
+    assert shapes == {("first", False, True), ("second", True, False)}
+    swap = result["events"][0]
+    assert (list(swap["before"]), list(swap["after"])) == (["x"], ["y"])
+
+
+def test_values_that_are_not_finite(saltus):
+    model = saltus.write("""
+        states: {x: 0}
+        define: {root: sqrt(x - 5), large: exp(1000 + x)}
+        flow: {x: 1}
+        run: {until: 1}
+        """)
+    final = saltus.json("run", model, "-o", "rows.csv")["final"]
+    assert (final["root"], final["large"]) == (None, None)
+    last = saltus.csv("rows.csv")[-1]
+    assert (last["root"], last["large"]) == ("nan", "inf")
+
+
+def test_a_zeno_run_exits_3_with_all_its_results(saltus, ball):
+    result = saltus.json("run", ball, "--until", 20, "--events", "events.csv", code=3)
+    assert result["status"] == "zeno"
+    assert result["zeno_time"] == pytest.approx(9 * FALL, rel=1e-6)
+    assert "bounce" in result["message"]
+    assert len(saltus.csv("events.csv")) == len(result["events"])
+
+
+def test_the_summary_stays_short_and_names_the_methods(saltus):
+    methods = ["--solver", "cvode-adams", "--locator", "henon"]
+    text = saltus("run", saltus.write(ELASTIC), "--until", 2000, *methods).stdout
+    assert len(text.splitlines()) < 20
+    for expected in ("finished", "1000 events", "bounce", "SE-S", "cvode-adams", "henon"):
+        assert expected in text
+
+
+def test_standard_input_and_output(saltus, ball):
+    text = saltus("run", "-", "-o", "-", "--until", 1, input=ball.read_text()).stdout
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert len(rows) == 501
+    assert float(rows[-1]["h"]) == pytest.approx(10 - 9.81 / 2)
+
+
+def test_a_million_events_stream_in_little_memory(saltus):
+    if saltus.sanitized:
+        pytest.skip("the sanitizers' own memory would be measured")
+    flags = ["--json", "--events", "/dev/null", "--native", "off"]
+    with saltus.start("run", saltus.write(ELASTIC), *flags, stdout=subprocess.PIPE) as process:
+        lines = peak = 0
+        while block := process.stdout.read(1 << 22):
+            lines += block.count(b"\n")
+            peak = max(peak, saltus.peak_memory(process))
+        assert process.wait(20) == 0
+    assert lines > 1_000_000
+    assert 0 < peak < 30e6
