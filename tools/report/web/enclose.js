@@ -50,8 +50,8 @@ function enclosePage(data) {
   return {
     sections: [
       facts(data.facts),
-      timeSection("Bounds", timeline, panels, data.events.length < data.eventCount &&
-                  "Only the events in the table below are marked."),
+      timeSection("Bounds", timeline, panels, data.eventCount > 0 &&
+                  "The events of the table below are marked at their earliest possible times."),
       html("div", {class: "pair"}, section("widths", "Widths", widths.buttons, widths.element),
            automatonSection(data)),
       eventTable(data, [
