@@ -1,4 +1,5 @@
 /* The BDF method of IDA, on the residuals y' - F of the states and -F of the equations. */
+#include "solvers/common/noise.h"
 #include "solvers/solvers.h"
 #include "solvers/sundials/integrator.h"
 
@@ -13,6 +14,8 @@ typedef struct Ida {
     N_Vector rates;
     Recorder history;            /* the modified divided differences seen so far, lowest first */
     double steps[HIGHEST_ORDER]; /* the sizes of the last steps, latest first */
+    Noise noise;
+    double *weights; /* IDA's */
 } Ida;
 
 static int residual(double t, N_Vector y, N_Vector rates, N_Vector result, void *self) {
@@ -34,13 +37,34 @@ static int root_functions(double t, N_Vector y, N_Vector rates, double *g, void 
     return roots_evaluate(&base->roots, &base->driver, t, vector_data(y), g);
 }
 
+/* The matrix may be kept while the state changes greatly, so noise that matters is found anew. */
+static int weigh(N_Vector y, N_Vector weights, void *self) {
+    Ida *ida = self;
+    const Driver *driver = &ida->base.driver;
+    ida->weights = vector_data(weights);
+    integrator_weights(y, weights, self);
+    if (noise_exceeds(&ida->noise, driver->problem, ida->weights)) {
+        noise_estimate(&ida->noise, &ida->base.newton, driver_time(driver, driver->reached),
+                       vector_data(y));
+        noise_cap(&ida->noise, driver->problem, ida->weights);
+    }
+    return 0;
+}
+
 static int update_matrix(double t, double shift, N_Vector y, N_Vector rates, N_Vector residuals,
                          SUNMatrix matrix, void *self, N_Vector spare1, N_Vector spare2,
                          N_Vector spare3) {
     (void)rates, (void)residuals, (void)matrix, (void)spare1, (void)spare2, (void)spare3;
-    Integrator *base = self;
-    newton_linearise(&base->newton, &base->driver, t, vector_data(y), NULL);
-    return integrator_factor(base, shift, 1);
+    Ida *ida = self;
+    Integrator *base = &ida->base;
+    newton_linearise(&base->newton, &base->driver, t, vector_data(y), ida->noise.dfdt);
+    int flag = integrator_factor(base, shift, 1);
+    if (!flag) {
+        /* The step under way may be the one that needs the cap. */
+        noise_estimate(&ida->noise, &base->newton, driver_time(&base->driver, t), vector_data(y));
+        noise_cap(&ida->noise, base->driver.problem, ida->weights);
+    }
+    return flag;
 }
 
 static saltus_outcome begin(Driver *driver, double h) {
@@ -50,6 +74,7 @@ static saltus_outcome begin(Driver *driver, double h) {
     vector_load(base->y, driver->y);
     vector_load(ida->rates, driver->rates);
     integrator_begin(base, h);
+    memset(ida->noise.level, 0, (size_t)driver->size * sizeof(double));
     if (IDAReInit(memory, 0, base->y, ida->rates) || IDASetInitStep(memory, h)) {
         return SALTUS_STUCK;
     }
@@ -150,11 +175,14 @@ static bool set_up(Ida *ida, int highest_order) {
     base->driver.least_rtol = 16 * DBL_EPSILON;
     recorder_init(&ida->history, base->context);
     ida->rates = pool_take(&base->vectors);
+    ida->noise.dfdt = vector_data(pool_take(&base->vectors));
+    ida->noise.level = vector_data(pool_take(&base->vectors));
+    ida->noise.rounding = vector_data(pool_take(&base->vectors));
+    ida->noise.moved = vector_data(pool_take(&base->vectors));
     void *memory = base->memory = IDACreate(base->context);
     return memory && !SUNDIALS_SILENCE(IDA, memory) && !IDASetUserData(memory, ida) &&
            !IDASetMaxOrd(memory, highest_order) &&
-           !IDAInit(memory, residual, 0, base->y, ida->rates) &&
-           !IDAWFtolerances(memory, integrator_weights) &&
+           !IDAInit(memory, residual, 0, base->y, ida->rates) && !IDAWFtolerances(memory, weigh) &&
            !IDASetMaxErrTestFails(memory, MOST_FAILURES) &&
            !IDASetMaxConvFails(memory, MOST_FAILURES) &&
            !IDASetLinearSolver(memory, &base->direct, &base->matrix) &&

@@ -73,3 +73,30 @@ Test(engine, every_solver_runs_a_sparse_model) {
     }
     saltus_model_free(model);
 }
+
+/* While y3 is small, 1 - y1 - y2 cannot give it to within 1e-20. */
+Test(engine, a_tolerance_below_an_equations_rounding_does_not_stall) {
+    saltus_model *model =
+        load("states: {y1: 1, y2: 0}\n"
+             "algebraic: {y3: 0}\n"
+             "flow: {y1: -0.04*y1 + 1e4*y2*y3, y2: 0.04*y1 - 1e4*y2*y3 - 3e7*y2^2}\n"
+             "equations: [y1 + y2 + y3 = 1]\n"
+             "run: {until: 0.26401907818766, rtol: 1e-11, atol: 1e-20, native: off}\n");
+    expect_final(model, "ida", "henon", "y3", 0.01, 1e-11);
+    saltus_model_free(model);
+}
+
+Test(engine, the_scale_of_the_values_does_not_matter) {
+    const char *const texts[] = {
+        "states: {x: 1e150, v: 0}\nflow: {x: v, v: -x}\nrun: {until: 1, native: off}\n",
+        "states: {x: 1e-200, v: 0}\nflow: {x: v, v: -x}\nrun: {until: 1, atol: 1e-210, native: "
+        "off}\n"};
+    for (int tiny = 0; tiny < 2; tiny++) {
+        saltus_model *model = load(texts[tiny]);
+        double unit = tiny ? 1e-200 : 1e150;
+        FOR_SOLVERS(solver, 0, SALTUS_SOLVER_FIXED_STEP | SALTUS_SOLVER_TABLEAU) {
+            expect_final(model, solver->info.name, "henon", "x", unit * cos(1), unit * 2e-5);
+        }
+        saltus_model_free(model);
+    }
+}

@@ -1,12 +1,13 @@
 #include "solvers/common/accuracy.h"
 
+#include <float.h>
 #include <math.h>
 
 /* An absolute tolerance from here up takes the unknown out of error control. */
 #define UNCONTROLLED 1e29
 
-/* Keeps a weight and its square finite where both the value and its tolerance are zero. */
-#define LEAST_TOLERANCE 1e-150
+/* Keeps a weight finite where both the value and its tolerance are zero. */
+#define LEAST_TOLERANCE 1e-300
 
 enum { MOST_PROBES = 12 };
 
@@ -30,7 +31,20 @@ void accuracy_weigh(const Driver *driver, const double *y, double *weights) {
     }
 }
 
-/* The norm of y'' from an Euler step of size h; negative if the flow is undefined there. */
+/* Where the squares overflow, the greatest term stands in for their mean. */
+static double safe_norm(int size, const double *values, const double *weights) {
+    double norm = accuracy_norm(size, values, weights);
+    if (isinf(norm)) {
+        norm = 0;
+        for (int i = 0; i < size; i++) {
+            norm = fmax(norm, fmin(fabs(values[i]) * weights[i], DBL_MAX));
+        }
+    }
+    return norm;
+}
+
+/* The square root of the norm of y'', from an Euler step of size h. Negative if the flow is
+ * undefined there. */
 static double probe_curvature(Driver *driver, double h, const double *weights) {
     int states = driver->problem->differential;
     double *y = driver->scratch + driver->size;
@@ -44,20 +58,19 @@ static double probe_curvature(Driver *driver, double h, const double *weights) {
     for (int i = 0; i < states; i++) {
         f[i] -= driver->rates[i];
     }
-    double curvature = accuracy_norm(states, f, weights) / h;
-    return isfinite(curvature) ? curvature : -1;
+    return sqrt(safe_norm(states, f, weights)) / sqrt(h);
 }
 
 /* The step with which Euler's method errs by an eighth of the tolerance, and by which the state
  * changes little. Only a state at rest takes its scale from the limit. */
 static double euler_step(Driver *driver, double size, const double *weights) {
     double room = driver->limit - driver->epoch;
-    double speed = accuracy_norm(driver->size, driver->rates, weights);
-    double most = speed > 0 && isfinite(speed) ? (0.01 * size + 1) / speed : 1e-6 * room;
+    double speed = safe_norm(driver->size, driver->rates, weights);
+    double most = speed > 0 ? (0.01 * size + 1) / speed : 1e-6 * room;
     double h = fmin(most, 1e-3 * room);
     for (int probe = 0; probe < MOST_PROBES; probe++) {
         double curvature = probe_curvature(driver, h, weights);
-        double fitting = curvature < 0 ? h / 100 : 0.5 / sqrt(curvature);
+        double fitting = curvature < 0 ? h / 100 : 0.5 / curvature;
         if (fitting > h / 2) {
             return fmin(fitting, fmin(most, 100 * h));
         }

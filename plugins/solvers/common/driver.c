@@ -168,6 +168,9 @@ static saltus_outcome take_step(Driver *driver) {
     } else if (driver->method->retries) {
         outcome = retry(driver, stop, outcome);
     }
+    if (driver->reached > stop) {
+        return SALTUS_STUCK; /* SUNDIALS compares times by products, which underflow below 1e-160 */
+    }
     if (outcome == SALTUS_DONE && driver->evaluated) {
         place_step(driver, driver->reached >= stop ? target : driver_time(driver, driver->reached));
     }
