@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* A compiler takes more than linear time over a long function. */
-enum { MOST_FUNCTION_COST = 4000, MOST_UNIT_COST = 12000 };
+enum { MOST_FUNCTION_COST = 2500, MOST_UNIT_COST = 4000 };
 
 struct NativeUnit {
     int program_count;
