@@ -72,7 +72,7 @@ def test_a_short_run_starts_no_compiler(saltus, cache):
 
 def test_a_long_run_neither_waits_for_its_compiler_nor_leaves_it_behind(saltus, cache):
     env = script(saltus, "exec sleep 1000")
-    result = saltus.json("run", saltus.write(SWING), "--until", 5000, env=env)
+    result = saltus.json("run", saltus.write(SWING), "--until", 40000, env=env)
     assert (result["status"], result["native"]) == ("finished", False)
     assert list(cache.iterdir()) == []
 
