@@ -162,9 +162,8 @@ void action_fire(Run *run, const CompiledEvent *event) {
         zeno_note_handler(run);
     }
     record_before(run);
-    if (!apply(run, event, action)) {
-        return;
-    }
+    /* An action that ends the run is logged all the same: it is what the user has to look at. */
+    apply(run, event, action);
     log_and_stop(run, event->plan->source->name, action, stage->mode->plan.index);
     bool bounces = event->reflects || (event->zeno.source && action->classes);
     if (bounces && run->stage == stage && run_goes_on(run) &&
