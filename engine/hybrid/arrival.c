@@ -9,7 +9,7 @@
 #include "hybrid/sides.h"
 #include "hybrid/status.h"
 
-/* A crossing that the flow belies is tried again on a step this much shorter, so many times. */
+/* A crossing that the flow belies is tried again on steps this much shorter, so many times. */
 enum { SHORTENING = 16, MOST_REDONE = 8 };
 
 void arrival_move(Run *run, double t, const double *y) {
@@ -47,7 +47,8 @@ static bool is_noise(Run *run, const Passage *passage, const Reading *reading) {
     }
     /* Evaluating the guard has used the memory of the series. */
     run->stage->jet_order = -1;
-    return reading_tangent_side(run, guard) == 0;
+    /* Towards the edge of its domain a flow such as -sqrt(h) does get there in finite time. */
+    return !reading_meets_domain_edge(run) && reading_tangent_side(run, guard) == 0;
 }
 
 static void give_slack(Run *run, int guard, double slack) {
@@ -56,7 +57,7 @@ static void give_slack(Run *run, int guard, double slack) {
     watch->clear_at = INFINITY;
 }
 
-static void redo_with_shorter_step(Run *run, const Passage *passage, const Reading *reading) {
+static void redo_with_shorter_steps(Run *run, const Passage *passage, const Reading *reading) {
     Stepping *stepping = &run->stepping;
     for (int i = 0; i < run->stage->mode->guard_count; i++) {
         Watch *watch = run_watch(run, i);
@@ -65,6 +66,7 @@ static void redo_with_shorter_step(Run *run, const Passage *passage, const Readi
     give_slack(run, passage->guard, larger(0, passage->direction * reading->value));
     stepping->redone++;
     stepping->cap = (stepping->step.end - stepping->step.start) / SHORTENING;
+    stepping->capped_steps = 2 * SHORTENING;
     stepping->restart = true;
 }
 
@@ -74,18 +76,17 @@ static bool is_belied(Run *run, const Passage *passage, double to) {
     if (run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
         return false;
     }
-    if (reading_rate_counts(run, reading)) {
-        bool contrary = reading->rate * passage->direction < 0 &&
-                        run->stepping.redone < MOST_REDONE &&
-                        fabs(reading->value - passage->level) <= TANGENT_SLACK * reading->band;
-        if (contrary) {
-            redo_with_shorter_step(run, passage, reading);
-        }
-        return contrary;
-    }
     double slack = larger(2 * fabs(passage->level), TANGENT_SLACK * reading->band);
-    if (slack == 0 || !is_noise(run, passage, reading)) {
+    if (!reading_rate_counts(run, reading)) {
+        if (slack == 0 || !is_noise(run, passage, reading)) {
+            return false;
+        }
+    } else if (reading->rate * passage->direction > 0 || !(fabs(reading->value) < 0.5 * slack) ||
+               fabs(passage->level) >= reading->band) {
         return false;
+    } else if (run->stepping.redone < MOST_REDONE) {
+        redo_with_shorter_steps(run, passage, reading);
+        return true;
     }
     give_slack(run, passage->guard, slack);
     detect_resume(run, passage->guard, run->t, to);
@@ -116,14 +117,17 @@ static bool land_exactly(Run *run, int guard) {
 }
 
 static void cross_and_run(Run *run, int guard, int direction, const char *located_by) {
-    double residual = fabs(run->stage->readings[guard].value);
+    const Reading *reading = &run->stage->readings[guard];
+    double residual = fabs(reading->value);
     if (run->automaton->partial && !land_exactly(run, guard)) {
         return;
     }
     instant_open(run, located_by);
     run->instant.residual = run->settings.profile != 0 ? residual : 0;
-    run->stepping.redone = 0;
+    run->stepping.redone = run->stepping.capped_steps = 0;
     sides_cross(run, guard, direction);
+    /* It may have come to rest on zero, and not gone through. */
+    run->instant.unsettled |= reading->value == 0 && reading->rate == 0 && run->automaton->partial;
     instant_run(run);
 }
 
@@ -143,8 +147,7 @@ static void arrive_at_jump(Run *run, const Passage *passage) {
     }
     if (move_and_read(run, larger(passage->right, run->t))) {
         instant_open(run, "boundary");
-        run_watch(run, passage->guard)->unknown = true;
-        run->instant.unsettled = true;
+        run_watch(run, passage->guard)->unknown = run->instant.unsettled = true;
         instant_run(run);
     }
 }

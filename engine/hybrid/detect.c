@@ -15,11 +15,11 @@ double detect_value(Run *run, int guard, double t) {
 
 static bool scan_side(Scan *scan, double from, double to) {
     Polynomial p;
-    if (scan->guard->shape == GUARD_CURVED && scan_curved_is_clear(scan)) {
-        return false;
+    if (scan_polynomial_of(scan->run, scan->guard, &p)) {
+        return scan_polynomial(scan, &p, from, to);
     }
-    return scan_polynomial_of(scan->run, scan->guard, &p) ? scan_polynomial(scan, &p, from, to)
-                                                          : scan_curved(scan, from, to);
+    from = scan_series_clear_until(scan, from, to);
+    return from < to && !scan_curved_is_clear(scan) && scan_curved(scan, from, to);
 }
 
 /* A guard that rests on zero can leave by either side. */

@@ -16,6 +16,9 @@ static const char AUTO_LOCATOR[] = "henon";
 /* The backup's first turn is this many steps, and each further one twice the last. */
 enum { FIRST_ALLOWANCE = 16, GREATEST_ALLOWANCE = 1 << 20, MOST_PROBE_STEPS = 100000 };
 
+/* Undoing drift costs a restart, whose first steps would otherwise drift as much again. */
+static const double DRIFT_TIGHTENING = 0.01;
+
 static bool is_auto(const char *choice) {
     return !choice || strcmp(choice, "auto") == 0;
 }
@@ -162,6 +165,9 @@ saltus_outcome driver_start_anew(Run *run) {
     Driver *driver = stage->driver;
     /* A series is far more accurate than its tolerance on the short steps near a Zeno point. */
     double factor = on_series(stage) ? 1 : zeno_tightening(run);
+    if (stage->has_drifted && !on_series(stage)) {
+        factor = smaller(factor, DRIFT_TIGHTENING);
+    }
     if (factor != stage->tightened) {
         problem_set_tolerances(stage, factor);
     }

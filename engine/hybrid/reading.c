@@ -116,10 +116,28 @@ bool reading_take(Run *run) {
         run_program(run, stage->mode->readings, run->t, stage->y, (double *)stage->readings);
     }
     for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
         Reading *reading = &stage->readings[i];
         reading->band = isfinite(reading->band) ? reading->band : 0;
+        if (guard->shape == GUARD_CURVED && !guard->low_degree &&
+            fabs(reading->value) <= reading->band) {
+            /* Next to a pole the band is huge, but the guard is nowhere near zero. */
+            expand_to(run, 0);
+            reading->band = guard_jet(stage, i)->trouble & INTERVAL_BROKEN ? 0 : reading->band;
+        }
     }
     return true;
+}
+
+bool reading_meets_domain_edge(Run *run) {
+    Stage *stage = run->stage;
+    expand_to(run, 0);
+    for (int i = 0; i < stage->problem.size; i++) {
+        if (stage->jets[stage->mode->jets->outputs[i]].trouble & INTERVAL_OUTSIDE_DOMAIN) {
+            return true;
+        }
+    }
+    return false;
 }
 
 int reading_tangent_side(Run *run, int guard) {

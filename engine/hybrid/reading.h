@@ -21,6 +21,9 @@ bool reading_take(Run *run);
  * Needs reading_take at this point. */
 int reading_tangent_side(Run *run, int guard);
 
+/* Whether a flow has no value somewhere within the tolerances. Needs reading_take likewise. */
+bool reading_meets_domain_edge(Run *run);
+
 /* Before the first reading: learns how large each unknown is about to become. */
 void reading_foresee_scales(Run *run);
 

@@ -84,6 +84,7 @@ typedef struct Stage {
     Driver first, backup; /* the second takes over from a Taylor solver; else it has no method */
     Driver *driver;
     bool stiff;
+    bool has_drifted; /* off the surface that it slides on */
     int backup_steps, backup_allowance;
     void *locator;
 
@@ -147,8 +148,9 @@ typedef struct {
     bool open;    /* the run is inside `step` */
     bool scanned; /* Stage.passages holds what lies ahead in it, up to scanned_to */
     double scanned_to;
-    bool restart;                              /* the solver's history no longer applies */
-    double cap;                                /* on the next step alone, or 0 */
+    bool restart; /* the solver's history no longer applies */
+    double cap;   /* on the length of the next `capped_steps` steps */
+    int capped_steps;
     double restarted_at, stalled_at, ended_at; /* the last is where a guard's domain did */
     int redone, failures, crawling, undefined_weight;
     int64_t failed_at_step;

@@ -26,6 +26,10 @@ bool scan_polynomial_of(const Run *run, const Guard *guard, Polynomial *p);
 bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to);
 bool scan_curved(Scan *scan, double from, double to);
 
+/* Isolates the roots of a curved guard's own series, where the solver gives one, and returns the
+ * time up to which that keeps it well on its side. Close to zero the series is too coarse. */
+double scan_series_clear_until(Scan *scan, double from, double to);
+
 /* Whether a curved guard is clearly on its side throughout the step. Cheap. */
 bool scan_curved_is_clear(Scan *scan);
 

@@ -3,14 +3,15 @@
 
 enum { MOST_HALVINGS = 64 };
 
+/* A guard's own series is trusted to within these multiples of its last two terms and of the rest.
+ */
+static const double TAIL_MARGIN = 100;
+static const double ROUNDING_MARGIN = 1e-10;
+
 bool scan_polynomial_of(const Run *run, const Guard *guard, Polynomial *p) {
     const saltus_step *step = &run->stepping.step;
     if (guard->shape == GUARD_CURVED) {
-        if (!guard->low_degree || !step->guard_coefficients) {
-            return false;
-        }
-        polynomial_from_column(p, step, step->guard_coefficients + guard->series_index);
-        return true;
+        return false;
     }
     const double *frame = run->frame;
     p->degree = step->degree;
@@ -93,4 +94,25 @@ bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
     polynomial_restrict(&piece, s_from, s_to - s_from);
     polynomial_to_bernstein(&piece);
     return search(scan, &piece, from, to, 0);
+}
+
+double scan_series_clear_until(Scan *scan, double from, double to) {
+    const saltus_step *step = &scan->run->stepping.step;
+    if (!scan->guard->low_degree || !step->guard_coefficients || scan->slack > 0 ||
+        step->degree < 2) {
+        return from;
+    }
+    Polynomial p;
+    polynomial_from_column(&p, step, step->guard_coefficients + scan->guard->series_index);
+    double reach = larger(fabs(step_variable(step, from)), fabs(step_variable(step, to)));
+    double margin = 0;
+    for (int k = p.degree; k >= 0; k--) {
+        margin =
+            margin * reach + fabs(p.terms[k]) * (k >= p.degree - 1 ? TAIL_MARGIN : ROUNDING_MARGIN);
+    }
+    p.terms[0] -= scan->side * margin;
+    if (!(scan->side * polynomial_value(&p, step_variable(step, from)) > 0)) {
+        return from;
+    }
+    return scan_polynomial(scan, &p, from, to) ? scan->passage->left : to;
 }

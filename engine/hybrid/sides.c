@@ -117,6 +117,7 @@ void sides_arrive(Run *run) {
             .on_boundary = side == 0 || slack > 0,
             .unknown = isnan(side) || isnan(reading->value),
         };
+        run->instant.unsettled |= isnan(side) != isnan(reading->value);
     }
 }
 

@@ -51,6 +51,7 @@ bool sliding_undo_drift(Run *run) {
         return false;
     }
     project(run);
+    run->stage->has_drifted = true;
     return !run->stage->algebraic || algebraic_make_consistent(run);
 }
 

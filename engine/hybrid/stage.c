@@ -85,7 +85,7 @@ Stage *stage_for_slide(Run *run, const Slide *slide) {
 void stage_reset(Stage *stage) {
     stage->first.used = stage->backup.used = false;
     stage->driver = &stage->first;
-    stage->stiff = false;
+    stage->stiff = stage->has_drifted = false;
     stage->backup_allowance = 0;
     problem_set_tolerances(stage, 1);
     if (stage->algebraic) {

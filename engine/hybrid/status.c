@@ -145,7 +145,8 @@ bool status_solver_failed(Run *run, saltus_outcome outcome) {
                               ? "; if the model is sound, try a smaller step"
                               : ", and the solution seems to end here");
     }
-    if (run->stepping.last_undefined >= 0 && outcome == SALTUS_UNDEFINED) {
+    if (run->stepping.last_undefined >= 0 &&
+        (outcome == SALTUS_UNDEFINED || run->stepping.undefined_weight > 0)) {
         return fail_undefined(run, run->stepping.last_undefined, "just beyond here");
     }
     return status_end(run, SALTUS_FAILED,

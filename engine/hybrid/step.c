@@ -3,6 +3,7 @@
 #include "hybrid/acceleration.h"
 #include "hybrid/arrival.h"
 #include "hybrid/driver.h"
+#include "hybrid/pole.h"
 #include "hybrid/status.h"
 #include "hybrid/zeno.h"
 
@@ -17,9 +18,9 @@ enum {
 
 static double step_limit(Run *run) {
     double length = run->settings.max_step;
-    if (run->stepping.cap > 0) {
+    if (run->stepping.capped_steps > 0) {
         length = smaller(length, larger(run->stepping.cap, 4 * run_time_grain(run, run->t)));
-        run->stepping.cap = 0;
+        run->stepping.capped_steps--;
     }
     return run->t + length < run->due - run_time_grain(run, run->due) ? run->t + length : run->due;
 }
@@ -122,6 +123,20 @@ static void recover(Run *run, saltus_outcome outcome) {
     status_solver_failed(run, outcome);
 }
 
+static void stop_at_pole(Run *run, int state) {
+    double length = run->stepping.step.end - run->t;
+    run->stepping.restart = true;
+    /* An event may come first, so the run draws as close to the pole as it can. */
+    if (length > 64 * run_time_grain(run, run->t)) {
+        run->stepping.cap = length / 8;
+        run->stepping.capped_steps = 8;
+    } else if (!reaches_guard(run)) {
+        status_end(run, SALTUS_FAILED,
+                   "the flow of '%s' becomes infinite, as by a division by zero",
+                   status_unknown_name(run, state));
+    }
+}
+
 static void count_step(Run *run) {
     if (++run->result.steps % ACCELERATION_STEPS == 0) {
         acceleration_poll(run);
@@ -150,6 +165,11 @@ void step_take(Run *run) {
     }
     if (outcome != SALTUS_DONE) {
         recover(run, outcome);
+        return;
+    }
+    int state = pole_is_possible(run) ? pole_in_step(run) : -1;
+    if (state >= 0) {
+        stop_at_pole(run, state);
         return;
     }
     stepping->open = true;

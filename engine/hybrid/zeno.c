@@ -9,7 +9,7 @@
 enum { STRIDE = 12, PATIENCE = 8, MOST_UNRESOLVED = 1000 };
 
 /* The solver's tolerance is kept to this part of an excursion, but is tightened no more than so. */
-static const double RESOLUTION = 1e-5;
+static const double RESOLUTION = 1e-8;
 static const double GREATEST_TIGHTENING = 1e-4;
 
 /* Unresolved instants that would come this many more times are given up on. */
@@ -253,8 +253,9 @@ double zeno_tightening(const Run *run) {
 }
 
 bool zeno_relax(Run *run) {
+    bool was_tight = zeno_tightening(run) != 1;
     run->zeno->tight_until = -INFINITY;
-    return run->stage->tightened != 1;
+    return was_tight;
 }
 
 const char *zeno_event_name(Run *run, const Event *event) {

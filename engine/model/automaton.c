@@ -60,6 +60,9 @@ static Node import_rule(void *context, Node node, const Node args[3]) {
     Node made =
         term.op == OP_POW ? power(graph, args[0], args[1]) : graph_rebuild(graph, term, args);
     automaton->partial |= graph_moves(graph, made) && is_partial(graph_term(graph, made)->op);
+    automaton->has_poles |= (term.op == OP_DIV && graph_moves(graph, args[1])) ||
+                            ((term.op == OP_POW || term.op == OP_TAN) && graph_moves(graph, made) &&
+                             graph_term(graph, made)->op != OP_SQUARE);
     return made;
 }
 

@@ -137,6 +137,7 @@ typedef struct {
     double direction; /* +1, or -1 for a backward run */
     Graph *graph;
     bool partial; /* some expression is undefined for some arguments */
+    bool has_poles;
 
     LIST(Surface) surfaces;
     LIST(Stair) stairs;

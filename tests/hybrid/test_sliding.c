@@ -53,7 +53,7 @@ Test(sliding, between_two_modes_with_other_events) {
         expect_status(run, SALTUS_FINISHED);
         EXPECT_TIMES(run, "slide.begin", 1e-9, 1, 4);
         EXPECT_TIMES(run, "slide.end", 0, 3);
-        EXPECT_TIMES(run, "used", 1e-9, 2);
+        EXPECT_TIMES(run, "used", 1e-9, 2, 4);
         expect_final(run, "y", 7, 1e-8);
     }
 }
