@@ -152,6 +152,27 @@ static void arrive_at_jump(Run *run, const Passage *passage) {
     }
 }
 
+/* The located state lies on the guard, a fraction of a rounding error away from its time. A restart
+ * would lose that fraction, often the same way each time, so it is carried to the next event.
+ * Returns what is still owed. */
+static double repay_time(Run *run, const Passage *passage, double from, double to) {
+    const Reading *reading = &run->stage->readings[passage->guard];
+    const Guard *guard = &run->stage->mode->guards[passage->guard];
+    if (guard->shape != GUARD_AFFINE || run->frame[guard->time_weight] != 0) {
+        return run->stepping.owed_time;
+    }
+    double lag = (reading->value - detect_value(run, passage->guard, run->t)) / reading->rate;
+    double owed = run->stepping.owed_time + lag;
+    double t = run->t + owed;
+    if (!(fabs(lag) <= DBL_EPSILON * fabs(t) && t > from && t < to &&
+          t >= run->recording.last_row)) {
+        return run->stepping.owed_time;
+    }
+    owed -= t - run->t;
+    run->t = t;
+    return owed;
+}
+
 void arrival_at_passage(Run *run, const Passage *passage, double to) {
     Stage *stage = run->stage;
     double t;
@@ -159,6 +180,7 @@ void arrival_at_passage(Run *run, const Passage *passage, double to) {
         arrive_at_jump(run, passage);
         return;
     }
+    double from = run->t;
     if (!locate(run, passage, to, &t)) {
         return;
     }
@@ -167,7 +189,9 @@ void arrival_at_passage(Run *run, const Passage *passage, double to) {
         (joins_schedule(run, &stage->readings[passage->guard], to) && !move_and_read(run, to))) {
         return;
     }
+    double owed = repay_time(run, passage, from, to);
     cross_and_run(run, passage->guard, passage->direction, run->instant.located_by);
+    run->stepping.owed_time = run->stepping.restart ? owed : run->stepping.owed_time;
     if (run->stepping.scanned && !run->stepping.restart && run_goes_on(run)) {
         detect_resume(run, passage->guard, larger(passage->right, run->t), to);
     }

@@ -13,10 +13,19 @@ double detect_value(Run *run, int guard, double t) {
     return value;
 }
 
+/* A flow that ends at zero, as -sqrt(h) does, can put its guard exactly there and keep it there. */
+static bool has_landed(Scan *scan, const Polynomial *p, double from) {
+    bool landed = scan->slack == 0 && !scan->resting && scan->run->automaton->partial;
+    for (int k = 1; landed && k <= p->degree; k++) {
+        landed = p->terms[k] == 0;
+    }
+    return landed && scan_falls_through(scan, from, from, 0, -DBL_MIN);
+}
+
 static bool scan_side(Scan *scan, double from, double to) {
     Polynomial p;
     if (scan_polynomial_of(scan->run, scan->guard, &p)) {
-        return scan_polynomial(scan, &p, from, to);
+        return scan_polynomial(scan, &p, from, to) || (p.terms[0] == 0 && has_landed(scan, &p, from));
     }
     from = scan_series_clear_until(scan, from, to);
     return from < to && !scan_curved_is_clear(scan) && scan_curved(scan, from, to);

@@ -152,6 +152,7 @@ typedef struct {
     double cap;   /* on the length of the next `capped_steps` steps */
     int capped_steps;
     double restarted_at, stalled_at, ended_at; /* the last is where a guard's domain did */
+    double owed_time; /* what rounding has taken from the times of restarts at events */
     int redone, failures, crawling, undefined_weight;
     int64_t failed_at_step;
     bool met_undefined; /* in the last step */

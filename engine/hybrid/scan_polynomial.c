@@ -14,12 +14,13 @@ bool scan_polynomial_of(const Run *run, const Guard *guard, Polynomial *p) {
         return false;
     }
     const double *frame = run->frame;
-    p->degree = step->degree;
+    int degree = p->degree = step->degree;
+    int stride = step->stride;
     for (int i = 0; i < guard->weight_count; i++) {
         const double *column = step->coefficients + guard->weights[i].unknown;
         double weight = frame[guard->weights[i].weight];
-        for (int k = 0; k <= step->degree; k++) {
-            p->terms[k] = weight * column[k * step->stride] + (i ? p->terms[k] : 0);
+        for (int k = 0; k <= degree; k++, column += stride) {
+            p->terms[k] = i ? weight * *column + p->terms[k] : weight * *column;
         }
     }
     p->terms[0] += frame[guard->offset];
@@ -63,29 +64,72 @@ static bool search(Scan *scan, Polynomial *p, double left, double right, int dep
     }
 }
 
-bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
-    const saltus_step *step = &scan->run->stepping.step;
-    double s_from = step_variable(step, from);
-    double s_to = step_variable(step, to);
-    double reach = larger(fabs(s_from), fabs(s_to));
+/* Of the guard times its side: a lower bound, and +1 or -1 if it only rises or only falls. */
+typedef struct {
+    double least;
+    int trend;
+} Outline;
+
+/* For |s| <= reach. */
+static Outline outline_around(const Polynomial *p, double side, double reach) {
     double spread = 0;
     double bend = 0;
     for (int k = p->degree; k >= 1; k--) {
         bend = k > 1 ? (bend + k * fabs(p->terms[k])) * reach : bend;
         spread = (spread + fabs(p->terms[k])) * reach;
     }
-    double least = scan->side * p->terms[0] - spread;
-    if (least >= -scan->slack) {
-        scan_saw(scan, from, least);
+    double slope = p->degree > 0 ? side * p->terms[1] : 0;
+    return (Outline){side * p->terms[0] - spread, (slope > bend) - (slope < -bend)};
+}
+
+/* For 0 <= s <= reach, from the Bernstein form of the first five terms and a bound on the rest.
+ * The terms of a long series fall off fast, so this nearly always spares the whole form. */
+static Outline outline_ahead(const Polynomial *p, double side, double reach) {
+    double square = reach * reach;
+    double u1 = side * p->terms[1] * reach;
+    double u2 = side * p->terms[2] * square;
+    double u3 = side * p->terms[3] * reach * square;
+    double u4 = side * p->terms[4] * square * square;
+    double rest = 0;
+    double rest_slope = 0;
+    double odd_power = reach;
+    for (int k = 5; k <= p->degree; k += 2) {
+        double next = k < p->degree ? fabs(p->terms[k + 1]) : 0;
+        double pair = (fabs(p->terms[k]) + next * reach) * odd_power;
+        rest += pair;
+        rest_slope += (k + 1) * pair;
+        odd_power *= square;
+    }
+    rest *= square * square;
+    rest_slope *= square * square;
+    double d1 = u1 + (2.0 / 3) * u2;
+    double d2 = u1 + (4.0 / 3) * u2 + u3;
+    double d3 = u1 + 2 * u2 + 3 * u3 + 4 * u4;
+    double dip = smaller(smaller(u1, u1 + d1), smaller(u1 + d1 + d2, u1 + d1 + d2 + d3));
+    bool rises = smaller(smaller(u1, d1), smaller(d2, d3)) > rest_slope;
+    bool falls = larger(larger(u1, d1), larger(d2, d3)) < -rest_slope;
+    return (Outline){side * p->terms[0] + 0.25 * smaller(dip, 0) - rest, rises - falls};
+}
+
+bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
+    const saltus_step *step = &scan->run->stepping.step;
+    double s_from = step_variable(step, from);
+    double s_to = step_variable(step, to);
+    Outline outline = s_from >= 0 && p->degree >= 4
+                          ? outline_ahead(p, scan->side, s_to)
+                          : outline_around(p, scan->side, larger(fabs(s_from), fabs(s_to)));
+    if (outline.least >= -scan->slack) {
+        scan_saw(scan, from, outline.least);
         return false;
     }
-    if (fabs(p->terms[1]) > bend) {
+    if (outline.trend != 0) {
         double at_to = scan->side * polynomial_value(p, s_to);
-        if (scan->side * p->terms[1] > 0) {
+        if (outline.trend > 0) {
             scan_saw(scan, to, at_to);
             return false;
         }
-        return scan_falls_through(scan, from, to, scan->side * polynomial_value(p, s_from), at_to);
+        double at_from = s_from == 0 ? p->terms[0] : polynomial_value(p, s_from);
+        return scan_falls_through(scan, from, to, scan->side * at_from, at_to);
     }
     Polynomial piece = {.degree = p->degree};
     for (int k = 0; k <= p->degree; k++) {
