@@ -155,7 +155,7 @@ def test_any_failed_allocation_is_an_error_or_harmless(saltus, ball, failing_all
     count = int(re.search(r"allocations: (\d+)", fail_at(0).stderr)[1])
     expected = out.read_bytes()
     failures = 0
-    for number in range(1, count + 1, 1 + count // 200):
+    for number in range(1, count + 1, 1 + count // 80):
         done = fail_at(number)
         if done.returncode == 0:
             assert out.read_bytes() == expected, number

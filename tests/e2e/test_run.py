@@ -28,7 +28,7 @@ states: {h: 1, v: 0}
 flow: {h: v, v: -2}
 events:
   bounce: {crossing: h, direction: falling, set: {v: -v}}
-run: {until: 2e6}
+run: {until: 4e5}
 """
 
 
@@ -124,15 +124,15 @@ def test_standard_input_and_output(saltus, ball):
     assert float(rows[-1]["h"]) == pytest.approx(10 - 9.81 / 2)
 
 
-def test_a_million_events_stream_in_little_memory(saltus):
+def test_events_stream_through_less_memory_than_they_fill(saltus):
     if saltus.sanitized:
         pytest.skip("the sanitizers' own memory would be measured")
     flags = ["--json", "--events", "/dev/null", "--native", "off"]
     with saltus.start("run", saltus.write(ELASTIC), *flags, stdout=subprocess.PIPE) as process:
-        lines = peak = 0
-        while block := process.stdout.read(1 << 22):
-            lines += block.count(b"\n")
+        size = peak = 0
+        while block := process.stdout.read(1 << 20):
+            size += len(block)
             peak = max(peak, saltus.peak_memory(process))
         assert process.wait(20) == 0
-    assert lines > 1_000_000
-    assert 0 < peak < 30e6
+    assert size > 30e6
+    assert 0 < peak < 12e6

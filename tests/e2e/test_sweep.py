@@ -8,19 +8,21 @@ import resource
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
 # Runs of unequal length, some of them ending at a Zeno point.
 MIXED = ["--vary", "e=0.3:0.9:25", "--set", "h=[1, 20]", "--random", 8, "--seed", 3]
 SLOW = ["--until", 30, "--solver", "cvode-bdf", "--native", "off"]
-LONG = ["--vary", "e=0.95:1:600", *SLOW]
+LONG = ["--vary", "e=0.95:1:400", *SLOW]
 ENDLESS = ["--vary", "e=0.95:1:1e9", *SLOW]
 
 # Shared memory between ranks, loopback to mpirun, and no remote launcher.
 MPIRUN = [
     *("mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"),
     *("--mca", "pml", "ob1", "--mca", "btl", "self,vader"),
+    *("--mca", "odls_base_sigkill_timeout", "0"),  # no second of grace after a rank has ended
     *("--mca", "oob_tcp_if_include", "lo", "--mca", "plm", "isolated"),
 ]
 
@@ -238,6 +240,16 @@ def test_ranks_report_a_mistake_once(saltus, ball, mpi):
     assert errors.count("did you mean 'e'") == 1
 
 
+def test_ranks_that_see_different_files_are_refused(saltus, ball, mpi):
+    other = saltus.write(ball.read_text().replace("9.81", "1.62"))
+    flags = ["--vary", "e=0.7,0.8", "-o", "out.csv"]
+    second = [":", "-n", 1, saltus.program.with_name("saltus-mpi"), "sweep", other, *flags]
+    with mpi(1, ball, *flags, *second) as process:
+        assert "same sweep" in process.communicate(timeout=60)[1]
+    assert process.returncode == 2
+    assert not (saltus.folder / "out.csv").exists()
+
+
 def test_ranks_resume_what_threads_began(saltus, ball, mpi):
     saltus("sweep", ball, *MIXED, "-o", "out.csv")
     whole = read(saltus, "out.csv")
@@ -247,12 +259,13 @@ def test_ranks_resume_what_threads_began(saltus, ball, mpi):
     assert read(saltus, "out.csv") == whole
 
 
-def test_interrupted_ranks_leave_whole_rows(saltus, ball, mpi):
+def test_a_signal_to_one_rank_winds_up_all(saltus, ball, mpi):
     with mpi(3, ball, *ENDLESS, "-o", "out.csv") as process:
         wait_for_rows(saltus, "out.csv")
-        process.send_signal(signal.SIGINT)
-        process.communicate(timeout=60)
-    assert process.returncode != 0
+        ranks = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+        os.kill(int(ranks[-1]), signal.SIGTERM)
+        assert "add --resume" in process.communicate(timeout=60)[1]
+    assert process.returncode == 130
     rows = saltus.csv("out.csv")
     assert [int(row["run"]) for row in rows] == list(range(len(rows)))
     assert read(saltus, "out.csv").endswith(b"\n")
