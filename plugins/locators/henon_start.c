@@ -2,7 +2,7 @@
 
 #include "locators/parabola.h"
 
-/* The chord's root is a good enough start within this share of the bracket from the crossing, */
+/* The tangent at the chord's root is guess enough within this share of the bracket from it, */
 #define NEAR (1.0 / 64)
 
 /* unless the dense output has this degree or more: then even that share is a long way. */
@@ -50,10 +50,8 @@ HenonStart henon_start(const saltus_bracket *bracket) {
     if (!(shape.c1 * shape.c1 > 4 * shape.c0 * shape.c2)) {
         return (HenonStart){t, 0};
     }
-    if (fabs(shape.c0) <= NEAR * shape.c1 && bracket->step->degree < LONG_STEP_DEGREE) {
-        return (HenonStart){t, g[1]};
-    }
-    double shift = interpolated_root(&shape) * width;
+    bool near = fabs(shape.c0) <= NEAR * shape.c1 && bracket->step->degree < LONG_STEP_DEGREE;
+    double shift = near ? -g[0] / g[1] : interpolated_root(&shape) * width;
     if (bracket->left <= t + shift && t + shift <= bracket->right) {
         return (HenonStart){t + shift, g[1] + shift * g[2]};
     }

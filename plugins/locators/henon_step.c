@@ -64,18 +64,21 @@ static void move(int size, const double *from, double factor, const double *alon
     }
 }
 
-/* Adds one Euler substep from `at` to `change`. False if the guard's rate is zero or not finite
- * or, in a checked step, if it runs against the crossing. */
-static bool add_substep(HenonStepper *stepper, const double *at, const double *rates, double rate,
-                        double dg) {
-    if (stepper->stable) {
-        rate = implicit_substep(&stepper->implicit, stepper->bracket, at, rates,
-                                dg / stepper->dense_rate, dg, stepper->change);
-    } else {
-        move(stepper->problem->size, stepper->change, dg / rate, rates, stepper->change);
-    }
+/* False if the guard's rate is zero or not finite or, in a checked step, runs the wrong way. */
+static bool is_moving(const HenonStepper *stepper, double rate) {
     bool rising = stepper->bracket->g_right > stepper->bracket->g_left;
     return isfinite(rate) && rate != 0 && (!stepper->checked || (rate > 0) == rising);
+}
+
+/* Adds one Euler substep from `at` to `change`, and returns the guard's rate on it. */
+static inline double add_substep(HenonStepper *stepper, const double *at, const double *rates,
+                                 double rate, double dg) {
+    if (stepper->stable) {
+        return implicit_substep(&stepper->implicit, stepper->bracket, at, rates,
+                                dg / stepper->dense_rate, dg, stepper->change);
+    }
+    move(stepper->problem->size, stepper->change, dg / rate, rates, stepper->change);
+    return rate;
 }
 
 /* The fast parts make a single implicit substep err unlike several, which would spoil the table. */
@@ -91,17 +94,17 @@ static saltus_outcome cross(HenonStepper *stepper, double dg, int row) {
     for (int i = 0; i <= size; i++) {
         stepper->change[i] = 0;
     }
-    bool moving = add_substep(stepper, stepper->point, stepper->rates, stepper->g[1], part);
-    for (int k = 1; k < count && moving; k++) {
+    double rate = add_substep(stepper, stepper->point, stepper->rates, stepper->g[1], part);
+    for (int k = 1; k < count && is_moving(stepper, rate); k++) {
         double g[2];
         move(size, stepper->point, 1, stepper->change, stepper->stage);
         saltus_outcome outcome = field(stepper, stepper->stage, stepper->stage_rates, g);
         if (outcome != SALTUS_DONE) {
             return outcome;
         }
-        moving = add_substep(stepper, stepper->stage, stepper->stage_rates, g[1], part);
+        rate = add_substep(stepper, stepper->stage, stepper->stage_rates, g[1], part);
     }
-    return moving ? SALTUS_DONE : SALTUS_STUCK;
+    return is_moving(stepper, rate) ? SALTUS_DONE : SALTUS_STUCK;
 }
 
 /* Enters `change` as the row of this order, by Aitken and Neville, and leaves the extrapolated
@@ -133,19 +136,29 @@ double henon_time_tolerance(const HenonStepper *stepper) {
     return stepper->problem->rtol * scale + 4 * DBL_EPSILON * fabs(bracket->right);
 }
 
-static void weigh(HenonStepper *stepper) {
+static double tolerance(const HenonStepper *stepper, int i) {
     const saltus_problem *problem = stepper->problem;
-    double rtol = problem->rtol + DBL_EPSILON;
-    for (int i = 0; i < problem->size; i++) {
-        stepper->weights[i] = 1 / (problem->atol[i] + rtol * fabs(stepper->point[i]) + DBL_MIN);
-    }
-    stepper->weights[problem->size] = 1 / (henon_time_tolerance(stepper) + DBL_MIN);
+    return problem->atol[i] + (problem->rtol + DBL_EPSILON) * fabs(stepper->point[i]);
 }
 
-static bool is_accurate(const HenonStepper *stepper, int order, double error, double last_error) {
-    if (order == 1) {
-        return error <= NEGLIGIBLE;
+static void weigh(HenonStepper *stepper) {
+    int size = stepper->problem->size;
+    for (int i = 0; i < size; i++) {
+        stepper->weights[i] = 1 / (tolerance(stepper, i) + DBL_MIN);
     }
+    stepper->weights[size] = 1 / (henon_time_tolerance(stepper) + DBL_MIN);
+}
+
+static bool is_negligible(const HenonStepper *stepper, double dt) {
+    double enlarged = fabs(dt) * (1 / NEGLIGIBLE);
+    bool negligible = enlarged <= henon_time_tolerance(stepper);
+    for (int i = 0; negligible && i < stepper->problem->size; i++) {
+        negligible = enlarged * fabs(stepper->rates[i]) <= tolerance(stepper, i);
+    }
+    return negligible;
+}
+
+static bool is_accurate(const HenonStepper *stepper, double error, double last_error) {
     /* Rounding may keep the table from going lower than this. */
     if (error <= LAST_CHANGE && last_error <= LAST_CHANGE) {
         return true;
@@ -162,10 +175,7 @@ static bool is_off_the_slow_motion(const HenonStepper *stepper) {
            !(fabs(stepper->g[1] - stepper->dense_rate) <= 0.25 * fabs(stepper->dense_rate));
 }
 
-static saltus_outcome checked_step(HenonStepper *stepper, double dg) {
-    if (is_off_the_slow_motion(stepper)) {
-        return SALTUS_STUCK;
-    }
+static saltus_outcome adaptive_extrapolation(HenonStepper *stepper, double dg) {
     weigh(stepper);
     double last_error = INFINITY;
     for (int order = 1; order <= HENON_MAX_ORDER; order++) {
@@ -174,7 +184,7 @@ static saltus_outcome checked_step(HenonStepper *stepper, double dg) {
             return outcome;
         }
         double error = extrapolate(stepper, order);
-        if (is_accurate(stepper, order, error, last_error)) {
+        if (order > 1 && is_accurate(stepper, error, last_error)) {
             move(stepper->problem->size, stepper->point, 1, stepper->change, stepper->point);
             return SALTUS_DONE;
         }
@@ -184,6 +194,15 @@ static saltus_outcome checked_step(HenonStepper *stepper, double dg) {
         last_error = error;
     }
     return SALTUS_STUCK;
+}
+
+static saltus_outcome checked_step(HenonStepper *stepper, double dg) {
+    double dt = dg / stepper->g[1];
+    if (is_negligible(stepper, dt) && is_moving(stepper, stepper->g[1])) {
+        move(stepper->problem->size, stepper->point, dt, stepper->rates, stepper->point);
+        return SALTUS_DONE;
+    }
+    return is_off_the_slow_motion(stepper) ? SALTUS_STUCK : adaptive_extrapolation(stepper, dg);
 }
 
 /* The classical Runge-Kutta method, into `change`. */

@@ -28,7 +28,7 @@ Test(henon, adds_far_less_than_the_tolerance) {
 Test(henon, looks_at_the_dense_guard_once_and_integrates_the_rest) {
     Answer answer = by_henon("henon", (Mock){SHAPE_EXPONENTIAL, -0.02, 0.03, .rtol = 1e-12});
     cr_assert_eq(answer.trials, 1);
-    cr_assert_geq(answer.fields, 4);
+    cr_assert_geq(answer.fields, 2);
     cr_assert_leq(fabs(answer.time_error), 1e-15);
 }
 
