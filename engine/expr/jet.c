@@ -9,6 +9,12 @@ static bool has_own_recurrence(Op op) {
            (op >= OP_ADD && op <= OP_DIV);
 }
 
+static bool is_small_whole(const Graph *graph, Node node) {
+    const Term *term = graph_term(graph, node);
+    return term->op == OP_CONSTANT && term->value >= 1 && term->value <= 100 &&
+           term->value == floor(term->value);
+}
+
 /* The derivative that the recurrence of a function needs, or NO_NODE. */
 static Node needed_partial(Graph *graph, Node node, int which) {
     Term term = *graph_term(graph, node);
@@ -16,7 +22,7 @@ static Node needed_partial(Graph *graph, Node node, int which) {
         !graph_moves(graph, term.args[which])) {
         return NO_NODE;
     }
-    if (term.op == OP_POW && which == 0) {
+    if (term.op == OP_POW && which == 0 && !is_small_whole(graph, term.args[1])) {
         /* b*a^(b - 1) would call for ever lower powers. */
         Node ratio = graph_binary(graph, OP_DIV, node, term.args[0]);
         return derive_product(graph, term.args[1], ratio);

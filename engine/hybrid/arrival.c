@@ -102,14 +102,32 @@ static bool joins_schedule(const Run *run, const Reading *reading, double to) {
              gap <= run->settings.rtol * (to - run->settings.from)));
 }
 
-/* A function such as sqrt may have no value a rounding error beyond the guard. */
-static bool land_exactly(Run *run, int guard) {
+/* Finds the first point of the dense output at which a switch has its new sign. */
+static bool step_past(Run *run, int guard, int direction) {
+    const Reading *reading = &run->stage->readings[guard];
+    double to = smaller(run->stepping.step.end, run->due);
+    double gap = larger(0.25 * run_time_grain(run, run->t), fabs(reading->value / reading->rate));
+    bool applies = run->stepping.open && run->stage->mode->guards[guard].feeds &&
+                   reading_rate_counts(run, reading) && fabs(reading->value) <= reading->band;
+    for (int i = 0; applies && i < MOST_REDONE && direction * reading->value < 0 && run->t < to;
+         i++) {
+        if (!move_and_read(run, smaller(run->t + ldexp(gap, i), to))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A function such as sqrt may have no value a rounding error to one side of the guard. */
+static bool land_exactly(Run *run, int guard, int direction) {
     Stage *stage = run->stage;
     const Reading *reading = &stage->readings[guard];
     double value;
     int unknown = locate_coordinate(run, &stage->mode->guards[guard], 0, &value);
-    if (unknown < 0 || reading->value == 0 ||
-        fabs(reading->value) > TANGENT_SLACK * reading->band) {
+    if (unknown < 0) {
+        return step_past(run, guard, direction);
+    }
+    if (reading->value == 0 || fabs(reading->value) > TANGENT_SLACK * reading->band) {
         return true;
     }
     stage->y[unknown] = value;
@@ -119,7 +137,7 @@ static bool land_exactly(Run *run, int guard) {
 static void cross_and_run(Run *run, int guard, int direction, const char *located_by) {
     const Reading *reading = &run->stage->readings[guard];
     double residual = fabs(reading->value);
-    if (run->automaton->partial && !land_exactly(run, guard)) {
+    if (run->automaton->partial && !land_exactly(run, guard, direction)) {
         return;
     }
     instant_open(run, located_by);
@@ -127,7 +145,8 @@ static void cross_and_run(Run *run, int guard, int direction, const char *locate
     run->stepping.redone = run->stepping.capped_steps = 0;
     sides_cross(run, guard, direction);
     /* It may have come to rest on zero, and not gone through. */
-    run->instant.unsettled |= reading->value == 0 && reading->rate == 0 && run->automaton->partial;
+    run->instant.unsettled |= reading->value == 0 && reading->rate == 0 &&
+                              run->stage->mode->guards[guard].shape == GUARD_AFFINE;
     instant_run(run);
 }
 

@@ -33,6 +33,19 @@ static void catch_up_conditions(Run *run) {
     }
 }
 
+/* The last defence against a hang: instants that follow each other with no time between them. */
+static void check_progress(Run *run) {
+    Instant *instant = &run->instant;
+    instant->repeats =
+        run->t - instant->opened_at <= run_time_grain(run, run->t) ? instant->repeats + 1 : 0;
+    instant->opened_at = run->t;
+    if (instant->repeats > MOST_ROUNDS + 4 * run->stage->mode->guard_count) {
+        status_end(run, SALTUS_CHATTER,
+                   "a guard is met again and again without time passing; add hysteresis, or a mode "
+                   "for the motion along it");
+    }
+}
+
 void instant_open(Run *run, const char *located_by) {
     Instant *instant = &run->instant;
     instant->located_by = located_by;
@@ -40,6 +53,7 @@ void instant_open(Run *run, const char *located_by) {
     instant->round = instant->reversals = 0;
     instant->move.valid = instant->unsettled = false;
     instant->torn = -1;
+    check_progress(run);
     if (run->conditions_stale) {
         catch_up_conditions(run);
     }

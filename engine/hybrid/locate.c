@@ -57,39 +57,46 @@ static double guard_anywhere(void *context, double t, const double *y) {
     return stage->out[host->passage->guard] - host->passage->level;
 }
 
-/* Leaves a consistent point with its rates in Stage.trial. */
-static saltus_outcome complete_point(Stage *stage, double t, double *y) {
-    int size = stage->problem.size;
-    saltus_outcome outcome = algebraic_solve(stage, t, y);
-    memcpy(stage->trial, y, (size_t)size * sizeof *y);
-    return outcome == SALTUS_DONE ? problem_rates(stage, t, y, stage->trial + PART_RATES * size)
-                                  : outcome;
+/* Needs no program, and so costs nothing for the mode's other guards. */
+static void affine_reading(const Host *host, double t, const double *y, const double *rates,
+                           double g[2]) {
+    const double *frame = host->run->frame;
+    const Guard *guard = host->guard;
+    g[1] = frame[guard->time_weight];
+    g[0] = g[1] * t;
+    for (int i = 0; i < guard->weight_count; i++) {
+        Weight term = guard->weights[i];
+        g[0] += frame[term.weight] * y[term.unknown];
+        g[1] += frame[term.weight] * rates[term.unknown];
+    }
+    g[0] += frame[guard->offset];
+}
+
+static void curved_reading(const Host *host, double t, const double *y, const double *rates,
+                           double g[2]) {
+    Stage *stage = host->stage;
+    size_t bytes = (size_t)stage->problem.size * sizeof *y;
+    memcpy(stage->trial, y, bytes);
+    memcpy(stage->trial + PART_RATES * stage->problem.size, rates, bytes);
+    run_program(host->run, stage->mode->field, t, stage->trial, stage->out);
+    g[0] = stage->out[2 * host->guard->series_index];
+    g[1] = stage->out[2 * host->guard->series_index + 1];
 }
 
 static saltus_outcome field(void *context, double t, double *y, double *rates, double g[2]) {
     const Host *host = context;
     Stage *stage = host->stage;
-    int size = stage->problem.size;
-    const double *flows = stage->out;
-    if (stage->algebraic) {
-        saltus_outcome outcome = complete_point(stage, t, y);
-        if (outcome != SALTUS_DONE) {
-            return outcome;
-        }
-        y = stage->trial;
-        flows = stage->trial + PART_RATES * size;
+    saltus_outcome outcome = stage->algebraic ? algebraic_solve(stage, t, y) : SALTUS_DONE;
+    if (outcome == SALTUS_DONE) {
+        outcome = problem_rates(stage, t, y, rates);
     }
-    host->run->result.flow_evals++;
+    if (outcome != SALTUS_DONE) {
+        return outcome;
+    }
     host->run->result.guard_evals++;
-    run_program(host->run, stage->mode->field, t, y, stage->out);
-    g[0] = stage->out[size + 2 * host->passage->guard] - host->passage->level;
-    g[1] = stage->out[size + 2 * host->passage->guard + 1];
-    bool finite = isfinite(g[0]) && isfinite(g[1]);
-    for (int i = 0; i < size; i++) {
-        rates[i] = flows[i];
-        finite &= isfinite(flows[i]) != 0;
-    }
-    return finite ? SALTUS_DONE : SALTUS_UNDEFINED;
+    (host->is_polynomial ? affine_reading : curved_reading)(host, t, y, rates, g);
+    g[0] -= host->passage->level;
+    return isfinite(g[0]) && isfinite(g[1]) ? SALTUS_DONE : SALTUS_UNDEFINED;
 }
 
 static saltus_outcome integrate(void *context, double t, double *y) {

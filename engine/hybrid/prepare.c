@@ -150,6 +150,7 @@ static bool choose_direction(Run *run) {
     }
     settings->from *= direction;
     settings->until *= direction;
+    run->least_time = larger(fabs(settings->from), 1e-100 * fabs(settings->until));
     return run_goes_on(run);
 }
 

@@ -135,6 +135,8 @@ typedef struct {
     double residual;
     LIST(Pending) queue;
     int round, reversals;
+    double opened_at;
+    int repeats;    /* of instants at that time */
     bool unsettled; /* a side has changed that flows or other guards read */
     Move move;
     int torn, torn_region; /* the guard whose two flows point at it, or -1; the side it was on */
@@ -202,8 +204,9 @@ struct saltus_run {
 
     Settings settings; /* complete */
     bool prepared, started;
-    bool native;   /* machine code may be used */
-    double t, due; /* `due` is the next scheduled instant, or the end */
+    bool native;       /* machine code may be used */
+    double t, due;     /* `due` is the next scheduled instant, or the end */
+    double least_time; /* times count as no smaller than this for their rounding */
     Stage *stage;
     Stepping stepping;
     int64_t mark;
@@ -238,7 +241,7 @@ static inline double smaller(double a, double b) {
 
 /* Times that are closer than this differ only by rounding. */
 static inline double run_time_grain(const Run *run, double t) {
-    return 8 * DBL_EPSILON * larger(fabs(t), fabs(run->settings.from));
+    return 8 * DBL_EPSILON * larger(fabs(t), run->least_time);
 }
 
 static inline void run_program(const Run *run, const Program *program, double t, const double *y,

@@ -124,7 +124,7 @@ typedef struct {
 
     const Program *prelude, *flow, *shown;
     const Program *guard_values, *readings;
-    const Program *field;                 /* the flows, then each guard's value and rate */
+    const Program *field;                 /* each curved guard's value and rate */
     const Program *jacobian, *time_rates; /* NULL if the Jacobian is too large */
     saltus_pattern pattern;
     const JetTape *jets; /* the flows, then the guards; no guard's own tape is longer */

@@ -79,21 +79,25 @@ void compile_readings(Compiler *compiler) {
     int size = mode->plan.size;
     int count = mode->guard_count;
     Node *values = ARENA_NEW(compiler->scratch, Node, size + count);
-    Node *field = ARENA_NEW(compiler->scratch, Node, size + 2 * count);
+    Node *field = ARENA_NEW(compiler->scratch, Node, 2 * mode->curved_count);
     Node *readings = ARENA_NEW(compiler->scratch, Node, 4 * count);
     derive_rates(compiler);
     for (int i = 0; i < size; i++) {
-        values[i] = field[i] = mode->plan.flows[i];
+        values[i] = mode->plan.flows[i];
     }
     for (int i = 0; i < count; i++) {
         const Guard *guard = &mode->guards[i];
-        values[size + i] = field[size + 2 * i] = readings[4 * i] = guard->value;
-        field[size + 2 * i + 1] = readings[4 * i + 1] = guard->rate;
+        values[size + i] = readings[4 * i] = guard->value;
+        readings[4 * i + 1] = guard->rate;
+        if (guard->shape == GUARD_CURVED) {
+            field[2 * guard->series_index] = guard->value;
+            field[2 * guard->series_index + 1] = guard->rate;
+        }
         readings[4 * i + 2] = rewrite(compiler->bands, guard->value);
         readings[4 * i + 3] = rewrite(compiler->bands, guard->rate);
     }
     mode->guard_values = compile_program(compiler, values + size, count);
-    mode->field = compile_program(compiler, field, size + 2 * count);
+    mode->field = compile_program(compiler, field, 2 * mode->curved_count);
     mode->readings = compile_program(compiler, readings, 4 * count);
     if (count > 0 || compiler->automaton->has_poles) {
         mode->jets = jet_build(&compiler->programs, compiler->graph, values, size + count);

@@ -36,7 +36,7 @@ Outcome *outcome_open(const char *text, Pairing pairing) {
     cr_assert(saltus_run_choose(outcome->run, "solver", pairing.solver, NULL) &&
               saltus_run_choose(outcome->run, "locator", pairing.locator, NULL) &&
               saltus_run_choose(outcome->run, "native", "off", NULL) &&
-              saltus_run_tune(outcome->run, "max_steps", 2e7, NULL));
+              saltus_run_tune(outcome->run, "max_steps", 2e6, NULL));
     saltus_run_on_event(outcome->run, log_event, outcome);
     outcome->result = saltus_run_result(outcome->run);
     return outcome;

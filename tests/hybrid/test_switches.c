@@ -131,3 +131,13 @@ Test(switches, a_knot_makes_a_condition_true) {
         expect_count(run, "through", 0);
     }
 }
+
+Test(switches, a_branch_that_begins_with_its_domain_on_a_curved_guard) {
+    const char *text = "states: {s: -1, x: 0}\n"
+                       "flow: {s: 1.1, x: 'if(sin(s) > 0, sqrt(sin(s))*cos(s), 0)'}\n"
+                       "run: {until: 40, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "x", 0, 1e-7);
+    }
+}
