@@ -59,14 +59,14 @@ static int width_of(const Bundle *bundle) {
 static void emit_weighing(Text *text, const Bundle *bundle, const char *weight) {
     bool any = false;
     for (int lane = 0; lane < bundle->lanes; lane++) {
-        any = any || bundle->weighted[lane];
+        any = any || bundle->weighted[lane] != 0;
     }
     if (!any) {
         return;
     }
     text_add(text, " * (V%d){", width_of(bundle));
     for (int lane = 0; lane < width_of(bundle); lane++) {
-        text_add(text, "%s, ", bundle->weighted[lane] ? weight : "1");
+        text_add(text, "%s, ", bundle->weighted[lane] != 0 ? weight : "1");
     }
     text_add(text, "}");
 }

@@ -8,43 +8,59 @@
 #define WITH_FMA
 #endif
 
-typedef double Lanes
-    __attribute__((vector_size(SERIES_LANES * sizeof(double)), aligned(8), may_alias));
+typedef double Lanes __attribute__((vector_size(SERIES_LANES * sizeof(double)), aligned(8)));
 
 INLINE double multiply_add(bool fused, double a, double b, double c) {
     return fused ? __builtin_fma(a, b, c) : a * b + c;
 }
 
 /* Vectors go by pointer, since their calling convention depends on the instruction set. */
+WITH_FMA static inline void fuse_lanes(Lanes *result, const Lanes *a, const Lanes *b,
+                                       const Lanes *c) {
+#if defined(__x86_64__)
+    *result = __builtin_ia32_vfmaddpd256(*a, *b, *c);
+#else
+    for (int lane = 0; lane < SERIES_LANES; lane++) {
+        (*result)[lane] = fma((*a)[lane], (*b)[lane], (*c)[lane]);
+    }
+#endif
+}
+
 INLINE void multiply_add_lanes(bool fused, Lanes *result, const Lanes *a, const Lanes *b,
                                const Lanes *c) {
-    Lanes x = *a;
-    Lanes y = *b;
-    Lanes z = *c;
-    *result = (Lanes){multiply_add(fused, x[0], y[0], z[0]), multiply_add(fused, x[1], y[1], z[1]),
-                      multiply_add(fused, x[2], y[2], z[2]), multiply_add(fused, x[3], y[3], z[3])};
+    if (fused) {
+        fuse_lanes(result, a, b, c);
+    } else {
+        *result = *a * *b + *c;
+    }
 }
 
 /* From the middle outward in two sums, so that the newest coefficients are needed last. */
-INLINE void convolve(bool fused, const Bundle *bundle, const Lanes *history, int k, Lanes *result) {
+INLINE void convolve(bool fused, const Bundle *bundle, const Lanes *history, long k,
+                     Lanes *result) {
     const Lanes *left = history;
     const Lanes *right = history + SALTUS_MAX_DEGREE + 1;
-    int reach = bundle->reach;
+    long reach = bundle->reach;
+    long j = k / 2 < reach ? k / 2 : reach;
     Lanes low = {0};
     Lanes high = {0};
-    for (int j = k / 2 < reach ? k / 2 : reach; j > 0; j--) {
+    if (2 * j == k) {
+        multiply_add_lanes(fused, &low, &left[j], &right[j], &low);
+        j--;
+    }
+    for (long last = k - reach > 1 ? k - reach : 1; j >= last; j--) {
         multiply_add_lanes(fused, &low, &left[j], &right[k - j], &low);
-        if (k - j > j && k - j <= reach) {
-            multiply_add_lanes(fused, &high, &left[k - j], &right[j], &high);
-        }
+        multiply_add_lanes(fused, &high, &left[k - j], &right[j], &high);
+    }
+    for (; j > 0; j--) {
+        multiply_add_lanes(fused, &low, &left[j], &right[k - j], &low);
     }
     *result = low + high;
 }
 
 INLINE void weigh(const Bundle *bundle, double weight, Lanes *lanes) {
-    const bool *weighted = bundle->weighted;
-    *lanes *= (Lanes){weighted[0] ? weight : 1, weighted[1] ? weight : 1, weighted[2] ? weight : 1,
-                      weighted[3] ? weight : 1};
+    Lanes chosen = *(const Lanes *)bundle->weighted;
+    *lanes *= chosen * weight + (1 - chosen);
 }
 
 INLINE void convolve_bundles(bool fused, const SeriesMemory *memory, int k) {

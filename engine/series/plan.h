@@ -44,7 +44,7 @@ typedef struct {
     int lanes;
     int reach; /* left[j] is zero beyond it */
     int32_t left[SERIES_LANES], right[SERIES_LANES];
-    bool weighted[SERIES_LANES];
+    double weighted[SERIES_LANES]; /* 1 or 0 */
 } Bundle;
 
 /* Machine code for series_interpret. */

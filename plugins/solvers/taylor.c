@@ -12,7 +12,7 @@ enum {
     MOST_ORDER = 26,
     RESCALINGS = 8,
     LONGEST_CRAWL = 256,
-    STEPS_BETWEEN_LOOKS = 8, /* for stiffness */
+    STEPS_BETWEEN_LOOKS = 7, /* for stiffness */
     SIGNS_OF_STIFFNESS = 3,
     STEPS_WORTH_A_SWITCH = 64,
 };
@@ -235,14 +235,18 @@ static bool crawls(Taylor *taylor, double h) {
     return taylor->crawling > LONGEST_CRAWL;
 }
 
+/* A stiff solver starts slowly, so it gains only on a long stretch between restarts: one that lies
+ * ahead, or, where max_step keeps the limit near, one that lies behind. */
 static void watch_stiffness(Taylor *taylor, double s, double limit) {
     if (taylor->steps % STEPS_BETWEEN_LOOKS != STEPS_BETWEEN_LOOKS - 1 ||
         !taylor->problem->may_yield) {
         return;
     }
-    bool worth_it = limit - taylor->t > STEPS_WORTH_A_SWITCH * s * taylor->scale;
-    taylor->stiff_signs = worth_it && taylor_looks_stiff(taylor, s) ? taylor->stiff_signs + 1 : 0;
-    taylor->stiff = taylor->stiff_signs >= SIGNS_OF_STIFFNESS;
+    double steps_ahead = (limit - taylor->t) / (s * taylor->scale);
+    if (steps_ahead > (taylor->steps > 2 * STEPS_WORTH_A_SWITCH ? 2 : STEPS_WORTH_A_SWITCH)) {
+        taylor->stiff_signs = taylor_looks_stiff(taylor, s) ? taylor->stiff_signs + 1 : 0;
+        taylor->stiff = taylor->stiff_signs >= SIGNS_OF_STIFFNESS;
+    }
 }
 
 static saltus_outcome adaptive_step(Taylor *taylor, double limit, saltus_step *step) {

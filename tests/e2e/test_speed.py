@@ -99,18 +99,29 @@ def test_no_name_from_the_scenario_reaches_the_compiler(saltus, cache):
     assert entries and not any(b"telltale" in entry for entry in entries)
 
 
-def test_auto_leaves_taylor_for_a_stiff_mode_only(saltus):
+@pytest.mark.parametrize("max_step", [10, 0.01])
+def test_auto_leaves_taylor_for_a_stiff_mode_only(saltus, max_step):
     model = saltus.write("""
         parameters: {k: 1}
         states: {x: 0}
         flow: {x: k*(sin(t) - x) + cos(t)}
         run: {until: 10}
     """)
-    for k, solvers in ((1, "taylor"), (1e7, "taylor+cvode-bdf")):
-        result = saltus.json("run", model, "--set", f"k={k}")
+    for k, solvers in ((1, "taylor"), (1e4, "taylor+cvode-bdf"), (1e7, "taylor+cvode-bdf")):
+        result = saltus.json("run", model, "--set", f"k={k}", "--max-step", max_step)
         assert result["solver"] == solvers
         assert result["stats"]["steps"] < 2000
         assert result["final"]["x"] == pytest.approx(math.sin(10), abs=1e-7)
+
+
+def test_a_finely_divided_rod_is_stiff(saltus):
+    cells = range(1, 100)
+    lines = ["parameters: {T0: 1, T100: 0}", "states:", *(f"  T{i}: 0" for i in cells), "flow:"]
+    lines += [f"  T{i}: 1e4*(T{i - 1} - 2*T{i} + T{i + 1})" for i in cells]
+    result = saltus.json("run", saltus.write("\n".join([*lines, "run: {until: 10}"])))
+    assert result["solver"] == "taylor+cvode-bdf"
+    assert result["stats"]["steps"] < 1000
+    assert result["final"]["T30"] == pytest.approx(0.7, abs=1e-7)
 
 
 @pytest.mark.parametrize(

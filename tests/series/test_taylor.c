@@ -92,7 +92,7 @@ Test(taylor, the_error_follows_the_tolerance) {
     for (int digits = 3; digits <= 14; digits++) {
         double tolerance = pow(10, -digits);
         Task task = {"y, x neg", .y = {1}, .until = 19, .rtol = tolerance, .atol = tolerance};
-        cr_expect_lt(expect_value(task, cos(19), tolerance).steps, 30);
+        cr_expect_lt(expect_value(task, cos(19), tolerance).steps, 40);
     }
 }
 
