@@ -188,25 +188,37 @@ double csv_number(Csv *csv, const CsvLayout *layout, int row, int column, const 
     return negative ? -value : value;
 }
 
-static const char *const *read_names(const Csv *csv, const CsvLayout *layout, Arena *arena) {
+/* Leaves in `columns` those that have a name. One without must be empty. */
+static void read_names(const Csv *csv, const CsvLayout *layout, saltus_table *table, int *columns) {
     if (layout->header < 0) {
         csv_refuse(csv, 0, 0, "the table needs a header row that names its columns");
     }
+    Arena *arena = csv->reader->arena;
     const char **names = ARENA_NEW(arena, const char *, layout->width);
     NameIndex seen = {.arena = csv->arena};
     for (int column = 0; column < layout->width; column++) {
-        names[column] = csv_text(csv, arena, layout->header, column);
-        if (!names[column][0]) {
+        const char *name = csv_text(csv, arena, layout->header, column);
+        if (name_get(&seen, name) >= 0) {
+            csv_refuse(csv, layout->header, column, "two columns are named %s",
+                       quoted(csv->reader, name));
+        }
+        if (name[0]) {
+            name_put(&seen, name, column);
+            columns[seen.count - 1] = column;
+            names[seen.count - 1] = name;
+        }
+    }
+    table->names = names;
+    table->column_count = seen.count;
+}
+
+static void check_unnamed_cells(const Csv *csv, const CsvLayout *layout, int row) {
+    for (int column = 0; column < csv_width(csv, row) && column < layout->width; column++) {
+        if (csv_cell(csv, row, column).length && !csv_cell(csv, layout->header, column).length) {
             csv_refuse(csv, layout->header, column, "column %d has no name; name it or remove it",
                        column + 1);
         }
-        if (name_get(&seen, names[column]) >= 0) {
-            csv_refuse(csv, layout->header, column, "two columns are named %s",
-                       quoted(csv->reader, names[column]));
-        }
-        name_put(&seen, names[column], column);
     }
-    return names;
 }
 
 void csv_read_table(Csv *csv, saltus_table *table) {
@@ -217,17 +229,20 @@ void csv_read_table(Csv *csv, saltus_table *table) {
         csv_split(csv, '\n');
         layout = csv_layout(csv, NULL);
     }
-    table->column_count = layout.width;
-    table->names = read_names(csv, &layout, arena);
-    table->row_count = (size_t)(csv->row_count - layout.first);
+    int *columns = ARENA_NEW(csv->arena, int, layout.width);
+    *table = (saltus_table){.row_count = (size_t)(csv->row_count - layout.first)};
+    read_names(csv, &layout, table, columns);
 
     /* A short row is refused before its cells are stored, so this is room enough. */
     double *cells = ARENA_NEW(arena, double, csv->cells.count);
     table->cells = cells;
     for (int row = layout.first; row < csv->row_count; row++) {
-        for (int column = 0; column < layout.width; column++) {
+        if (table->column_count < layout.width) {
+            check_unnamed_cells(csv, &layout, row);
+        }
+        for (int i = 0; i < table->column_count; i++) {
             const char *plain;
-            double value = csv_number(csv, &layout, row, column, &plain);
+            double value = csv_number(csv, &layout, row, columns[i], &plain);
             *cells++ = value;
         }
     }

@@ -190,6 +190,13 @@ static void read_class(Loader *loader, EventDraft *draft, const Item *item) {
 
 static void read_event(Loader *loader, EventDraft *draft, const Entry *entry) {
     Entry fields[FIELD_COUNT] = {0};
+    for (int key = WHEN; key <= EVERY && entry->value->kind == ITEM_TEXT; key++) {
+        if (strcmp(entry->key->text, EVENT_KEYS[key]) == 0) {
+            refuse(loader->reader, entry->key->where,
+                   "'%s' belongs to an event; give the event a name and indent its keys under that",
+                   EVENT_KEYS[key]);
+        }
+    }
     read_fields(loader->reader, entry->value, "an event", EVENT_KEYS, fields);
     draft->event.name = read_label(loader, entry->key);
     draft->event.where = entry->key->where;

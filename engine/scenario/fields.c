@@ -150,11 +150,26 @@ int find_key(Reader *reader, const Item *key, const char *what, const char *cons
     return place;
 }
 
+/* An unknown key right below a key that has nothing under it. */
+static bool lost_its_indent(const Entry *entry, const char *const *keys) {
+    Nearest nearest = {.word = entry->key->text};
+    bool below_empty = entry[-1].value->kind == ITEM_EMPTY &&
+                       entry[-1].key->where.column == entry->key->where.column;
+    for (int i = 0; below_empty && keys[i]; i++) {
+        nearest_offer(&nearest, keys[i]);
+    }
+    return below_empty && !nearest.best;
+}
+
 void read_fields(Reader *reader, const Item *item, const char *what, const char *const *keys,
                  Entry *fields) {
     const Item *map = expect_map(reader, item, what);
     for (int i = 0; i < map->count; i++) {
         const Entry *entry = &map->entries[i];
+        if (i > 0 && lost_its_indent(entry, keys)) {
+            refuse(reader, entry->key->where, "unknown key %s in %s; to put it under %s, indent it",
+                   quoted(reader, entry->key->text), what, quoted(reader, entry[-1].key->text));
+        }
         int place = find_key(reader, entry->key, what, keys);
         if (place >= 0 && (!fields[place].key || strcmp(entry->key->text, keys[place]) == 0)) {
             fields[place] = *entry;

@@ -157,6 +157,9 @@ Node build_midpoint(Loader *loader, Node low, Node high, Position where) {
 static void build_initial_value(Loader *loader, const Symbol *symbol) {
     bool parameter = symbol->meaning == MEANS_PARAMETER;
     const char *what = parameter ? "a parameter" : "an initial value";
+    if (symbol->meaning == MEANS_OUTPUT) {
+        what = "an output's initial value (unlike a 'define')";
+    }
     Variable *variable = &loader->variables.items[symbol->variable];
     variable->initial = build_finite(loader, symbol->value, what);
     if (symbol->upper) {

@@ -118,6 +118,13 @@ Test(csv, a_table_of_cases_is_numbers_throughout) {
     }
 }
 
+Test(csv, an_empty_column_is_left_out) {
+    const saltus_table *table = saltus_table_read(write_csv("a,,b\n1,,2\n"), NULL);
+    cr_assert_not_null(table);
+    cr_expect(table->column_count == 2 && !strcmp(table->names[1], "b") && table->cells[1] == 2);
+    saltus_table_free(table);
+}
+
 Test(csv, a_single_column_may_have_decimal_commas) {
     const saltus_table *table = saltus_table_read(write_csv("g\n9,81\n10\n1,62\n"), NULL);
     cr_assert_not_null(table);
