@@ -1,5 +1,5 @@
 /* The solvers that are a Runge-Kutta table on ARKODE. */
-#include "solvers/common/driver.h"
+#include "solvers/arkode.h"
 #include "solvers/solvers.h"
 #include "solvers/sundials/table.h"
 #include "solvers/tables.h"

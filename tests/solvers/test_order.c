@@ -164,3 +164,12 @@ Test(order, tables_that_cannot_run_are_refused) {
         rig_close(&rig);
     }
 }
+
+Test(order, fixed_steps_cost_their_stages_and_no_more) {
+    const char *const names[] = {"ode1", "ode2", "ode3", "ode4", "ode5", "ode8", "ode14x"};
+    const int costs[] = {1, 2, 3, 4, 6, 13 + 15, 15};
+    for (int i = 0; i < 7; i++) {
+        Rig rig = measure((Rig){.solver = rig_solver(names[i]), .step = 0.125}, false);
+        cr_expect_eq(rig.evaluations, costs[i] * rig.steps, "%s: %d", rig.name, rig.evaluations);
+    }
+}

@@ -9,6 +9,11 @@
 #include <stdbool.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
+/* SUNDIALS fixes the signatures of callbacks, and no model needs all their parameters. */
+#define UNUSED __attribute__((unused))
+#define Y(i) NV_Ith_S(state, i)
+#define J(i, j) SM_ELEMENT_D(matrix, i, j)
+
 enum { MOST_UNKNOWNS = 4, MOST_GUARDS = 2, MOST_EVENTS = 32768 };
 
 /* Each callback's user data is an int, the mode, which starts at 0. */

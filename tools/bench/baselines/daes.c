@@ -2,13 +2,9 @@
 
 #include <math.h>
 
-#define Y(i) NV_Ith_S(state, i)
 #define RATE(i) NV_Ith_S(rates, i)
 #define R(i) NV_Ith_S(residuals, i)
-#define J(i, j) SM_ELEMENT_D(matrix, i, j)
 
-/* SUNDIALS fixes these signatures, and no model needs all their parameters. */
-#define UNUSED __attribute__((unused))
 #define RESIDUAL(name)                                                                             \
     static int name(UNUSED double t, N_Vector state, N_Vector rates, N_Vector residuals,           \
                     UNUSED void *mode)

@@ -2,12 +2,8 @@
 
 #include <math.h>
 
-#define Y(i) NV_Ith_S(state, i)
 #define F(i) NV_Ith_S(rates, i)
-#define J(i, j) SM_ELEMENT_D(matrix, i, j)
 
-/* SUNDIALS fixes these signatures, and no model needs all their parameters. */
-#define UNUSED __attribute__((unused))
 #define FLOW(name)                                                                                 \
     static int name(UNUSED double t, N_Vector state, N_Vector rates, UNUSED void *mode)
 #define GUARDS(name) static int name(UNUSED double t, N_Vector state, double *g, UNUSED void *mode)
