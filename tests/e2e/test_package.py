@@ -181,7 +181,8 @@ def test_a_clone_builds_without_mpi_and_criterion_and_installs(
 ):
     clone = tmp_path / "a clone"
     run("git", "clone", "-q", git_url, clone)
-    options = ["-B", "build", "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON"]
+    quick = "-DCMAKE_C_FLAGS_RELEASE=-O0"  # the other tests have the optimised build
+    options = ["-B", "build", "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", quick]
     assert "Criterion" in run("cmake", *options, cwd=clone, env=without_criterion)
     assert "CMAKE_BUILD_TYPE:STRING=Release" in (clone / "build/CMakeCache.txt").read_text()
 

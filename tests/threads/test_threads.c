@@ -1,10 +1,13 @@
-/* Separate runs on separate threads. CI also runs these under ThreadSanitizer. */
+/* Separate runs on separate threads. CI also runs this under ThreadSanitizer, where Criterion
+ * cannot start, so it is a plain program. */
 #include "saltus/saltus.h"
 
-#include <criterion/criterion.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 enum { THREADS = 4, ROUNDS = 3 };
 
@@ -23,6 +26,15 @@ static const char SCENARIO[] = "parameters: {g: 9.81, e: 0.8}\n"
                                "    algebraic: {f: 0}\n"
                                "    equations: [f + f^3 = -spring(h)]\n"
                                "run: {until: 6}\n";
+
+static void require(bool holds, const char *what) {
+    if (!holds) {
+        fprintf(stderr, "failed: %s\n", what);
+        exit(1);
+    }
+}
+
+#define REQUIRE(condition) require(condition, #condition)
 
 typedef struct Job {
     const saltus_model *model;
@@ -65,20 +77,21 @@ static void *work(void *argument) {
 static saltus_model *load(const char *text) {
     saltus_error *error = NULL;
     saltus_model *model = saltus_load_string(text, strlen(text), "threads", NULL, 0, &error);
-    cr_assert(model, "%s", saltus_error_message(error));
+    require(model, error ? saltus_error_message(error) : "");
     return model;
 }
 
 /* The threads come first, so that they race for whatever the model sets up on first use. */
 static void check_against_serial_runs(const char *solver, const char *locator, const char *native) {
+    printf("%s with %s, native %s\n", solver, locator, native);
     saltus_model *model = load(SCENARIO);
     pthread_barrier_t start;
     pthread_t threads[THREADS];
     Job jobs[THREADS];
-    cr_assert_eq(pthread_barrier_init(&start, NULL, THREADS), 0);
+    REQUIRE(pthread_barrier_init(&start, NULL, THREADS) == 0);
     for (int i = 0; i < THREADS; i++) {
         jobs[i] = (Job){model, solver, locator, native, .height = 8 + i, .start = &start};
-        cr_assert_eq(pthread_create(&threads[i], NULL, work, &jobs[i]), 0);
+        REQUIRE(pthread_create(&threads[i], NULL, work, &jobs[i]) == 0);
     }
     for (int i = 0; i < THREADS; i++) {
         pthread_join(threads[i], NULL);
@@ -86,25 +99,12 @@ static void check_against_serial_runs(const char *solver, const char *locator, c
     for (int i = 0; i < THREADS; i++) {
         Job alone = {model, solver, locator, native, .height = jobs[i].height};
         work(&alone);
-        cr_expect_eq(jobs[i].status, SALTUS_FINISHED, "%s with %s", solver, locator);
-        cr_expect_float_eq(jobs[i].first_event, sqrt(2 * jobs[i].height / 9.81), 1e-6);
-        cr_expect_eq(jobs[i].final_height, alone.final_height, "%s with %s", solver, locator);
+        REQUIRE(jobs[i].status == SALTUS_FINISHED);
+        REQUIRE(fabs(jobs[i].first_event - sqrt(2 * jobs[i].height / 9.81)) <= 1e-6);
+        REQUIRE(jobs[i].final_height == alone.final_height);
     }
     pthread_barrier_destroy(&start);
     saltus_model_free(model);
-}
-
-Test(threads, runs_that_share_a_model_match_serial_runs) {
-    check_against_serial_runs("auto", "auto", "auto");
-    check_against_serial_runs("cvode-bdf", "henon", "off");
-    check_against_serial_runs("cvode-adams", "sundials", "off");
-    check_against_serial_runs("ode45", "bisection", "off");
-    check_against_serial_runs("taylor", "auto", "off");
-}
-
-Test(threads, runs_that_share_native_code_match_serial_runs) {
-    check_against_serial_runs("taylor", "auto", "on");
-    check_against_serial_runs("cvode-bdf", "henon", "on");
 }
 
 static bool note_start(void *started, const saltus_event *event) {
@@ -118,20 +118,32 @@ static void *run_to_end(void *run) {
     return NULL;
 }
 
-Test(threads, another_thread_can_interrupt_a_run, .timeout = 60) {
+static void check_interrupt_from_another_thread(void) {
     saltus_model *model = load("states: {x: 0}\nflow: {x: 1}\n"
                                "events: {wrap: {when: x >= 1, set: {x: 0}}}\nrun: {until: 1e11}\n");
     saltus_run *run = saltus_run_create(model, NULL);
     atomic_bool started = false;
     saltus_run_on_event(run, note_start, &started);
     pthread_t thread;
-    cr_assert_eq(pthread_create(&thread, NULL, run_to_end, run), 0);
+    REQUIRE(pthread_create(&thread, NULL, run_to_end, run) == 0);
     while (!atomic_load(&started)) {
         sched_yield();
     }
     saltus_run_interrupt(run);
     pthread_join(thread, NULL);
-    cr_expect_eq(saltus_run_result(run)->status, SALTUS_INTERRUPTED);
+    REQUIRE(saltus_run_result(run)->status == SALTUS_INTERRUPTED);
     saltus_run_free(run);
     saltus_model_free(model);
+}
+
+int main(void) {
+    check_against_serial_runs("auto", "auto", "auto");
+    check_against_serial_runs("cvode-bdf", "henon", "off");
+    check_against_serial_runs("cvode-adams", "sundials", "off");
+    check_against_serial_runs("ode45", "bisection", "off");
+    check_against_serial_runs("taylor", "auto", "off");
+    check_against_serial_runs("taylor", "auto", "on");
+    check_against_serial_runs("cvode-bdf", "henon", "on");
+    check_interrupt_from_another_thread();
+    return 0;
 }
