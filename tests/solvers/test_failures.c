@@ -62,3 +62,14 @@ Test(failures, an_unstable_fixed_step_fails_instead_of_finishing) {
         rig_close(&rig);
     }
 }
+
+/* Here each ulp of the time takes hundreds of steps, and there are millions of ulps to go. */
+Test(failures, steps_far_below_the_rounding_of_the_time_are_given_up) {
+    FOR_SOLVERS(solver, 0, SALTUS_SOLVER_FIXED_STEP | SALTUS_SOLVER_STIFF) {
+        Rig rig = {.solver = solver, .equations = &decay, .p = 1e10, .from = 1e9};
+        rig_open(&rig);
+        cr_expect_neq(run_until_failure(&rig, 1e9 + 1), SALTUS_DONE, "%s", rig.name);
+        cr_expect_lt(rig.evaluations, 200000, "%s", rig.name);
+        rig_close(&rig);
+    }
+}

@@ -14,9 +14,9 @@
 #define RUNAWAY 1e100
 
 enum {
-    MOST_IDLE_STEPS = 5000, /* in a row, each too short to change the engine's time */
-    MOST_RETRIES = 200,     /* of one step */
-    MOST_SHORTENED = 200    /* fixed steps in a row */
+    MOST_IDLE_STEPS = 10000,
+    MOST_RETRIES = 200,  /* of one step */
+    MOST_SHORTENED = 200 /* fixed steps in a row */
 };
 
 void *driver_create(size_t bytes, const saltus_problem *problem, const Method *method, int degree) {
@@ -63,7 +63,7 @@ saltus_outcome driver_restart(void *self, const saltus_start *start) {
     driver->epoch = driver->now = driver->step_end = driver->ready = start->t;
     driver->reached = driver->reported = 0;
     driver->begun = driver->met_undefined = false;
-    driver->shortened = 0;
+    driver->shortened = driver->idle = 0;
     accuracy_refresh(driver);
     return driver->fixed_step && !(driver->problem->step > 0) ? SALTUS_STUCK : SALTUS_DONE;
 }
@@ -219,7 +219,7 @@ static saltus_outcome get_ahead(Driver *driver) {
     saltus_outcome outcome = driver->begun ? SALTUS_DONE : begin(driver);
     int calls = 0;
     while (outcome == SALTUS_DONE && driver->ready <= driver->now) {
-        if (calls++ == MOST_IDLE_STEPS) {
+        if (calls++ > 0 && ++driver->idle > MOST_IDLE_STEPS) {
             return driver->met_undefined ? SALTUS_UNDEFINED : SALTUS_STUCK;
         }
         driver->evaluated = false;
@@ -228,6 +228,7 @@ static saltus_outcome get_ahead(Driver *driver) {
             read_progress(driver);
         }
     }
+    driver->idle = calls > 1 ? driver->idle : 0;
     if (outcome == SALTUS_DONE && !driver->bridging && driver->evaluated &&
         (driver->method->multistep || calls > 1)) {
         Polynomial *dense = &driver->dense;

@@ -66,6 +66,9 @@ struct Driver {
     double undefined_at; /* local time */
     int shortened;       /* fixed steps since the last one that was not cut short by a failure */
 
+    int idle; /* steps that did not change the engine's time, since it last moved at the first try
+               */
+
     double *scratch; /* three vectors, for the driver's own probes */
 };
 
