@@ -88,6 +88,16 @@ def test_a_cell_is_empty_where_the_mode_lacks_the_variable(saltus):
     assert (list(swap["before"]), list(swap["after"])) == (["x"], ["y"])
 
 
+def test_names_stay_text(saltus):
+    mode, event = "=cmd|' /C calc'!A0", '@a,"b"'
+    modes = {mode: {"flow": {"x": 1}, "events": {event: {"when": "x >= 1"}}}}
+    model = saltus.write(json.dumps({"states": {"x": 0}, "modes": modes, "run": {"until": 2}}))
+    result = saltus.json("run", model, "-orows.csv", "--events", "events.csv")
+    assert (result["mode"], result["events"][0]["name"]) == (mode, event)
+    assert saltus.csv("rows.csv")[0]["mode"] == "'" + mode
+    assert saltus.csv("events.csv")[0]["name"] == "'" + event
+
+
 def test_values_that_are_not_finite(saltus):
     model = saltus.write("""
         states: {x: 0}

@@ -115,6 +115,7 @@ def test_the_bytes_do_not_depend_on_the_threads(saltus, ball, solver):
         ("--vary e=0:0.1:1", "COUNT"),
         ("--vary e=0:1:0.1", "COUNT"),
         ("--vary e=1,,2", "missing"),
+        ("--vary e=[1,2]", "--random"),
         ("--vary e=1,2 --vary e=3,4", "twice"),
         ("--vary e=1,2 --set e=3", "is varied"),
         ("--vary e=0:1:1e6 --vary g=0:1:1e6", "limit"),

@@ -70,3 +70,14 @@ int complain_of_result(const saltus_result *result) {
 bool ran_out_of_memory(const saltus_result *result) {
     return result->status == SALTUS_FAILED && strcmp(result->message, "out of memory") == 0;
 }
+
+void flatten_message(char *line, size_t size, const char *message) {
+    size_t length = 0;
+    for (; *message && length + 1 < size; message++) {
+        bool space = *message == '\n' || *message == ' ';
+        if (!space || (length > 0 && line[length - 1] != ' ')) {
+            line[length++] = space ? ' ' : *message;
+        }
+    }
+    line[length] = '\0';
+}

@@ -26,4 +26,7 @@ int complain_of_result(const saltus_result *result);
 
 bool ran_out_of_memory(const saltus_result *result);
 
+/* Copies a message onto one line, cut to fit `size`. */
+void flatten_message(char *line, size_t size, const char *message);
+
 #endif

@@ -51,8 +51,8 @@ static Argument split_flag(const Command *chosen, const char *word) {
     if (found) {
         return (Argument){found, word[length] ? word + length + 1 : NULL};
     }
-    /* Digits only: -output must not be taken for -o utput. */
-    bool joined = word[1] != '-' && word[2 + strspn(word + 2, "0123456789")] == '\0';
+    /* Only a number or a file's name: -output must not be taken for -o utput. */
+    bool joined = word[1] != '-' && !word[length] && strpbrk(word + 2, "0123456789./");
     return (Argument){joined ? find_option(chosen, word, 2) : NULL, word + 2};
 }
 
@@ -87,9 +87,11 @@ static int take_file(Arguments *given, const Command *chosen, const char *word) 
         return complain(EXIT_USAGE, "%s takes no file, but got '%s'", chosen->name, word);
     }
     if (given->file) {
+        const char *hint = strchr(word, '=')              ? "; each NAME=VALUE needs its own flag"
+                           : strcmp(word, "summary") == 0 ? "; write --json=summary"
+                                                          : "";
         return complain(EXIT_USAGE, "%s takes one scenario, but got '%s' and '%s'%s", chosen->name,
-                        given->file, word,
-                        strchr(word, '=') ? "; each NAME=VALUE needs its own flag" : "");
+                        given->file, word, hint);
     }
     given->file = word;
     return EXIT_OK;

@@ -5,6 +5,7 @@
 #include "compare/match.h"
 #include "record/columns.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -185,6 +186,7 @@ static size_t gather_truth(Reference *self, const saltus_model *model, bool use_
 
 static void describe(Reference *self, size_t listed, double factor) {
     const Trial *tight = &self->tight;
+    self->resolution = 4 * DBL_EPSILON * fmax(fabs(tight->result.from), fabs(tight->result.t));
     if (listed > 0) {
         APPEND(self->origin, "the scenario's reference");
     }
@@ -195,6 +197,7 @@ static void describe(Reference *self, size_t listed, double factor) {
     if (listed == 0 || listed < self->truth.count) {
         APPEND(self->origin, "a tighter run (%s with the brent locator at rtol %.2g)",
                *tight->solvers ? tight->solvers : "no solver", tight->result.rtol);
+        self->resolution += tight->result.rtol * fabs(tight->result.t - tight->result.from);
         if (factor > 0.011) {
             APPEND(self->caveats, "There is little room below this tolerance, so the errors "
                                   "include those of the tighter run.\n");

@@ -8,9 +8,10 @@
 typedef struct {
     saltus_run *run;
     Trial tight;
-    double rtol;    /* that the competitors are given */
-    Log truth;      /* the scenario's times, and the tight run's for the rest */
-    double horizon; /* in the direction of travel; infinite if all events count */
+    double rtol;       /* that the competitors are given */
+    Log truth;         /* the scenario's times, and the tight run's for the rest */
+    double horizon;    /* in the direction of travel; infinite if all events count */
+    double resolution; /* errors in time below this cannot be told apart */
     char origin[400];
     char caveats[1000]; /* a line each */
 } Reference;

@@ -37,8 +37,7 @@ static void keep_result(Trial *trial, const saltus_result *result) {
     trial->result.message = trial->result.solvers = trial->result.locator = NULL;
     trial->result.values = NULL;
     snprintf(trial->solvers, sizeof trial->solvers, "%s", result->solvers);
-    snprintf(trial->message, sizeof trial->message, "%.*s", (int)strcspn(result->message, "\n"),
-             result->message);
+    flatten_message(trial->message, sizeof trial->message, result->message);
     if (result->status == SALTUS_INTERRUPTED && trial->log.count == trial->most_events) {
         trial->result.status = SALTUS_FAILED;
         snprintf(trial->message, sizeof trial->message, "given up at t = %.6g, after %zu events",

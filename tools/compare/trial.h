@@ -9,7 +9,7 @@
 typedef struct {
     Log log;              /* sorted; its names belong to the run */
     saltus_result result; /* without its pointers */
-    char message[400], solvers[100];
+    char message[512], solvers[100];
     double max_residual;
     double direction; /* 1, or -1 for a backward run */
     size_t most_events;

@@ -58,6 +58,29 @@ static void write_standing(FILE *file, const Entry *entries, int count, Measure 
     fputs(".\n", file);
 }
 
+static void write_most_accurate(const Contest *contest, FILE *file) {
+    const Entry *entries = contest->entries;
+    int count = contest->scored_count;
+    const Entry *best = find_best(entries, count, time_error, NULL);
+    if (!best) {
+        return;
+    }
+    int exact = 0;
+    for (int i = 0; i < count; i++) {
+        exact +=
+            entry_is_sound(&entries[i]) && time_error(&entries[i]) <= contest->reference.resolution;
+    }
+    fputs("Most accurate: ", file);
+    if (exact > 1) {
+        fprintf(file, "%d rows are level, within what the reference can tell.\n", exact);
+    } else if (exact == 1) {
+        write_name(file, best, true);
+        fputs(", within what the reference can tell.\n", file);
+    } else {
+        write_standing(file, entries, count, time_error, true);
+    }
+}
+
 void scoreboard_write_verdict(const Contest *contest, FILE *file) {
     const Entry *entries = contest->entries;
     int count = contest->scored_count;
@@ -70,10 +93,7 @@ void scoreboard_write_verdict(const Contest *contest, FILE *file) {
             write_standing(file, entries + first, across, locating_time, false);
         }
     }
-    if (find_best(entries, count, time_error, NULL)) {
-        fputs("Most accurate: ", file);
-        write_standing(file, entries, count, time_error, true);
-    }
+    write_most_accurate(contest, file);
     if (find_best(entries, count, total_time, NULL)) {
         fputs("Fastest in all: ", file);
         write_standing(file, entries, count, total_time, true);

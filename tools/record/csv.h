@@ -9,7 +9,6 @@
 /* One cell. Text that a spreadsheet would run as a formula gets an apostrophe in front, and a
  * control character becomes a space, so that a row is always one line. */
 void csv_write_text(FILE *file, const char *text);
-#define csv_text csv_write_text
 
 /* Writes the cells of a model's variables, to one file. */
 typedef struct {

@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     uint64_t statuses[STATUS_COUNT];
     uint64_t first_trouble; /* the run that `message` is about */
-    char message[320];      /* of the first run that could not go on; empty if all could */
+    char message[512];      /* of the first run that could not go on; empty if all could */
 } Tally;
 
 typedef struct {

@@ -27,8 +27,7 @@ static void count_run(Tally *tally, uint64_t number, saltus_status status, const
     tally->statuses[status]++;
     if (status != SALTUS_FINISHED && status != SALTUS_STOPPED && !tally->message[0]) {
         tally->first_trouble = number;
-        snprintf(tally->message, sizeof tally->message, "%.*s", (int)strcspn(message, "\n"),
-                 message);
+        flatten_message(tally->message, sizeof tally->message, message);
     }
 }
 

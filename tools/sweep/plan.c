@@ -62,6 +62,10 @@ static int read_value(const char *text, double *value) {
     if (!*text) {
         return complain(EXIT_USAGE, "--vary: a value is missing");
     }
+    if (*text == '[') {
+        return complain(EXIT_USAGE, "--vary takes A,B,C without brackets; to draw from an "
+                                    "interval, give --set 'NAME=[LO, HI]' and --random N");
+    }
     saltus_error *error = NULL;
     if (!saltus_evaluate(text, value, &error)) {
         return complain_of_flag("--vary", error);
