@@ -59,6 +59,10 @@ static yaml_event_type_t advance(Builder *builder) {
     if (!yaml_parser_parse(&builder->parser, &builder->event)) {
         refuse_syntax(builder);
     }
+    /* libyaml reports success with no event once it has passed the end of the stream. */
+    if (builder->event.type == YAML_NO_EVENT) {
+        refuse(builder->reader, here(builder), "not valid YAML: the file ends too early");
+    }
     return builder->event.type;
 }
 

@@ -73,11 +73,6 @@ char *yaml_text_restore(Arena *arena, const char *scalar, size_t length) {
     return text;
 }
 
-static bool indented_by_tab(const Source *source, Position where) {
-    const char *line = source->text + source_offset(source, (Position){where.line, 1});
-    return line[strspn(line, " ")] == '\t';
-}
-
 /* A line such as "g:9.81" is text to YAML, which only stumbles on the line after it. */
 static bool lacks_space_after_colon(const Source *source, int line, Position *where) {
     int start = source_offset(source, (Position){line, 1});
@@ -119,7 +114,7 @@ static const char *remedy(const char *problem, const char *context) {
 
 const char *yaml_text_explain(Arena *arena, const Source *source, const char *problem,
                               const char *context, Position opened, Position *where) {
-    if (indented_by_tab(source, *where)) {
+    if (source->text[source_offset(source, *where)] == '\t') {
         return "this line is indented with a tab, which YAML forbids; indent with spaces";
     }
     bool unfinished =

@@ -31,6 +31,7 @@ Test(refusals, of_yaml) {
         {"states: {x:1}\n", "1:10", "space after the colon"},
         {"states:\n  x = 1\n", "2:3", "in place of '='"},
         {"states: {x: 1\nflow: {x: 1}\n", "2:5", "bracket on line 1"},
+        {"states: {x: 1,\n\ty: 1 z: 2}\n", "2:8", "separate entries with commas"},
         {"name: 'open\n" DECAY, "1:7", "close the quotes"},
         {"states:\n  x: 1\nflow:\n  x: - x\n", "4:6", "leading minus"},
         {"parameters: {g: 9,81}\n" DECAY UNTIL, "1:19", "9.81"},
