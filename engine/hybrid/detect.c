@@ -4,10 +4,10 @@
 
 double detect_value(Run *run, int guard, double t) {
     const Guard *own = &run->stage->mode->guards[guard];
-    Polynomial p;
+    const Polynomial *p = scan_polynomial_of(run, own);
     double value;
-    if (scan_polynomial_of(run, own, &p)) {
-        return polynomial_value(&p, step_variable(&run->stepping.step, t));
+    if (p) {
+        return polynomial_value(p, step_variable(&run->stepping.step, t));
     }
     scan_curved_slopes(run, own, t, 0, &value);
     return value;
@@ -23,9 +23,10 @@ static bool has_landed(Scan *scan, const Polynomial *p, double from) {
 }
 
 static bool scan_side(Scan *scan, double from, double to) {
-    Polynomial p;
-    if (scan_polynomial_of(scan->run, scan->guard, &p)) {
-        return scan_polynomial(scan, &p, from, to) || (p.terms[0] == 0 && has_landed(scan, &p, from));
+    const Polynomial *p = scan_polynomial_of(scan->run, scan->guard);
+    if (p) {
+        return scan_polynomial(scan, p, from, to) ||
+               (p->terms[0] == 0 && has_landed(scan, p, from));
     }
     from = scan_series_clear_until(scan, from, to);
     return from < to && !scan_curved_is_clear(scan) && scan_curved(scan, from, to);
@@ -130,6 +131,7 @@ bool detect_next(Run *run, double to, Passage *passage) {
     if (!run->stepping.scanned) {
         run->stepping.scanned = true;
         run->stepping.scanned_to = to;
+        run->composed_guard = NULL;
         stage->passage_count = 0;
         for (int i = 0; i < mode->guard_count; i++) {
             if (mode->guards[i].shape != GUARD_CLOCK) {

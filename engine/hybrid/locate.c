@@ -13,16 +13,15 @@ typedef struct {
     Stage *stage;
     const Passage *passage;
     const Guard *guard;
-    bool is_polynomial;
-    Polynomial polynomial;
+    const Polynomial *polynomial; /* NULL if the guard is curved */
 } Host;
 
 static double guard_at(void *context, double t) {
     Host *host = context;
     double value;
-    if (host->is_polynomial) {
+    if (host->polynomial) {
         host->run->result.guard_evals++;
-        value = polynomial_value(&host->polynomial, step_variable(&host->run->stepping.step, t));
+        value = polynomial_value(host->polynomial, step_variable(&host->run->stepping.step, t));
     } else {
         scan_curved_slopes(host->run, host->guard, t, 0, &value);
     }
@@ -32,10 +31,10 @@ static double guard_at(void *context, double t) {
 static void slopes_at(void *context, double t, double g[3]) {
     Host *host = context;
     const saltus_step *step = &host->run->stepping.step;
-    if (host->is_polynomial) {
+    if (host->polynomial) {
         double per_time = 1 / step->scale;
         host->run->result.guard_evals++;
-        polynomial_slopes(&host->polynomial, (t - step->origin) * per_time, g);
+        polynomial_slopes(host->polynomial, (t - step->origin) * per_time, g);
         g[1] *= per_time;
         g[2] *= per_time * per_time;
     } else {
@@ -94,7 +93,7 @@ static saltus_outcome field(void *context, double t, double *y, double *rates, d
         return outcome;
     }
     host->run->result.guard_evals++;
-    (host->is_polynomial ? affine_reading : curved_reading)(host, t, y, rates, g);
+    (host->polynomial ? affine_reading : curved_reading)(host, t, y, rates, g);
     g[0] -= host->passage->level;
     return isfinite(g[0]) && isfinite(g[1]) ? SALTUS_DONE : SALTUS_UNDEFINED;
 }
@@ -146,12 +145,8 @@ static bool check_answer(Run *run, saltus_outcome outcome, const saltus_located 
 
 static saltus_outcome call_locator(Run *run, const Passage *passage, saltus_located *found) {
     Stage *stage = run->stage;
-    Host host;
-    host.run = run;
-    host.stage = stage;
-    host.passage = passage;
-    host.guard = &stage->mode->guards[passage->guard];
-    host.is_polynomial = scan_polynomial_of(run, host.guard, &host.polynomial);
+    const Guard *guard = &stage->mode->guards[passage->guard];
+    Host host = {run, stage, passage, guard, scan_polynomial_of(run, guard)};
     saltus_bracket bracket = {
         .host = &host,
         .left = passage->left,
@@ -178,7 +173,9 @@ bool locate(Run *run, const Passage *passage, double to, double *t) {
     const saltus_step *step = &run->stepping.step;
     bool at_step_end = locator->traits & SALTUS_LOCATOR_STEP_END;
     saltus_located found = {passage->right, stage->located, locator->name, false};
-    if (passage->left < passage->right || at_step_end) {
+    /* Around a multiple root, detection halves its way down to nothing. */
+    bool exhausted = passage->right - passage->left <= run_time_grain(run, passage->right);
+    if (!exhausted || at_step_end) {
         /* A plugin that forgets the state must not pass for having given one. */
         for (int i = 0; i < stage->problem.size; i++) {
             found.y[i] = NAN;
@@ -194,6 +191,8 @@ bool locate(Run *run, const Passage *passage, double to, double *t) {
         }
     } else {
         step_state(step, stage->problem.size, found.t, found.y);
+        found.method = "bisection";
+        found.fell_back = strcmp(locator->name, found.method) != 0;
     }
     /* The bracket may begin before an instant that has been dealt with, or end after one due. */
     *t = smaller(larger(found.t, run->t), to);

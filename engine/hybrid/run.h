@@ -2,6 +2,7 @@
 #ifndef SALTUS_HYBRID_RUN_H
 #define SALTUS_HYBRID_RUN_H
 
+#include "hybrid/polynomial.h"
 #include "hybrid/shared.h"
 #include "model/slide.h"
 #include "registry/registry.h"
@@ -127,6 +128,7 @@ typedef struct {
 typedef struct {
     bool valid;
     int id, mode, surface;
+    Reading reading; /* of that surface, before the action */
     LIST(Contrast) changes; /* NEAR holds the new value, FAR the old */
 } Move;
 
@@ -209,6 +211,8 @@ struct saltus_run {
     double least_time; /* times count as no smaller than this for their rounding */
     Stage *stage;
     Stepping stepping;
+    const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
+    Polynomial composed;
     int64_t mark;
     bool conditions_stale; /* a side has changed outside an instant */
     int64_t root_flow_evals;

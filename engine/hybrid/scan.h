@@ -6,7 +6,6 @@
 #ifndef SALTUS_HYBRID_SCAN_H
 #define SALTUS_HYBRID_SCAN_H
 
-#include "hybrid/polynomial.h"
 #include "hybrid/run.h"
 
 typedef struct {
@@ -19,8 +18,19 @@ typedef struct {
     Passage *passage;
 } Scan;
 
-/* The guard on the present step as a polynomial. False if it is none. */
-bool scan_polynomial_of(const Run *run, const Guard *guard, Polynomial *p);
+void scan_compose(Run *run, const Guard *guard);
+
+/* The guard on the present step as a polynomial, valid until the next call. NULL if it is curved.
+ */
+static inline const Polynomial *scan_polynomial_of(Run *run, const Guard *guard) {
+    if (guard->shape == GUARD_CURVED) {
+        return NULL;
+    }
+    if (run->composed_guard != guard) {
+        scan_compose(run, guard);
+    }
+    return &run->composed;
+}
 
 /* Both fill Scan.passage and return true if they find one. */
 bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to);
@@ -61,7 +71,7 @@ static inline bool scan_falls_through(Scan *scan, double left, double right, dou
                                .early = left,
                                .late = right};
     if (!(at_left > -scan->slack)) {
-        scan->passage->right = scan->passage->late = left;
+        scan->passage->late = left;
     }
     return true;
 }

@@ -8,19 +8,22 @@ enum { MOST_HALVINGS = 64 };
 static const double TAIL_MARGIN = 100;
 static const double ROUNDING_MARGIN = 1e-10;
 
-bool scan_polynomial_of(const Run *run, const Guard *guard, Polynomial *p) {
+void scan_compose(Run *run, const Guard *guard) {
     const saltus_step *step = &run->stepping.step;
-    if (guard->shape == GUARD_CURVED) {
-        return false;
-    }
     const double *frame = run->frame;
+    Polynomial *p = &run->composed;
     int degree = p->degree = step->degree;
     int stride = step->stride;
-    for (int i = 0; i < guard->weight_count; i++) {
-        const double *column = step->coefficients + guard->weights[i].unknown;
-        double weight = frame[guard->weights[i].weight];
+    const double *column = step->coefficients + guard->weights[0].unknown;
+    double weight = frame[guard->weights[0].weight];
+    for (int k = 0; k <= degree; k++, column += stride) {
+        p->terms[k] = weight * *column;
+    }
+    for (int i = 1; i < guard->weight_count; i++) {
+        column = step->coefficients + guard->weights[i].unknown;
+        weight = frame[guard->weights[i].weight];
         for (int k = 0; k <= degree; k++, column += stride) {
-            p->terms[k] = i ? weight * *column + p->terms[k] : weight * *column;
+            p->terms[k] += weight * *column;
         }
     }
     p->terms[0] += frame[guard->offset];
@@ -32,7 +35,7 @@ bool scan_polynomial_of(const Run *run, const Guard *guard, Polynomial *p) {
         p->terms[0] += time_weight * step->origin;
         p->terms[1] += time_weight * step->scale;
     }
-    return true;
+    run->composed_guard = guard;
 }
 
 /* Bernstein coefficients enclose the values, and their differences the slope. */
@@ -111,8 +114,33 @@ static Outline outline_ahead(const Polynomial *p, double side, double reach) {
     return (Outline){side * p->terms[0] + 0.25 * smaller(dip, 0) - rest, rises - falls};
 }
 
+static double value_on_side(const Scan *scan, const Polynomial *p, double t) {
+    return scan->side * polynomial_value(p, step_variable(&scan->run->stepping.step, t));
+}
+
+/* A parabola falls on one side of its vertex. Every body in free flight comes through here. */
+static bool scan_parabola(Scan *scan, const Polynomial *p, double from, double to) {
+    const saltus_step *step = &scan->run->stepping.step;
+    double vertex = step->origin - 0.5 * p->terms[1] / p->terms[2] * step->scale;
+    double turn = smaller(larger(vertex, from), to);
+    bool falls_last = scan->side * p->terms[2] < 0;
+    double left = falls_last ? turn : from;
+    double right = falls_last ? to : turn;
+    if (left < right && scan_falls_through(scan, left, right, value_on_side(scan, p, left),
+                                           value_on_side(scan, p, right))) {
+        return true;
+    }
+    if (scan->slack > 0) {
+        scan_saw(scan, to, value_on_side(scan, p, to));
+    }
+    return false;
+}
+
 bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
     const saltus_step *step = &scan->run->stepping.step;
+    if (p->degree == 2 && p->terms[2] != 0) {
+        return scan_parabola(scan, p, from, to);
+    }
     double s_from = step_variable(step, from);
     double s_to = step_variable(step, to);
     Outline outline = s_from >= 0 && p->degree >= 4

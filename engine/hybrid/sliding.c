@@ -10,7 +10,7 @@
 #include "hybrid/zeno.h"
 
 /* Sliding modes are kept for reuse; beyond so many, their parameters evidently never repeat. */
-enum { MOST_SLIDES = 4096, PROJECTIONS = 3 };
+enum { MOST_SLIDES = 4096, PROJECTIONS = 3, ENDLESS_ROUNDS = 8 };
 
 /* A surface this many bands away has been left by a jump and not by drift. */
 enum { JUMP_BANDS = 64 };
@@ -207,6 +207,7 @@ void sliding_note_move(Run *run, const CompiledEvent *event, const double *value
     move->id = event->id;
     move->mode = run->stage->mode->plan.index;
     move->surface = run->stage->mode->guards[guard].surface;
+    move->reading = run->stage->readings[guard];
     move->changes.count = 0;
     stage_store(run);
     for (int i = 0; i < action->set_count; i++) {
@@ -240,6 +241,19 @@ static bool undoes_move(const Run *run, const Action *action, const double *valu
     return restored == move->changes.count && action->target == move->mode && !action->stop;
 }
 
+/* Else the two events merely take back a graze, or go on to prove themselves endless. */
+static bool flows_oppose(const Run *run, int guard) {
+    const Move *move = &run->instant.move;
+    const Reading *near = &run->stage->readings[guard];
+    bool near_counts = reading_rate_counts(run, near);
+    bool far_counts = reading_rate_counts(run, &move->reading);
+    if (run->stage->mode->guards[guard].surface != move->surface) {
+        return near_counts || far_counts;
+    }
+    return fabs(near->rate - move->reading.rate) > SIGNIFICANCE * near->rate_band &&
+           !(near_counts && far_counts && (near->rate > 0) == (move->reading.rate > 0));
+}
+
 bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values) {
     Move *move = &run->instant.move;
     int guard = move->valid ? boundary_guard(run, event) : -1;
@@ -251,7 +265,7 @@ bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values
     if (fabs(side) != 1 || (own->surface == move->surface && !run_watch(run, guard)->flipped)) {
         return false;
     }
-    if (zeno_is_near(run)) {
+    if ((!flows_oppose(run, guard) && run->instant.round < ENDLESS_ROUNDS) || zeno_is_near(run)) {
         return false;
     }
     LIST_PUSH(run->workshop, move->changes, (Contrast){own->side, {-side, side}});
