@@ -100,7 +100,8 @@ def test_the_manuals_and_completion_know_every_flag(saltus, command):
     docs = saltus.root / "docs"
     man_page = (docs / "saltus.1").read_text().replace("\\-", "-")
     assert flags <= set(re.findall(r"--[\w-]+", man_page))
-    manual = "".join((docs / f"{page}.md").read_text() for page in ("cli", "sweeps", "enclose"))
+    own_page = {"sweep": "sweeps.md", "enclose": "enclose.md"}.get(command, "cli.md")
+    manual = (docs / "cli.md").read_text() + (docs / own_page).read_text()
     assert flags <= set(re.findall(r"--[\w-]+", manual))
 
 
