@@ -1,5 +1,6 @@
 #include "hybrid/action.h"
 
+#include "hybrid/queue.h"
 #include "hybrid/reading.h"
 #include "hybrid/record.h"
 #include "hybrid/schedule.h"
@@ -101,16 +102,27 @@ static const CompiledEvent *in_own_mode(Run *run, const CompiledEvent *event,
     return run_goes_on(run) ? event : NULL;
 }
 
+/* What else would have happened on the way to the accumulation point happens there. */
+static bool leap(Run *run) {
+    zeno_leap(run);
+    if (!reading_take(run)) {
+        return false;
+    }
+    sides_follow_leap(run);
+    sides_follow_crossings(run);
+    queue_crossings(run);
+    return true;
+}
+
 void action_fire_zeno(Run *run, const CompiledEvent *event) {
     const Event *source = event->plan->source;
     if (!source->zeno) {
         zeno_end(run, source);
         return;
     }
-    zeno_leap(run);
-    event = in_own_mode(run, event, source->zeno);
-    if (!event || (run->stage->algebraic && !reading_take(run)) ||
-        !evaluate(run, event, &event->zeno)) {
+    queue_withdraw(run, event->id);
+    event = leap(run) ? in_own_mode(run, event, source->zeno) : NULL;
+    if (!event || !evaluate(run, event, &event->zeno)) {
         return;
     }
     int from = run->stage->mode->plan.index;

@@ -1,6 +1,7 @@
 #include "hybrid/instant.h"
 
 #include "hybrid/action.h"
+#include "hybrid/queue.h"
 #include "hybrid/schedule.h"
 #include "hybrid/sides.h"
 #include "hybrid/sliding.h"
@@ -8,30 +9,6 @@
 #include "hybrid/zeno.h"
 
 enum { MOST_ROUNDS = 1000 };
-
-static void enqueue(Run *run, const CompiledEvent *event, bool delayed) {
-    EventMemory *memory = &run->memories[event->id];
-    if (delayed || !memory->pending) {
-        memory->pending |= !delayed;
-        LIST_PUSH(run->workshop, run->instant.queue,
-                  (Pending){event->id, event->priority, run->instant.round + 1, delayed});
-    }
-}
-
-/* Crossings that could fire nothing may have made conditions false since the last instant. */
-static void catch_up_conditions(Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    run->conditions_stale = false;
-    if (mode->reads_sides) {
-        run_prelude(run);
-    }
-    for (int i = 0; mode->has_whens && i < mode->plan.event_count; i++) {
-        const CompiledEvent *event = &mode->events[i];
-        if (event->trigger == TRIGGER_WHEN && run->frame[event->plan->trigger] == 0) {
-            run->memories[event->id].holds = false;
-        }
-    }
-}
 
 /* The last defence against a hang: instants that follow each other with no time between them. */
 static void check_progress(Run *run) {
@@ -55,79 +32,9 @@ void instant_open(Run *run, const char *located_by) {
     instant->torn = -1;
     check_progress(run);
     if (run->conditions_stale) {
-        catch_up_conditions(run);
+        queue_catch_up(run);
     }
     sides_arrive(run);
-}
-
-static void queue_crossings(Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    for (int i = 0; i < mode->guard_count; i++) {
-        int crossed = run_watch(run, i)->crossed;
-        if (crossed && mode->guards[i].matters[crossed > 0]) {
-            zeno_note_crossing(run, i);
-        }
-    }
-    for (int i = 0; i < mode->plan.event_count; i++) {
-        const CompiledEvent *event = &mode->events[i];
-        if (event->trigger == TRIGGER_CROSSING && event->guard_count > 0) {
-            int crossed = run_watch(run, event->guards[0])->crossed * event->plan->orientation;
-            if (crossed && crossed * event->plan->source->direction >= 0) {
-                enqueue(run, event, false);
-            }
-        }
-    }
-}
-
-static void check_condition(Run *run, const CompiledEvent *event) {
-    EventMemory *memory = &run->memories[event->id];
-    double truth = run->frame[event->plan->trigger];
-    if (truth != 0 && !memory->holds && !isnan(truth)) {
-        enqueue(run, event, false);
-    }
-    memory->holds = truth != 0 && !isnan(truth);
-}
-
-static void check_timer(Run *run, const CompiledEvent *event) {
-    EventMemory *memory = &run->memories[event->id];
-    if (memory->due <= run->t + run_time_grain(run, run->t)) {
-        memory->fired = run->t;
-        enqueue(run, event, false);
-        zeno_note_timer(run, event->id);
-        schedule_timer(run, event);
-    }
-}
-
-/* Queues what has become true or due. */
-static void queue_triggers(Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    for (int i = 0; (mode->has_whens || mode->has_timers) && i < mode->plan.event_count; i++) {
-        const CompiledEvent *event = &mode->events[i];
-        if (event->trigger == TRIGGER_WHEN) {
-            check_condition(run, event);
-        } else if (event->trigger != TRIGGER_CROSSING) {
-            check_timer(run, event);
-        }
-    }
-    for (int id; run->delayed.count > 0 && (id = schedule_take_delayed(run)) >= 0;) {
-        enqueue(run, mode_find_event(mode, id), true);
-        zeno_note_timer(run, id);
-    }
-}
-
-static Pending take_first(Run *run) {
-    Pending *queue = run->instant.queue.items;
-    Pending *first = queue;
-    for (int i = 1; i < run->instant.queue.count; i++) {
-        if (queue[i].priority != first->priority ? queue[i].priority > first->priority
-                                                 : queue[i].id < first->id) {
-            first = &queue[i];
-        }
-    }
-    Pending taken = *first;
-    *first = queue[--run->instant.queue.count];
-    run->memories[taken.id].pending &= taken.delayed;
-    return taken;
 }
 
 /* The queued event that stands for an accumulation: one with a `zeno` action, else one that
@@ -147,18 +54,11 @@ static const CompiledEvent *accumulating_event(Run *run) {
     return best;
 }
 
-static void clear_queue(Run *run) {
-    while (run->instant.queue.count > 0) {
-        take_first(run);
-    }
-}
-
 static bool resolve_accumulation(Run *run) {
     const CompiledEvent *event = accumulating_event(run);
     if (!zeno_is_reached(run, event && event->zeno.source)) {
         return false;
     }
-    clear_queue(run);
     run->instant.round++;
     if (event) {
         action_fire_zeno(run, event);
@@ -217,7 +117,7 @@ static bool take_turn(Run *run) {
         return true;
     }
     if (instant->queue.count > 0) {
-        handle(run, take_first(run));
+        handle(run, queue_take(run));
     } else if (instant->torn < 0) {
         return false;
     } else if (++instant->round > MOST_ROUNDS) {
@@ -256,7 +156,7 @@ void instant_run(Run *run) {
     }
     while (run_goes_on(run) && take_turn(run)) {
     }
-    clear_queue(run);
+    queue_clear(run);
     run->instant.rate_doubt = 0;
     if (run_goes_on(run)) {
         check_triggers_defined(run);

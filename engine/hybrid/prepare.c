@@ -2,6 +2,7 @@
 
 #include "hybrid/acceleration.h"
 #include "hybrid/driver.h"
+#include "hybrid/problem.h"
 #include "hybrid/reading.h"
 #include "hybrid/schedule.h"
 #include "hybrid/sides.h"
@@ -14,6 +15,9 @@
 static const double DEFAULT_RTOL = 1e-8;
 static const double DEFAULT_ATOL = 1e-10;
 static const double DEFAULT_ROWS = 500;
+
+/* A state below this many times its atol is small. */
+static const double SMALL_STATE = 1e7;
 
 /* No arithmetic in doubles meets less, so tightening stops here. */
 static const double LEAST_RTOL = 1e-15;
@@ -181,6 +185,31 @@ static void forget_last_run(Run *run) {
     run->recording.last_row = run->recording.traced = -INFINITY;
 }
 
+/* The default atol would drown a model in small units, so there it follows each state's size. */
+static void learn_scales(Run *run) {
+    Stage *stage = run->stage;
+    bool any_small = false;
+    bool all_zero = true;
+    for (int i = 0; i < stage->problem.differential; i++) {
+        stage->peaks[i] = fabs(stage->y[i]);
+        any_small |= stage->peaks[i] > 0 && stage->peaks[i] < SMALL_STATE * stage->user_atol[i];
+        all_zero &= stage->peaks[i] == 0;
+    }
+    if (!any_small && !all_zero) {
+        return;
+    }
+    reading_foresee_peaks(run);
+    bool by_default = isnan(run->tuned.atol) && run->scenario->run.atol == NO_NODE;
+    for (int i = 0; by_default && i < stage->problem.differential; i++) {
+        Node state = stage->mode->plan.unknowns[i];
+        double scaled = stage->peaks[i] / SMALL_STATE * run->settings.tighten;
+        if (run->scenario->variables[state].atol == NO_NODE && scaled >= DBL_MIN) {
+            run->atol[state] = smaller(run->atol[state], scaled);
+        }
+    }
+    problem_set_tolerances(stage, 1);
+}
+
 static void enter_first_mode(Run *run) {
     const Scenario *scenario = run->scenario;
     Stage *first = stage_for_mode(run, scenario->info.start_mode);
@@ -196,7 +225,7 @@ static void enter_first_mode(Run *run) {
     }
     stage_enter(run, first);
     sides_guess(run);
-    reading_foresee_scales(run);
+    learn_scales(run);
     if (run_goes_on(run) && schedule_timers(run)) {
         sides_settle(run);
     }

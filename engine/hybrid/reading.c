@@ -6,7 +6,7 @@
  * model in small units would be on all of its boundaries all the time. */
 static const double PEAK_SHARE = 1e-3;
 
-enum { FORESEEN_ORDER = 3 };
+enum { FORESEEN_ORDER = 3, LONGEST_FORESEEN = 100000 };
 
 void reading_find_tolerances(const Run *run) {
     const Stage *stage = run->stage;
@@ -152,25 +152,22 @@ int reading_tangent_side(Run *run, int guard) {
     return 0;
 }
 
-/* An initial value such as sin(pi) is small only by accident; its derivatives show that. */
-void reading_foresee_scales(Run *run) {
+void reading_foresee_peaks(Run *run) {
     Stage *stage = run->stage;
+    const JetTape *tape = stage->mode->jets;
     double span = run->settings.until - run->settings.from;
-    bool any_small = false;
-    for (int i = 0; i < stage->problem.size; i++) {
-        stage->peaks[i] = fabs(stage->y[i]);
-        any_small |= stage->peaks[i] > 0 && PEAK_SHARE * stage->peaks[i] < stage->user_atol[i];
-    }
-    if (!any_small || stage->mode->guard_count == 0 || !reading_take(run)) {
+    if (tape->length > LONGEST_FORESEEN || (stage->algebraic && !algebraic_make_consistent(run))) {
         return;
     }
-    expand_to(run, FORESEEN_ORDER);
-    const JetTape *tape = stage->mode->jets;
-    for (int i = 0; i < tape->input_count; i++) {
-        int unknown = tape->inputs[i].unknown;
-        for (int k = 1; unknown >= 0 && k <= FORESEEN_ORDER; k++) {
-            double reach = fabs(interval_middle(stage->jets[tape->inputs[i].place].terms[k]));
-            stage->peaks[unknown] = fmax(stage->peaks[unknown], reach * pow(span, k));
+    reading_find_tolerances(run);
+    stage->jet_order = -1;
+    expand_to(run, FORESEEN_ORDER - 1);
+    for (int i = 0; i < stage->problem.differential; i++) {
+        for (int k = 1; k <= FORESEEN_ORDER; k++) {
+            Interval term = input_term(run, i, k);
+            if (interval_sign(term)) {
+                stage->peaks[i] = fmax(stage->peaks[i], fabs(interval_middle(term)) * pow(span, k));
+            }
         }
     }
 }

@@ -24,8 +24,9 @@ int reading_tangent_side(Run *run, int guard);
 /* Whether a flow has no value somewhere within the tolerances. Needs reading_take likewise. */
 bool reading_meets_domain_edge(Run *run);
 
-/* Before the first reading: learns how large each unknown is about to become. */
-void reading_foresee_scales(Run *run);
+/* At the start: raises each state's peak to where its derivatives would take it in the run. An
+ * initial value such as sin(pi) is small only by accident, and they show that. */
+void reading_foresee_peaks(Run *run);
 
 static inline bool reading_rate_counts(const Run *run, const Reading *reading) {
     return fabs(reading->rate) > SIGNIFICANCE * reading->rate_band + run->instant.rate_doubt;

@@ -171,6 +171,23 @@ void sides_gather(Run *run) {
     }
 }
 
+void sides_follow_leap(Run *run) {
+    const Stage *stage = run->stage;
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Reading *reading = &stage->readings[i];
+        Watch *watch = run_watch(run, i);
+        double side = run->frame[stage->mode->guards[i].side];
+        watch->crossed = 0;
+        watch->arrival_value = reading->value;
+        if (!watch->on_boundary && side * reading->value < 0) {
+            watch->on_boundary = true;
+            if (side * reading->rate < 0) {
+                sides_cross(run, i, (int)-side);
+            }
+        }
+    }
+}
+
 void sides_follow_crossings(Run *run) {
     if (run->stage->mode->has_stairs) {
         climb_stairs(run);

@@ -13,6 +13,10 @@ void sides_cross(Run *run, int guard, int direction);
 /* Crosses the other guards that reach zero at this same instant, as far as the tolerances tell. */
 void sides_gather(Run *run);
 
+/* After a leap to an accumulation point, from fresh readings: crosses the guards that the leap has
+ * passed, and forgets the crossings from before it. */
+void sides_follow_leap(Run *run);
+
 /* Brings stairs and the frame into line with the crossings, so that settling can begin. */
 void sides_follow_crossings(Run *run);
 

@@ -31,7 +31,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->wishes = ARENA_NEW(arena, double, mode->guard_count);
     stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
     stage->passages = ARENA_NEW(arena, Passage, mode->guard_count);
-    stage->jets = ARENA_NEW(arena, Jet, mode->jets ? mode->jets->length : 0);
+    stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
     if (size > mode->plan.differential) {
         stage->algebraic = algebraic_create(arena, mode);
     }
@@ -87,7 +87,6 @@ void stage_reset(Stage *stage) {
     stage->driver = &stage->first;
     stage->stiff = stage->has_drifted = false;
     stage->backup_allowance = 0;
-    problem_set_tolerances(stage, 1);
     if (stage->algebraic) {
         algebraic_reset(stage->algebraic);
     }
@@ -178,6 +177,7 @@ void stage_enter(Run *run, Stage *next) {
         mark_old(run);
     }
     run->stage = next;
+    problem_set_tolerances(next, 1);
     start_new(run);
     run_prelude(run);
     guess_missing(run);

@@ -14,6 +14,7 @@ static const double GREATEST_TIGHTENING = 1e-4;
 
 /* Unresolved instants that would come this many more times are given up on. */
 static const double HOPELESS_COUNT = 1e7;
+static const double HOPELESS_SHRINKING_COUNT = 1e4;
 
 typedef struct {
     int64_t epoch;
@@ -89,7 +90,9 @@ static void extrapolate_states(Run *run, double time) {
         run->t > zeno->snapshot_time ? (time - run->t) / (run->t - zeno->snapshot_time) : 0;
     for (int i = 0; i < plan->differential; i++) {
         double *value = &zeno->values[plan->unknowns[i]];
-        *value = run->stage->y[i] + reach * (run->stage->y[i] - *value);
+        bool held =
+            graph_is_constant(run->stage->mode->graph, plan->flows[i], 0); /* a counter, say */
+        *value = run->stage->y[i] + (held ? 0 : reach * (run->stage->y[i] - *value));
     }
     zeno->time = time;
     zeno->reached = true;
@@ -127,7 +130,8 @@ static void follow_accumulation(Run *run, const Recurrence *recurrence, bool tim
 /* Instants that stay too close to resolve, and no longer draw closer, would never end. */
 static void watch_for_stall(Run *run, Kind *kind) {
     const Recurrence *every = &kind->every;
-    bool hopeless = run->settings.until - run->t > HOPELESS_COUNT * every->interval;
+    double count = every->mark_count == 3 ? HOPELESS_SHRINKING_COUNT : HOPELESS_COUNT;
+    bool hopeless = run->settings.until - run->t > count * every->interval;
     bool unresolved =
         every->interval <= 8 * run_time_grain(run, run->t) || (every->size <= 1 && hopeless);
     kind->unresolved = unresolved ? kind->unresolved + 1 : 0;

@@ -99,7 +99,5 @@ void compile_readings(Compiler *compiler) {
     mode->guard_values = compile_program(compiler, values + size, count);
     mode->field = compile_program(compiler, field, 2 * mode->curved_count);
     mode->readings = compile_program(compiler, readings, 4 * count);
-    if (count > 0 || compiler->automaton->has_poles) {
-        mode->jets = jet_build(&compiler->programs, compiler->graph, values, size + count);
-    }
+    mode->jets = jet_build(&compiler->programs, compiler->graph, values, size + count);
 }

@@ -166,3 +166,15 @@ Test(boundary, a_model_in_tiny_units) {
         EXPECT_TIMES(run, "bounce", 1e-12, 1e-6, 3e-6, 5e-6);
     }
 }
+
+Test(boundary, tiny_values_need_no_tolerance_of_their_own) {
+    const char *text = "states: {h: 5e-12, v: 0, x: 1e-20, y: 0}\n"
+                       "flow: {h: v, v: -1e-11, x: y, y: -x}\n"
+                       "events: {bounce: {when: h <= 0, set: {v: -v}}, swing: {crossing: x}}\n"
+                       "run: {until: 6}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "bounce", 1e-3, 1, 3, 5);
+        EXPECT_TIMES(run, "swing", 1e-3, M_PI / 2, 1.5 * M_PI);
+    }
+}

@@ -170,3 +170,39 @@ Test(zeno, a_chirp_is_not_zeno) {
         expect_count(run, "beat", 3000);
     }
 }
+
+Test(zeno, two_equal_balls_both_come_to_rest) {
+    const char *text =
+        "parameters: {ga: 10, gb: 10}\n"
+        "states: {a: 5, u: 0, b: 5, w: 0}\n"
+        "flow: {a: u, u: -ga, b: w, w: -gb}\n"
+        "events:\n"
+        "  first: {when: a <= 0, set: {u: -u/2}, zeno: {set: {a: 0, u: 0, ga: 0}}}\n"
+        "  second: {when: b <= 0, set: {w: -w/2}, zeno: {set: {b: 0, w: 0, gb: 0}}}\n"
+        "  passed: {crossing: (t - 2.99999)^3}\n"
+        "run: {until: 20}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "a", 0, 0);
+        expect_final(run, "b", 0, 0);
+        expect_count(run, "passed", 1);
+    }
+}
+
+Test(zeno, two_nearly_equal_balls_both_come_to_rest) {
+    const char *text =
+        "parameters: {ga: 10, gb: 10}\n"
+        "states: {a: 5, u: 0, b: 5.00001, w: 0}\n"
+        "flow: {a: u, u: -ga, b: w, w: -gb}\n"
+        "events:\n"
+        "  first: {when: a <= 0, set: {u: -u/2}, zeno: {set: {a: 0, u: 0, ga: 0}}}\n"
+        "  second: {when: b <= 0, set: {w: -w/2}, zeno: {set: {b: 0, w: 0, gb: 0}}}\n"
+        "  passed: {crossing: (t - 2.99999)^3}\n"
+        "run: {until: 20}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "a", 0, 0);
+        expect_final(run, "b", 0, 0);
+        expect_count(run, "passed", 1);
+    }
+}
