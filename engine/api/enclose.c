@@ -5,6 +5,7 @@
 
 #include <dlfcn.h>
 #include <limits.h>
+#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,7 +32,10 @@ static bool find_module(char path[PATH_MAX + 64], saltus_error **error) {
     static const char *const places[] = {"saltus/" MODULE_FILE, MODULE_FILE};
     char folder[PATH_MAX];
     Dl_info info;
-    if (!dladdr((const void *)places, &info) || !realpath(info.dli_fname, folder)) {
+    struct link_map *object = NULL;
+    /* An object without a name is the program, with the library linked into it. */
+    if (!dladdr1((const void *)places, &info, (void **)&object, RTLD_DL_LINKMAP) ||
+        !realpath(*object->l_name ? object->l_name : "/proc/self/exe", folder)) {
         return error_set(error, SALTUS_ERROR_FILE, "cannot tell where libsaltus was loaded from");
     }
     *strrchr(folder, '/') = '\0';

@@ -2,22 +2,29 @@
 
 enum {
     GREATEST_ORDER = 240,
+    ROUGH_ORDER = 14, /* the least for a center, and for slopes that have a set to carry */
     MARGIN_BITS = 30, /* a step may add this little, relative to the width that is already there */
-    SCALE_BITS = 24   /* no coordinate counts as smaller than this, relative to the largest */
+    ROUNDING_MARGIN_BITS = 12, /* the same, if that width is all rounding error */
+    SCALE_BITS = 24 /* no coordinate counts as smaller than this, relative to the largest */
 };
 
 /* With the order near bits*ln(2)/2 the work per unit of time is least (Jorba and Zou). */
-static const double ORDER_PER_BIT = 0.36;
+static const double ORDER_PER_BIT = 0.38;
 
 /* How much of the slopes' width each power of the step may add, relative to the one before. */
-static const double SPREAD_RATIO = 0.12;
+static const double SPREAD_RATIO = 0.18;
+
+static int margin_bits(const Set *set) {
+    return set->drift || !_arb_vec_is_zero(set->reach, set->seeds) ? MARGIN_BITS
+                                                                   : ROUNDING_MARGIN_BITS;
+}
 
 static double wanted_bits(const Set *set, int coordinate, double scale) {
     double known = scale - ball_log_radius(set->box + coordinate);
-    return fmin((double)set->bits.value, fmax(known, 0) + MARGIN_BITS);
+    return fmin((double)set->bits.value, fmax(known, 0) + margin_bits(set));
 }
 
-int accuracy_order(const System *system, const Set *set) {
+int accuracy_order(const System *system, const Set *set, bool short_step) {
     double bits = 0;
     for (int i = 0; i < set->size; i++) {
         bool is_time = i == 0;
@@ -26,7 +33,15 @@ int accuracy_order(const System *system, const Set *set) {
             bits = fmax(bits, wanted_bits(set, i, exact ? 0 : ball_log_size(set->box + i)));
         }
     }
-    return (int)fmin(fmax(ORDER_PER_BIT * bits + 1, SLOPE_ORDER), GREATEST_ORDER);
+    if (short_step && bits < 2 * MARGIN_BITS) {
+        return LEAST_ORDER;
+    }
+    return (int)fmin(fmax(ORDER_PER_BIT * bits + 1, ROUGH_ORDER), GREATEST_ORDER);
+}
+
+int accuracy_slope_order(const Set *set, int order, bool accurate) {
+    int least = margin_bits(set) == MARGIN_BITS ? ROUGH_ORDER : LEAST_ORDER;
+    return accurate || order < least ? order : FLINT_MAX(least, order / 6);
 }
 
 double *accuracy_scales(Arena *arena, const Step *step, double length) {
@@ -35,7 +50,7 @@ double *accuracy_scales(Arena *arena, const Step *step, double length) {
     for (int row = 0; row < step->rows; row++) {
         arb_srcptr series = step->spread.values + row * (step->spread.order + 1);
         scales[row] = -INFINITY;
-        for (int k = 0; k < SLOPE_ORDER / 2; k++) {
+        for (int k = 0; k < LEAST_ORDER - 1; k++) {
             scales[row] = fmax(scales[row], ball_log_size(series + k) + k * log2(length));
         }
         largest = row > 0 && row < step->set->size ? fmax(largest, scales[row]) : largest;
@@ -55,9 +70,10 @@ double accuracy_of_center(Arena *scratch, const Step *step, double length) {
     for (int row = 0; row < step->rows; row++) {
         arb_srcptr start = step->spread.values + row * (step->spread.order + 1);
         double bits = (double)step->set->bits.value;
-        bits = order < GREATEST_ORDER ? fmin(bits, 1.1 * order / ORDER_PER_BIT) : bits;
-        double tolerance =
-            fmax(scales[row] - bits, fmin(ball_log_radius(start), scales[row]) - MARGIN_BITS);
+        bits = order < GREATEST_ORDER ? fmin(bits, 1.1 * fmax(order, ROUGH_ORDER) / ORDER_PER_BIT)
+                                      : bits;
+        double tolerance = fmax(scales[row] - bits,
+                                fmin(ball_log_radius(start), scales[row]) - margin_bits(step->set));
         arb_srcptr series = step->center.values + row * (order + 1);
         reach = fmin(reach, (tolerance - ball_log_size(series + order)) / order);
     }
@@ -69,7 +85,7 @@ double accuracy_of_slopes(Arena *scratch, const Step *step, double length, bool 
     int n = step->set->size;
     int order = step->spread.order;
     double bits = accurate ? fmin((double)step->set->bits.slope - 8, order / ORDER_PER_BIT - 8)
-                           : MARGIN_BITS - 6;
+                           : margin_bits(step->set) - 4;
     double reach = INFINITY;
     for (int slope = 0; slope < n * n; slope++) {
         double last = ball_log_size(step->spread.slopes + slope * (order + 1) + order);

@@ -5,10 +5,10 @@
 
 #include "enclose/step.h"
 
-/* The least order of any expansion. */
-enum { SLOPE_ORDER = 14 };
+enum { LEAST_ORDER = 8 };
 
-int accuracy_order(const System *system, const Set *set);
+int accuracy_order(const System *system, const Set *set, bool short_step);
+int accuracy_slope_order(const Set *set, int order, bool accurate);
 
 /* The logarithm of each row's size over a step of this length. */
 double *accuracy_scales(Arena *arena, const Step *step, double length);

@@ -1,7 +1,7 @@
 /* Bisecting the box where a proof fails, and then where its bounds are loose. */
 #include "enclose/attempt.h"
 
-enum { MOST_ADAPTIVE_PIECES = 512 };
+enum { MOST_ADAPTIVE_PIECES = 512, WORK_FOR_REPAIR = WORK_FOR_A_PROOF / 5 * 4 };
 
 /* Bounds are tight once they exceed what single trajectories reach by no more than this share. */
 static const double TIGHT_ENOUGH = 0.005;
@@ -16,10 +16,11 @@ typedef struct {
     Attempt *attempt;
     LIST(Piece) pieces;
     Outcome *inner; /* the hull of single trajectories */
+    bool diverse;   /* two trajectories are proved to have different events: no split can help */
 } Partition;
 
 static bool interrupted(const Partition *partition) {
-    return partition->attempt->prover->failure.reason == REASON_INTERRUPTED;
+    return partition->attempt->prover->interrupted;
 }
 
 static int seed_to_cut(const Piece *piece) {
@@ -61,40 +62,64 @@ static bool has_room(const Partition *partition, int64_t limit) {
            partition->pieces.count < MOST_ADAPTIVE_PIECES;
 }
 
-/* Whether some trajectory has other events than the one from the middle: then no split helps. */
-static bool contradicts(const Partition *partition, const Outcome *outcome) {
-    return !outcome->failure.reason && !outcomes_agree(partition->inner, outcome);
+/* The failed piece that reaches least far, or -1. */
+static int weakest(const Partition *partition) {
+    int index = -1;
+    double least = INFINITY;
+    for (int i = 0; i < partition->pieces.count; i++) {
+        const Outcome *outcome = partition->pieces.items[i].outcome;
+        double reach = attempt_reach(partition->attempt, outcome);
+        if (outcome->failure.reason && (index < 0 || reach < least)) {
+            index = i;
+            least = reach;
+        }
+    }
+    return index;
 }
 
 static bool repair(Partition *partition) {
-    Prover *prover = partition->attempt->prover;
-    for (bool failing = true; failing;) {
-        failing = false;
-        for (int i = 0, count = partition->pieces.count; i < count; i++) {
-            Piece halves[2];
-            if (!partition->pieces.items[i].outcome->failure.reason) {
-                continue;
-            }
-            if (!has_room(partition, WORK_FOR_A_PROOF) ||
-                !bisect(partition, &partition->pieces.items[i], halves)) {
-                return false;
-            }
-            if (contradicts(partition, halves[0].outcome) ||
-                contradicts(partition, halves[1].outcome)) {
-                Failure *failure = &partition->attempt->outcome->failure;
-                bool vague = failure->reason == REASON_BLOW_UP;
-                prover_fail(prover, vague ? REASON_ORDER : failure->reason,
-                            "%s; trajectories from different parts of the intervals do have "
-                            "different events",
-                            failure->message);
-                *failure = prover->failure;
-                return false;
-            }
-            replace(partition, i, halves);
-            failing = true;
+    for (int i = weakest(partition); i >= 0; i = weakest(partition)) {
+        Piece halves[2];
+        int64_t cost = 2 * partition->pieces.items[i].outcome->work;
+        if (partition->diverse || !has_room(partition, WORK_FOR_REPAIR - cost) ||
+            !bisect(partition, &partition->pieces.items[i], halves)) {
+            return false;
+        }
+        replace(partition, i, halves);
+        for (int half = 0; half < 2; half++) {
+            const Outcome *outcome = halves[half].outcome;
+            partition->diverse |=
+                !outcome->failure.reason && !outcomes_agree(partition->inner, outcome);
         }
     }
-    return true;
+    return !partition->diverse;
+}
+
+/* Reports what the pieces prove together, if that is much more than the whole box does. */
+static void salvage(Partition *partition) {
+    Attempt *attempt = partition->attempt;
+    int index = weakest(partition);
+    const Outcome *failed = index < 0 ? attempt->outcome : partition->pieces.items[index].outcome;
+    int64_t cost = 0;
+    for (int i = 0; i < partition->pieces.count; i++) {
+        cost += partition->pieces.items[i].outcome->work;
+    }
+    if (has_room(partition, WORK_FOR_A_PROOF - cost / 2) &&
+        attempt_reach(attempt, failed) > 1.05 * attempt_reach(attempt, attempt->outcome)) {
+        Box *boxes = ARENA_NEW(attempt->arena, Box, partition->pieces.count);
+        for (int i = 0; i < partition->pieces.count; i++) {
+            boxes[i] = partition->pieces.items[i].box;
+        }
+        attempt->pieces = partition->pieces.count;
+        prove_until_failure(attempt, boxes, failed);
+    }
+    if (partition->diverse) {
+        Failure *failure = &attempt->outcome->failure;
+        failure->message = arena_format(
+            attempt->prover->arena,
+            "%s; trajectories from different parts of the intervals do have different events",
+            failure->message);
+    }
 }
 
 static double looseness_of(const Bound *bound, const Bound *inner) {
@@ -148,8 +173,11 @@ static void refine(Partition *partition, int64_t limit) {
             if (!piece->tightened || partition->inner->final.mode == NO_MODE) {
                 return;
             }
-        } else if (bisect(partition, piece, halves) && !halves[0].outcome->failure.reason &&
-                   !halves[1].outcome->failure.reason) {
+        } else if (has_room(partition, limit - 2 * piece->outcome->work) &&
+                   bisect(partition, piece, halves) && !halves[0].outcome->failure.reason &&
+                   !halves[1].outcome->failure.reason &&
+                   outcomes_agree(piece->outcome, halves[0].outcome) &&
+                   outcomes_agree(piece->outcome, halves[1].outcome)) {
             replace(partition, i, halves);
         } else {
             piece->final = true;
@@ -210,8 +238,7 @@ void prove_adaptively(Attempt *attempt) {
         if (partition.pieces.count > 1) {
             gather(&partition);
         }
-    }
-    if (interrupted(&partition)) {
-        attempt->outcome->failure = prover->failure;
+    } else {
+        salvage(&partition);
     }
 }

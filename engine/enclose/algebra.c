@@ -2,9 +2,25 @@
 
 #include "enclose/fraction.h"
 
+/* Dividing by a relation may raise it to the degree of the dividend. */
+static const double MOST_TERMS_OF_A_POWER = 1e5;
+
+static bool is_affordable(const Ring *ring, const Poly *dividend) {
+    slong degree = fmpq_mpoly_total_degree_si(dividend, ring->context);
+    slong terms = 0;
+    for (int i = 0; i < ring->relations.count; i++) {
+        terms += fmpq_mpoly_length(ring->relations.items[i], ring->context) - 1;
+    }
+    double size = 1;
+    for (slong k = 1; k <= degree; k++) {
+        size *= (double)(terms + k - 1) / (double)k;
+    }
+    return size <= MOST_TERMS_OF_A_POWER;
+}
+
 static Poly *reduce(Ring *ring, Poly *poly) {
     int count = ring->relations.count;
-    if (count == 0 || fmpq_mpoly_is_zero(poly, ring->context)) {
+    if (count == 0 || fmpq_mpoly_is_zero(poly, ring->context) || !is_affordable(ring, poly)) {
         return poly;
     }
     Poly **quotients = ARENA_NEW(ring->arena, Poly *, count);

@@ -1,6 +1,10 @@
 #include "enclose/attempt.h"
 
-enum { MOST_CORNER_SEEDS = 5 };
+enum {
+    MOST_CORNER_SEEDS = 5,
+    CORNER_BITS = 52, /* beyond those that the ends of the intervals share */
+    LINEAR_BITS = 22  /* derivatives that vary no more than this leave nothing to gain */
+};
 
 Attempt *attempt_create(Prover *prover, slong bits) {
     Arena *arena = arena_child(prover->arena);
@@ -38,10 +42,29 @@ int box_dimension(Box box) {
     return dimension;
 }
 
+double box_agreed_bits(Box box) {
+    double agreed = INFINITY;
+    arb_t width;
+    arb_init(width);
+    for (int j = 0; j < box.intervals; j++) {
+        arb_sub(width, box.high + j, box.low + j, MAG_BITS);
+        double size = fmax(ball_log_size(box.low + j), ball_log_size(box.high + j));
+        agreed = fmin(agreed, size - ball_log_size(width));
+    }
+    arb_clear(width);
+    return agreed;
+}
+
 Outcome *attempt_pass(Attempt *attempt, Box box, Grid *grid) {
     bool derivatives = box.offsets || box_dimension(box) > 0;
     Job job = {&attempt->span, box, derivatives, grid, NO_NODE, false};
     return path_prove(attempt->arena, attempt->prover, job);
+}
+
+void attempt_prove_start(Attempt *attempt) {
+    Job job = {&attempt->span, attempt->box, .horizon = attempt->span.exact_start};
+    attempt->outcome = path_prove(attempt->arena, attempt->prover, job);
+    attempt->grid = NULL;
 }
 
 /* The bits of `number` choose an end for each seed that has a width. */
@@ -99,19 +122,40 @@ static void narrow_outcome(Outcome *outcome, Box box, const Outcome *point, Box 
     }
 }
 
+/* Then the mean-value form is as good as exact. */
+static bool is_linear(const Outcome *outcome, int seeds) {
+    for (int k = 0; k < outcome_snapshots(outcome); k++) {
+        const Snapshot *snapshot = outcome_snapshot(outcome, k);
+        for (int i = 0; i < snapshot->count; i++) {
+            const Bound *bound = &snapshot->bounds[i];
+            for (int j = 0; j < seeds && bound->low; j++) {
+                if (!bound->derivatives ||
+                    (ball_log_radius(bound->derivatives + j) > -CORNER_BITS &&
+                     arb_rel_accuracy_bits(bound->derivatives + j) < LINEAR_BITS)) {
+                    return false;
+                }
+            }
+        }
+    }
+    return true;
+}
+
 bool attempt_tighten(Attempt *attempt, Box box, Outcome *outcome, Outcome *inner, int64_t limit) {
     Prover *prover = attempt->prover;
     int dimension = box_dimension(box);
-    if (dimension == 0 || dimension > MOST_CORNER_SEEDS) {
+    if (dimension == 0 || dimension > MOST_CORNER_SEEDS || is_linear(outcome, box.intervals)) {
         return false;
     }
     for (int number = 0; number < 1 << dimension; number++) {
-        if (prover->work > limit || prover->failure.reason == REASON_INTERRUPTED) {
+        if (prover->work > limit || prover->interrupted) {
             return false;
         }
         Arena *scratch = arena_child(attempt->arena);
         Box corner = corner_of(scratch, box, number);
+        prover_set_precision(
+            prover, (slong)fmin(box_agreed_bits(box) + CORNER_BITS, (double)attempt->bits));
         Outcome *point = attempt_pass(attempt, corner, NULL);
+        prover_set_precision(prover, attempt->bits);
         if (!point->failure.reason && outcomes_agree(point, outcome)) {
             narrow_outcome(outcome, box, point, corner, attempt->bits);
             if (inner) {

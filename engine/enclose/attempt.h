@@ -6,8 +6,7 @@
 
 /* Limits on passes that nobody asked for, in the prover's units of work. They are not times, so
  * that a result does not depend on the machine or its load. */
-#define WORK_FOR_A_PROOF 120000000
-#define WORK_FOR_TIGHTNESS 40000000
+enum { WORK_FOR_A_PROOF = 50000000, WORK_FOR_TIGHTNESS = 15000000 };
 
 typedef struct {
     Prover *prover;
@@ -35,14 +34,22 @@ Grid *attempt_new_grid(Attempt *attempt, Node end);
 
 Outcome *attempt_pass(Attempt *attempt, Box box, Grid *grid);
 
-/* How many seeds have a width. */
+/* How many seeds have a width, and how many leading bits the ends of the widest one share. */
 int box_dimension(Box box);
+double box_agreed_bits(Box box);
 
 /* Narrows a proved outcome by passes from the corners of its box and its derivatives. `inner`, if
- * not NULL, gathers the corners' outcomes. False if that did not fit the limit of work. */
+ * not NULL, gathers the corners' outcomes. False if that is needless or beyond the limit of work.
+ */
 bool attempt_tighten(Attempt *attempt, Box box, Outcome *outcome, Outcome *inner, int64_t limit);
 
-/* Each fills in the outcome. */
+/* About how long after the start an outcome ends, for the trajectory that is least far. */
+double attempt_reach(const Attempt *attempt, const Outcome *outcome);
+
+/* Each fills in the outcome. The first proves the start and nothing more. The second proves all
+ * attempt->pieces up to a common time before the one at which a piece failed. */
+void attempt_prove_start(Attempt *attempt);
+void prove_until_failure(Attempt *attempt, const Box *pieces, const Outcome *failed);
 void prove_in_equal_parts(Attempt *attempt, int parts);
 void prove_adaptively(Attempt *attempt);
 void prove_periodic(Attempt *attempt);

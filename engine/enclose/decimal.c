@@ -153,7 +153,7 @@ char *decimal_rounded(Arena *arena, const arf_t value, int digits, bool up) {
     char *text = arena_alloc(arena, (size_t)digits + 8, 1);
     mpfr_rnd_t rounding = up ? MPFR_RNDU : MPFR_RNDD;
     mpfr_t number;
-    mpfr_init2(number, 4 * digits + 8);
+    mpfr_init2(number, FLINT_MAX(arf_bits(value), MPFR_PREC_MIN));
     to_mpfr(number, value, rounding);
     mpfr_exp_t point = 0;
     const char *special = mpfr_zero_p(number) ? "0" : NULL;

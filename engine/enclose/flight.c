@@ -4,7 +4,7 @@
 
 enum {
     MOST_TROUBLES = 7,
-    MOST_STRETCHES = 4,
+    MOST_STRETCHES = 6,
     ENDING_DEPTH = 24,
     FORECAST_STEPS = 4096 /* after so many, a pass that would take far too long is given up */
 };
@@ -150,7 +150,10 @@ static Flight advance(Path *path, Arrival *arrival) {
     Prover *prover = path->prover;
     Leg *leg = path->leg;
     Arena *scratch = arena_child(path->arena);
-    path->pace.limit = 1.25 * path_remaining(path) + 2 * exp2(ball_log_radius(leg->set->box));
+    /* A step may reach well past the end: a guard there must be seen whole to be ordered against
+     * it. */
+    path->pace.limit =
+        1.25 * path_remaining(path) + leg->elapsed / 4 + 2 * exp2(ball_log_radius(leg->set->box));
     const Step *step = step_take(scratch, leg->system, leg->set, &path->pace);
     Flight flight = FLIGHT_OVER;
     if (step && step->length > 0x1p-56 * fmin(leg->elapsed, path->pace.limit)) {
@@ -158,10 +161,13 @@ static Flight advance(Path *path, Arrival *arrival) {
     } else if (path->pace.undefined) {
         prover_fail(prover, REASON_UNDEFINED,
                     "a flow or a guard may be undefined or not smooth within the bounds");
+    } else if (health_is_exploding(&path->health)) {
+        prover_fail(prover, REASON_BLOW_UP,
+                    "the solution grows without bound, and the steps shrink to nothing");
     } else {
-        prover_fail(prover, REASON_UNDEFINED,
-                    "the steps shrink to nothing: a solution may blow up, or reach a point "
-                    "where a flow or a guard is not smooth");
+        prover_fail(
+            prover, REASON_UNDEFINED,
+            "the steps shrink to nothing near a point where a flow or a guard is not smooth");
     }
     prover->work += system_take_work(leg->system);
     prover->steps++;
@@ -175,7 +181,7 @@ static bool report_progress(const Path *path, double fraction) {
     const Request *request = prover->request;
     saltus_proof_progress progress = {ball_middle(path->leg->set->center), fraction, prover->pass,
                                       (int)prover->bits.value, path->outcome->firings.count};
-    return !atomic_load(request->interrupted) &&
+    return !prover->interrupted && !atomic_load(request->interrupted) &&
            (!request->on_progress || request->on_progress(request->progress_user, &progress));
 }
 
@@ -191,6 +197,10 @@ static bool may_go_on(Path *path) {
     if (health_time_to_zeno(&path->health) < ZENO_SHARE * fmin(remaining, gone) &&
         path->health.leg_count == REMEMBERED_LEGS && path->leg->elapsed == 0) {
         return prover_fail(prover, REASON_ZENO, "events accumulate");
+    }
+    if (prover->wanted_bits && health_width(&path->health, path->leg) > -prover->wanted_bits) {
+        prover->given_up_at = fmax(fraction, 1e-9);
+        return prover_fail(prover, REASON_LIMIT, "the precision is too low");
     }
     if (health_error(&path->health, path->leg) > 1) {
         return prover_fail(prover, REASON_BLOW_UP,

@@ -3,7 +3,7 @@
 #include "enclose/decimal.h"
 
 /* Anything larger is not expanded, and becomes an atom as it stands. */
-enum { MOST_TERMS = 200, GREATEST_DEGREE = 24, MOST_BITS = 20000 };
+enum { MOST_TERMS = 200, GREATEST_DEGREE = 32, MOST_BITS = 20000 };
 
 typedef struct {
     Poly poly;
@@ -51,7 +51,7 @@ static Poly *product(Ring *ring, const Poly *a, const Poly *b) {
 
 static Fraction *zero_fraction(Ring *ring) {
     Fraction *fraction = ARENA_NEW(ring->arena, Fraction, 1);
-    *fraction = (Fraction){ring_poly(ring), ring_poly(ring)};
+    *fraction = (Fraction){ring_poly(ring), ring_poly(ring), 0};
     fmpq_mpoly_one(fraction->bottom, ring->context);
     return fraction;
 }
@@ -65,6 +65,7 @@ static const Fraction *constant(Ring *ring, const fmpq_t value) {
 static const Fraction *atom_fraction(Ring *ring, int atom) {
     Fraction *fraction = zero_fraction(ring);
     fmpq_mpoly_gen(fraction->top, ring_variable(atom), ring->context);
+    fraction->degree = 1;
     return fraction;
 }
 
@@ -79,15 +80,15 @@ bool fraction_rational(fmpq_t value, const Ring *ring, const Fraction *fraction)
 
 static bool is_small(const Ring *ring, const Poly *poly) {
     return fmpq_mpoly_length(poly, ring->context) <= MOST_TERMS &&
-           fmpq_mpoly_total_degree_si(poly, ring->context) <= GREATEST_DEGREE &&
+
            fmpq_height_bits(poly->content) + FLINT_ABS(fmpz_mpoly_max_bits(poly->zpoly)) <=
                MOST_BITS;
 }
 
 /* Takes over both polynomials. NULL if the result is too large or has no value. */
-static const Fraction *lowest_terms(Ring *ring, Poly *top, Poly *bottom) {
-    if (fmpq_mpoly_is_zero(bottom, ring->context) || !is_small(ring, top) ||
-        !is_small(ring, bottom)) {
+static const Fraction *lowest_terms(Ring *ring, Poly *top, Poly *bottom, int degree) {
+    if (degree > GREATEST_DEGREE || fmpq_mpoly_is_zero(bottom, ring->context) ||
+        !is_small(ring, top) || !is_small(ring, bottom)) {
         return NULL;
     }
     if (!fmpq_mpoly_is_fmpq(bottom, ring->context)) {
@@ -104,22 +105,25 @@ static const Fraction *lowest_terms(Ring *ring, Poly *top, Poly *bottom) {
     fmpq_mpoly_scalar_div_fmpq(bottom, bottom, lead, ring->context);
     fmpq_clear(lead);
     Fraction *fraction = ARENA_NEW(ring->arena, Fraction, 1);
-    *fraction = (Fraction){top, bottom};
+    *fraction = (Fraction){top, bottom, degree};
     return fraction;
 }
 
 static const Fraction *arithmetic(Ring *ring, Op op, const Fraction *a, const Fraction *b) {
+    int degree = a->degree + b->degree;
     if (op == OP_MUL) {
         return lowest_terms(ring, product(ring, a->top, b->top),
-                            product(ring, a->bottom, b->bottom));
+                            product(ring, a->bottom, b->bottom), degree);
     }
     Poly *left = product(ring, a->top, b->bottom);
     Poly *right = product(ring, b->top, a->bottom);
     if (op == OP_DIV) {
-        return lowest_terms(ring, left, right);
+        return lowest_terms(ring, left, right, degree);
     }
     (op == OP_ADD ? fmpq_mpoly_add : fmpq_mpoly_sub)(left, left, right, ring->context);
-    return lowest_terms(ring, left, product(ring, a->bottom, b->bottom));
+    Poly *bottom = product(ring, a->bottom, b->bottom);
+    bool polynomials = fmpq_mpoly_is_one(bottom, ring->context);
+    return lowest_terms(ring, left, bottom, polynomials ? FLINT_MAX(a->degree, b->degree) : degree);
 }
 
 static bool same_fraction(const Ring *ring, const Fraction *a, const Fraction *b) {
@@ -171,6 +175,7 @@ static const Fraction *drop_turns(Ring *ring, const Fraction *angle, fmpq_t half
     }
     const Poly *pi = atom_fraction(ring, atom)->top;
     Fraction *rest = zero_fraction(ring);
+    rest->degree = angle->degree;
     fmpq_mpoly_set(rest->top, angle->top, ring->context);
     fmpq_mpoly_get_coeff_fmpq_monomial(half_turns, rest->top, pi, ring->context);
     *only = !fmpq_is_zero(half_turns) && fmpq_mpoly_length(rest->top, ring->context) == 1;

@@ -12,6 +12,7 @@ typedef fmpq_mpoly_struct Poly;
 /* In lowest terms, with a monic bottom. */
 typedef struct {
     Poly *top, *bottom;
+    int degree; /* no less than that of either */
 } Fraction;
 
 typedef struct {

@@ -34,9 +34,10 @@ const char *owner_text(Arena *arena, Owner owner) {
     return arena_format(arena, formats[owner.kind], owner.name);
 }
 
-Freezer freezer_start(Moment *moment, const GuardList *assumed) {
+Freezer freezer_start(Moment *moment, const GuardList *assumed, bool lasting) {
     node_map_clear(&moment->prover->frozen);
-    return (Freezer){.moment = moment, .assumed = assumed, .undecided = NO_NODE};
+    return (Freezer){
+        .moment = moment, .assumed = assumed, .lasting = lasting, .undecided = NO_NODE};
 }
 
 static Graph *graph_of(const Freezer *freezer) {
@@ -51,10 +52,10 @@ int freeze_side(Freezer *freezer, Node node) {
         freezer->undecided = node;
         return SIGN_UNKNOWN;
     }
-    if (freezer->assumed && graph_moves(graph_of(freezer), node)) {
+    if (graph_moves(graph_of(freezer), node)) {
         const Guard *assumed = side == 0 ? guard_find(freezer->assumed, node) : NULL;
         Guard guard = {node, assumed ? assumed->side : side, 0, side == 0, freezer->owner};
-        if (!guard_find(&freezer->guards, node)) {
+        if (freezer->lasting && !guard_find(&freezer->guards, node)) {
             LIST_PUSH(freezer->moment->arena, freezer->guards, guard);
         }
         side = guard.side;
@@ -148,7 +149,7 @@ static Node power(Freezer *freezer, Node base, Node exponent) {
         algebra_integer(&whole, moment->prover, moment_exact(moment, exponent))) {
         return whole_power(graph, base, whole);
     }
-    if (!freezer->assumed || (!graph_moves(graph, base) && !graph_moves(graph, exponent))) {
+    if (!freezer->lasting || (!graph_moves(graph, base) && !graph_moves(graph, exponent))) {
         return graph_binary(graph, OP_POW, base, exponent);
     }
     Node logarithm = graph_unary(graph, OP_LOG, base);
@@ -230,7 +231,7 @@ static Node freeze_term(Freezer *freezer, Node node, Term term) {
         result = operate(freezer, term, args);
         node = result == NO_NODE ? graph_rebuild(graph_of(freezer), term, args) : node;
     }
-    return result == NO_NODE && !freezer->assumed ? node : result;
+    return result == NO_NODE && !freezer->lasting ? node : result;
 }
 
 Node freeze(Freezer *freezer, Node node) {
@@ -245,7 +246,11 @@ Node freeze(Freezer *freezer, Node node) {
     return result == UNDECIDED ? NO_NODE : result;
 }
 
-Node freeze_literally(Moment *moment, Node node) {
-    Freezer freezer = freezer_start(moment, NULL);
+Node freeze_as_seen(Moment *moment, const GuardList *guards, Node node) {
+    Freezer freezer = freezer_start(moment, guards, false);
     return freeze(&freezer, node);
+}
+
+Node freeze_literally(Moment *moment, Node node) {
+    return freeze_as_seen(moment, &(GuardList){0}, node);
 }

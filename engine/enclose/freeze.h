@@ -27,18 +27,18 @@ typedef struct {
     Owner owner; /* of what is being frozen */
     GuardList guards;
 
-    /* The sides to assume for guards that are exactly zero; any other is assumed to stay so. NULL
-     * for values at the instant itself, which are literal and need no guards. */
+    /* The sides of guards that are exactly zero. Any other that is zero has its literal value. */
     const GuardList *assumed;
+    bool lasting; /* the result is to hold beyond the instant, and needs guards */
 
     Node undecided; /* the last expression whose sign was not known */
 } Freezer;
 
 /* Only one may be in use at a time: they share a map of the prover. */
-Freezer freezer_start(Moment *moment, const GuardList *assumed);
+Freezer freezer_start(Moment *moment, const GuardList *assumed, bool lasting);
 
-/* A smooth expression with the same value. If a branch is undecided: NO_NODE when sides are
- * assumed, and otherwise an expression that is still piecewise. */
+/* A smooth expression with the same value. If a branch is undecided: NO_NODE when it is to
+ * last, and otherwise an expression that is still piecewise. */
 Node freeze(Freezer *freezer, Node node);
 
 /* The side of a smooth expression, which is watched from now on; or SIGN_UNKNOWN. */
@@ -47,7 +47,8 @@ int freeze_side(Freezer *freezer, Node node);
 /* The whole part of a smooth expression, or NAN. */
 double freeze_floor(Freezer *freezer, Node node);
 
-/* The expression at the instant itself. */
+/* The expression at the instant itself: as the triggers of these guards see it, or literally. */
+Node freeze_as_seen(Moment *moment, const GuardList *guards, Node node);
 Node freeze_literally(Moment *moment, Node node);
 
 /* The one of g and -g that guards are listed by. Negates *sign if that is -g. */

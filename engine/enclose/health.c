@@ -3,7 +3,9 @@
 #include <string.h>
 
 Health health_create(Arena *arena, const Prover *prover) {
-    Health health = {.peaks = ARENA_NEW(arena, double, prover->slot_count), .peak = -INFINITY};
+    Health health = {.peaks = ARENA_NEW(arena, double, prover->slot_count),
+                     .first_peak = -INFINITY,
+                     .peak = -INFINITY};
     for (int slot = 0; slot < prover->slot_count; slot++) {
         health.peaks[slot] = -INFINITY;
     }
@@ -33,6 +35,11 @@ void health_note_set(Health *health, const Leg *leg) {
         *peak = fmax(*peak, fmax(size, largest_term(set->linear, set->reach, i, set->seeds)));
         health->peak = is_state(leg, i) ? fmax(health->peak, *peak) : health->peak;
     }
+    health->first_peak = isfinite(health->first_peak) ? health->first_peak : health->peak;
+}
+
+bool health_is_exploding(const Health *health) {
+    return health->peak > health->first_peak + 16;
 }
 
 void health_note_leg(Health *health, double duration) {

@@ -7,7 +7,8 @@
 enum { REMEMBERED_LEGS = 24 };
 
 typedef struct {
-    double *peaks;                /* by slot: the logarithm of the largest size so far */
+    double *peaks; /* by slot: the logarithm of the largest size so far */
+    double first_peak;
     double peak;                  /* of all states */
     double legs[REMEMBERED_LEGS]; /* their durations, the latest first */
     int leg_count;
@@ -21,6 +22,9 @@ void health_note_leg(Health *health, double duration);
  * the seeds account for. */
 double health_width(const Health *health, const Leg *leg);
 double health_error(const Health *health, const Leg *leg);
+
+/* Whether the states are many orders of magnitude larger than at first. */
+bool health_is_exploding(const Health *health);
 
 /* How much longer events would last if the legs went on shrinking as they do; else infinite. */
 double health_time_to_zeno(const Health *health);

@@ -9,8 +9,9 @@ typedef struct {
     Moment *moment;
     Logic *logic;
     Outcome *outcome;
-    GuardList crossed; /* while no action has changed the flow or the state */
-    bool pinned;       /* no action has changed anything yet */
+    const GuardList *guards; /* of the latest regime */
+    GuardList crossed;       /* while no action has changed the flow or the state */
+    bool pinned;             /* no action has changed anything yet */
 
     bool *due, *ticked; /* by event id; a timer ticks once in an instant */
     bool delay_due[DELAY_SLOTS];
@@ -163,7 +164,7 @@ static bool assign(Instant *instant, const Event *event) {
     Form *forms = ARENA_NEW(moment->arena, Form, action->set_count);
     Node *exact = ARENA_NEW(moment->arena, Node, action->set_count);
     for (int i = 0; i < action->set_count; i++) {
-        Node value = freeze_literally(moment, action->set[i].value);
+        Node value = freeze_as_seen(moment, instant->guards, action->set[i].value);
         forms[i] = evaluate(moment->values, value);
         exact[i] = forms[i].rough ? NO_NODE : moment_exact(moment, value);
         if (!arb_is_finite(forms[i].range)) {
@@ -203,7 +204,7 @@ static bool act(Instant *instant, const Event *event) {
 static bool postpone(Instant *instant, const Event *event) {
     Prover *prover = instant->prover;
     Moment *moment = instant->moment;
-    Node wait = freeze_literally(moment, event->delay);
+    Node wait = freeze_as_seen(moment, instant->guards, event->delay);
     int sign = moment_sign(moment, wait);
     if (sign < 0 || sign == SIGN_UNKNOWN || evaluate(moment->values, wait).rough) {
         return prover_fail(prover, REASON_UNDEFINED,
@@ -234,7 +235,7 @@ static bool take_turn(Instant *instant, Turn turn) {
     }
     instant->due[event->id] = false;
     if (event->condition != NO_NODE) {
-        Node condition = freeze_literally(instant->moment, event->condition);
+        Node condition = freeze_as_seen(instant->moment, instant->guards, event->condition);
         int holds = moment_sign(instant->moment, condition);
         if (holds == SIGN_UNKNOWN) {
             return prover_fail(instant->prover, REASON_UNDECIDED,
@@ -283,6 +284,7 @@ static Regime *review(Instant *instant, const Regime *arrived_by, Turn *turn) {
         !mark_events(instant, regime) || !mark_delays(instant, regime)) {
         return NULL;
     }
+    instant->guards = &regime->guards;
     *turn = next_turn(instant);
     if (!turn->event && instant->pinned) {
         instant->pinned = false;
@@ -306,6 +308,9 @@ Regime *instant_run(const Arrival *arrival, Logic *logic, Outcome *outcome) {
     for (int round = 0;; round++) {
         Turn turn = {0};
         Regime *regime = review(&instant, round == 0 ? arrival->regime : NULL, &turn);
+        if (regime && !turn.event && arrival->regime) {
+            regime_keep_zeros(moment, regime, &arrival->regime->guards);
+        }
         if (!regime || !turn.event) {
             return regime;
         }

@@ -32,23 +32,22 @@ Survey survey_step(Arena *arena, const Leg *leg, const Step *step, int ignored) 
     return survey;
 }
 
-/* Where the solution from the center crosses, to full precision, as a point of `s`. */
-static void center_root(arb_t root, Arena *arena, Polynomial guard, const arb_t s) {
-    arb_ptr x = balls(arena, 3);
-    arb_get_mid_arb(root, s);
+/* Where the solution from the center crosses, to full precision, as a point of the passage. */
+static void center_root(arb_t root, Arena *arena, Polynomial guard, Passage passage) {
+    arb_ptr x = balls(arena, 4);
+    arb_set_d(x + 2, passage.clear);
+    arb_set_d(x + 3, passage.through);
+    arb_set_d(root, passage.clear + (passage.through - passage.clear) / 2);
     for (slong accurate = 1; accurate < 4 * guard.bits; accurate *= 2) {
         polynomial_at(x, guard, 0, root);
         polynomial_at(x + 1, guard, 1, root);
-        if (arb_contains_zero(x)) {
+        if (ball_sign(x) == 0 || ball_sign(x + 1) == 0) {
             return;
         }
         arb_div(x, x, x + 1, guard.bits);
-        arb_sub(x + 2, root, x, guard.bits);
-        mag_zero(arb_radref(x + 2));
-        if (!arb_is_finite(x + 2) || !arb_contains(s, x + 2)) {
-            return;
-        }
-        arb_set(root, x + 2);
+        arf_sub(arb_midref(root), arb_midref(root), arb_midref(x), guard.bits, ARF_RND_NEAR);
+        arf_max(arb_midref(root), arb_midref(root), arb_midref(x + 2));
+        arf_min(arb_midref(root), arb_midref(root), arb_midref(x + 3));
     }
 }
 
@@ -194,10 +193,7 @@ static Moment *land_on(const Survey *survey, Arena *parent, int guard) {
     arb_ptr s = balls(survey->arena, 2);
     arb_ptr middle = s + 1;
     ball_from_ends(s, passage.clear, passage.through, leg->set->bits.value);
-    center_root(middle, survey->arena, step_center(survey->step, leg->size + guard), s);
-    if (!(ball_middle(middle) > passage.clear && ball_middle(middle) < passage.through)) {
-        arb_get_mid_arb(middle, s);
-    }
+    center_root(middle, survey->arena, step_center(survey->step, leg->size + guard), passage);
     Form offset;
     if (!crossing_offset(&offset, survey, guard, s, middle)) {
         return NULL;

@@ -9,11 +9,16 @@ enum { SLOPE_WORK = 12 };
 static Form *choose_coordinates(Leg *leg, Moment *moment) {
     Prover *prover = leg->prover;
     Form *forms = ARENA_NEW(moment->arena, Form, prover->slot_count);
+    const Node *lasting =
+        moment->nominal || moment->off_section ? NULL : regime_lasting(moment, leg->regime);
     for (int slot = 0; slot < prover->slot_count; slot++) {
         Form form = moment->values->slots[slot];
         Node rate = leg->regime->rates[slot];
         bool steady = rate != NO_NODE && !graph_moves(prover->graph, rate);
         rate = steady ? moment_exact(moment, rate) : NO_NODE;
+        if (lasting && lasting[slot] != NO_NODE && leg->regime->rates[slot] != NO_NODE) {
+            rate = graph_constant(prover->graph, 0);
+        }
         leg->clock_rates[slot] = symbols_closed(prover, rate) ? rate : NO_NODE;
         if (!form.center) {
             arb_indeterminate(leg->held + slot);

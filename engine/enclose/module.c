@@ -7,7 +7,7 @@ enum {
     FIRST_PRECISION = 80,
     LAST_PRECISION = 1280,
     WANTED_BITS = 53, /* of a result without intervals: all that a double can show */
-    COST_OF_DOUBLING = 5,
+    COST_OF_DOUBLING = 4,
     DEEPEST_EXPRESSION = 2000 /* expressions are walked by recursion */
 };
 
@@ -37,51 +37,68 @@ static bool is_too_deep(Arena *arena, const Graph *graph) {
     return false;
 }
 
-static Attempt *attempt_at(Prover *prover, slong bits) {
+static Attempt *attempt_at(Prover *prover, slong bits, bool may_give_up) {
     Attempt *attempt = attempt_create(prover, bits);
+    const Request *request = prover->request;
     if (attempt->refusal) {
         return attempt;
     }
-    if (prover->request->periodic) {
+    may_give_up = may_give_up && !request->periodic && attempt->box.intervals == 0;
+    prover->wanted_bits = may_give_up ? WANTED_BITS : 0;
+    if (request->periodic) {
         prove_periodic(attempt);
-    } else if (prover->request->split) {
-        prove_in_equal_parts(attempt, prover->request->split);
+    } else if (request->split) {
+        prove_in_equal_parts(attempt, request->split);
     } else {
         prove_adaptively(attempt);
     }
     return attempt;
 }
 
-/* Whether rounding, and not the intervals, is what limits the result. */
-static bool wants_precision(const Attempt *attempt) {
-    double widest = -INFINITY;
-    arb_ptr seed = balls(attempt->arena, 1);
-    for (int j = 0; j < attempt->box.intervals; j++) {
-        arb_union(seed, attempt->box.low + j, attempt->box.high + j, attempt->bits);
-        widest = fmax(widest, ball_log_radius(seed) - ball_log_size(seed));
+/* If the first pass loses its digits on the way, the rate of that loss says what is needed. */
+static Attempt *first_attempt(Prover *prover) {
+    Attempt *attempt = attempt_at(prover, FIRST_PRECISION, true);
+    double share = prover->given_up_at;
+    if (share == 0) {
+        return attempt;
     }
-    if (attempt->refusal || widest > -(double)attempt->bits * 3 / 4) {
+    arena_destroy(attempt->arena);
+    double needed = 32 * ceil((FIRST_PRECISION + (FIRST_PRECISION - WANTED_BITS) / share) / 32);
+    double cost = (double)prover->work / share * needed / FIRST_PRECISION;
+    bool affordable = needed <= LAST_PRECISION && cost < 2.0 * WORK_FOR_A_PROOF;
+    return attempt_at(prover, affordable ? (slong)needed : FIRST_PRECISION, false);
+}
+
+/* Whether rounding, and not the intervals, may be what limits the result. */
+static bool wants_precision(const Attempt *attempt) {
+    if (attempt->refusal || attempt->prover->interrupted ||
+        box_agreed_bits(attempt->box) < (double)attempt->bits / 2) {
         return false;
     }
     Reason reason = attempt->outcome->failure.reason;
-    return reason ? reason < REASON_ZENO : attempt->outcome->log_error > -WANTED_BITS;
+    bool lost_digits = attempt->outcome->log_error > -WANTED_BITS &&
+                       box_agreed_bits(attempt->box) > (double)attempt->bits - 8;
+    return reason ? reason < REASON_ZENO : lost_digits;
+}
+
+static bool gets_further(const Outcome *next, const Outcome *last) {
+    double reached = ball_middle(snapshot_time(next->final)->low);
+    double gain = fabs(reached - ball_middle(snapshot_time(last->final)->low));
+    return !next->failure.reason || (last->failure.reason && gain > 1e-3 * fabs(reached));
 }
 
 static Attempt *best_attempt(Prover *prover) {
-    int asked = prover->request->precision;
-    Attempt *attempt = attempt_at(prover, asked ? asked : FIRST_PRECISION);
-    int64_t cost = prover->work;
-    while (!asked && attempt->bits < LAST_PRECISION && wants_precision(attempt) &&
-           prover->work + COST_OF_DOUBLING * cost < WORK_FOR_A_PROOF) {
-        int64_t before = prover->work;
-        Attempt *next = attempt_at(prover, 2 * attempt->bits);
-        cost = (prover->work - before) * (1 + next->bits / 128);
-        Failure failure = next->outcome->failure;
-        if (failure.reason == REASON_INTERRUPTED) {
-            attempt->outcome->failure = failure;
+    if (prover->request->precision) {
+        return attempt_at(prover, prover->request->precision, false);
+    }
+    Attempt *attempt = first_attempt(prover);
+    while (2 * attempt->bits <= LAST_PRECISION && wants_precision(attempt) &&
+           COST_OF_DOUBLING * prover->work < WORK_FOR_A_PROOF) {
+        Attempt *next = attempt_at(prover, 2 * attempt->bits, false);
+        if (next->refusal) {
+            return next;
         }
-        if (failure.reason &&
-            (failure.reason == REASON_INTERRUPTED || !attempt->outcome->failure.reason)) {
+        if (prover->interrupted || !gets_further(next->outcome, attempt->outcome)) {
             prover_set_precision(prover, attempt->bits);
             break;
         }
@@ -103,9 +120,13 @@ static void answer_call(void *context) {
     const Attempt *attempt = best_attempt(prover_create(call->scratch, call->request));
     if (attempt->refusal) {
         call->answer.refusal = arena_format(call->results, "%s", attempt->refusal);
-    } else {
-        call->answer.proof = attempt_publish(attempt, call->results, seconds_now() - began);
+        return;
     }
+    if (attempt->prover->interrupted) {
+        prover_interrupted(attempt->prover);
+        attempt->outcome->failure = attempt->prover->failure;
+    }
+    call->answer.proof = attempt_publish(attempt, call->results, seconds_now() - began);
 }
 
 static Answer prove(const Request *request, Arena *results) {

@@ -61,11 +61,14 @@ static int exact_sign(Prover *prover, Node exact) {
 }
 
 int moment_sign(Moment *moment, Node node) {
-    arb_srcptr range = evaluate(moment->values, node).range;
+    Form form = evaluate(moment->values, node);
+    arb_srcptr range = form.range;
     if (!arb_is_finite(range)) {
         return SIGN_UNKNOWN;
     }
-    bool evident = ball_sign(range) != 0 || arb_is_zero(range);
+    bool has_neighbours =
+        moment->prover->request->sensitivity && form_varies(&form, moment->values->set);
+    bool evident = ball_sign(range) != 0 || (arb_is_zero(range) && !has_neighbours);
     if (evident && !moment->off_section) {
         return ball_sign(range);
     }

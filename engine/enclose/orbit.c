@@ -91,7 +91,7 @@ static bool go_around(Orbit *orbit, Box intervals, arb_srcptr x, Grid *grid) {
         }
     }
     orbit->outcome = path ? path_finish(path) : NULL;
-    if (orbit->prover->failure.reason == REASON_INTERRUPTED) {
+    if (orbit->prover->interrupted) {
         return false;
     }
     if (!orbit->closing) {

@@ -31,6 +31,7 @@ typedef struct {
     LIST(Firing) firings;
     Snapshot final;
 
+    int64_t work;
     double log_error;  /* the widest final state, relative to the largest that states were */
     double *influence; /* by seed: its share in the final widths */
 } Outcome;

@@ -24,6 +24,7 @@ Path *path_create(Arena *parent, Prover *prover, Job job) {
     }
     prover->failure = (Failure){0};
     prover->pass++;
+    path->outcome->work = -prover->work;
     return path;
 }
 
@@ -191,6 +192,7 @@ Outcome *path_finish(Path *path) {
         outcome->influence = health_influence(outcome->arena, leg->set);
     }
     outcome->failure = path->prover->failure;
+    outcome->work += path->prover->work;
     arena_destroy(path->arena);
     return outcome;
 }

@@ -10,18 +10,19 @@ static const double NEAR = 0.05;
 typedef struct {
     Dynamics dynamics;
     Path *path;
+    arb_ptr start; /* by slot */
     LIST(const Section *) sections;
     double nearest[MOST_RETURNS + 1]; /* by returns: how near a try must start to be worth it */
     int tries;
     Failure failure; /* of the last try */
 } Search;
 
-static double distance(const Search *search, const Section *a, const Section *b) {
+static double distance(const Search *search, arb_srcptr a, arb_srcptr b) {
     const Health *health = &search->path->health;
     double largest = 0;
     for (int slot = 0; slot < search->path->prover->slot_count; slot++) {
-        double first = ball_middle(a->values + slot);
-        double gap = fabs(first - ball_middle(b->values + slot));
+        double first = ball_middle(a + slot);
+        double gap = fabs(first - ball_middle(b + slot));
         double size = fmax(exp2(health->peaks[slot]), fabs(first));
         if (search->dynamics.matters[slot] && gap > 0) {
             largest = fmax(largest, gap / fmax(size, exp2(health->peak - 20)));
@@ -30,28 +31,50 @@ static double distance(const Search *search, const Section *a, const Section *b)
     return largest;
 }
 
-static bool try_latest(Search *search) {
+/* Of the sections in one turn, the one nearest to where the scenario starts. */
+static const Section *nearest_to_start(const Search *search, const Section *const *turn,
+                                       int returns) {
+    const Section *nearest = turn[0];
+    for (int k = 1; k < returns; k++) {
+        if (distance(search, turn[k]->values, search->start) <
+            distance(search, nearest->values, search->start)) {
+            nearest = turn[k];
+        }
+    }
+    return nearest;
+}
+
+static bool try_turn(Search *search, const Section *const *turn, int returns) {
     Prover *prover = search->path->prover;
+    const Section *nearest = nearest_to_start(search, turn, returns);
+
+    /* The tries number their symbols from the beginning, and the search has its own. */
+    int next_symbol = prover->next_symbol;
+    bool proved = nearest != turn[0] && orbit_prove(&search->dynamics, nearest, nearest, returns);
+    if (!proved && !prover->interrupted) {
+        proved = orbit_prove(&search->dynamics, turn[0], turn[returns], returns);
+    }
+    prover->next_symbol = next_symbol;
+    search->failure = proved ? (Failure){0} : prover->failure;
+    prover->failure = (Failure){0};
+    return proved;
+}
+
+static bool try_latest(Search *search) {
     int count = search->sections.count;
     const Section *last = search->sections.items[count - 1];
     for (int returns = 1; returns < count && returns <= MOST_RETURNS; returns++) {
         const Section *first = search->sections.items[count - 1 - returns];
-        double gap = distance(search, first, last);
+        double gap = distance(search, first->values, last->values);
         if (gap > NEAR || !sections_match(&search->dynamics, first, last)) {
             continue;
         }
         if (gap >= search->nearest[returns]) {
             return false;
         }
-        /* The tries number their symbols from the beginning, and the search has its own. */
-        int next_symbol = prover->next_symbol;
-        bool proved = orbit_prove(&search->dynamics, first, last, returns);
-        prover->next_symbol = next_symbol;
-        search->failure = proved ? (Failure){0} : prover->failure;
         search->nearest[returns] = gap / 3;
         search->tries += gap < 1e-9 ? MOST_TRIES : 1;
-        prover->failure = (Failure){0};
-        return proved;
+        return try_turn(search, search->sections.items + count - 1 - returns, returns);
     }
     return false;
 }
@@ -60,7 +83,7 @@ static bool follow(Search *search) {
     Attempt *attempt = search->dynamics.attempt;
     Prover *prover = attempt->prover;
     while (search->sections.count < MOST_SECTIONS && search->tries < MOST_TRIES &&
-           search->failure.reason != REASON_INTERRUPTED &&
+           !prover->interrupted &&
            (prover->work < WORK_FOR_A_PROOF || search->sections.count <= MOST_RETURNS)) {
         const Section *section = section_next(attempt->arena, search->path);
         if (!section) {
@@ -110,8 +133,8 @@ static void keep_only_the_orbit(const Dynamics *dynamics) {
 
 static Failure explain(const Search *search, Failure of_search) {
     Prover *prover = search->dynamics.attempt->prover;
-    if (of_search.reason == REASON_INTERRUPTED || search->failure.reason) {
-        return of_search.reason == REASON_INTERRUPTED ? of_search : search->failure;
+    if (search->failure.reason) {
+        return search->failure;
     }
     Reason reason = of_search.reason == REASON_SLIDING || of_search.reason == REASON_ZENO
                         ? of_search.reason
@@ -132,6 +155,11 @@ void prove_periodic(Attempt *attempt) {
     Job job = {&attempt->span, middle, .horizon = NO_NODE, .endless = true};
     search.path = path_create(attempt->arena, prover, job);
     Arrival start = {.moment = moment_at_start(search.path->arena, prover, middle, false)};
+    search.start = balls(attempt->arena, prover->slot_count);
+    for (int slot = 0; slot < prover->slot_count; slot++) {
+        const Form *form = &start.moment->values->slots[slot];
+        _arb_vec_set(search.start + slot, form->range, form->range != NULL);
+    }
     if (path_act(search.path, &start) && follow(&search)) {
         keep_only_the_orbit(&search.dynamics);
         return;
@@ -139,8 +167,6 @@ void prove_periodic(Attempt *attempt) {
 
     /* The search followed one point only, so nothing beyond the start is claimed. */
     Failure failure = explain(&search, path_finish(search.path)->failure);
-    job = (Job){&attempt->span, attempt->box, .horizon = attempt->span.exact_start};
-    attempt->outcome = path_prove(attempt->arena, prover, job);
+    attempt_prove_start(attempt);
     attempt->outcome->failure = failure;
-    attempt->grid = NULL;
 }

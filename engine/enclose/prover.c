@@ -42,5 +42,6 @@ bool prover_fail(Prover *prover, Reason reason, const char *format, ...) {
 }
 
 bool prover_interrupted(Prover *prover) {
+    prover->interrupted = true;
     return prover_fail(prover, REASON_INTERRUPTED, "the proof was interrupted");
 }

@@ -53,7 +53,13 @@ typedef struct {
     NodeMap rewritten, frozen, fractions, evaluated;
     int64_t evaluated_stamp, last_stamp;
 
-    Failure failure;
+    /* If not 0, a pass is given up once its states have fewer correct bits, and says how far it
+     * came: another precision will do better. */
+    int wanted_bits;
+    double given_up_at;
+
+    Failure failure; /* of the present pass */
+    bool interrupted;
     int pass;
     int64_t steps, work;
 } Prover;

@@ -1,13 +1,10 @@
 #include "enclose/regime.h"
 
+#include "enclose/accuracy.h"
 #include "enclose/algebra.h"
 #include "enclose/symbols.h"
 
-enum {
-    GREATEST_CONTACT = 8, /* below the order of any step */
-    LARGEST_DERIVATIVE = 20000,
-    MOST_REVISIONS = 12
-};
+enum { GREATEST_CONTACT = LEAST_ORDER - 1, LARGEST_DERIVATIVE = 20000, MOST_REVISIONS = 12 };
 
 bool fail_undecided(Moment *moment, Node node, Owner owner) {
     const char *what = owner_text(moment->arena, owner);
@@ -66,7 +63,7 @@ static Regime *freeze_mode(Moment *moment, int mode, const GuardList *assumed) {
                        .rates = ARENA_NEW(arena, Node, moment->prover->slot_count),
                        .crossings = ARENA_NEW(arena, Node, events),
                        .holds = ARENA_NEW(arena, bool, events)};
-    Freezer freezer = freezer_start(moment, assumed);
+    Freezer freezer = freezer_start(moment, assumed, true);
     if (!freeze_flows(&freezer, regime) || !freeze_triggers(&freezer, regime)) {
         fail_undecided(moment, freezer.undecided, freezer.owner);
         return NULL;
@@ -75,15 +72,33 @@ static Regime *freeze_mode(Moment *moment, int mode, const GuardList *assumed) {
     return regime;
 }
 
-/* The exact values of the slots that the flow does not change. */
-static const Node *lasting_values(Moment *moment, const Regime *regime) {
+static bool reads_only(Prover *prover, Node node, const Node *lasting) {
+    for (int i = symbols_size(prover, node) - 1; i >= 0; i--) {
+        const Term *term = graph_term(prover->graph, prover->walk->order.items[i]);
+        if (term->op == OP_VARIABLE && lasting[term->index] == NO_NODE) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const Node *regime_lasting(Moment *moment, const Regime *regime) {
     Prover *prover = moment->prover;
     Node *lasting = ARENA_NEW(moment->arena, Node, prover->slot_count);
     for (int slot = 0; slot < prover->slot_count; slot++) {
         Node rate = regime->rates[slot];
-        bool still = rate == NO_NODE ||
-                     (!graph_moves(prover->graph, rate) && moment_sign(moment, rate) == 0);
+        bool still = rate == NO_NODE || moment_sign(moment, rate) == 0;
         lasting[slot] = still ? moment->exact[slot] : NO_NODE;
+    }
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (int slot = 0; slot < prover->slot_count; slot++) {
+            Node rate = regime->rates[slot];
+            if (rate != NO_NODE && lasting[slot] != NO_NODE && !reads_only(prover, rate, lasting)) {
+                lasting[slot] = NO_NODE;
+                changed = true;
+            }
+        }
     }
     return lasting;
 }
@@ -91,7 +106,10 @@ static const Node *lasting_values(Moment *moment, const Regime *regime) {
 /* If a derivative of the guard is everywhere a combination of the lower ones, and those are zero
  * now, then they solve a linear differential equation whose only solution is zero. */
 static bool stays_zero(Moment *moment, const Regime *regime, const Node *derivatives, int order) {
-    const Node *lasting = lasting_values(moment, regime);
+    const Node *lasting = regime_lasting(moment, regime);
+    if (reads_only(moment->prover, derivatives[0], lasting)) {
+        return true;
+    }
     Node along[GREATEST_CONTACT + 1];
     for (int k = 0; k <= order; k++) {
         along[k] = symbols_substitute(moment->prover, derivatives[k], lasting);
@@ -165,6 +183,33 @@ Regime *regime_settle(Moment *moment, int mode, const GuardList *crossed, bool p
                 "does not cover",
                 owner_text(moment->arena, revised->owner));
     return NULL;
+}
+
+/* Then it is analytic wherever the flow goes. */
+static bool is_polynomial_in_values(Moment *moment, Node node) {
+    Prover *prover = moment->prover;
+    bool polynomial = true;
+    for (int i = symbols_size(prover, node) - 1; i >= 0 && polynomial; i--) {
+        const Term *term = graph_term(prover->graph, prover->walk->order.items[i]);
+        polynomial = term->op == OP_VARIABLE
+                         ? moment->exact[term->index] != NO_NODE
+                         : term->op <= OP_SQUARE || (term->op >= OP_ADD && term->op <= OP_MUL);
+    }
+    return polynomial;
+}
+
+void regime_keep_zeros(Moment *moment, Regime *regime, const GuardList *earlier) {
+    for (int i = 0; i < earlier->count; i++) {
+        Guard guard = earlier->items[i];
+        if (guard.owner.kind > OWNER_EVENT || guard_find(&regime->guards, guard.node) ||
+            !is_polynomial_in_values(moment, guard.node) || moment_sign(moment, guard.node) != 0) {
+            continue;
+        }
+        Node derivatives[] = {guard.node, symbols_rate(moment->prover, guard.node, regime->rates)};
+        if (stays_zero(moment, regime, derivatives, 1)) {
+            LIST_PUSH(moment->arena, regime->guards, (Guard){guard.node, 0, 0, true, guard.owner});
+        }
+    }
 }
 
 Regime *regime_copy(Arena *arena, const Prover *prover, const Regime *regime) {

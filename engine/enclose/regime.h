@@ -19,6 +19,15 @@ typedef struct {
  * just brought them to: a first guess, or if `pinned` the answer. NULL on failure. */
 Regime *regime_settle(Moment *moment, int mode, const GuardList *crossed, bool pinned);
 
+/* By slot, the exact values that the flow does not change, and NO_NODE for the others. They are
+ * those that are held, and states at an equilibrium: their rates are zero and read only each other.
+ */
+const Node *regime_lasting(Moment *moment, const Regime *regime);
+
+/* Adds, as guards that stay at zero, those of an earlier regime that are zero now and that the new
+ * flow plainly keeps so. A later mode may need to know. */
+void regime_keep_zeros(Moment *moment, Regime *regime, const GuardList *earlier);
+
 /* A copy that outlives the moment. */
 Regime *regime_copy(Arena *arena, const Prover *prover, const Regime *regime);
 

@@ -180,6 +180,7 @@ static bool find_length(Trial *trial, Pace *pace) {
                  accuracy_of_slopes(trial->arena, step, length, pace->accurate_slopes));
         if (accurate >= length / 3) {
             step->length = fmin(length, accurate);
+            pace->held_back = accuracy_of_spread(step) < accurate / (pace->held_back ? 1 : 3);
             bool unbounded = isinf(accurate) && attempt == 0;
             pace->guess = unbounded ? INFINITY : length * fmin(sqrt(accurate / length), growth);
             return true;
@@ -191,8 +192,8 @@ static bool find_length(Trial *trial, Pace *pace) {
 
 Step *step_take(Arena *arena, System *system, const Set *set, Pace *pace) {
     int rows = system_rows(system);
-    int order = accuracy_order(system, set);
-    int slope_order = pace->accurate_slopes ? order : SLOPE_ORDER + order / 8 * (order > 64);
+    int order = accuracy_order(system, set, pace->held_back);
+    int slope_order = accuracy_slope_order(set, order, pace->accurate_slopes);
     Step *step = ARENA_NEW(arena, Step, 1);
     *step = (Step){set, rows, 0, expansion_create(arena, rows, order, 0),
                    expansion_create(arena, rows, slope_order, set->size)};

@@ -17,7 +17,8 @@ typedef struct {
 typedef struct {
     double guess; /* the next length to try; each step updates it */
     double limit;
-    bool forced;          /* take exactly `limit`, whatever the accuracy, or fail */
+    bool held_back; /* the last step was short because the set is wide, so a low order will do */
+    bool forced;    /* take exactly `limit`, whatever the accuracy, or fail */
     bool accurate_slopes; /* they are a result, and not only a means */
     bool undefined;       /* set on failure if an expression is not smooth on the set itself */
 } Pace;

@@ -36,8 +36,9 @@ struct System {
     NodeMap places;
     LIST(Cell) cells; /* the coordinates come first, and those only slopes need last */
     int value_cells;
-    int capacity; /* coefficients per cell */
-    bool *live;   /* whether a slope has had a coefficient other than zero */
+    int capacity;        /* coefficients per cell */
+    bool *live;          /* whether a slope has had a coefficient other than zero */
+    arb_ptr reciprocals; /* of the orders */
     int64_t work;
 };
 
@@ -147,6 +148,11 @@ static void reserve(System *system, int coefficients) {
         return;
     }
     system->capacity = coefficients + coefficients / 8;
+    system->reciprocals = balls(system->arena, system->capacity);
+    for (int k = 1; k < system->capacity; k++) {
+        arb_set_si(system->reciprocals + k, k);
+        arb_inv(system->reciprocals + k, system->reciprocals + k, system->bits + 8);
+    }
     for (int i = 0; i < system->cells.count; i++) {
         Cell *cell = &system->cells.items[i];
         cell->series = balls(system->arena, system->capacity);
@@ -183,7 +189,7 @@ static void continue_function(System *system, Cell *cell, int k, slong bits) {
                      bits);
         }
     }
-    arb_div_ui(result, result, (ulong)k, bits);
+    arb_mul(result, result, system->reciprocals + k, bits);
 }
 
 static void continue_cell(System *system, Cell *cell, int k, slong bits) {
@@ -215,7 +221,7 @@ static void continue_all(System *system, int count, int k, slong bits) {
         }
         if (i < system->size) {
             arb_srcptr rate = system->cells.items[system->rows[i].cell].series;
-            arb_div_ui(cell->series + k, rate + k - 1, (ulong)k, bits);
+            arb_mul(cell->series + k, rate + k - 1, system->reciprocals + k, bits);
         } else {
             continue_cell(system, cell, k, bits);
         }
@@ -252,11 +258,18 @@ static void expand_slopes(System *system, Expansion expansion, slong bits) {
                 arb_set_ui(result, row == slope % n);
             } else {
                 chain(system, result, &system->rows[row], slope % n, k - 1, expansion, bits);
-                arb_div_ui(result, result, (ulong)k, bits);
+                arb_mul(result, result, system->reciprocals + k, bits);
             }
             system->live[slope] = (k > 0 && system->live[slope]) || !arb_is_zero(result);
         }
     }
+}
+
+/* Later terms are smaller, so fewer of their bits count. */
+static slong tapered(slong bits, int k, int order) {
+    double share = (double)(k - 1) / order;
+    return FLINT_MAX((slong)((double)bits * (1 - share * sqrt(share))),
+                     FLINT_MIN(bits, FLINT_BITS));
 }
 
 bool system_expand(System *system, arb_srcptr box, Expansion expansion, slong bits) {
@@ -273,7 +286,7 @@ bool system_expand(System *system, arb_srcptr box, Expansion expansion, slong bi
     }
     system->work += 20 * count;
     for (int k = 1; k < length; k++) {
-        continue_all(system, count, k, bits);
+        continue_all(system, count, k, tapered(bits, k, expansion.order));
     }
     for (int row = 0; row < system->row_count; row++) {
         const Cell *cell = &cells[row < system->size ? row : system->rows[row].cell];

@@ -32,7 +32,7 @@ typedef struct {
 } Expansion;
 
 /* Encloses the coefficients of every solution that starts in `box`. Those beyond the first have
- * only `bits` of precision. False unless all expressions are analytic on the box. */
+ * at most `bits` of precision. False unless all expressions are analytic on the box. */
 bool system_expand(System *system, arb_srcptr box, Expansion expansion, slong bits);
 
 /* Roughly the multiplications since the last call. */

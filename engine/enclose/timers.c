@@ -20,7 +20,7 @@ static bool fail_order(Moment *moment, Owner owner) {
 
 bool timer_check_time(Moment *moment, Node time, Owner owner, bool *now, GuardList *guards) {
     int phase = timer_phase(moment, time);
-    if (phase == SIGN_UNKNOWN) {
+    if (phase == SIGN_UNKNOWN || evaluate(moment->values, time).rough) {
         return fail_order(moment, owner);
     }
     *now = *now || phase == 0;

@@ -9,6 +9,10 @@ enum {
 
 /* A part of a window is split while it widens the bounds by more than this share. */
 static const double TOLERATED_EXCESS = 1e-6;
+static const double TOLERATED_BLUR = 1e-3; /* and by this share of the set's own width */
+
+/* The first half of a part may use this share of the looks that are left. */
+static const double FIRST_SHARE = 0.7;
 
 typedef struct {
     Window *window;
@@ -37,6 +41,27 @@ static bool delays(arb_t s, Stretch stretch, const arb_t times) {
     return overlaps;
 }
 
+/* A stretch that ends on a guard carries early members past it, where they never really are. */
+static void clip(Snapshot snapshot, Values *values, Node node, int side, Node limit) {
+    const Mode *mode = &values->prover->scenario->modes[snapshot.mode];
+    for (int i = 0; i < mode->shown_count && side != 0; i++) {
+        if (mode->shown[i].value != node) {
+            continue;
+        }
+        arf_ptr low = arb_midref(snapshot.bounds[mode->shown[i].column].low);
+        arf_ptr high = arb_midref(snapshot.bounds[mode->shown[i].column].high);
+        arb_ptr ends = balls(values->arena, 2);
+        ball_ends(ends, ends + 1, evaluate(values, limit).range, values->set->bits.value);
+        if (side > 0) {
+            arf_max(low, low, arb_midref(ends));
+            arf_max(high, high, low);
+        } else {
+            arf_min(high, high, arb_midref(ends + 1));
+            arf_min(low, low, high);
+        }
+    }
+}
+
 /* Bounds for the members that are in this stretch at one of these times. */
 static Snapshot look(Observer *observer, const arb_t times) {
     Arena *arena = observer->scratch;
@@ -62,12 +87,34 @@ static Snapshot look(Observer *observer, const arb_t times) {
     forms[0] = (Form){.center = forms[0].range, .range = forms[0].range};
     observer->looks++;
     leg->prover->work += 150 * leg->size * leg->size;
-    return snapshot_of_values(arena, leg_values(arena, leg, forms), leg->regime->mode);
+    Values *values = leg_values(arena, leg, forms);
+    Snapshot snapshot = snapshot_of_values(arena, values, leg->regime->mode);
+    for (int i = 0; i < leg->regime->guards.count; i++) {
+        Guard guard = leg->regime->guards.items[i];
+        Term term = *graph_term(leg->prover->graph, guard.node);
+        bool is_gap = term.op == OP_SUB;
+        Node zero = graph_constant(leg->prover->graph, 0);
+        clip(snapshot, values, is_gap ? term.args[0] : guard.node, guard.side,
+             is_gap ? term.args[1] : zero);
+        if (is_gap) {
+            clip(snapshot, values, term.args[1], -guard.side, term.args[0]);
+        }
+    }
+    return snapshot;
 }
 
 static void keep(Observer *observer, Snapshot snapshot) {
     Window *window = observer->window;
     snapshot_join(window->arena, observer->stretch.leg->prover, &window->bounds, snapshot, 0);
+}
+
+static double set_width(const Leg *leg, int slot) {
+    for (int i = 0; i < leg->size; i++) {
+        if (leg->coordinates[i] == slot) {
+            return exp2(ball_log_radius(leg->set->box + i) + 1);
+        }
+    }
+    return 0;
 }
 
 static bool sticks_out(const Observer *observer, Snapshot part, int depth) {
@@ -82,6 +129,7 @@ static bool sticks_out(const Observer *observer, Snapshot part, int depth) {
             return true;
         }
         double noise = 0x1p-50 * fabs(ball_middle(known->high));
+        noise += TOLERATED_BLUR * set_width(observer->stretch.leg, scenario->column_variables[i]);
         if (bound_excess(&part.bounds[i], known) > TOLERATED_EXCESS * bound_width(known) + noise) {
             return true;
         }
@@ -90,9 +138,9 @@ static bool sticks_out(const Observer *observer, Snapshot part, int depth) {
 }
 
 /* Branch and bound: single times show how wide the bounds must be in any case. */
-static void cover(Observer *observer, const arb_t times, int depth) {
+static void cover(Observer *observer, const arb_t times, int depth, int most_looks) {
     Snapshot part = look(observer, times);
-    if (depth >= observer->depth || observer->looks > MOST_LOOKS ||
+    if (depth >= observer->depth || observer->looks >= most_looks ||
         !sticks_out(observer, part, depth)) {
         keep(observer, part);
         return;
@@ -112,8 +160,9 @@ static void cover(Observer *observer, const arb_t times, int depth) {
     }
     ball_join(x, x + 1, bits);
     ball_join(x + 2, x + 1, bits);
-    cover(observer, x, depth + 1);
-    cover(observer, x + 2, depth + 1);
+    cover(observer, x, depth + 1,
+          observer->looks + (int)(FIRST_SHARE * (most_looks - observer->looks)));
+    cover(observer, x + 2, depth + 1, most_looks);
 }
 
 /* The times that members have at some point of the stretch. */
@@ -129,7 +178,7 @@ void window_observe(Window *window, Stretch stretch, int depth) {
     times_of(times, stretch);
     if (arb_overlaps(times, window->times)) {
         ball_meet(times, window->times, stretch.step->set->bits.value);
-        cover(&observer, times, 0);
+        cover(&observer, times, 0, MOST_LOOKS);
     }
     arena_destroy(observer.scratch);
 }

@@ -1,0 +1,221 @@
+/* Wide boxes: single trajectories from them must be inside, and the bounds must not be lax. */
+#include "enclose/proof.h"
+#include "support/random.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MOST_ROWS = 16, MOST_COLUMNS = 8, TEXT_SIZE = 64 };
+
+/* Each has the intervals a, x and y, and takes its end from the caller. */
+static const char *const models[] = {
+    "flow: {x: y, y: -4*a*sin(x)}\nevents: {low: {crossing: x}}",
+    "flow: {x: y, y: a*(1 - x^2)*y - x}",
+    "define: {energy: y^2/2 + 3*a*x}\nflow: {x: y, y: -3*a - 0.1*y*abs(y)}\n"
+    "events: {bounce: {when: x <= 0, set: {y: -0.8*y}}}",
+    "flow: {x: y - max(x, 0.5), y: cos(3*t) - a*x}\nevents: {kick: {every: 0.7, set: {y: y*x + "
+    "0.1}}}",
+    "modes:\n  one:\n    flow: {x: -a*x, y: x}\n    events: {go: {when: x < 0.6, delay: y/4, goto: "
+    "two, "
+    "set: {z: x*y}}}\n  two:\n    flow: {x: z, z: -x*exp(-t)}",
+    "tables: {f: {points: [[0, -1], [0.6, -0.5], [2, -2]]}}\ninputs: {u: 0}\nflow: {x: f(x), y: u "
+    "+ sqrt(1 + y^2)/4}\n"
+    "events: {ramp: {crossing: x - 0.3, set: {u: a*(t - te)}}}",
+};
+
+typedef struct {
+    char texts[2][TEXT_SIZE];
+    saltus_bound bound;
+} Kept;
+
+typedef struct {
+    int count;
+    Kept values[MOST_ROWS][MOST_COLUMNS], tubes[MOST_ROWS][MOST_COLUMNS];
+    int columns;
+} Rows;
+
+static void keep(Kept *kept, saltus_bound bound) {
+    kept->bound = bound;
+    if (bound.low_text) {
+        snprintf(kept->texts[0], TEXT_SIZE, "%s", bound.low_text);
+        snprintf(kept->texts[1], TEXT_SIZE, "%s", bound.high_text);
+        kept->bound.low_text = kept->texts[0];
+        kept->bound.high_text = kept->texts[1];
+    }
+}
+
+/* Leaves out the last row of a proof that failed, which is at no time of the grid. */
+static bool keep_row(void *user, const saltus_bounds_sample *sample) {
+    Rows *rows = user;
+    if (rows->count > 0 && !sample->tube) {
+        return true;
+    }
+    cr_assert_lt(rows->count, MOST_ROWS);
+    for (int i = 0; i < rows->columns; i++) {
+        keep(&rows->values[rows->count][i], sample->values[i]);
+        keep(&rows->tubes[rows->count][i], (sample->tube ? sample->tube : sample->values)[i]);
+    }
+    rows->count++;
+    return true;
+}
+
+static void expect_inside(const saltus_bound *points, const saltus_bound *boxes, int count) {
+    for (int i = 0; i < count; i++) {
+        cr_expect(!points[i].low_text || overlap(points[i], boxes[i]), "%s is outside [%s, %s]",
+                  points[i].low_text, boxes[i].low_text, boxes[i].high_text);
+    }
+}
+
+static void expect_run_inside(Proof point, Proof box) {
+    int count = saltus_model_describe(box.model)->variable_count;
+    cr_assert_geq(point.is->event_count, box.is->event_count);
+    for (int k = 0; k < box.is->event_count; k++) {
+        const saltus_proved_event *single = point.is->events[k];
+        cr_assert_str_eq(single->name, box.is->events[k]->name);
+        expect_inside(&single->t, &box.is->events[k]->t, 1);
+        expect_inside(single->before, box.is->events[k]->before, count);
+        expect_inside(single->after, box.is->events[k]->after, count);
+    }
+    if (box.is->status == SALTUS_PROVED) {
+        cr_assert_eq(point.is->event_count, box.is->event_count);
+        expect_inside(point.is->values, box.is->values, count);
+    }
+}
+
+/* The point has a row between each two of the box's, to test the tubes. */
+static void expect_rows_inside(const Rows *point, const Rows *box) {
+    for (int k = 0; k < 2 * box->count - 1; k++) {
+        for (int i = 0; i < box->columns; i++) {
+            const Kept *wide = k % 2 ? &box->tubes[k / 2 + 1][i] : &box->values[k / 2][i];
+            expect_inside(&point->values[k][i].bound, &wide->bound, 1);
+        }
+    }
+}
+
+typedef struct {
+    const char *model;
+    double low[3], high[3];
+} Trial;
+
+static Proof prove_at(const Trial *trial, const double *low, const double *high, Settings settings,
+                      double sample) {
+    char values[3][TEXT_SIZE];
+    for (int j = 0; j < 3; j++) {
+        snprintf(values[j], TEXT_SIZE, high ? "[%.6f, %.6f]" : "%.6f", low[j], high ? high[j] : 0);
+    }
+    settings.on_sample = keep_row;
+    settings.tube = true;
+    return attempt(settings,
+                   "parameters: {a: %s}\nstates: {x: %s, y: %s}\n%s\nrun: {until: 1.6, sample: %g}",
+                   values[0], values[1], values[2], trial->model, sample);
+}
+
+static bool check_trial(const Trial *trial, int split, uint64_t *seed) {
+    static Rows wide;
+    static Rows narrow;
+    wide = (Rows){.columns = 3};
+    Settings settings = {.precision = 40 + random_below(seed, 40), .split = split, .user = &wide};
+    Proof box = prove_at(trial, trial->low, trial->high, settings, 0.4);
+    for (int k = 0; k < 11; k++) {
+        double at[3];
+        for (int j = 0; j < 3; j++) {
+            double corner = k >> j & 1 ? trial->high[j] : trial->low[j];
+            at[j] = k < 8 ? corner : random_between(seed, trial->low[j], trial->high[j]);
+        }
+        narrow = (Rows){.columns = 3};
+        Proof point = prove_at(trial, at, NULL, (Settings){.precision = 100, .user = &narrow}, 0.2);
+        assert_reason(point, "");
+        expect_run_inside(point, box);
+        expect_rows_inside(&narrow, &wide);
+        proof_free(point);
+    }
+    bool proved = box.is->status == SALTUS_PROVED;
+    proof_free(box);
+    return proved;
+}
+
+Test(intervals, corners_and_random_points_are_inside) {
+    enum { MODELS = sizeof models / sizeof *models };
+    const char *asked = getenv("SALTUS_ENCLOSE_TRIALS");
+    int trials = asked ? (int)strtol(asked, NULL, 10) : 2 * MODELS;
+    uint64_t seed = 5;
+    int proved = 0;
+    for (int i = 0; i < trials; i++) {
+        Trial trial = {.model = models[i % MODELS]};
+        for (int j = 0; j < 3; j++) {
+            trial.low[j] = random_between(&seed, 0.8, 1.2) - (j == 2 ? 0.5 : 0);
+            trial.high[j] = trial.low[j] + pow(10, random_between(&seed, -4, -1.2));
+        }
+        proved += check_trial(&trial, i / MODELS % 3, &seed);
+    }
+    cr_expect_gt(proved, trials * 2 / 3);
+}
+
+Test(intervals, a_rotated_box_is_not_wrapped) {
+    Proof proof = attempt((Settings){.split = 1}, "states: {x: [0.9, 1.1], y: [-0.1, 0.1]}\n"
+                                                  "flow: {x: y, y: -x}\nrun: {until: 40*pi}");
+    EXPECT_HOLDS(final_value(proof, "x"), 0.20001, "0.9");
+    EXPECT_HOLDS(final_value(proof, "x"), 0.20001, "1.1");
+    proof_free(proof);
+}
+
+Test(intervals, a_ball_keeps_its_shape_through_bounces_whose_times_overlap) {
+    Proof proof = attempt(
+        (Settings){0}, "states: {h: [9.9, 10.1], v: 0}\noutputs: {n: 0}\nflow: {h: v, v: -9.81}\n"
+                       "events:\n  bounce: {when: h <= 0, set: {v: -0.9*v, n: n + 1}}\n"
+                       "  enough: {when: n >= 40, stop: true}\nrun: {until: 30}");
+    assert_reason(proof, "");
+    cr_assert_eq(proof.is->event_count, 41);
+    cr_expect(overlap(event_time(proof, 38), event_time(proof, 39)));
+    EXPECT_HOLDS(event_time(proof, 39), 0.268, "sqrt(2*9.9/9.81)*(19 - 20*0.9^40)");
+    EXPECT_HOLDS(event_time(proof, 39), 0.268, "sqrt(2*10.1/9.81)*(19 - 20*0.9^40)");
+    proof_free(proof);
+}
+
+Test(intervals, an_end_that_is_an_interval_covers_extremes_and_events_within_it) {
+    Proof proof = attempt((Settings){0}, "states: {x: 0, v: 1}\nflow: {x: v, v: -x}\n"
+                                         "events: {wall: {when: x <= -0.5, set: {v: -v}}}\n"
+                                         "run: {until: [1, 4]}");
+    assert_events(proof, "wall ");
+    EXPECT_HOLDS(final_value(proof, "x"), 1.50001, "1");
+    EXPECT_HOLDS(final_value(proof, "x"), 1.50001, "-0.5");
+    EXPECT_HOLDS(final_value(proof, "v"), 2, "sin(1)");
+    cr_expect(proof.is->t.low == 1 && proof.is->t.high == 4);
+    proof_free(proof);
+}
+
+Test(intervals, the_end_may_fall_on_both_sides_of_a_switch) {
+    Proof proof = attempt((Settings){0}, "states: {x: [0.9, 1.1], y: 0}\nflow: {x: -1, y: abs(x)}\n"
+                                         "run: {until: 1}");
+    assert_reason(proof, "");
+    EXPECT_HOLDS(final_value(proof, "y"), 0.2, "0.41");
+    EXPECT_HOLDS(final_value(proof, "y"), 0.2, "0.6");
+    proof_free(proof);
+}
+
+Test(intervals, an_action_may_take_several_branches) {
+    Proof proof =
+        attempt((Settings){0}, "states: {x: [-1, 2]}\nflow: {x: 1}\n"
+                               "events: {fold: {at: 0, set: {x: abs(x)}}}\nrun: {until: 1}");
+    assert_events(proof, "fold ");
+    EXPECT_HOLDS(final_value(proof, "x"), 2.0001, "1");
+    EXPECT_HOLDS(final_value(proof, "x"), 2.0001, "3");
+    proof_free(proof);
+}
+
+Test(intervals, splitting_proves_what_one_piece_cannot) {
+    const char *model =
+        "states: {x: [0.5, 1.5], y: 0}\nflow: {x: y, y: -9.81*sin(x)}\nrun: {until: 2}";
+    Proof whole = attempt((Settings){.split = 1}, "%s", model);
+    assert_reason(whole, "blow-up");
+    Proof split = attempt((Settings){.split = 16}, "%s", model);
+    assert_reason(split, "");
+    cr_expect_eq(split.is->pieces, 16);
+    Proof adaptive = attempt((Settings){0}, "%s", model);
+    assert_reason(adaptive, "");
+    cr_expect_lt(final_value(adaptive, "x").width, 1.05 * final_value(split, "x").width);
+    proof_free(whole);
+    proof_free(split);
+    proof_free(adaptive);
+}

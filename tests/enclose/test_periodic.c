@@ -1,0 +1,83 @@
+#include "enclose/proof.h"
+
+#define CIRCLE                                                                                     \
+    "flow: {x: x*(r^2 - x^2 - y^2) - 3*y, y: y*(r^2 - x^2 - y^2) + 3*x}\n"                         \
+    "events: {section: {crossing: y - x, direction: rising}}\nrun: {until: 1}"
+
+static const Settings on_section = {.periodic = "section"};
+
+Test(periodic, a_limit_cycle_from_far_away) {
+    Proof proof = attempt(on_section, "parameters: {r: 0.7}\nstates: {x: 0.01, y: 0}\n" CIRCLE);
+    assert_events(proof, "section ");
+    EXPECT_HOLDS(proof.is->period, 1e-18, "2*pi/3");
+    EXPECT_HOLDS(final_value(proof, "x"), 1e-18, "0.7/sqrt(2)");
+    proof_free(proof);
+}
+
+Test(periodic, an_orbit_for_every_value_of_a_parameter) {
+    Proof proof =
+        attempt(on_section, "parameters: {r: [0.9999, 1.0001]}\nstates: {x: 1, y: 0}\n" CIRCLE);
+    assert_events(proof, "section ");
+    EXPECT_HOLDS(final_value(proof, "x"), 2e-4, "0.9999/sqrt(2)");
+    EXPECT_HOLDS(final_value(proof, "x"), 2e-4, "1.0001/sqrt(2)");
+    proof_free(proof);
+}
+
+Test(periodic, van_der_pol_has_its_known_period) {
+    Proof proof = attempt(on_section, "states: {x: 1, y: 0}\nflow: {x: y, y: (1 - x^2)*y - x}\n"
+                                      "events: {section: {crossing: y, direction: falling}}\n"
+                                      "run: {until: 10}");
+    assert_events(proof, "section ");
+    cr_expect_float_eq(proof.is->period.low, 6.66328685932313, 1e-14);
+    cr_expect_lt(proof.is->period.width, 1e-18);
+    proof_free(proof);
+}
+
+Test(periodic, a_hybrid_orbit_leaves_out_its_counter) {
+    Proof proof =
+        attempt(on_section, "states: {h: 3, v: 0}\noutputs: {n: 0}\nflow: {h: v, v: -2}\nevents:\n"
+                            "  section: {when: h <= 0, set: {v: 1 - v/2 + v^2/100, n: n + 1}}\n"
+                            "  apex: {crossing: v}\nrun: {until: 1}");
+    assert_events(proof, "apex section ");
+    EXPECT_HOLDS(proof.is->period, 1e-18, "25 - sqrt(525)");
+    cr_expect_null(final_value(proof, "n").low_text);
+    proof_free(proof);
+}
+
+Test(periodic, the_least_period_may_have_several_returns) {
+    Proof proof =
+        attempt(on_section, "parameters: {p: 0.45}\nstates: {x: 0}\nflow: {x: 1}\n"
+                            "events: {section: {when: x >= p, set: {x: 0, p: 3.2*p*(1 - p)}}}\n"
+                            "run: {until: 1}");
+    assert_events(proof, "section section ");
+    cr_expect_eq(proof.is->returns, 2);
+    EXPECT_HOLDS(proof.is->period, 1e-18, "4.2/3.2");
+    proof_free(proof);
+}
+
+Test(periodic, a_forced_model_must_repeat_with_its_section) {
+    const char *model =
+        "states: {x: 0}\nflow: {x: %s - x}\nevents: {section: {every: pi}}\nrun: {until: 1}";
+    Proof proof = attempt(on_section, model, "cos(2*t)");
+    assert_events(proof, "section ");
+    EXPECT_HOLDS(final_value(proof, "x"), 1e-18, "0.2");
+    proof_free(proof);
+    proof = attempt(on_section, model, "cos(2*t) + 1e-30*t");
+    assert_reason(proof, "no-orbit");
+    proof_free(proof);
+}
+
+Test(periodic, no_orbit_is_claimed_where_there_is_none) {
+    static const char *const flows[] = {"{x: y, y: -x}", "{x: y, y: -x - y}", "{x: 1, y: 1}",
+                                        "{x: y, y: -x + 1e-20*y^3}"};
+    for (size_t i = 0; i < sizeof flows / sizeof *flows; i++) {
+        Proof proof =
+            attempt((Settings){.periodic = "section", .precision = 64},
+                    "states: {x: 1, y: 0}\nflow: %s\n"
+                    "events: {section: {crossing: x, direction: rising}}\nrun: {until: 1}",
+                    flows[i]);
+        assert_reason(proof, "no-orbit");
+        cr_expect(!proof.is->period.low_text && proof.is->t.high == 0);
+        proof_free(proof);
+    }
+}
