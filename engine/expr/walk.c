@@ -61,13 +61,18 @@ static double evaluate_listed(const Walk *walk, Node node, const double *variabl
     return graph_apply(walk->graph, term, x);
 }
 
-double walk_evaluate(Walk *walk, Node root, const double *variables) {
-    walk_reset(walk);
+double walk_evaluate_further(Walk *walk, Node root, const double *variables) {
+    int first = walk->order.count;
     walk_visit(walk, root, 0);
     walk->values = arena_reserve(walk->seen.arena, walk->values, &walk->value_capacity,
                                  walk->order.count, sizeof(double));
-    for (int i = 0; i < walk->order.count; i++) {
+    for (int i = first; i < walk->order.count; i++) {
         walk->values[i] = evaluate_listed(walk, walk->order.items[i], variables, walk->values);
     }
-    return walk->values[walk->order.count - 1];
+    return walk->values[node_map_get(&walk->seen, root)];
+}
+
+double walk_evaluate(Walk *walk, Node root, const double *variables) {
+    walk_reset(walk);
+    return walk_evaluate_further(walk, root, variables);
 }

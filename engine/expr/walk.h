@@ -21,7 +21,8 @@ static inline void node_map_clear(NodeMap *map) {
 
 /* NO_NODE if absent. */
 static inline Node node_map_get(const NodeMap *map, Node key) {
-    bool present = (unsigned)key < (unsigned)map->capacity && map->entries[key].generation == map->generation + 1;
+    bool present = (unsigned)key < (unsigned)map->capacity &&
+                   map->entries[key].generation == map->generation + 1;
     return present ? map->entries[key].value : NO_NODE;
 }
 
@@ -46,5 +47,8 @@ void walk_visit(Walk *walk, Node root, unsigned mask);
 /* The value of a node, given those of the variables by their index. For use outside the stepping
  * loop; resets the walk. */
 double walk_evaluate(Walk *walk, Node root, const double *variables);
+
+/* The same without the reset: nodes evaluated since the last one keep their values. */
+double walk_evaluate_further(Walk *walk, Node root, const double *variables);
 
 #endif

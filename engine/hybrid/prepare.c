@@ -23,11 +23,12 @@ static const double SMALL_STATE = 1e7;
 static const double LEAST_RTOL = 1e-15;
 
 static double evaluate(const Run *run, Node node, double otherwise) {
-    return node == NO_NODE ? otherwise : walk_evaluate(run->walk, node, run->initial);
+    return node == NO_NODE ? otherwise : walk_evaluate_further(run->walk, node, run->initial);
 }
 
 static bool find_initial_values(Run *run) {
     const Scenario *scenario = run->scenario;
+    walk_reset(run->walk);
     for (int i = 1; i < scenario->variable_count; i++) {
         const Variable *variable = &scenario->variables[i];
         if (!run->given[i]) {
