@@ -19,7 +19,7 @@ Test(limits, a_long_sum_loads) {
     for (int i = 1; i <= 10000; i++) {
         append(&text, " + %d", i);
     }
-    cr_assert_eq(initial_value(load(text.items), "x"), 10000 * 10001 / 2);
+    cr_assert_eq(initial_value(load(text.items), "x"), 5000 * 10001);
 }
 
 /* Each link reads the next twice, which written out would double with every link. */
