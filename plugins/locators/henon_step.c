@@ -27,8 +27,7 @@ enum { PLAIN_STABLE_ORDER = 5 };
 bool henon_stepper_init(HenonStepper *stepper, const saltus_problem *problem) {
     *stepper = (HenonStepper){.problem = problem};
     double **vectors[] = {&stepper->point,       &stepper->rates,  &stepper->stage,
-                          &stepper->stage_rates, &stepper->change, &stepper->weights,
-                          &stepper->table};
+                          &stepper->stage_rates, &stepper->change, &stepper->table};
     size_t count = sizeof vectors / sizeof *vectors;
     size_t length = (size_t)problem->size + 1;
     double *memory = calloc((count - 1 + HENON_MAX_ORDER) * length, sizeof(double));
@@ -107,6 +106,28 @@ static saltus_outcome cross(HenonStepper *stepper, double dg, int row) {
     return is_moving(stepper, rate) ? SALTUS_DONE : SALTUS_STUCK;
 }
 
+double henon_time_tolerance(const HenonStepper *stepper) {
+    const saltus_bracket *bracket = stepper->bracket;
+    double scale = (bracket->right - bracket->left) * (stepper->stable ? STIFF_TIME_SCALE : 1);
+    return stepper->problem->rtol * scale + 4 * DBL_EPSILON * fabs(bracket->right);
+}
+
+static double tolerance(const HenonStepper *stepper, int i) {
+    const saltus_problem *problem = stepper->problem;
+    return problem->atol[i] + (problem->rtol + DBL_EPSILON) * fabs(stepper->point[i]);
+}
+
+/* Turns an error in one entry of a vector into tolerances. */
+static inline double weight_of(const HenonStepper *stepper, int i) {
+    bool is_time = i == stepper->problem->size;
+    return 1 / ((is_time ? henon_time_tolerance(stepper) : tolerance(stepper, i)) + DBL_MIN);
+}
+
+/* Unlike fmax, it keeps a NaN. */
+static inline double larger(double so_far, double next) {
+    return next > so_far || isnan(next) ? next : so_far;
+}
+
 /* Enters `change` as the row of this order, by Aitken and Neville, and leaves the extrapolated
  * value there. Returns its distance from the order before, in tolerances; NaN if that is NaN. */
 static double extrapolate(HenonStepper *stepper, int order) {
@@ -124,29 +145,10 @@ static double extrapolate(HenonStepper *stepper, int order) {
             value += (value - older) * (substeps(stepper, order - k) * inverse[k]);
         }
         stepper->change[i] = row[order - 1] = value;
-        double distance = fabs(value - older) * stepper->weights[i];
-        error = distance > error || isnan(distance) ? distance : error;
+        double distance = fabs(value - older) * weight_of(stepper, i);
+        error = larger(error, distance);
     }
     return error;
-}
-
-double henon_time_tolerance(const HenonStepper *stepper) {
-    const saltus_bracket *bracket = stepper->bracket;
-    double scale = (bracket->right - bracket->left) * (stepper->stable ? STIFF_TIME_SCALE : 1);
-    return stepper->problem->rtol * scale + 4 * DBL_EPSILON * fabs(bracket->right);
-}
-
-static double tolerance(const HenonStepper *stepper, int i) {
-    const saltus_problem *problem = stepper->problem;
-    return problem->atol[i] + (problem->rtol + DBL_EPSILON) * fabs(stepper->point[i]);
-}
-
-static void weigh(HenonStepper *stepper) {
-    int size = stepper->problem->size;
-    for (int i = 0; i < size; i++) {
-        stepper->weights[i] = 1 / (tolerance(stepper, i) + DBL_MIN);
-    }
-    stepper->weights[size] = 1 / (henon_time_tolerance(stepper) + DBL_MIN);
 }
 
 static bool is_negligible(const HenonStepper *stepper, double dt) {
@@ -171,12 +173,13 @@ static bool is_accurate(const HenonStepper *stepper, double error, double last_e
 /* A stiff mode may leave the dense output on a fast transient that reaches the guard at once. An
  * explicit table would follow that, and converge. */
 static bool is_off_the_slow_motion(const HenonStepper *stepper) {
-    return stepper->bracket->stiff && !stepper->stable &&
+    return stepper->bracket->stiff &&
            !(fabs(stepper->g[1] - stepper->dense_rate) <= 0.25 * fabs(stepper->dense_rate));
 }
 
-static saltus_outcome adaptive_extrapolation(HenonStepper *stepper, double dg) {
-    weigh(stepper);
+/* This and plain_step stay out of line: the common path runs from a cold cache. */
+__attribute__((noinline)) static saltus_outcome adaptive_extrapolation(HenonStepper *stepper,
+                                                                       double dg) {
     double last_error = INFINITY;
     for (int order = 1; order <= HENON_MAX_ORDER; order++) {
         saltus_outcome outcome = cross(stepper, dg, order);
@@ -196,13 +199,48 @@ static saltus_outcome adaptive_extrapolation(HenonStepper *stepper, double dg) {
     return SALTUS_STUCK;
 }
 
+/* The table's second row is the midpoint rule. Most steps end there, so it is also written out,
+ * without the table's overhead. dt is the time of the Euler step. */
+static bool try_midpoint(HenonStepper *stepper, double dg, double dt) {
+    int size = stepper->problem->size;
+    double g[2];
+    move(size, stepper->point, dt / 2, stepper->rates, stepper->stage);
+    if (field(stepper, stepper->stage, stepper->stage_rates, g) != SALTUS_DONE ||
+        !is_moving(stepper, g[1])) {
+        return false;
+    }
+    double better_dt = dg / g[1];
+    double length = 0;
+    double error = 0;
+    for (int i = 0; i <= size; i++) {
+        double euler = dt * stepper->rates[i];
+        double weight = weight_of(stepper, i);
+        length = larger(length, fabs(euler) * weight);
+        error = larger(error, fabs(better_dt * stepper->stage_rates[i] - euler) * weight);
+    }
+    if (!is_accurate(stepper, error, length)) {
+        return false;
+    }
+    move(size, stepper->point, better_dt, stepper->stage_rates, stepper->point);
+    return true;
+}
+
 static saltus_outcome checked_step(HenonStepper *stepper, double dg) {
     double dt = dg / stepper->g[1];
-    if (is_negligible(stepper, dt) && is_moving(stepper, stepper->g[1])) {
+    bool moving = is_moving(stepper, stepper->g[1]);
+    if (moving && is_negligible(stepper, dt)) {
         move(stepper->problem->size, stepper->point, dt, stepper->rates, stepper->point);
         return SALTUS_DONE;
     }
-    return is_off_the_slow_motion(stepper) ? SALTUS_STUCK : adaptive_extrapolation(stepper, dg);
+    if (!stepper->stable) {
+        if (!moving || is_off_the_slow_motion(stepper)) {
+            return SALTUS_STUCK;
+        }
+        if (try_midpoint(stepper, dg, dt)) {
+            return SALTUS_DONE;
+        }
+    }
+    return adaptive_extrapolation(stepper, dg);
 }
 
 /* The classical Runge-Kutta method, into `change`. */
@@ -240,7 +278,7 @@ static saltus_outcome fixed_extrapolation(HenonStepper *stepper, double dg) {
     return SALTUS_DONE;
 }
 
-static saltus_outcome plain_step(HenonStepper *stepper, double dg) {
+__attribute__((noinline)) static saltus_outcome plain_step(HenonStepper *stepper, double dg) {
     saltus_outcome outcome =
         stepper->stable ? fixed_extrapolation(stepper, dg) : runge_kutta(stepper, dg);
     if (outcome != SALTUS_DONE) {

@@ -22,7 +22,7 @@ typedef struct {
     double *point, *rates;
     double g[2];
 
-    double *stage, *stage_rates, *change, *weights;
+    double *stage, *stage_rates, *change;
     double *table; /* HENON_MAX_ORDER entries for each entry of a vector */
 } HenonStepper;
 
