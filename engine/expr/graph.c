@@ -67,7 +67,12 @@ static void grow_buckets(Graph *graph) {
     graph->bucket_count = count;
     memset(graph->buckets, 0xff, (size_t)count * sizeof(Node));
     for (Node node = 0; node < graph->terms.count; node++) {
-        *find_bucket(graph, graph_term(graph, node)) = node;
+        /* All terms differ, so there is no need to compare them. */
+        uint64_t at = hash_term(graph_term(graph, node));
+        while (graph->buckets[at & (uint64_t)(count - 1)] != NO_NODE) {
+            at++;
+        }
+        graph->buckets[at & (uint64_t)(count - 1)] = node;
     }
 }
 

@@ -127,8 +127,9 @@ static void build_workshop(Run *run, const Compiled *compiled) {
     run->frame_size = run->automaton->graph->terms.count;
     run->frame = ARENA_NEW(workshop, double, run->frame_size);
     frame_fill(run->automaton->graph, run->frame, 0);
-    /* A sliding mode brings two surfaces and two events of its own. */
-    run->watches = ARENA_NEW(workshop, Watch, run->automaton->surfaces.count + 2);
+    run->watch_capacity = run->automaton->surfaces.count;
+    run->watches = ARENA_NEW(workshop, Watch, run->watch_capacity);
+    /* A sliding mode brings two events of its own. */
     run->memories = ARENA_NEW(workshop, EventMemory, scenario->event_id_count + 2);
     run->atol = ARENA_NEW(workshop, double, scenario->variable_count);
     run->peaks = ARENA_NEW(workshop, double, scenario->variable_count);

@@ -128,7 +128,7 @@ typedef struct {
 typedef struct {
     bool valid;
     int id, mode, surface;
-    Reading reading; /* of that surface, before the action */
+    Reading reading;        /* of that surface, before the action */
     LIST(Contrast) changes; /* NEAR holds the new value, FAR the old */
 } Move;
 
@@ -196,7 +196,8 @@ struct saltus_run {
     Stage **stages, *slides;
     double *frame; /* moves when a sliding mode needs a larger one */
     int frame_size;
-    Watch *watches;        /* by surface */
+    Watch *watches; /* by surface */
+    int watch_capacity;
     EventMemory *memories; /* by event id */
     double *atol;          /* by variable */
     double *peaks;         /* by variable: the largest size that it has had */

@@ -274,6 +274,26 @@ static double wanted_side(Run *run, int guard) {
     return side;
 }
 
+/* Derivatives mean nothing while a switch that is clear of its boundary is on the wrong side.
+ * Returns false then, with only those switches wishing to change. */
+static bool find_wishes(Run *run) {
+    const Stage *stage = run->stage;
+    const CompiledMode *mode = stage->mode;
+    bool stale = false;
+    for (int i = 0; i < mode->guard_count; i++) {
+        const Guard *guard = &mode->guards[i];
+        stage->wishes[i] = wanted_side(run, i);
+        stale |= guard->feeds && !run_watch(run, i)->on_boundary &&
+                 !same_side(stage->wishes[i], run->frame[guard->side]);
+    }
+    for (int i = 0; stale && i < mode->guard_count; i++) {
+        if (run_watch(run, i)->on_boundary) {
+            stage->wishes[i] = run->frame[mode->guards[i].side];
+        }
+    }
+    return !stale;
+}
+
 static bool is_torn(const Run *run, int guard) {
     const Stage *stage = run->stage;
     const Guard *own = &stage->mode->guards[guard];
@@ -319,7 +339,6 @@ static bool grant_wishes(Run *run) {
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
         Watch *watch = run_watch(run, i);
-        watch->last_rate = stage->readings[i].rate;
         if (!same_side(stage->wishes[i], run->frame[guard->side])) {
             run->frame[guard->side] = stage->wishes[i];
             watch->reversals += watch->on_boundary;
@@ -356,12 +375,13 @@ bool sides_settle(Run *run) {
         if (!reading_take(run)) {
             return false;
         }
-        for (int i = 0; i < mode->guard_count; i++) {
-            stage->wishes[i] = wanted_side(run, i);
-        }
+        bool sound = find_wishes(run);
         if (pass >= TORN_REVERSALS && find_torn(run)) {
             rest_torn_guards(run);
             return true;
+        }
+        for (int i = 0; sound && i < mode->guard_count; i++) {
+            run_watch(run, i)->last_rate = stage->readings[i].rate;
         }
         if (!grant_wishes(run)) {
             return true;

@@ -9,6 +9,8 @@
 #include "hybrid/status.h"
 #include "hybrid/zeno.h"
 
+#include <string.h>
+
 /* Sliding modes are kept for reuse; beyond so many, their parameters evidently never repeat. */
 enum { MOST_SLIDES = 4096, PROJECTIONS = 3, ENDLESS_ROUNDS = 8 };
 
@@ -35,14 +37,22 @@ static Drift measure_drift(Run *run) {
 /* Moves along the difference of the two flows, which is what the chattering would have done. */
 static void project(Run *run) {
     Stage *stage = run->stage;
+    size_t bytes = (size_t)stage->problem.differential * sizeof(double);
+    Drift drift = measure_drift(run);
+    run->stepping.restart = true;
     for (int round = 0; round < PROJECTIONS; round++) {
-        Drift drift = measure_drift(run);
-        double length = drift.value / drift.rate_gap;
-        for (int i = 0; isfinite(length) && i < stage->problem.differential; i++) {
-            stage->y[i] -= length * stage->out[i + 2];
+        double before = fabs(drift.value);
+        memcpy(stage->trial, stage->y, bytes);
+        for (int i = 0; i < stage->problem.differential; i++) {
+            stage->y[i] -= drift.value / drift.rate_gap * stage->out[i + 2];
+        }
+        drift = measure_drift(run);
+        /* Where that difference runs along the surface, it leads anywhere but back. */
+        if (!(fabs(drift.value) < 0.5 * before)) {
+            memcpy(stage->y, stage->trial, bytes);
+            return;
         }
     }
-    run->stepping.restart = true;
 }
 
 bool sliding_undo_drift(Run *run) {
@@ -123,7 +133,10 @@ static void begin(Run *run, SlideRequest *request, int guard) {
     Drift drift = measure_drift(run);
     double far_rate = near.rate - drift.rate_gap;
     double doubt = SIGNIFICANCE * near.rate_band;
-    if (request->region * far_rate < -doubt && request->switch_ids[0] >= 0) {
+    if (!(fabs(drift.value) <= JUMP_BANDS * drift.band + 2 * fabs(near.value))) {
+        end_in_chatter(
+            run, "where it meets another; the motion along both is not unique. Add a mode for it");
+    } else if (request->region * far_rate < -doubt && request->switch_ids[0] >= 0) {
         status_end(run, SALTUS_LOOP, "two events undo each other without time passing");
     } else if (!(fabs(drift.rate_gap) > doubt) || request->region * far_rate < -doubt) {
         end_in_chatter(run, "but only in their higher derivatives, so they define no sliding "
@@ -318,9 +331,7 @@ void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action
     const SlideRequest *request = &run->stage->slide->request;
     bool ends = action->target != event->plan->mode;
     for (int i = 0; i < action->set_count; i++) {
-        for (int k = 0; k < request->contrast_count; k++) {
-            ends |= action->set[i].variable == request->contrasts[k].slot;
-        }
+        ends |= slide_contrasts(run->stage->slide, action->set[i].variable);
     }
     if (ends) {
         project(run);
@@ -328,26 +339,38 @@ void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action
     }
 }
 
-static bool companion_has_left(const Run *run) {
+/* A stair that rests on an edge has that edge as its lower one. */
+static bool is_companion(const Run *run, const Guard *guard) {
+    const Slide *slide = run->stage->slide;
+    int index = slide->mode->surfaces[guard->surface].stair;
+    if (index < 0) {
+        return slide_contrasts(slide, guard->side);
+    }
+    const Stair *stair = &slide->mode->stairs[index];
+    return guard->surface == stair->lower && stair->upper != slide->request.surface && slide_contrasts(slide, stair->count);
+}
+
+/* A guard that coincided with the surface, and now has a side of its own; or -1. */
+static int parted_companion(const Run *run) {
     const CompiledMode *mode = run->stage->mode;
-    const SlideRequest *request = &run->stage->slide->request;
-    for (int i = 0; request->contrast_count > 1 && i < mode->guard_count; i++) {
-        for (int k = 0; k < request->contrast_count; k++) {
-            if (request->contrasts[k].slot == mode->guards[i].side &&
-                run->frame[mode->guards[i].side] != 0 &&
-                reading_rate_counts(run, &run->stage->readings[i])) {
-                return true;
-            }
+    for (int i = 0; i < mode->guard_count; i++) {
+        const Reading *reading = &run->stage->readings[i];
+        if (is_companion(run, &mode->guards[i]) && run->frame[mode->guards[i].side] != 0 &&
+            (reading_rate_counts(run, reading) || !run_watch(run, i)->on_boundary)) {
+            return i;
         }
     }
-    return false;
+    return -1;
 }
 
 void sliding_verify(Run *run) {
     Drift drift = measure_drift(run);
+    int companion = parted_companion(run);
     if (fabs(drift.value) > JUMP_BANDS * drift.band) {
         leave(run, run->stage->slide->request.region * drift.value > 0 ? NEAR : FAR);
-    } else if (companion_has_left(run)) {
+    } else if (companion >= 0 && !run_watch(run, companion)->on_boundary) {
+        leave(run, NEAR);
+    } else if (companion >= 0) {
         end_in_chatter(run, "and a second surface that coincided with it no longer does; the "
                             "motion along both is not unique. Add a mode for it");
     }

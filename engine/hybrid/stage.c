@@ -5,6 +5,7 @@
 #include "hybrid/problem.h"
 #include "hybrid/schedule.h"
 #include "hybrid/status.h"
+#include "hybrid/zeno.h"
 #include "model/freeze.h"
 
 static void release_plugins(void *resource) {
@@ -73,6 +74,9 @@ Stage *stage_for_mode(Run *run, int mode) {
 Stage *stage_for_slide(Run *run, const Slide *slide) {
     int needed = slide->mode->graph->terms.count;
     run->frame = arena_reserve(run->workshop, run->frame, &run->frame_size, needed, sizeof(double));
+    run->watches = arena_reserve(run->workshop, run->watches, &run->watch_capacity,
+                                 slide->surface_count, sizeof(Watch));
+    zeno_reserve(run, slide->surface_count);
     Stage *stage = stage_create(run, slide->mode);
     if (stage) {
         stage->slide = slide;
@@ -155,7 +159,8 @@ static void start_new(Run *run) {
             int stair = mode->surfaces[mode->guards[i].surface].stair;
             *watch = (Watch){.clear_at = INFINITY, .unknown = true};
             run->frame[mode->guards[i].side] = NAN;
-            if (stair >= 0 && !stage->slide) {
+            if (stair >= 0 &&
+                !(stage->slide && slide_contrasts(stage->slide, mode->stairs[stair].count))) {
                 run->frame[mode->stairs[stair].count] = 0;
             }
         }

@@ -25,7 +25,8 @@ typedef struct {
 } Kind;
 
 struct Zeno {
-    Kind *kinds; /* a surface's two directions, then the events */
+    Kind *kinds; /* the events, then each surface's two directions */
+    int kind_capacity;
     const char **names;
     double *values; /* by variable: at the snapshot, and later at the limit; NaN if unknown */
     int64_t epoch;
@@ -41,13 +42,24 @@ struct Zeno {
     double tightening, tight_until;
 };
 
-static int kind_count(const Run *run) {
-    return 2 * (run->automaton->surfaces.count + 2) + run->scenario->event_id_count + 2;
+static int kind_of_surface(const Run *run, int surface) {
+    return run->scenario->event_id_count + 2 * surface;
+}
+
+void zeno_reserve(Run *run, int surfaces) {
+    Zeno *zeno = run->zeno;
+    const Kind *before = zeno->kinds;
+    zeno->kinds = arena_reserve(run->workshop, zeno->kinds, &zeno->kind_capacity,
+                                kind_of_surface(run, surfaces), sizeof(Kind));
+    if (zeno->kinds != before) {
+        zeno->snapshot_of = NULL;
+    }
 }
 
 Zeno *zeno_create(Run *run) {
     Zeno *zeno = ARENA_NEW(run->workshop, Zeno, 1);
-    zeno->kinds = ARENA_NEW(run->workshop, Kind, kind_count(run));
+    zeno->kind_capacity = kind_of_surface(run, run->automaton->surfaces.count);
+    zeno->kinds = ARENA_NEW(run->workshop, Kind, zeno->kind_capacity);
     zeno->names = ARENA_NEW(run->workshop, const char *, run->scenario->event_id_count);
     zeno->values = ARENA_NEW(run->workshop, double, run->scenario->variable_count);
     return zeno;
@@ -56,6 +68,7 @@ Zeno *zeno_create(Run *run) {
 void zeno_reset(Run *run) {
     Zeno *zeno = run->zeno;
     *zeno = (Zeno){.kinds = zeno->kinds,
+                   .kind_capacity = zeno->kind_capacity,
                    .names = zeno->names,
                    .values = zeno->values,
                    .epoch = zeno->epoch + 1,
@@ -180,15 +193,14 @@ static void note(Run *run, int index, double pace, bool timed) {
 void zeno_note_crossing(Run *run, int guard) {
     const Guard *own = &run->stage->mode->guards[guard];
     const Reading *reading = &run->stage->readings[guard];
-    int index = 2 * own->surface + (run_watch(run, guard)->crossed > 0);
+    int index = kind_of_surface(run, own->surface) + (run_watch(run, guard)->crossed > 0);
     note(run, index, fabs(reading->rate) / reading->band, own->shape == GUARD_CLOCK);
 }
 
 void zeno_note_timer(Run *run, int id) {
-    int index = 2 * (run->automaton->surfaces.count + 2) + id;
-    const Kind *kind = &run->zeno->kinds[index];
+    const Kind *kind = &run->zeno->kinds[id];
     if (kind->epoch != run->zeno->epoch || kind->every.time != run->t) {
-        note(run, index, INFINITY, true);
+        note(run, id, INFINITY, true);
     }
 }
 

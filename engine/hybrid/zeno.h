@@ -5,6 +5,8 @@
 #include "hybrid/run.h"
 
 Zeno *zeno_create(Run *run);
+/* Makes room for so many surfaces. */
+void zeno_reserve(Run *run, int surfaces);
 void zeno_reset(Run *run);
 
 /* Notes that a guard has crossed, or that an event has come due, at the present instant. */

@@ -77,7 +77,8 @@ typedef struct {
     int event_count;
     const EventPlan *events; /* by id */
 
-    /* Of a sliding mode: further sides to watch, and the one to leave alone, or NO_NODE. */
+    /* Of a sliding mode: further nodes whose switches count as the flows' own, and the side to
+     * leave alone, or NO_NODE. */
     NodeList watched;
     Node ignored;
 } ModePlan;

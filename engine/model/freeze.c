@@ -28,6 +28,9 @@ static int add_surface(Automaton *automaton, Node key, Node value, int stair) {
 }
 
 Node freeze_surface(Automaton *automaton, Node value) {
+    if (!graph_moves(automaton->graph, value)) {
+        return graph_unary(automaton->graph, OP_SIGN, value);
+    }
     /* A key of its own: the surface must not be mistaken for one that the user wrote. */
     Node key = slot_for(automaton->graph, SLOT_TWIN, value);
     int surface = add_surface(automaton, key, value, -1);
@@ -108,8 +111,16 @@ static Node edge(Graph *graph, int table, Node count) {
     return table < 0 ? count : graph_lookup(graph, OP_KNOT, table, count);
 }
 
+static Node stair_key(Graph *graph, Node argument, int table) {
+    return table < 0 ? graph_unary(graph, OP_FLOOR, argument)
+                     : graph_lookup(graph, OP_TABLE, table, argument);
+}
+
 static void add_stair(Automaton *automaton, Node count, Node argument, int table) {
     Graph *graph = automaton->graph;
+    if (node_map_get(&automaton->slot_owners, count) != NO_NODE) {
+        return;
+    }
     Node next = graph_binary(graph, OP_ADD, count, graph_constant(graph, 1));
     Node above_lower = graph_binary(graph, OP_SUB, argument, edge(graph, table, count));
     Node above_upper = graph_binary(graph, OP_SUB, argument, edge(graph, table, next));
@@ -120,20 +131,24 @@ static void add_stair(Automaton *automaton, Node count, Node argument, int table
     node_map_put(&automaton->slot_owners, count, lower);
 }
 
+Node freeze_stair(Automaton *automaton, Node argument, int table) {
+    Graph *graph = automaton->graph;
+    Node key = slot_for(graph, SLOT_TWIN, stair_key(graph, argument, table));
+    Node count = slot_for(graph, SLOT_COUNT, key);
+    add_stair(automaton, count, argument, table);
+    return count;
+}
+
 /* The count of the stair for floor(written) or a table's segment; `argument` is its frozen form. */
 static Node count_of(const Freezer *freezer, Node written, Node argument, int table) {
     Automaton *automaton = freezer->automaton;
     Graph *graph = automaton->graph;
-    Node key = table < 0 ? graph_unary(graph, OP_FLOOR, written)
-                         : graph_lookup(graph, OP_TABLE, table, written);
-    Node count = slot_for(graph, SLOT_COUNT, key);
+    Node count = slot_for(graph, SLOT_COUNT, stair_key(graph, written, table));
     if (freezer->watched) {
         Node side = slot_for(graph, SLOT_SIDE, count);
         return node_map_get(freezer->watched, side) == NO_NODE ? NO_NODE : count;
     }
-    if (node_map_get(&automaton->slot_owners, count) == NO_NODE) {
-        add_stair(automaton, count, argument, table);
-    }
+    add_stair(automaton, count, argument, table);
     return count;
 }
 

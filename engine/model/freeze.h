@@ -23,6 +23,9 @@ Node freeze_crossing(Rewriter *freezer, Node expression, int *orientation);
 /* The side of the surface for a value that is already frozen. */
 Node freeze_surface(Automaton *automaton, Node value);
 
+/* Likewise the count of a stair. */
+Node freeze_stair(Automaton *automaton, Node argument, int table);
+
 /* Freezes only the operations whose surfaces `watched` maps by their sides. An action thereby
  * sees a relation on its boundary as the triggers do, whatever residual the locator left. */
 Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched);

@@ -76,6 +76,9 @@ static GuardList collect(Compiler *compiler) {
     for (int i = 0; i < plan->size; i++) {
         walk_visit(walk, plan->flows[i], 0);
     }
+    for (int i = 0; i < plan->watched.count; i++) {
+        walk_visit(walk, plan->watched.items[i], 0);
+    }
     watch_visited(compiler, &guards, 0);
     for (int i = 0; i < guards.count; i++) {
         guards.items[i].steers = true;
@@ -86,9 +89,6 @@ static GuardList collect(Compiler *compiler) {
         if (plan->events[i].trigger != NO_NODE) {
             walk_visit(walk, plan->events[i].trigger, 0);
         }
-    }
-    for (int i = 0; i < plan->watched.count; i++) {
-        walk_visit(walk, plan->watched.items[i], 0);
     }
     watch_visited(compiler, &guards, first);
     mark_those_read_by_guards(compiler, &guards);

@@ -9,6 +9,7 @@ typedef struct {
     Automaton automaton; /* a copy that can grow */
     Arena *scratch;
     const SlideRequest *request;
+    int user_surfaces; /* those that the automaton had before */
     const ModePlan *plans[2];
     NodeMap replacements[2];
     Rewriter *sides[2]; /* an expression as it is under each flow */
@@ -21,11 +22,33 @@ static Automaton copy_automaton(Arena *arena, const Automaton *original) {
     copy.arena = arena;
     copy.graph = graph_clone(arena, original->graph);
     copy.surfaces.capacity = copy.surfaces.count;
+    copy.stairs.capacity = copy.stairs.count;
     copy.slot_owners.arena = arena;
     copy.slot_owners.entries =
         arena_copy(arena, copy.slot_owners.entries, (size_t)copy.slot_owners.capacity,
                    sizeof *copy.slot_owners.entries);
     return copy;
+}
+
+/* A switch that reads a replaced value is another switch under each flow. Surfaces are numbered
+ * from the inside out, so each is replaced before anything that reads it is rewritten. */
+static void replace_dependent_switches(Blend *blend, int side) {
+    Automaton *automaton = &blend->automaton;
+    NodeMap *replacements = &blend->replacements[side];
+    for (int i = 0; i < blend->user_surfaces; i++) {
+        Surface surface = automaton->surfaces.items[i];
+        Stair stair = surface.stair < 0 ? (Stair){surface.value, surface.side, -1, i, i}
+                                        : automaton->stairs.items[surface.stair];
+        if (i != stair.lower || node_map_get(replacements, stair.count) != NO_NODE) {
+            continue;
+        }
+        Node argument = rewrite(blend->sides[side], stair.argument);
+        if (argument != stair.argument) {
+            node_map_put(replacements, stair.count,
+                         surface.stair < 0 ? freeze_surface(automaton, argument)
+                                           : freeze_stair(automaton, argument, stair.table));
+        }
+    }
 }
 
 /* Each flow gets its own values of the contrasting slots, and the far one its own algebraic
@@ -44,6 +67,7 @@ static void prepare_side(Blend *blend, int side) {
                      slot_for(graph, SLOT_TWIN, plan->unknowns[i]));
     }
     blend->sides[side] = rewriter_for_map(blend->scratch, graph, replacements);
+    replace_dependent_switches(blend, side);
 }
 
 /* False if the two modes have different states, or the surface reads an algebraic unknown. */
@@ -117,8 +141,7 @@ static EventPlan plan_exit(Blend *blend, int side) {
                      .trigger = TRIGGER_WHEN,
                      .priority = INT_MIN,
                      .action = {.target = blend->request->modes[side], .classes = CLASS_D}};
-    Node rate = blend->rates[side];
-    Node sign = graph_moves(graph, rate) ? freeze_surface(automaton, rate) : rate;
+    Node sign = freeze_surface(automaton, blend->rates[side]);
     return (EventPlan){.source = event,
                        .mode = blend->request->modes[NEAR],
                        .trigger = graph_binary(graph, OP_LESS, graph_constant(graph, 0), sign),
@@ -173,14 +196,13 @@ static Node *plan_drift(Blend *blend, Node surface, int states) {
     return outputs;
 }
 
-/* The far flow has twins for its algebraic unknowns, and no guard of the user's reads those. So a
- * switch in a flow, or an event of the far mode alone, must not depend on them. */
-static bool guards_suit(const Blend *blend, const CompiledMode *mode, int user_surfaces) {
+/* The far flow has twins for its algebraic unknowns, and no event reads those. */
+static bool guards_suit(const Blend *blend, const CompiledMode *mode) {
     const ModePlan *far = blend->plans[FAR];
     Walk *walk = walk_create(blend->scratch, mode->graph);
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
-        if (guard->surface < user_surfaces && (guard->steers || blend->plans[NEAR] != far)) {
+        if (guard->surface < blend->user_surfaces && !guard->steers && blend->plans[NEAR] != far) {
             walk_visit(walk, guard->value, READS_STATE);
         }
     }
@@ -195,7 +217,7 @@ static bool guards_suit(const Blend *blend, const CompiledMode *mode, int user_s
 static const char *compile_blend(Blend *blend, Slide *slide) {
     Automaton *automaton = &blend->automaton;
     Surface own = automaton->surfaces.items[blend->request->surface];
-    int user_surfaces = automaton->surfaces.count;
+    blend->user_surfaces = automaton->surfaces.count;
     prepare_side(blend, NEAR);
     prepare_side(blend, FAR);
     Node surface = rewrite(blend->sides[NEAR], own.value);
@@ -207,6 +229,7 @@ static const char *compile_blend(Blend *blend, Slide *slide) {
     blend_flows(blend, &plan);
     merge_events(blend, &plan);
     watch_companions(blend, &plan);
+    LIST_PUSH(automaton->arena, plan.watched, surface);
     Compiler *compiler = compiler_create(blend->scratch, automaton);
     slide->mode = compile_mode(compiler, &plan);
     if (!slide->mode || (plan.size > plan.differential && !slide->mode->jacobian)) {
@@ -217,7 +240,8 @@ static const char *compile_blend(Blend *blend, Slide *slide) {
     slide->drift = compile_program(compiler, drift, plan.differential + 2);
     slide->band = compile_program(compiler, &band, 1);
     compiler->mode->prelude = program_build_prelude(&compiler->programs);
-    if (!guards_suit(blend, slide->mode, user_surfaces)) {
+    slide->surface_count = automaton->surfaces.count;
+    if (!guards_suit(blend, slide->mode)) {
         return "a guard reads an algebraic unknown, which has a value on each side";
     }
     return NULL;
@@ -237,6 +261,15 @@ const Slide *slide_compile(Arena *arena, const Automaton *automaton, const Slide
     *reason = compile_blend(&blend, slide);
     arena_destroy(blend.scratch);
     return *reason ? NULL : slide;
+}
+
+bool slide_contrasts(const Slide *slide, Node slot) {
+    for (int i = 0; i < slide->request.contrast_count; i++) {
+        if (slide->request.contrasts[i].slot == slot) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool slide_serves(const Slide *slide, const SlideRequest *request) {

@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     SlideRequest request;
     const CompiledMode *mode; /* its last two events are the exits to NEAR and to FAR */
+    int surface_count;        /* the automaton's, and its own after those */
 
     /* The surface's value, the difference of its rates under the two flows, and then the
      * difference of the flows themselves: the direction in which drift is undone. */
@@ -36,6 +37,9 @@ typedef struct {
 /* Call under arena_try. Returns NULL and a static reason if there is no such flow. */
 const Slide *slide_compile(Arena *arena, const Automaton *automaton, const SlideRequest *request,
                            const char **reason);
+
+/* Whether a slot has a value of its own under each flow. */
+bool slide_contrasts(const Slide *slide, Node slot);
 
 bool slide_serves(const Slide *slide, const SlideRequest *request);
 

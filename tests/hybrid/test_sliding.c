@@ -169,3 +169,36 @@ Test(sliding, both_flows_let_go_at_once) {
         expect_near(run, "t", run->result->t, 1, 1e-9);
     }
 }
+
+Test(sliding, through_switches_that_read_the_sliding_one) {
+    const char *text = "states: {x: 1, y: 0}\n"
+                       "flow: {x: '-sign(sign(x) + t/8)', y: 'floor(sign(x) + t/2)'}\n"
+                       "run: {until: 4, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_order(run, "slide.begin");
+        expect_final(run, "x", 0, 1e-9);
+        expect_final(run, "y", 3, 1e-9);
+    }
+}
+
+Test(sliding, a_switch_inside_the_surface_moves_it_away) {
+    const char *text = "states: {x: 1}\n"
+                       "flow: {x: '-sign(x + max(sign(sin(t - 2)), 0))'}\n"
+                       "run: {until: 4, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "slide.begin", 1e-9, 1, 3);
+        EXPECT_TIMES(run, "slide.end", 1e-9, 2);
+    }
+}
+
+Test(sliding, a_coinciding_switch_jumps_away) {
+    const char *text = "states: {x: 1, y: 0}\n"
+                       "flow: {x: -sign(x), y: 'abs(x - floor(t/2))'}\n"
+                       "run: {until: 3, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "y", 1.5, 1e-9);
+    }
+}

@@ -141,3 +141,13 @@ Test(switches, a_branch_that_begins_with_its_domain_on_a_curved_guard) {
         expect_final(run, "x", 0, 1e-7);
     }
 }
+
+Test(switches, an_outer_switch_follows_its_inner_one_first) {
+    const char *text = "states: {x: 0.1}\n"
+                       "flow: {x: '0.5 - ceil(2*x + mod(x, 0.7))'}\n"
+                       "run: {until: 0.4, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_order(run, "");
+        expect_final(run, "x", -0.1, 1e-9);
+    }
+}
