@@ -68,7 +68,7 @@ static bool begin_overrun(Path *path, const Survey *survey) {
     }
     Arena *arena = path->outcome->arena;
     Values *values = leg_values(survey->arena, path->leg, NULL);
-    path->before_overrun = snapshot_of_values(arena, values, path->logic.mode);
+    path->before_overrun = snapshot_of_values(arena, values, path->logic.mode, path->leg->exact);
     if (!path->ending.times) {
         arb_srcptr time = path->leg->held + prover_slot(path->prover, END_SLOT);
         path->ending = window_create(arena, path->prover, time, time);
@@ -196,7 +196,7 @@ static bool may_go_on(Path *path) {
     }
     if (health_time_to_zeno(&path->health) < ZENO_SHARE * fmin(remaining, gone) &&
         path->health.leg_count == REMEMBERED_LEGS && path->leg->elapsed == 0) {
-        return prover_fail(prover, REASON_ZENO, "events accumulate");
+        return path_fail_zeno(path);
     }
     if (prover->wanted_bits && health_width(&path->health, path->leg) > -prover->wanted_bits) {
         prover->given_up_at = fmax(fraction, 1e-9);

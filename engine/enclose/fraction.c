@@ -269,7 +269,7 @@ static const Fraction *combine(Ring *ring, Atom atom) {
         result = arithmetic(ring, OP_SUB, zero_fraction(ring), atom.args[0]);
     } else if (op == OP_SQUARE) {
         result = arithmetic(ring, OP_MUL, atom.args[0], atom.args[0]);
-    } else if (op >= OP_ADD && op <= OP_DIV) {
+    } else if (op >= OP_ADD && op <= OP_DIV && atom.args[1]) {
         result = arithmetic(ring, op, atom.args[0], atom.args[1]);
     } else {
         result = function(ring, atom, scratch);

@@ -1,6 +1,9 @@
 #include "enclose/instant.h"
 
+#include "enclose/bounce.h"
 #include "enclose/timers.h"
+
+#include <string.h>
 
 enum { MOST_ROUNDS = 1000 };
 
@@ -9,6 +12,7 @@ typedef struct {
     Moment *moment;
     Logic *logic;
     Outcome *outcome;
+    const Regime *arrived_by;
     const GuardList *guards; /* of the latest regime */
     GuardList crossed;       /* while no action has changed the flow or the state */
     bool pinned;             /* no action has changed anything yet */
@@ -276,19 +280,44 @@ static void fail_endless(Instant *instant, const Event *event, int earlier_firin
     }
 }
 
-/* Settles and marks until an event is due, or none can be. */
-static Regime *review(Instant *instant, const Regime *arrived_by, Turn *turn) {
+/* A switch that changes the flow may keep a guard from the side that it was heading to. Should the
+ * flow slide along it, its relations are literal, and their events may yet end the sliding. */
+static Regime *settle_after_switch(Instant *instant) {
+    Moment *moment = instant->moment;
+    Regime *regime = regime_settle(moment, instant->logic->mode, &instant->crossed, false);
+    if (regime || instant->prover->failure.reason != REASON_SLIDING) {
+        return regime;
+    }
+    instant->prover->failure = (Failure){0};
+    GuardList held = {0};
+    for (int i = 0; i < instant->crossed.count; i++) {
+        LIST_PUSH(moment->arena, held, instant->crossed.items[i]);
+        held.items[i].side = 0;
+    }
+    return regime_settle(moment, instant->logic->mode, &held, true);
+}
+
+/* Settles the sides and marks what is due. The regime is final only if nothing is. */
+static Regime *review(Instant *instant, bool first, Turn *turn) {
     Regime *regime =
         regime_settle(instant->moment, instant->logic->mode, &instant->crossed, instant->pinned);
-    if (!regime || (arrived_by && !mark_crossings(instant, arrived_by, regime)) ||
-        !mark_events(instant, regime) || !mark_delays(instant, regime)) {
+    if (regime && instant->pinned) {
+        const Regime *before = instant->arrived_by;
+        if (first && !mark_crossings(instant, before, regime)) {
+            return NULL;
+        }
+        size_t size = (size_t)instant->prover->slot_count * sizeof(Node);
+        regime =
+            memcmp(regime->rates, before->rates, size) == 0 ? regime : settle_after_switch(instant);
+    }
+    if (!regime || !mark_events(instant, regime) || !mark_delays(instant, regime)) {
         return NULL;
     }
     instant->guards = &regime->guards;
     *turn = next_turn(instant);
     if (!turn->event && instant->pinned) {
         instant->pinned = false;
-        return review(instant, NULL, turn);
+        return review(instant, false, turn);
     }
     return regime;
 }
@@ -300,6 +329,7 @@ Regime *instant_run(const Arrival *arrival, Logic *logic, Outcome *outcome) {
                        .moment = moment,
                        .logic = logic,
                        .outcome = outcome,
+                       .arrived_by = arrival->regime,
                        .crossed = arrival->crossed,
                        .pinned = arrival->crossed.count > 0,
                        .due = ARENA_NEW(moment->arena, bool, ids),
@@ -307,9 +337,10 @@ Regime *instant_run(const Arrival *arrival, Logic *logic, Outcome *outcome) {
     int earlier = outcome->firings.count;
     for (int round = 0;; round++) {
         Turn turn = {0};
-        Regime *regime = review(&instant, round == 0 ? arrival->regime : NULL, &turn);
+        Regime *regime = review(&instant, round == 0, &turn);
         if (regime && !turn.event && arrival->regime) {
             regime_keep_zeros(moment, regime, &arrival->regime->guards);
+            return bounces_are_alive(arrival, regime, outcome, earlier) ? regime : NULL;
         }
         if (!regime || !turn.event) {
             return regime;

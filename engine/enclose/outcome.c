@@ -39,8 +39,18 @@ static Snapshot take(Arena *arena, Values *values, int mode, Moment *moment) {
     return snapshot;
 }
 
-Snapshot snapshot_of_values(Arena *arena, Values *values, int mode) {
-    return take(arena, values, mode, NULL);
+Snapshot snapshot_of_values(Arena *arena, Values *values, int mode, const Node *held_exactly) {
+    const Prover *prover = values->prover;
+    const Mode *source = &prover->scenario->modes[mode];
+    Snapshot snapshot = take(arena, values, mode, NULL);
+    for (int i = 0; i < source->shown_count; i++) {
+        const Term *term = graph_term(prover->graph, source->shown[i].value);
+        if (term->op == OP_VARIABLE && !(term->reads & READS_MOVING) &&
+            symbols_closed(prover, held_exactly[term->index])) {
+            snapshot.bounds[source->shown[i].column].exact = held_exactly[term->index];
+        }
+    }
+    return snapshot;
 }
 
 Snapshot snapshot_of_moment(Arena *arena, Moment *moment, int mode) {

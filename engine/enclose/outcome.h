@@ -37,7 +37,7 @@ typedef struct {
 } Outcome;
 
 Snapshot snapshot_empty(Arena *arena, const Prover *prover);
-Snapshot snapshot_of_values(Arena *arena, Values *values, int mode);
+Snapshot snapshot_of_values(Arena *arena, Values *values, int mode, const Node *held_exactly);
 Snapshot snapshot_of_moment(Arena *arena, Moment *moment, int mode);
 
 static inline Bound *snapshot_time(Snapshot snapshot) {

@@ -144,20 +144,24 @@ bool path_act(Path *path, const Arrival *arrival) {
     return false;
 }
 
+bool path_fail_zeno(Path *path) {
+    return prover_fail(path->prover, REASON_ZENO,
+                       "events seem to accumulate just after this time: no finite proof reaches "
+                       "past a Zeno point");
+}
+
 /* Replaces the symptom by the likely cause. */
 static void diagnose(Path *path) {
     Prover *prover = path->prover;
     Reason reason = prover->failure.reason;
-    if (reason == REASON_NONE || reason > REASON_ZENO) {
+    if (reason == REASON_NONE || reason >= REASON_ZENO) {
         return;
     }
     double now = ball_middle(path->leg->set->center);
     double ahead = health_time_to_zeno(&path->health) - path->leg->elapsed;
     double gone = fabs(now - ball_middle(path->job.span->start));
-    if (reason == REASON_ZENO || (ahead < path_remaining(path) && ahead < 1e-3 * gone)) {
-        prover_fail(prover, REASON_ZENO,
-                    "events accumulate just after this time: it is a Zeno point, and no finite "
-                    "proof reaches past it");
+    if (ahead < path_remaining(path) && ahead < 1e-3 * gone) {
+        path_fail_zeno(path);
     } else if (reason != REASON_BLOW_UP && health_error(&path->health, path->leg) > -4) {
         prover_fail(prover, REASON_BLOW_UP, "the bounds have grown too wide: %s",
                     prover->failure.message);
@@ -178,9 +182,9 @@ Outcome *path_finish(Path *path) {
     const Leg *leg = path->leg;
     if (path->overrunning) {
         outcome->final = path->finished ? path->ending.bounds : path->before_overrun;
-    } else if (outcome->final.mode == NO_MODE) {
+    } else if (leg && outcome->final.mode == NO_MODE) {
         Values *values = leg_values(path->arena, leg, NULL);
-        outcome->final = snapshot_of_values(outcome->arena, values, path->logic.mode);
+        outcome->final = snapshot_of_values(outcome->arena, values, path->logic.mode, leg->exact);
     }
     if (path->finished && path->ending.times && !outcome->stopped && path->job.horizon == NO_NODE) {
         set_ending_time(path);

@@ -46,6 +46,8 @@ bool path_act(Path *path, const Arrival *arrival); /* destroys the arrival's mom
 bool path_fly(Path *path, Arrival *arrival);
 Outcome *path_finish(Path *path); /* destroys the path */
 
+bool path_fail_zeno(Path *path);
+
 /* How far it is from the set's center to the end; a long way if there is none. */
 double path_remaining(const Path *path);
 

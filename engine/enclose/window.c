@@ -3,6 +3,7 @@
 enum {
     DEFAULT_ROWS = 500,
     MOST_ROWS = 200000,
+    TUBE_DEPTH = 3,
     MOST_LOOKS = 300, /* at one window in one step */
     DERIVED_DEPTH = 5 /* subdivisions for the sake of a define, which may be constant */
 };
@@ -88,7 +89,7 @@ static Snapshot look(Observer *observer, const arb_t times) {
     observer->looks++;
     leg->prover->work += 150 * leg->size * leg->size;
     Values *values = leg_values(arena, leg, forms);
-    Snapshot snapshot = snapshot_of_values(arena, values, leg->regime->mode);
+    Snapshot snapshot = snapshot_of_values(arena, values, leg->regime->mode, leg->exact);
     for (int i = 0; i < leg->regime->guards.count; i++) {
         Guard guard = leg->regime->guards.items[i];
         Term term = *graph_term(leg->prover->graph, guard.node);
@@ -239,7 +240,7 @@ void grid_observe(Grid *grid, Stretch stretch) {
     for (int k = first; k < grid->count; k++) {
         window_observe(&grid->rows[k], stretch, 0);
         if (grid->tubes && k > 0) {
-            window_observe(&grid->tubes[k], stretch, 0);
+            window_observe(&grid->tubes[k], stretch, TUBE_DEPTH);
         }
         if (before(times, grid->rows[k].times)) {
             break;

@@ -59,6 +59,12 @@ Test(events, on_the_boundary) {
           {"parameters: {p: 1}\nstates: {x: 1}\nflow: {x: -p*x}\n"
            "events: {halt: {crossing: x - 0.5, set: {p: 0}}}\nrun: {until: 2}",
            "halt ", "0.5"},
+          {"states: {x: 1}\nflow:\n  x: if(x > 0, -1, 0)\n"
+           "events:\n  never: {when: x < 0}\n  held: {when: x <= 0}\nrun: {until: 2}",
+           "held ", "0"},
+          {"states: {x: 1}\nflow: {x: -sign(x)}\n"
+           "events:\n  never: {when: x < 0}\n  halt: {when: x <= 0, stop: true}\nrun: {until: 2}",
+           "halt ", "0"},
           {"states: {x: 1, v: 0}\nflow: {x: v, v: -x - 0.1*sign(v)}\nrun: {until: 7}", "",
            "0.1 + 0.5*cos(7)"});
 }

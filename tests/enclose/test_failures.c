@@ -56,6 +56,15 @@ Test(failures, a_zeno_point_is_approached_and_never_passed) {
     proof_free(proof);
 }
 
+Test(failures, a_dead_bounce_does_not_fall_through_the_floor) {
+    Proof proof =
+        attempt((Settings){0}, "states: {h: 0.5, v: 0}\nflow: {h: v, v: -1}\n"
+                               "events: {bounce: {when: h <= 0, set: {v: -0*v}}}\nrun: {until: 4}");
+    assert_reason(proof, "zeno");
+    EXPECT_HOLDS(proof.is->t, 1e-18, "1");
+    proof_free(proof);
+}
+
 Test(failures, pieces_are_proved_to_a_common_time) {
     Proof proof = attempt((Settings){.split = 4}, "states: {x: 0, v: [0.9, 1.1]}\n" THROWN);
     cr_assert_eq(proof.is->status, SALTUS_NOT_PROVED);

@@ -31,7 +31,8 @@ static void write_outcome(const Page *page) {
     }
     const char *ending = proof->stopped ? "proved to stop at" : "proved to";
     if (proof->status != SALTUS_PROVED) {
-        fprintf(page->file, "%s (%s); ", saltus_proof_status_name(proof->status), proof->reason);
+        bool failed = proof->status == SALTUS_NOT_PROVED;
+        fprintf(page->file, failed ? "not-proved (%s); " : "%s; ", proof->reason);
         ending = "proved only up to";
     }
     fprintf(page->file, "%s t = %s", ending, agreed_digits(text, proof->t));

@@ -1,0 +1,200 @@
+"""saltus enclose: its outputs, its exits, and the scenarios that come with it."""
+
+import math
+import os
+import pty
+import random
+import re
+import signal
+import subprocess
+from fractions import Fraction
+
+import pytest
+
+FALL = """
+parameters: {g: 9.81}
+states: {x: [9, 10], v: 0}
+define: {speed: abs(v)}
+flow: {x: v, v: -g}
+run: {until: 1, sample: 0.25}
+"""
+
+
+def inside(value, bounds):
+    return Fraction(bounds[0]) <= Fraction(value) <= Fraction(bounds[1])
+
+
+def width(bounds):
+    return Fraction(bounds[1]) - Fraction(bounds[0])
+
+
+def example(saltus, name):
+    return saltus.root / "scenarios/enclose" / f"{name}.yaml"
+
+
+def test_json_has_pairs_of_decimal_strings(saltus, ball):
+    result = saltus.json("enclose", ball, "--set", "h=4.905", "--until", "1.5")
+    assert (result["status"], result["t"], result["mode"]) == ("proved", ["1.5", "1.5"], "main")
+    (event,) = result["events"]
+    assert (event["name"], event["class"], event["to"]) == ("bounce", "SE-S", "main")
+    assert inside(1, event["t"]) and width(event["t"]) < 1e-20
+    assert inside("-9.81", event["before"]["v"]) and inside("7.848", event["after"]["v"])
+    assert inside("2.69775", result["final"]["h"])
+    assert result["final"]["g"] == ["9.81", "9.81"]
+
+
+def test_the_papers_examples_are_no_wider_than_there(saltus):
+    decay = saltus.json("enclose", example(saltus, "decay"))["final"]["y"]
+    assert inside("0.36787944117144232159552377016146", decay) and width(decay) < 4.6e-16
+    assert inside("0.095", saltus.json("enclose", example(saltus, "thrown-ball"))["final"]["x2"])
+    x = saltus.json("enclose", example(saltus, "tower"))["final"]["x"]
+    assert inside("257.236", x) and inside("259.0235", x) and width(x) < 1.7876
+    exact = ("--set", "x=381", "--set", "v=0", "--set", "g=9.81", "--until", "[5, 6]")
+    result = saltus.json("enclose", example(saltus, "tower"), *exact)
+    x = result["final"]["x"]
+    assert result["t"] == ["5", "6"]
+    assert inside("204.42", x) and inside("258.375", x) and width(x) < 53.956
+
+
+def test_lorenz_is_enclosed_past_the_papers_limit(saltus):
+    flags = ("--until", "50", "--precision", "128")
+    x = saltus.json("enclose", example(saltus, "lorenz"), *flags)["final"]["x"]
+    assert inside("-6.96176051154852338740179822876333348", x) and width(x) < 1e-14
+
+
+def test_the_periodic_lorenz_orbit_is_found_near_the_guess(saltus):
+    result = saltus.json("enclose", example(saltus, "lorenz-orbit"), "--periodic", "section")
+    assert inside("1.558652210716174727567870209", result["period"])
+    assert width(result["period"]) < 1e-18 and result["returns"] == 2
+    assert inside("-13.763610682134200525014401054", result["final"]["x"])
+
+
+def test_every_bounce_of_the_uncertain_ball_is_tight(saltus):
+    events = saltus.json("enclose", example(saltus, "uncertain-ball"))["events"]
+    assert len(events) == 20
+    for k, event in enumerate(events, 1):
+        ends = [math.sqrt(2 * h / 9.81) * (19 - 20 * 0.9**k) for h in (9.995, 10.005)]
+        assert [float(text) for text in event["t"]] == pytest.approx(ends, rel=1e-9)
+
+
+def test_rows_hold_at_their_times_and_tubes_in_between(saltus):
+    model = saltus.write(FALL)
+    saltus("enclose", model, "-o", "rows.csv")
+    saltus("enclose", model, "-o", "tube.csv", "--tube", "--report", "page.html")
+    rows, tubes = saltus.csv("rows.csv"), saltus.csv("tube.csv")
+    assert [row["t_lo"] for row in rows] == ["0", "0.25", "0.5", "0.75", "1"]
+    assert [row["t_hi"] for row in tubes] == ["0.25", "0.5", "0.75", "1"]
+    for row in rows + tubes:
+        first, last = (Fraction("4.905") * Fraction(row[end]) ** 2 for end in ("t_lo", "t_hi"))
+        x = row["x_lo"], row["x_hi"]
+        assert inside(9 - last, x) and inside(10 - first, x) and width(x) < 1.02 + last - first
+        assert inside(Fraction("9.81") * Fraction(row["t_hi"]), (row["speed_lo"], row["speed_hi"]))
+    assert "[4.0949999, 5.0950001]" in (saltus.folder / "page.html").read_text(encoding="utf-8")
+
+
+def test_sensitivities_are_by_states_and_interval_parameters(saltus):
+    result = saltus.json("enclose", saltus.write(FALL), "--sensitivity", "--set", "g=[9, 10]")
+    of_x = result["sensitivity"]["x"]
+    assert inside(1, of_x["x"]) and inside(1, of_x["v"]) and inside("-0.5", of_x["g"])
+    assert max(map(width, of_x.values())) < 1e-15
+
+
+def read_digits(text):
+    """The interval that a bound of the readable output stands for."""
+    if found := re.fullmatch(r"\[(\S+), (\S+)\]", text):
+        return found[1], found[2]
+    if found := re.fullmatch(r"(\S+)\[(\d+), (\d+)\](\S*)", text):
+        return sorted(Fraction(found[1] + found[k] + found[4]) for k in (2, 3))
+    middle, _, radius = text.partition(" ± ")
+    return Fraction(middle) - Fraction(radius or 0), Fraction(middle) + Fraction(radius or 0)
+
+
+def test_the_agreed_digits_contain_the_bounds(saltus):
+    chance = random.Random(1)
+    for _ in range(10):
+        states = {}
+        for k in range(12):
+            digits = chance.choice(["1", "9.99999999", "0.5", "3.1415999", str(chance.random())])
+            middle = f"{chance.choice('+-')}{digits}e{chance.choice([-30, -5, -1, 0, 2, 9, 25])}"
+            radius = f"abs({middle})*{chance.uniform(0.1, 3):.3f}e-{chance.randrange(18)}"
+            states[f"s{k}"] = f'["{middle} - {radius}", "{middle} + {radius}"]'
+        values = "".join(f"  {name}: {text}\n" for name, text in states.items())
+        flows = "".join(f"  {name}: 0\n" for name in states)
+        model = saltus.write(f"states:\n{values}flow:\n{flows}run: {{until: 0}}")
+        final = saltus.json("enclose", model)["final"]
+        shown = dict(re.findall(r"^  (s\d+) +(.+?)  ", saltus("enclose", model).stdout, re.M))
+        assert shown.keys() == states.keys()
+        for name, text in shown.items():
+            digits = read_digits(text)
+            assert inside(final[name][0], digits) and inside(final[name][1], digits), text
+            assert width(digits) <= 1000 * width(final[name]), text
+
+
+def test_the_ordinary_runs_error_is_shown(saltus):
+    flags = ("--solver", "cvode-bdf", "--rtol", "1e-4")
+    line = re.search(r"^  y .*", saltus("enclose", example(saltus, "decay"), *flags).stdout, re.M)
+    value, error = map(float, line[0].split()[-2:])
+    assert error == pytest.approx(abs(value - math.exp(-1)), rel=0.06) and error > 1e-9
+
+
+def test_a_failed_proof_says_how_far_it_came_and_writes_that(saltus, ball):
+    done = saltus("enclose", ball, "--until", "20", "-o", "rows.csv", code=3)
+    assert "not-proved (zeno)" in done.stdout and "what to try" in done.stderr
+    assert 12.8 < float(saltus.csv("rows.csv")[-1]["t_hi"]) < 12.8506
+    result = saltus.json("enclose", ball, "--until", "20", code=3)
+    assert (result["status"], result["reason"]) == ("not-proved", "zeno")
+    assert len(result["events"]) > 50
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--precision", "8"], "from 24 to 4096"),
+        (["--split", "0"], "--split"),
+        (["--split", "1000", "--set", "h=[1,2]", "--set", "v=[1,2]"], "pieces"),
+        (["--periodic", "bonce"], "did you mean 'bounce'"),
+        (["--periodic", "bounce", "--sensitivity"], "sensitivity"),
+        (["--until", "[-1, 1]"], "one side"),
+        (["--tube"], "needs -o"),
+        (["--sample", "1e-9", "-o", "rows.csv"], "too many rows"),
+    ],
+)
+def test_bad_usage_is_refused(saltus, ball, flags, words):
+    assert words in saltus("enclose", ball, *flags, code=2).stderr
+    assert not (saltus.folder / "rows.csv").exists()
+
+
+def test_a_dae_mode_is_refused_by_name(saltus):
+    model = saltus.write("""
+        states: {x: 0}
+        flow: {x: z}
+        algebraic: {z: 0}
+        equations: [z = t]
+        run: {until: 1}
+    """)
+    assert re.search(
+        r"model.yaml:4:\d+: mode 'main' is a DAE", saltus("enclose", model, code=2).stderr
+    )
+
+
+def test_only_enclose_loads_arb(saltus, ball):
+    for command, loads in (("run", False), ("enclose", True)):
+        assert ("flint" in saltus(command, ball, env={"LD_DEBUG": "files"}).stderr) == loads
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_proved_part(saltus):
+    terminal, child_end = pty.openpty()
+    command = [saltus.program, "enclose", example(saltus, "lorenz"), "--precision", "1000"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=child_end, env=saltus.env, text=True
+    ) as process:
+        os.close(child_end)
+        try:
+            assert b"pass 1 at 1000 bits" in os.read(terminal, 1000)
+            process.send_signal(signal.SIGINT)
+            output = process.communicate(timeout=30)[0]
+        finally:
+            process.kill()
+            os.close(terminal)
+    assert process.returncode == 130
+    assert re.search(r"interrupted; proved only up to t = \d", output)
