@@ -80,7 +80,7 @@ static void *create(const saltus_problem *problem, const double *options, const 
 
 /* Counting arithmetic alone, -ln(rtol)/2 is best. Each step has fixed costs too, so go higher. */
 static int order_for(double rtol) {
-    double order = 3 - 0.8 * log(greater(rtol, DBL_EPSILON));
+    double order = 3 - 0.9 * log(greater(rtol, DBL_EPSILON));
     return (int)lesser(greater(order, LEAST_ORDER), MOST_ORDER);
 }
 
