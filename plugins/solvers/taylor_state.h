@@ -32,8 +32,8 @@ typedef struct {
 } Taylor;
 
 /* The share of the tolerance that each of the last two terms may take. The error of a run is the
- * sum over its steps, and at a high order this costs only a quarter more of them. */
-#define TAYLOR_SAFETY 0.005
+ * sum over its steps, and at a high order this costs only a third more of them. */
+#define TAYLOR_SAFETY 0.0025
 
 static inline const double *taylor_row(const Taylor *taylor, int k) {
     return &taylor->coefficients[k * taylor->stride];
