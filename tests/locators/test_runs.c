@@ -52,8 +52,9 @@ static void agrees_on_every_solver(const char *locator) {
         expect_own_work(&run, locator);
 
         Logged plain = log_text(spring, info->name, "bisection");
-        cr_expect_float_eq(run.events[0].t, plain.events[0].t, 1e-2 * accuracy * accuracy, "%s on %s: %g",
-                           locator, info->name, run.events[0].t - plain.events[0].t);
+        cr_expect_float_eq(run.events[0].t, plain.events[0].t, 1e-2 * accuracy * accuracy,
+                           "%s on %s: %g", locator, info->name,
+                           run.events[0].t - plain.events[0].t);
         log_free(&plain);
         log_free(&run);
     }

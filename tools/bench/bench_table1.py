@@ -1,19 +1,22 @@
 """Table 1 of the MATLAB paper: regula falsi and the built-in root finder against Hénon's method."""
 
 import math
+from functools import partial
 
 from comparing import compare, is_complete
 from references import GRAVITY
 from support import Bench, BenchError, Json, print_table
 
+Setting = tuple[str, float]  # a locator and its rtol
+
+RTOL = 1e-6
 UNTIL = 100
 DRAG = 0.05
 
-# The step is capped because ARKODE's root finding loses a flight that fits into one step.
 BALL = """
 states: {{h: 10, v: 0}}
 flow: {{h: v, v: -9.81 - {drag}*v}}
-run: {{until: {until}, rtol: 1e-6, atol: 1e-8, max_step: 0.25}}
+run: {{until: {until}, atol: 1e-8}}
 events:
   bounce: {{crossing: h, direction: falling, set: {{v: -v}}}}
 """
@@ -55,28 +58,32 @@ class Example:
         if not maxima:
             del self.known["apex"]
 
-    def rows(self, *locators: str) -> dict[str, Json]:
-        return compare(self.bench, self.scenario, self.known, locators, "--solvers", self.solver)
+    def row(self, setting: Setting) -> Json:
+        locator, rtol = setting
+        flags = ("--solvers", self.solver, "--rtol", str(rtol))
+        return compare(self.bench, self.scenario, self.known, [locator], *flags)[locator]
 
-    def matched_regula_falsi(self) -> str:
-        """With the widest window that does not cost accuracy."""
-        allowed = max(2 * self.rows("sundials")["sundials"]["max_time_error"], ROUNDING)
-        for exponent in range(4, 16, 2):
-            locator = f"regula-falsi:reintegrate=on:window=1e-{exponent}"
-            row = self.rows(locator)[locator]
+    def seconds(self, setting: Setting) -> float:
+        return float(self.row(setting)["seconds"])
+
+    def first_within(self, allowed: float, settings: list[Setting]) -> tuple[Setting, float]:
+        """The cheapest setting that is accurate enough, and its error."""
+        for setting in settings:
+            row = self.row(setting)
             if is_complete(row) and row["max_time_error"] <= allowed:
-                return locator
-        raise BenchError(f"regula falsi does not reach an error of {allowed}")
+                return setting, row["max_time_error"]
+        raise BenchError(f"{settings[-1]} loses events or does not reach an error of {allowed}")
 
     def measure(self) -> list[str]:
-        locators = ("henon", self.matched_regula_falsi(), "sundials")
-        rounds = [self.rows(*locators) for _ in range(self.bench.rounds)]
-        if not all(is_complete(row) for row in rounds[0].values()):
-            raise BenchError(f"events were lost: {rounds[0]}")
-        henon, *others = (min(rows[name]["seconds"] for rows in rounds) for name in locators)
+        built_in = self.first_within(math.inf, [("sundials", RTOL)])
+        allowed = max(2 * built_in[1], ROUNDING)
+        tolerances = [("henon", RTOL / 2**k) for k in range(8)]
+        windows = [(f"regula-falsi:reintegrate=on:window=1e-{k}", RTOL) for k in range(4, 16, 2)]
+        rivals = [self.first_within(allowed, tolerances), self.first_within(allowed, windows)]
+        errors = dict([*rivals, built_in])
+        henon, *others = self.bench.best({s: partial(self.seconds, s) for s in errors}).values()
         ratios = [f"{seconds / henon:.2f}" for seconds in others]
-        errors = [f"{rounds[0][name]['max_time_error']:.0e}" for name in locators]
-        return [self.name, self.solver, *ratios, *errors]
+        return [self.name, self.solver, *ratios, *(f"{error:.0e}" for error in errors.values())]
 
 
 def run(bench: Bench) -> None:
