@@ -166,14 +166,13 @@ char *arena_string(Arena *arena, const char *text, size_t length) {
 }
 
 char *arena_vformat(Arena *arena, const char *format, va_list arguments) {
-    va_list again;
-    va_copy(again, arguments);
-    int length = vsnprintf(NULL, 0, format, again);
-    va_end(again);
-    size_t room = length < 0 ? 1 : (size_t)length + 1;
-    char *text = arena_alloc(arena, room, 1);
-    vsnprintf(text, room, format, arguments);
-    return text;
+    char *made;
+    int length = vasprintf(&made, format, arguments);
+    if (length < 0) {
+        arena_exhausted(arena);
+    }
+    arena_defer(arena, free, made);
+    return made;
 }
 
 char *arena_format(Arena *arena, const char *format, ...) {

@@ -206,8 +206,6 @@ struct saltus_run {
     LIST(Delayed) delayed; /* a heap */
 
     Settings settings; /* complete */
-    bool prepared, started;
-    bool native;       /* machine code may be used */
     double t, due;     /* `due` is the next scheduled instant, or the end */
     double least_time; /* times count as no smaller than this for their rounding */
     Stage *stage;
@@ -215,10 +213,12 @@ struct saltus_run {
     const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
     Polynomial composed;
     int64_t mark;
-    bool conditions_stale; /* a side has changed outside an instant */
-    int64_t root_flow_evals;
-    int root_calls;
+    int64_t root_flow_evals; /* these three time a solver's own root finding */
     double root_clock;
+    int root_calls;
+    bool prepared, started;
+    bool native;           /* machine code may be used */
+    bool conditions_stale; /* a side has changed outside an instant */
 
     Recording recording;
     saltus_result result;

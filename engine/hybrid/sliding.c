@@ -347,7 +347,8 @@ static bool is_companion(const Run *run, const Guard *guard) {
         return slide_contrasts(slide, guard->side);
     }
     const Stair *stair = &slide->mode->stairs[index];
-    return guard->surface == stair->lower && stair->upper != slide->request.surface && slide_contrasts(slide, stair->count);
+    return guard->surface == stair->lower && stair->upper != slide->request.surface &&
+           slide_contrasts(slide, stair->count);
 }
 
 /* A guard that coincided with the surface, and now has a side of its own; or -1. */

@@ -62,7 +62,7 @@ static void mark_those_read_by_guards(Compiler *compiler, GuardList *guards) {
     }
     for (int i = 0; i < walk->order.count; i++) {
         int guard = compiler_guard_of(compiler, walk->order.items[i]);
-        if (guard >= 0) {
+        if (guard >= 0 && guard < guards->count) {
             mark_feeding(&guards->items[guard]);
         }
     }

@@ -4,9 +4,9 @@
 
 #include <criterion/criterion.h>
 
-static const Op SMOOTH[] = {OP_NEG,  OP_SQUARE, OP_SIN,  OP_COS, OP_TAN, OP_ASIN,  OP_ACOS, OP_ATAN,
-                            OP_SINH, OP_COSH,   OP_TANH, OP_EXP, OP_LOG, OP_LOG10, OP_SQRT, OP_ADD,
-                            OP_SUB,  OP_MUL,    OP_DIV,  OP_POW, OP_ATAN2};
+static const Op SMOOTH[] = {OP_NEG,  OP_SQUARE, OP_SIN,  OP_COS,  OP_TAN, OP_ASIN, OP_ACOS,
+                            OP_ATAN, OP_SINH,   OP_COSH, OP_TANH, OP_EXP, OP_LOG,  OP_LOG10,
+                            OP_SQRT, OP_ADD,    OP_SUB,  OP_MUL,  OP_DIV, OP_POW,  OP_ATAN2};
 enum { SMOOTH_COUNT = sizeof SMOOTH / sizeof *SMOOTH };
 
 static Interval random_interval(uint64_t *seed) {

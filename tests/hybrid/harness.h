@@ -39,7 +39,7 @@ Outcome *simulate_next(const char *text, Outcome *last);
 
 /* The semantics are the same for every solver and locator. */
 #define FOR_EACH_RUN(outcome, text)                                                                \
-    for (Outcome *outcome = simulate_next(text, NULL); outcome;                                    \
+    for (Outcome * (outcome) = simulate_next(text, NULL); outcome;                                 \
          (outcome) = simulate_next(text, outcome))
 
 int count_of(const Outcome *outcome, const char *event);
