@@ -11,7 +11,7 @@ from pathlib import Path
 from bench_footprint import high_water_mark
 from support import ROOT, TIMEOUT, Bench, BenchError, execute, print_table
 
-RUNS = 500_000
+RUNS = 300_000
 
 # Shared memory between ranks, loopback to mpirun, and no remote launcher.
 MPIRUN = [
@@ -48,9 +48,10 @@ def peak_megabytes(command: Sequence[str]) -> float:
 
 def collector_seconds_per_row(program: str, output: Path) -> float:
     """The processor time of rank 0's messaging thread over a second of steady work, for each row
-    from rank 1, which computes half of them. It includes idle polling, so it is an upper bound."""
+    from rank 1, which computes half of them. Runs of one step keep the idle polling in it small."""
     tell_pid = '[ "$OMPI_COMM_WORLD_RANK" != 0 ] || echo $$; exec "$@"'
-    command = sweep([*MPIRUN, "-n", "2", "sh", "-c", tell_pid, "sh", program], 10**9, output)
+    start = [*MPIRUN, "-n", "2", "sh", "-c", tell_pid, "sh", program]
+    command = sweep(start, 10**9, output, "--until", "1/7")
     output.unlink(missing_ok=True)
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         try:
