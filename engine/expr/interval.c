@@ -23,6 +23,9 @@ static double times(double a, double b) {
 }
 
 Interval interval_multiply(Interval a, Interval b) {
+    if (a.low == a.high) {
+        return hull(times(a.low, b.low), times(a.low, b.high));
+    }
     return join(hull(times(a.low, b.low), times(a.low, b.high)),
                 hull(times(a.high, b.low), times(a.high, b.high)));
 }

@@ -112,7 +112,9 @@ static Interval chain(const JetStep *step, const Jet *jets, int k) {
     return sum;
 }
 
-static Interval higher_term(const JetStep *step, const Jet *jets, const Jet *own, int k) {
+static Interval higher_term(const JetStep *steps, int place, const Jet *jets, int k) {
+    const JetStep *step = &steps[place];
+    const Jet *own = &jets[place];
     const Jet *a = &jets[step->args[0]];
     const Jet *b = &jets[step->args[1]];
     unsigned ignored = 0;
@@ -124,6 +126,12 @@ static Interval higher_term(const JetStep *step, const Jet *jets, const Jet *own
     case OP_SQUARE:
         return convolve(a, a, 0, k);
     case OP_MUL:
+        if (steps[step->args[0]].op == OP_CONSTANT) {
+            return interval_multiply(a->terms[0], b->terms[k]);
+        }
+        if (steps[step->args[1]].op == OP_CONSTANT) {
+            return interval_multiply(b->terms[0], a->terms[k]);
+        }
         return convolve(a, b, 0, k);
     case OP_DIV: {
         Interval rest = interval_apply(OP_SUB, a->terms[k], convolve(b, own, 1, k), &ignored);
@@ -165,7 +173,7 @@ void jet_advance(const JetTape *tape, int length, const double *frame, Jet *jets
         } else if (k == 0) {
             first_term(step, jets, own);
         } else {
-            own->terms[k] = higher_term(step, jets, own, k);
+            own->terms[k] = higher_term(tape->steps, i, jets, k);
         }
     }
 }

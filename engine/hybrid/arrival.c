@@ -73,16 +73,16 @@ static void redo_with_shorter_steps(Run *run, const Passage *passage, const Read
 /* The dense output is only as good as the tolerances; the flow is exact. */
 static bool is_belied(Run *run, const Passage *passage, double to) {
     const Reading *reading = &run->stage->readings[passage->guard];
-    if (run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
+    double slack = larger(2 * fabs(passage->level), TANGENT_SLACK * reading->band);
+    /* Nothing can be said from a point that the locator has left far from the guard. */
+    if (!(fabs(reading->value) < 0.75 * slack) || run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
         return false;
     }
-    double slack = larger(2 * fabs(passage->level), TANGENT_SLACK * reading->band);
     if (!reading_rate_counts(run, reading)) {
-        if (slack == 0 || !is_noise(run, passage, reading)) {
+        if (!is_noise(run, passage, reading)) {
             return false;
         }
-    } else if (reading->rate * passage->direction > 0 || !(fabs(reading->value) < 0.5 * slack) ||
-               fabs(passage->level) >= reading->band) {
+    } else if (reading->rate * passage->direction > 0 || fabs(passage->level) >= reading->band) {
         return false;
     } else if (run->stepping.redone < MOST_REDONE) {
         redo_with_shorter_steps(run, passage, reading);

@@ -55,6 +55,10 @@ void polynomial_from_column(Polynomial *p, const saltus_step *step, const double
     for (int k = 0; k <= step->degree; k++) {
         p->terms[k] = column[k * step->stride];
     }
+    /* A state that is simpler than the others need not be shifted at their degree. */
+    while (p->degree > 0 && p->terms[p->degree] == 0) {
+        p->degree--;
+    }
 }
 
 void step_state(const saltus_step *step, int size, double t, double *y) {

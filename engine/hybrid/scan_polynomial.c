@@ -179,11 +179,11 @@ double scan_series_clear_until(Scan *scan, double from, double to) {
     double reach = larger(fabs(step_variable(step, from)), fabs(step_variable(step, to)));
     double margin = 0;
     for (int k = p.degree; k >= 0; k--) {
-        margin =
-            margin * reach + fabs(p.terms[k]) * (k >= p.degree - 1 ? TAIL_MARGIN : ROUNDING_MARGIN);
+        margin = margin * reach +
+                 fabs(p.terms[k]) * (k >= step->degree - 1 ? TAIL_MARGIN : ROUNDING_MARGIN);
     }
     p.terms[0] -= scan->side * margin;
-    if (!(scan->side * polynomial_value(&p, step_variable(step, from)) > 0)) {
+    if (p.degree < 2 || !(scan->side * polynomial_value(&p, step_variable(step, from)) > 0)) {
         return from;
     }
     return scan_polynomial(scan, &p, from, to) ? scan->passage->left : to;

@@ -206,7 +206,7 @@ typedef struct saltus_result {
     double zeno_time; /* NaN unless the status is SALTUS_ZENO */
 
     double from, until, rtol, sample, step; /* as used; step is 0 if there is none */
-    const char *solvers;      /* those that took steps, joined by '+' */
+    const char *solvers;                    /* those that took steps, joined by '+' */
     const char *locator;
     bool native; /* machine code was used */
 
