@@ -75,9 +75,17 @@ static bool is_belied(Run *run, const Passage *passage, double to) {
     const Reading *reading = &run->stage->readings[passage->guard];
     double slack = larger(2 * fabs(passage->level), TANGENT_SLACK * reading->band);
     /* Nothing can be said from a point that the locator has left far from the guard. */
-    if (!(fabs(reading->value) < 0.75 * slack) || run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
+    if (!(fabs(reading->value) < 0.75 * slack) ||
+        run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
         return false;
     }
+    /* The same passage at the same time again is the locator's last word. */
+    Watch *watch = run_watch(run, passage->guard);
+    if (passage->level == 0 && watch->slack > 0 &&
+        fabs(run->t - watch->doubted_at) <= run_time_grain(run, run->t)) {
+        return false;
+    }
+    watch->doubted_at = run->t;
     if (!reading_rate_counts(run, reading)) {
         if (!is_noise(run, passage, reading)) {
             return false;

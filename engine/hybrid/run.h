@@ -36,6 +36,7 @@ typedef struct {
     /* A guard that starts on its boundary may be this far on the wrong side without crossing,
      * until the time `clear_at` at which it is seen clear of that margin on the right side. */
     double slack, clear_at;
+    double doubted_at; /* when a crossing of it was last checked against the flow */
 
     /* The rest concerns the present instant. */
     double arrival_value, arrival_rate, last_rate;
