@@ -6,6 +6,8 @@ enum {
     MOST_TROUBLES = 7,
     MOST_STRETCHES = 6,
     ENDING_DEPTH = 24,
+    EARLY_SPARE_BITS =
+        9, /* a pass that has no more than these to spare by halfway will lose them */
     FORECAST_STEPS = 4096 /* after so many, a pass that would take far too long is given up */
 };
 
@@ -198,7 +200,8 @@ static bool may_go_on(Path *path) {
         path->health.leg_count == REMEMBERED_LEGS && path->leg->elapsed == 0) {
         return path_fail_zeno(path);
     }
-    if (prover->wanted_bits && health_width(&path->health, path->leg) > -prover->wanted_bits) {
+    int wanted = prover->wanted_bits + (fraction < 0.5 ? EARLY_SPARE_BITS : 0);
+    if (prover->wanted_bits && health_width(&path->health, path->leg) > -wanted) {
         prover->given_up_at = fmax(fraction, 1e-9);
         return prover_fail(prover, REASON_LIMIT, "the precision is too low");
     }

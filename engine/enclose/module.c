@@ -1,12 +1,13 @@
 /* The module's entry: the choice of precision and of the kind of proof. */
 #include "enclose/attempt.h"
 
+#include <float.h>
 #include <time.h>
 
 enum {
     FIRST_PRECISION = 80,
     LAST_PRECISION = 1280,
-    WANTED_BITS = 53, /* of a result without intervals: all that a double can show */
+    WANTED_BITS = 44, /* of a result without intervals: 13 digits */
     COST_OF_DOUBLING = 4,
     DEEPEST_EXPRESSION = 2000 /* expressions are walked by recursion */
 };
@@ -63,7 +64,7 @@ static Attempt *first_attempt(Prover *prover) {
         return attempt;
     }
     arena_destroy(attempt->arena);
-    double needed = 32 * ceil((FIRST_PRECISION + (FIRST_PRECISION - WANTED_BITS) / share) / 32);
+    double needed = 32 * ceil((DBL_MANT_DIG + (FIRST_PRECISION - WANTED_BITS) / share) / 32);
     double cost = (double)prover->work / share * needed / FIRST_PRECISION;
     bool affordable = needed <= LAST_PRECISION && cost < 2.0 * WORK_FOR_A_PROOF;
     return attempt_at(prover, affordable ? (slong)needed : FIRST_PRECISION, false);
