@@ -21,6 +21,9 @@ static const saltus_option henon_options[] = {
  * step starts this share of the bracket before the crossing. */
 #define RUN_UP (1.0 / 64)
 
+/* A plain step that ends this many solver steps away began on a turning point, but for rounding. */
+#define ASTRAY 1000
+
 typedef struct {
     HenonStepper stepper;
     int steps;
@@ -95,7 +98,7 @@ static bool locate_checked(Henon *henon) {
     double crossing = start.t - bracket->guard_at(bracket->host, start.t) / start.rate;
     double from = crossing - RUN_UP * (bracket->right - bracket->left);
     return bracket->left <= crossing && from < bracket->right &&
-           lands_in_bracket(henon, fmax(from, bracket->left));
+           lands_in_bracket(henon, fmax(from, bracket->left)) && henon_is_on_guard(stepper);
 }
 
 /* The papers step with the run's own solver, so a stiff solver gets a stable step here. */
@@ -104,7 +107,10 @@ static saltus_outcome locate_plain(Henon *henon) {
     const saltus_bracket *bracket = stepper->bracket;
     stepper->stable = bracket->stiff && stepper->implicit.lu;
     stepper->dense_rate = (bracket->g_right - bracket->g_left) / (bracket->right - bracket->left);
-    return integrate(henon, bracket->left);
+    saltus_outcome outcome = integrate(henon, bracket->left);
+    double distance = fabs(stepper->point[stepper->problem->size] - bracket->left);
+    bool astray = distance > ASTRAY * (bracket->step->end - bracket->step->start);
+    return outcome == SALTUS_DONE && astray ? SALTUS_STUCK : outcome;
 }
 
 static void take_point(const HenonStepper *stepper, saltus_located *found) {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* The spacing of the guard's differences, as a share of the bracket. */
-#define SPACING (1.0 / 16)
+#define SPACING (1.0 / 64)
 
 bool implicit_init(Implicit *implicit, const saltus_problem *problem) {
     size_t entries = (size_t)problem->pattern->starts[problem->size];

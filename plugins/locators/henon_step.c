@@ -151,13 +151,24 @@ static double extrapolate(HenonStepper *stepper, int order) {
     return error;
 }
 
-static bool is_negligible(const HenonStepper *stepper, double dt) {
-    double enlarged = fabs(dt) * (1 / NEGLIGIBLE);
-    bool negligible = enlarged <= henon_time_tolerance(stepper);
-    for (int i = 0; negligible && i < stepper->problem->size; i++) {
-        negligible = enlarged * fabs(stepper->rates[i]) <= tolerance(stepper, i);
+/* Whether moving at these rates for the time dt stays within the tolerances. */
+static bool is_tolerable(const HenonStepper *stepper, const double *rates, double dt) {
+    bool tolerable = fabs(dt) <= henon_time_tolerance(stepper);
+    for (int i = 0; tolerable && i < stepper->problem->size; i++) {
+        tolerable = fabs(dt * rates[i]) <= tolerance(stepper, i);
     }
-    return negligible;
+    return tolerable;
+}
+
+static bool is_negligible(const HenonStepper *stepper, double dt) {
+    return is_tolerable(stepper, stepper->rates, dt * (1 / NEGLIGIBLE));
+}
+
+bool henon_is_on_guard(const HenonStepper *stepper) {
+    const saltus_bracket *bracket = stepper->bracket;
+    double t = stepper->point[stepper->problem->size];
+    double residual = bracket->guard(bracket->host, t, stepper->point);
+    return is_tolerable(stepper, stepper->implicit.tangent, residual / stepper->dense_rate);
 }
 
 static bool is_accurate(const HenonStepper *stepper, double error, double last_error) {

@@ -41,4 +41,8 @@ double henon_time_tolerance(const HenonStepper *stepper);
  * unchecked one has a fixed order, and takes any finite result. */
 saltus_outcome henon_step(HenonStepper *stepper, double dg);
 
+/* After a stable step: whether the guard is zero at `point`, to within the tolerances. That step
+ * takes the guard's rate by differences, and its table converges whatever their error is. */
+bool henon_is_on_guard(const HenonStepper *stepper);
+
 #endif

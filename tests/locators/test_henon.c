@@ -132,3 +132,8 @@ Test(plain_henon, fails_on_a_turning_point) {
     Answer answer = mock_locate("henon:fallback=off", (Mock){SHAPE_PARABOLA, -0.5, 0.5, .root = 0});
     cr_assert_neq(answer.outcome, SALTUS_DONE);
 }
+
+Test(plain_henon, fails_a_rounding_error_from_a_turning_point) {
+    Mock mock = {SHAPE_PARABOLA, -0.5 + 1e-15, 0.5, .root = 0};
+    cr_assert_neq(mock_locate("henon:fallback=off", mock).outcome, SALTUS_DONE);
+}

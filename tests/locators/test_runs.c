@@ -79,6 +79,27 @@ Test(runs, every_locator_works_on_stiff_modes_and_daes) {
     locates_on_stiff_modes("sundials");
 }
 
+/* The state is so easy that one step spans all of the guard's curvature. */
+Test(runs, henon_lands_on_a_curved_guard_after_a_long_stiff_step) {
+    const struct {
+        const char *guard;
+        double root;
+    } cases[] = {{"log(x + 0.01) - 1", M_E - 0.01},
+                 {"tan(x/7) - 2", 7 * atan(2)},
+                 {"x^0.1 - 1.1", pow(1.1, 10)},
+                 {"1/(x + 0.5) - 0.3", 1 / 0.3 - 0.5}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        char text[200];
+        snprintf(text, sizeof text,
+                 "states: {x: 0.013}\nflow: {x: 1}\nevents: {zero: {crossing: %s}}\n"
+                 "run: {from: 0.013, until: 9.7}\n",
+                 cases[i].guard);
+        Logged run = log_text(text, "cvode-bdf", "henon");
+        log_expect_times(&run, "zero", &cases[i].root, 1, 1e-7);
+        log_free(&run);
+    }
+}
+
 Test(runs, plain_henon_is_stable_on_stiff_modes_and_daes) {
     for (int i = 0; i < 2; i++) {
         Logged run = log_text(i ? dae : stiff, "cvode-bdf", "henon:fallback=off");
