@@ -1,7 +1,7 @@
 /* Bisecting the box where a proof fails, and then where its bounds are loose. */
 #include "enclose/attempt.h"
 
-enum { MOST_ADAPTIVE_PIECES = 512, WORK_WITH_SALVAGE = WORK_FOR_A_PROOF / 4 * 5 };
+enum { MOST_ADAPTIVE_PIECES = 512, WORK_FOR_REPAIR = WORK_FOR_A_PROOF / 5 * 4 };
 
 /* Bounds are tight once they exceed what single trajectories reach by no more than this share. */
 static const double TIGHT_ENOUGH = 0.005;
@@ -81,7 +81,7 @@ static bool repair(Partition *partition) {
     for (int i = weakest(partition); i >= 0; i = weakest(partition)) {
         Piece halves[2];
         int64_t cost = 2 * partition->pieces.items[i].outcome->work;
-        if (partition->diverse || !has_room(partition, WORK_FOR_A_PROOF - cost) ||
+        if (partition->diverse || !has_room(partition, WORK_FOR_REPAIR - cost) ||
             !bisect(partition, &partition->pieces.items[i], halves)) {
             return false;
         }
@@ -104,7 +104,7 @@ static void salvage(Partition *partition) {
     for (int i = 0; i < partition->pieces.count; i++) {
         cost += partition->pieces.items[i].outcome->work;
     }
-    if (has_room(partition, WORK_WITH_SALVAGE - cost / 2) &&
+    if (has_room(partition, WORK_FOR_A_PROOF - cost / 2) &&
         attempt_reach(attempt, failed) > 1.05 * attempt_reach(attempt, attempt->outcome)) {
         Box *boxes = ARENA_NEW(attempt->arena, Box, partition->pieces.count);
         for (int i = 0; i < partition->pieces.count; i++) {
