@@ -146,3 +146,21 @@ def test_events_stream_through_less_memory_than_they_fill(saltus):
         assert process.wait(20) == 0
     assert size > 30e6
     assert 0 < peak < 12e6
+
+
+def test_a_variable_does_not_hide_a_leading_column(saltus):
+    model = saltus.write("""
+        parameters: {mode: 1, to: 2, modes: 4}
+        states: {x: 0}
+        flow: {x: mode}
+        events: {half: {at: 0.5}}
+        run: {until: 1}
+    """)
+    saltus("run", model, "-o", "out.csv", "--events", "events.csv")
+    row = saltus.csv("out.csv")[0]
+    assert (row["mode"], row["variable.mode"], row["to"], row["modes"]) == ("main", "1", "2", "4")
+    row = saltus.csv("events.csv")[0]
+    assert (row["to"], row["variable.to"], row["mode"]) == ("main", "2", "1")
+    saltus("sweep", model, "--vary", "mode=5,6", "-o", "sweep.csv")
+    row = saltus.csv("sweep.csv")[0]
+    assert (row["mode"], row["variable.mode"], row["final.mode"]) == ("main", "5", "5")

@@ -128,13 +128,11 @@ static int start_recording(Recorder *recorder, const saltus_model *model, saltus
     FILE *trajectory = recorder->outputs[TRAJECTORY].file;
     FILE *events = recorder->outputs[EVENTS].file;
     if (trajectory) {
-        fputs(CSV_SAMPLE_HEADER, trajectory);
-        csv_values_header(&recorder->sample_columns, trajectory);
+        csv_values_header(&recorder->sample_columns, trajectory, CSV_SAMPLE_HEADER);
         saltus_run_on_sample(run, on_sample, recorder);
     }
     if (events) {
-        fputs(CSV_EVENT_HEADER, events);
-        csv_values_header(&recorder->event_columns, events);
+        csv_values_header(&recorder->event_columns, events, CSV_EVENT_HEADER);
     }
     if (recorder->outputs[JSON].file) {
         run_json_begin(&recorder->json, recorder->outputs[JSON].file, model, recorder->json_events);

@@ -51,10 +51,23 @@ void csv_values_free(CsvValues *columns) {
     columns->present = NULL;
 }
 
-void csv_values_header(const CsvValues *columns, FILE *file) {
+bool csv_has_column(const char *header, const char *name) {
+    while (*header) {
+        size_t length = strcspn(header, ",");
+        if (strncmp(header, name, length) == 0 && name[length] == '\0') {
+            return true;
+        }
+        header += length + (header[length] == ',');
+    }
+    return false;
+}
+
+void csv_values_header(const CsvValues *columns, FILE *file, const char *start) {
+    fputs(start, file);
     for (int i = 0; i < columns->count; i++) {
-        putc_unlocked(',', file);
-        csv_write_text(file, saltus_model_variable(columns->model, i)->name);
+        const char *name = saltus_model_variable(columns->model, i)->name;
+        fputs(csv_has_column(start, name) ? ",variable." : ",", file);
+        csv_write_text(file, name);
     }
     putc_unlocked('\n', file);
 }

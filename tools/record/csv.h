@@ -10,6 +10,9 @@
  * control character becomes a space, so that a row is always one line. */
 void csv_write_text(FILE *file, const char *text);
 
+/* Whether `name` is one of the unquoted names in `header`. */
+bool csv_has_column(const char *header, const char *name);
+
 /* Writes the cells of a model's variables, to one file. */
 typedef struct {
     const saltus_model *model;
@@ -21,8 +24,11 @@ typedef struct {
 bool csv_values_init(CsvValues *columns, const saltus_model *model);
 void csv_values_free(CsvValues *columns);
 
-/* Both put a comma before each cell and end the line. A variable that the mode lacks is empty. */
-void csv_values_header(const CsvValues *columns, FILE *file);
+/* Writes `start` and the variables' names. One that `start` already has becomes variable.NAME, for
+ * readers that go by name. */
+void csv_values_header(const CsvValues *columns, FILE *file, const char *start);
+
+/* Puts a comma before each cell and ends the line. A variable that the mode lacks is empty. */
 void csv_values_row(CsvValues *columns, FILE *file, int mode, const double *values);
 
 /* The rows of the trajectory and of the event log, and what their headers start with. */

@@ -12,20 +12,25 @@ static size_t text_room(const char *text) {
     return 2 * strlen(text) + CELL_ROOM;
 }
 
+#define OUTCOME_HEADER "status,t,mode,events"
+
+static bool is_own_column(const char *name) {
+    return csv_has_column("run," OUTCOME_HEADER, name);
+}
+
 /* A varied name heads two columns; the second is told apart, for readers that go by name. */
 static void write_header(FILE *file, const Plan *plan) {
     fputs("run,", file);
     for (int i = 0; i < plan->axis_count; i++) {
+        fputs(is_own_column(plan->axes[i].name) ? "variable." : "", file);
         csv_write_text(file, plan->axes[i].name);
         putc(',', file);
     }
-    fputs("status,t,mode,events", file);
+    fputs(OUTCOME_HEADER, file);
     const saltus_variable_info *variable;
     for (int i = 0; (variable = saltus_model_variable(plan->model, i)); i++) {
         const char *name = variable->name;
-        bool taken = plan->varied[i] || !strcmp(name, "run") || !strcmp(name, "status") ||
-                     !strcmp(name, "mode") || !strcmp(name, "events");
-        fputs(taken ? ",final." : ",", file);
+        fputs(plan->varied[i] || is_own_column(name) ? ",final." : ",", file);
         csv_write_text(file, name);
     }
     putc('\n', file);
