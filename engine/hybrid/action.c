@@ -67,6 +67,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         stage_prepare_entry(run, next);
     }
     stage_store(run);
+    run->instant.acted = true;
     bool sets_held = assign(run, action, stage->assigned);
     if (moves) {
         stage_enter(run, next);
@@ -158,21 +159,17 @@ void action_fire(Run *run, const CompiledEvent *event) {
         return;
     }
     Stage *stage = run->stage;
-    if (action->classes && event->trigger == TRIGGER_WHEN) {
-        if (sliding_replaces(run, event, stage->assigned)) {
+    if (action->classes) {
+        if (event->trigger == TRIGGER_WHEN && sliding_replaces(run, event, stage->assigned)) {
             return;
         }
         sliding_note_move(run, event, stage->assigned);
-    } else if (action->classes) {
-        run->instant.move.valid = false;
     }
     double sides[REBOUND_GUARDS];
     for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
         sides[i] = run->frame[stage->mode->guards[event->guards[i]].side];
     }
-    if (event->zeno.source) {
-        zeno_note_handler(run);
-    }
+    zeno_note_firing(run, event->plan->source);
     record_before(run);
     /* An action that ends the run is logged all the same: it is what the user has to look at. */
     apply(run, event, action);
@@ -183,4 +180,10 @@ void action_fire(Run *run, const CompiledEvent *event) {
         zeno_declare_now(run);
         action_fire_zeno(run, event);
     }
+}
+
+bool action_completes_relay(Run *run) {
+    const CompiledEvent *event = sliding_crossing_back(run);
+    return event && action_is_allowed(run, event) && evaluate(run, event, &event->action) &&
+           sliding_replaces(run, event, run->stage->assigned);
 }

@@ -10,6 +10,9 @@ bool action_is_allowed(Run *run, const CompiledEvent *event);
 /* Applies the event's action, settles the sides and logs it. */
 void action_fire(Run *run, const CompiledEvent *event);
 
+/* When nothing is left to fire: slides if a `crossing` would undo the last action. */
+bool action_completes_relay(Run *run);
+
 /* At an accumulation point: the same for its `zeno` action, or the end of the run without one. */
 void action_fire_zeno(Run *run, const CompiledEvent *event);
 

@@ -6,6 +6,7 @@
 #include "hybrid/polynomial.h"
 #include "hybrid/reading.h"
 #include "hybrid/record.h"
+#include "hybrid/scan.h"
 #include "hybrid/sides.h"
 #include "hybrid/status.h"
 
@@ -48,7 +49,22 @@ static bool is_noise(Run *run, const Passage *passage, const Reading *reading) {
     /* Evaluating the guard has used the memory of the series. */
     run->stage->jet_order = -1;
     /* Towards the edge of its domain a flow such as -sqrt(h) does get there in finite time. */
-    return !reading_meets_domain_edge(run) && reading_tangent_side(run, guard) == 0;
+    return !reading_meets_domain_edge(run) && reading_departure(run, guard).side == 0;
+}
+
+/* A guard with features finer than the tolerances has a band that says nothing. Its crossing is
+ * real if its inputs do move, and the flow moves it as the dense output does. */
+static bool is_sharp(Run *run, int index) {
+    const Guard *guard = &run->stage->mode->guards[index];
+    const Reading *reading = &run->stage->readings[index];
+    if (guard->shape != GUARD_CURVED || reading_rate_counts(run, reading) || !run->stepping.open) {
+        return false;
+    }
+    double slopes[3];
+    scan_curved_slopes(run, guard, run->t, 2, slopes);
+    run->stage->jet_order = -1;
+    return fabs(reading->rate - slopes[1]) < 0.1 * fabs(slopes[1]) &&
+           reading_inputs_move(run, index);
 }
 
 static void give_slack(Run *run, int guard, double slack) {
@@ -87,7 +103,7 @@ static bool is_belied(Run *run, const Passage *passage, double to) {
     }
     watch->doubted_at = run->t;
     if (!reading_rate_counts(run, reading)) {
-        if (!is_noise(run, passage, reading)) {
+        if (is_sharp(run, passage->guard) || !is_noise(run, passage, reading)) {
             return false;
         }
     } else if (reading->rate * passage->direction > 0 || fabs(passage->level) >= reading->band) {
@@ -149,6 +165,7 @@ static void cross_and_run(Run *run, int guard, int direction, const char *locate
         return;
     }
     instant_open(run, located_by);
+    run->instant.vouched = is_sharp(run, guard) ? guard : -1;
     run->instant.residual = run->settings.profile != 0 ? residual : 0;
     run->stepping.redone = run->stepping.capped_steps = 0;
     sides_cross(run, guard, direction);

@@ -28,8 +28,8 @@ void instant_open(Run *run, const char *located_by) {
     instant->located_by = located_by;
     instant->residual = 0;
     instant->round = instant->reversals = 0;
-    instant->move.valid = instant->unsettled = false;
-    instant->torn = -1;
+    instant->move.valid = instant->unsettled = instant->acted = false;
+    instant->torn = instant->vouched = -1;
     check_progress(run);
     if (run->conditions_stale) {
         queue_catch_up(run);
@@ -44,10 +44,13 @@ static const CompiledEvent *accumulating_event(Run *run) {
     for (int i = 0; i < run->instant.queue.count; i++) {
         const CompiledEvent *event =
             mode_find_event(run->stage->mode, run->instant.queue.items[i].id);
-        if (event->zeno.source && action_is_allowed(run, event)) {
+        if (!action_is_allowed(run, event)) {
+            continue;
+        }
+        if (event->zeno.source) {
             return event;
         }
-        if (!event->zeno.source && (!best || event->action.source->classes)) {
+        if (!best || event->action.source->classes) {
             best = event;
         }
     }
@@ -119,7 +122,7 @@ static bool take_turn(Run *run) {
     if (instant->queue.count > 0) {
         handle(run, queue_take(run));
     } else if (instant->torn < 0) {
-        return false;
+        return instant->move.valid && action_completes_relay(run);
     } else if (++instant->round > MOST_ROUNDS) {
         end_endless(run, NULL);
     } else if (zeno_is_near(run)) {

@@ -1,7 +1,13 @@
 #include "hybrid/pole.h"
 
-/* A flow that grows this much over so many halvings has a pole, and no removable singularity. */
 enum { HALVINGS = 20 };
+
+/* Each flow examined costs passes over the whole mode. */
+enum { MOST_EXAMINED = 16 };
+
+/* In tolerances. */
+enum { NEARBY = 64 };
+/* A flow that grows this much over the halvings has a pole, and no removable singularity. */
 static const double POLE_GROWTH = 1e4;
 
 /* The flows on a part of the straight line from the step's first state to its last. */
@@ -44,10 +50,36 @@ static bool grows_without_bound(Run *run, int state) {
 
 int pole_in_step(Run *run) {
     const Stage *stage = run->stage;
+    int examined = 0;
     bound_flows(run, 0, 1);
     for (int i = 0; i < stage->problem.differential; i++) {
         if (stage->jets[stage->mode->jets->outputs[i]].trouble & INTERVAL_BROKEN) {
-            return grows_without_bound(run, i) ? i : -1;
+            if (grows_without_bound(run, i)) {
+                return i;
+            }
+            if (++examined == MOST_EXAMINED) {
+                break;
+            }
+            bound_flows(run, 0, 1);
+        }
+    }
+    return -1;
+}
+
+int pole_nearby(Run *run) {
+    const Stage *stage = run->stage;
+    const JetTape *tape = stage->mode->jets;
+    for (int i = 0; i < tape->input_count; i++) {
+        int unknown = tape->inputs[i].unknown;
+        double value = unknown < 0 ? run->t : stage->y[unknown];
+        double tolerance =
+            unknown < 0 ? 0 : run->settings.rtol * fabs(value) + stage->user_atol[unknown];
+        stage->jets[tape->inputs[i].place].terms[0] = interval_around(value, NEARBY * tolerance);
+    }
+    jet_advance(tape, tape->value_length, run->frame, stage->jets, 0);
+    for (int i = 0; i < stage->problem.differential; i++) {
+        if (stage->jets[tape->outputs[i]].trouble & INTERVAL_BROKEN) {
+            return i;
         }
     }
     return -1;

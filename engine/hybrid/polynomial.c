@@ -1,5 +1,15 @@
 #include "hybrid/polynomial.h"
 
+#include <math.h>
+
+double polynomial_size(const Polynomial *p, double s) {
+    double size = 0;
+    for (int k = p->degree; k >= 0; k--) {
+        size = size * fabs(s) + fabs(p->terms[k]);
+    }
+    return size;
+}
+
 void polynomial_slopes(const Polynomial *p, double s, double out[3]) {
     double value = p->terms[p->degree];
     double slope = 0;

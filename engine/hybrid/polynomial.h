@@ -21,6 +21,9 @@ static inline double polynomial_value(const Polynomial *p, double s) {
     return value;
 }
 
+/* The sum of the sizes of the terms, which sets the rounding error of the value. */
+double polynomial_size(const Polynomial *p, double s);
+
 /* The value and the first two derivatives. */
 void polynomial_slopes(const Polynomial *p, double s, double out[3]);
 

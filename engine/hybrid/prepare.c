@@ -22,6 +22,9 @@ static const double SMALL_STATE = 1e7;
 /* No arithmetic in doubles meets less, so tightening stops here. */
 static const double LEAST_RTOL = 1e-15;
 
+/* In a sweep each run may slide with values of its own, and leave a mode that no other needs. */
+enum { MOST_KEPT_SLIDES = 32 };
+
 static double evaluate(const Run *run, Node node, double otherwise) {
     return node == NO_NODE ? otherwise : walk_evaluate_further(run->walk, node, run->initial);
 }
@@ -124,6 +127,7 @@ static void build_workshop(Run *run, const Compiled *compiled) {
     run->automaton = compiled->automaton;
     run->stages = ARENA_NEW(workshop, Stage *, scenario->info.mode_count);
     run->slides = NULL;
+    run->slide_count = 0;
     run->frame_size = run->automaton->graph->terms.count;
     run->frame = ARENA_NEW(workshop, double, run->frame_size);
     frame_fill(run->automaton->graph, run->frame, 0);
@@ -151,7 +155,7 @@ static bool choose_direction(Run *run) {
         saltus_error_free(error);
         return false;
     }
-    if (compiled != run->compiled) {
+    if (compiled != run->compiled || run->slide_count > MOST_KEPT_SLIDES) {
         build_workshop(run, compiled);
     }
     settings->from *= direction;
@@ -177,9 +181,12 @@ static void forget_last_run(Run *run) {
     zeno_reset(run);
     run->delayed.count = 0;
     run->instant = (Instant){.located_by = "start",
+                             .acted = true,
+                             .vouched = -1,
                              .queue = {run->instant.queue.items, 0, run->instant.queue.capacity},
                              .move.changes = run->instant.move.changes};
-    run->stepping = (Stepping){.stalled_at = NAN, .ended_at = NAN, .last_undefined = -1};
+    run->stepping = (Stepping){
+        .paced_at = run->settings.from, .stalled_at = NAN, .ended_at = NAN, .last_undefined = -1};
     run->conditions_stale = false;
     run->root_calls = 0;
     run->t = run->due = run->settings.from;

@@ -140,16 +140,27 @@ bool reading_meets_domain_edge(Run *run) {
     return false;
 }
 
-int reading_tangent_side(Run *run, int guard) {
+bool reading_inputs_move(Run *run, int guard) {
+    const JetTape *tape = run->stage->mode->guards[guard].tape;
+    expand_to(run, 0);
+    for (int i = 0; i < tape->input_count; i++) {
+        if (interval_sign(input_term(run, tape->inputs[i].unknown, 1))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+Departure reading_departure(Run *run, int guard) {
     for (int k = 1; k <= JET_ORDER; k++) {
         expand_to(run, k);
         Interval term = guard_jet(run->stage, guard)->terms[k];
         double doubt = k == 1 ? run->instant.rate_doubt : 0;
         if (fabs(interval_middle(term)) > SIGNIFICANCE * interval_radius(term) + doubt) {
-            return interval_sign(term);
+            return (Departure){interval_sign(term), k, fabs(interval_middle(term))};
         }
     }
-    return 0;
+    return (Departure){0};
 }
 
 void reading_foresee_peaks(Run *run) {

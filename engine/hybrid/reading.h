@@ -17,12 +17,21 @@ void reading_find_tolerances(const Run *run);
 /* Fills Stage.readings, after making algebraic unknowns consistent. False if the run has ended. */
 bool reading_take(Run *run);
 
-/* The sign of a guard's first significant derivative above the first, or 0 if it has none.
- * Needs reading_take at this point. */
-int reading_tangent_side(Run *run, int guard);
+/* A guard's first significant Taylor term. */
+typedef struct {
+    int side; /* its sign, or 0 if there is none */
+    int order;
+    double size;
+} Departure;
+
+/* Needs reading_take at this point. */
+Departure reading_departure(Run *run, int guard);
 
 /* Whether a flow has no value somewhere within the tolerances. Needs reading_take likewise. */
 bool reading_meets_domain_edge(Run *run);
+
+/* Whether time, or a state that a curved guard reads, moves for certain. */
+bool reading_inputs_move(Run *run, int guard);
 
 /* At the start: raises each state's peak to where its derivatives would take it in the run. An
  * initial value such as sin(pi) is small only by accident, and they show that. */

@@ -36,6 +36,7 @@ typedef struct {
     /* A guard that starts on its boundary may be this far on the wrong side without crossing,
      * until the time `clear_at` at which it is seen clear of that margin on the right side. */
     double slack, clear_at;
+    bool after_break;  /* the search has just passed a pole or a branch cut */
     double doubted_at; /* when a crossing of it was last checked against the flow */
 
     /* The rest concerns the present instant. */
@@ -129,7 +130,8 @@ typedef struct {
 typedef struct {
     bool valid;
     int id, mode, surface;
-    Reading reading;        /* of that surface, before the action */
+    double side; /* of that surface, before the action */
+    Reading reading;
     LIST(Contrast) changes; /* NEAR holds the new value, FAR the old */
 } Move;
 
@@ -140,6 +142,8 @@ typedef struct {
     int round, reversals;
     double opened_at;
     int repeats;    /* of instants at that time */
+    bool acted;     /* it is the start, or an action has changed something */
+    int vouched;    /* a guard whose rate counts whatever its band, or -1 */
     bool unsettled; /* a side has changed that flows or other guards read */
     Move move;
     int torn, torn_region; /* the guard whose two flows point at it, or -1; the side it was on */
@@ -159,7 +163,9 @@ typedef struct {
     double restarted_at, stalled_at, ended_at; /* the last is where a guard's domain did */
     double owed_time; /* what rounding has taken from the times of restarts at events */
     int redone, failures, crawling, undefined_weight;
-    int64_t failed_at_step;
+    int64_t failed_at_step, paced_events;
+    double paced_at; /* when the pace of the steps was last checked */
+    int slow_stretches;
     bool met_undefined; /* in the last step */
     int last_undefined; /* the unknown whose flow was, or -1 */
 } Stepping;
@@ -195,8 +201,9 @@ struct saltus_run {
     Method locator;
     Method *solvers; /* by mode */
     Stage **stages, *slides;
+    int slide_count, frame_size;
     double *frame; /* moves when a sliding mode needs a larger one */
-    int frame_size;
+
     Watch *watches; /* by surface */
     int watch_capacity;
     EventMemory *memories; /* by event id */

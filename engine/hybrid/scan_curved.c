@@ -6,8 +6,9 @@
 enum {
     MODEL_ORDER = 5,
     MOST_HALVINGS = 70,
+    INPUT_ROUNDINGS = 4,
     DOMAIN_HALVINGS = 10, /* spent on looking for a gap in a guard's domain that may not exist */
-    MOST_SLIVERS = 4096   /* pieces of no length in one search */
+    MOST_SLIVERS = 4096   /* pieces of no length in one place */
 };
 
 typedef enum { PIECE_CLEAR, PIECE_RISES, PIECE_FALLS, PIECE_UNKNOWN } Verdict;
@@ -33,21 +34,32 @@ static Interval term_range(const Polynomial *p, int k) {
     return interval_around(k <= p->degree ? p->terms[k] : 0, radius);
 }
 
-/* The inputs' series in (t - middle)/radius: about the middle, or about any point in reach. */
-static void load_inputs(Run *run, const Guard *guard, double middle, double radius, bool anywhere) {
+/* The inputs' series in (t - middle)/radius: about the middle, or about any point in reach.
+ * Returns whether any of them moves by more than its rounding. */
+static bool load_inputs(Run *run, const Guard *guard, double middle, double radius, bool anywhere) {
+    bool moves = false;
     const saltus_step *step = &run->stepping.step;
     for (int i = 0; i < guard->tape->input_count; i++) {
         JetInput input = guard->tape->inputs[i];
         Polynomial p = {1, {middle, radius}};
+        double size = fabs(middle);
         if (input.unknown >= 0) {
             polynomial_from_column(&p, step, step->coefficients + input.unknown);
+            size = anywhere ? polynomial_size(&p, step_variable(step, middle)) : 0;
             polynomial_restrict(&p, step_variable(step, middle), radius / step->scale);
         }
         for (int k = 0; k <= MODEL_ORDER; k++) {
             run->stage->jets[input.place].terms[k] =
                 anywhere ? term_range(&p, k) : interval_around(k <= p.degree ? p.terms[k] : 0, 0);
         }
+        if (anywhere) {
+            Interval *range = &run->stage->jets[input.place].terms[0];
+            double rounding = INPUT_ROUNDINGS * DBL_EPSILON * size;
+            moves |= interval_radius(*range) > rounding;
+            *range = interval_add(*range, interval_around(0, rounding));
+        }
     }
+    return moves;
 }
 
 static void expand(Run *run, const Guard *guard, int first, int last) {
@@ -157,23 +169,47 @@ static Verdict judge_by_model(const Scan *scan, double middle, double radius) {
     return verdict == PIECE_UNKNOWN && spread <= interval_radius(terms[0]) ? PIECE_FALLS : verdict;
 }
 
-static Verdict judge_piece(const Scan *scan, double left, double right, int depth, bool *broken) {
+typedef struct {
+    Verdict verdict;
+    bool broken; /* it may hold a pole or a branch cut */
+    bool moves;
+} Piece;
+
+static Piece judge_piece(const Scan *scan, double left, double right, int depth) {
     Run *run = scan->run;
     const Jet *jet = output(run, scan->guard);
     double radius = 0.5 * (right - left);
-    load_inputs(run, scan->guard, left + radius, radius, true);
+    bool moves = load_inputs(run, scan->guard, left + radius, radius, true);
     expand(run, scan->guard, 0, 1);
     unsigned trouble = jet->trouble;
     Interval slope = trouble ? (Interval){-1, 1} : jet->terms[1];
-    Verdict verdict = judge(scan, jet->terms[0], slope);
-    *broken = trouble & INTERVAL_BROKEN;
+    Piece piece = {judge(scan, jet->terms[0], slope), trouble & INTERVAL_BROKEN, moves};
     if (trouble & INTERVAL_OUTSIDE_DOMAIN &&
         (depth < DOMAIN_HALVINGS || isnan(value_at(run, scan->guard, right)) ||
          isnan(value_at(run, scan->guard, left + radius)))) {
-        return PIECE_UNKNOWN;
+        piece.verdict = PIECE_UNKNOWN;
+    } else if (piece.verdict == PIECE_UNKNOWN && !trouble) {
+        piece.verdict = judge_by_model(scan, left + radius, radius);
     }
-    return verdict == PIECE_UNKNOWN && !trouble ? judge_by_model(scan, left + radius, radius)
-                                                : verdict;
+    return piece;
+}
+
+static bool jumps(Scan *scan, double left, double right, int direction) {
+    *scan->passage = (Passage){.kind = PASSAGE_JUMP,
+                               .direction = direction,
+                               .left = left,
+                               .right = right,
+                               .early = left,
+                               .late = right};
+    return true;
+}
+
+/* Within rounding of a pole or a cut the sign is anyone's guess, so it is read just beyond. */
+static bool has_jumped(Scan *scan, double t) {
+    bool *after_break = &scan->run->watches[scan->guard->surface].after_break;
+    /* It stays set with a passage, which another instant may yet discard. */
+    *after_break = *after_break && scan->side * value_at(scan->run, scan->guard, t) < -scan->slack;
+    return *after_break && jumps(scan, t, t, 0);
 }
 
 static bool judge_ends(Scan *scan, double left, double right, bool broken) {
@@ -181,17 +217,12 @@ static bool judge_ends(Scan *scan, double left, double right, bool broken) {
     double at_left = scan->side * value_at(scan->run, scan->guard, left);
     double at_right = scan->side * value_at(scan->run, scan->guard, right);
     /* A step that starts on the edge of the domain may start a rounding error outside it. */
-    bool undefined = isnan(at_right) && right - step->start > 1e-12 * (step->end - step->start);
-    if (undefined || (broken && at_right < -scan->slack)) {
-        *scan->passage = (Passage){.kind = PASSAGE_JUMP,
-                                   .direction = undefined ? (int)-scan->side : 0,
-                                   .left = left,
-                                   .right = right,
-                                   .early = left,
-                                   .late = right};
-        return true;
+    if (isnan(at_right) && right - step->start > 1e-12 * (step->end - step->start) && !broken) {
+        return jumps(scan, left, right, (int)-scan->side);
     }
-    return at_right <= at_left && scan_falls_through(scan, left, right, at_left, at_right);
+    scan->run->watches[scan->guard->surface].after_break |= broken;
+    return !broken && at_right <= at_left &&
+           scan_falls_through(scan, left, right, at_left, at_right);
 }
 
 static bool gives_up(Search *search) {
@@ -213,24 +244,29 @@ static bool gives_up(Search *search) {
 
 static bool search_piece(Search *search, double left, double right, int depth) {
     Scan *scan = search->scan;
-    bool broken = false;
     if (gives_up(search)) {
         return false;
     }
-    Verdict verdict = judge_piece(scan, left, right, depth, &broken);
-    if (verdict == PIECE_FALLS) {
+    Piece piece = judge_piece(scan, left, right, depth);
+    if (!piece.broken && has_jumped(scan, left)) {
+        return true;
+    }
+    if (piece.verdict != PIECE_UNKNOWN && !piece.broken && depth < MOST_HALVINGS / 2) {
+        search->slivers = 0;
+    }
+    if (piece.verdict == PIECE_FALLS) {
         return judge_ends(scan, left, right, false);
     }
-    if (verdict != PIECE_UNKNOWN) {
+    if (piece.verdict != PIECE_UNKNOWN) {
         if (scan->slack > 0 && !scan->resting) {
             scan_saw(scan, right, scan->side * value_at(scan->run, scan->guard, right));
         }
         return false;
     }
     double middle = left + 0.5 * (right - left);
-    if (depth >= MOST_HALVINGS || middle <= left || middle >= right) {
+    if (depth >= MOST_HALVINGS || middle <= left || middle >= right || !piece.moves) {
         search->slivers++;
-        return judge_ends(scan, left, right, broken);
+        return judge_ends(scan, left, right, piece.broken);
     }
     return search_piece(search, left, middle, depth + 1) ||
            search_piece(search, middle, right, depth + 1);

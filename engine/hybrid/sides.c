@@ -5,7 +5,17 @@
 #include "hybrid/status.h"
 
 /* So many reversals of one guard in one settling show that neither side will have it. */
-enum { TORN_REVERSALS = 6, SPARE_PASSES = 64 };
+enum { TORN_REVERSALS = 6, SPARE_PASSES = 64, ROUNDINGS = 64 };
+
+/* Crossings within the tolerances of each other are one instant only if their times also agree to
+ * this part of the time run. */
+static const double SIMULTANEOUS = 1e-9;
+
+/* A value can be zero only if it is at most this part of what the guard would travel in the run. */
+static const double NEGLIGIBLE = 1e-7;
+
+/* Solving the equations again moves a guard by no more than this part of its band. */
+static const double UNMOVED = 1e-3;
 
 static double sign_of(double value) {
     return isnan(value) ? NAN : (double)((value > 0) - (value < 0));
@@ -112,6 +122,7 @@ void sides_arrive(Run *run) {
         *run_watch(run, i) = (Watch){
             .slack = slack,
             .clear_at = INFINITY,
+            .after_break = old->after_break,
             .arrival_value = reading->value,
             .arrival_rate = reading->rate,
             .on_boundary = side == 0 || slack > 0,
@@ -132,43 +143,71 @@ void sides_cross(Run *run, int guard, int direction) {
     run->instant.unsettled |= own->feeds;
 }
 
+static bool is_zero_but_for_rounding(const Run *run, const Reading *reading) {
+    double in_time = ROUNDINGS * run_time_grain(run, run->t) * fabs(reading->rate);
+    return fabs(reading->value) <= reading->band &&
+           (fabs(reading->value) <= in_time ||
+            !reading_exceeds_rounding(run, reading->value / ROUNDINGS, reading->band));
+}
+
 /* Whether the guard is past zero already, or is as good as there and heading for it. */
-static bool reaches_zero(const Run *run, int guard, double side) {
-    const Reading *reading = &run->stage->readings[guard];
-    double room = side * reading->value + run_watch(run, guard)->slack;
+static bool reaches_zero(const Run *run, int index, double side) {
+    const Guard *guard = &run->stage->mode->guards[index];
+    const Reading *reading = &run->stage->readings[index];
+    double room = side * reading->value + run_watch(run, index)->slack;
     if (room > reading->band || !(side * reading->rate < 0)) {
         return false;
     }
-    double horizon =
-        10 * run->settings.rtol * (run->t - run->settings.from) + run_time_grain(run, run->t);
-    return room < -reading->band ||
-           (reading_rate_counts(run, reading) && room <= fabs(reading->rate) * horizon);
+    if (room < -reading->band || !reading_rate_counts(run, reading)) {
+        return room < -reading->band;
+    }
+    /* A switch, or the end of a condition, must not come early: that would lose a narrow pulse. */
+    double share = guard->feeds || !guard->matters[side < 0]
+                       ? 0
+                       : smaller(10 * run->settings.rtol, SIMULTANEOUS);
+    return room <= fabs(reading->rate) * share * (run->t - run->settings.from) ||
+           is_zero_but_for_rounding(run, reading);
+}
+
+static bool is_here(const Run *run, const Passage *passage) {
+    const Reading *reading = &run->stage->readings[passage->guard];
+    double grain = run_time_grain(run, run->t);
+    double side = run->frame[run->stage->mode->guards[passage->guard].side];
+    return passage->kind == PASSAGE_CROSSING && side != passage->direction &&
+           passage->early <= run->t + grain &&
+           passage->late <=
+               run->t + (fabs(reading->value) <= reading->band ? ROUNDINGS : 1) * grain;
+}
+
+static bool joins(const Run *run, int index) {
+    const Guard *guard = &run->stage->mode->guards[index];
+    double side = run->frame[guard->side];
+    if (run_watch(run, index)->crossed || fabs(side) != 1) {
+        return false;
+    }
+    if (guard->shape == GUARD_CLOCK) {
+        return schedule_clock_time(run, guard) <= run->t + run_time_grain(run, run->t);
+    }
+    return !run_solver_finds_roots(run) && reaches_zero(run, index, side);
 }
 
 void sides_gather(Run *run) {
     const Stage *stage = run->stage;
-    bool clocks_only = run_solver_finds_roots(run);
+    bool any = false;
     for (int i = 0; i < stage->mode->guard_count; i++) {
-        const Guard *guard = &stage->mode->guards[i];
-        double side = run->frame[guard->side];
-        if (!run_watch(run, i)->crossed && fabs(side) == 1 &&
-            (guard->shape == GUARD_CLOCK
-                 ? schedule_clock_time(run, guard) <= run->t + run_time_grain(run, run->t)
-                 : !clocks_only && reaches_zero(run, i, side))) {
-            sides_cross(run, i, (int)-side);
+        if (joins(run, i)) {
+            sides_cross(run, i, (int)-run->frame[stage->mode->guards[i].side]);
+            any = true;
         }
     }
     for (int k = 0; k < stage->passage_count && run->stepping.scanned; k++) {
-        const Passage *passage = &stage->passages[k];
-        const Reading *reading = &stage->readings[passage->guard];
-        bool past = passage->late <= run->t + run_time_grain(run, run->t);
-        if (passage->kind == PASSAGE_CROSSING && passage->early <= run->t &&
-            run->frame[stage->mode->guards[passage->guard].side] != passage->direction &&
-            (past || (fabs(reading->value) <= reading->band && !reading_rate_counts(run, reading) &&
-                      passage->late - run->t <= 1e3 * run_time_grain(run, run->t)))) {
-            sides_cross(run, passage->guard, passage->direction);
+        if (is_here(run, &stage->passages[k])) {
+            sides_cross(run, stage->passages[k].guard, stage->passages[k].direction);
+            any = true;
         }
     }
+    /* Their passages are spent. */
+    run->stepping.scanned &= !any;
 }
 
 void sides_follow_leap(Run *run) {
@@ -234,7 +273,8 @@ static double undecided_side(const Run *run, int guard, double side) {
 static double departure_side(Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
     Watch *watch = run_watch(run, guard);
-    if (reading_rate_counts(run, reading)) {
+    if (reading_rate_counts(run, reading) ||
+        (guard == run->instant.vouched && reading->rate == watch->arrival_rate)) {
         /* If nothing has changed its rate, the crossing itself is the better witness. */
         bool undisturbed =
             watch->crossed && fabs(reading->rate - watch->arrival_rate) <= reading->rate_band;
@@ -242,7 +282,7 @@ static double departure_side(Run *run, int guard, double side) {
         watch->slack = larger(0, -side * reading->value);
         return side;
     }
-    int tangent = reading_tangent_side(run, guard);
+    int tangent = reading_departure(run, guard).side;
     watch->slack = TANGENT_SLACK * reading->band + fabs(reading->value);
     if (tangent) {
         return tangent;
@@ -251,17 +291,52 @@ static double departure_side(Run *run, int guard, double side) {
     return watch->reversals >= 2 && side != 0 ? side : undecided_side(run, guard, side);
 }
 
+/* For a guard that is new or has jumped. A large offset or a loose tolerance makes for a wide band,
+ * and a crossing that is still some way off must then be left to come by itself. */
+static bool starts_on_boundary(Run *run, int index) {
+    const Guard *guard = &run->stage->mode->guards[index];
+    const Reading *reading = &run->stage->readings[index];
+    if (!(fabs(reading->value) <= reading->band) || is_zero_but_for_rounding(run, reading)) {
+        return fabs(reading->value) <= reading->band;
+    }
+    /* What only a switch has moved is where the numerical solution says it is. */
+    if (!run->instant.acted || stair_of(run->stage->mode, index) >= 0) {
+        return false;
+    }
+    Departure departure = reading_rate_counts(run, reading)
+                              ? (Departure){reading->rate > 0 ? 1 : -1, 1, fabs(reading->rate)}
+                              : reading_departure(run, index);
+    double reach = departure.size * pow(run->settings.until - run->settings.from, departure.order);
+    if (departure.side * reading->value < 0 && !guard->matters[departure.side > 0]) {
+        return true;
+    }
+    return departure.side == 0 ||
+           fabs(reading->value) <= smaller(10 * run->settings.rtol, NEGLIGIBLE) * reach;
+}
+
+/* Whether a guard has jumped since the instant began. A continuous switch inside it, or solving
+ * the equations again, moves it only by what the locator or the solver had left over. */
+static bool has_moved(const Run *run, const Reading *reading, double before) {
+    double change = reading->value == before ? 0 : fabs(reading->value - before);
+    double moment = SIMULTANEOUS * (run->t - run->settings.from);
+    if (change == 0 || !(change <= reading->band)) {
+        return change != 0;
+    }
+    return change > fabs(reading->rate) * moment &&
+           (run->stage->algebraic ? change > UNMOVED * reading->band
+                                  : reading_exceeds_rounding(run, change, reading->band));
+}
+
 static double wanted_side(Run *run, int guard) {
     const Reading *reading = &run->stage->readings[guard];
     Watch *watch = run_watch(run, guard);
     double side = run->frame[run->stage->mode->guards[guard].side];
-    if (!watch->unknown && !(fabs(reading->value - watch->arrival_value) <= reading->band) &&
-        reading->value != watch->arrival_value) {
+    if (!watch->unknown && has_moved(run, reading, watch->arrival_value)) {
         watch->unknown = true;
         watch->crossed = 0;
     }
     if (watch->unknown) {
-        watch->on_boundary = fabs(reading->value) <= reading->band;
+        watch->on_boundary = starts_on_boundary(run, guard);
     }
     if (watch->on_boundary) {
         return departure_side(run, guard, side);

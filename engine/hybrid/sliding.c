@@ -192,8 +192,10 @@ void sliding_begin_on_switch(Run *run) {
 
 static int boundary_guard(const Run *run, const CompiledEvent *event) {
     int found = -1;
-    for (int i = 0; event->trigger == TRIGGER_WHEN && !event->delay && i < event->guard_count;
-         i++) {
+    /* A crossing in both directions that undoes itself is a reflection, and no relay. */
+    bool one_way = event->trigger == TRIGGER_WHEN ||
+                   (event->trigger == TRIGGER_CROSSING && event->plan->source->direction != 0);
+    for (int i = 0; one_way && !event->delay && i < event->guard_count; i++) {
         const Watch *watch = run_watch(run, event->guards[i]);
         if (watch->on_boundary && (found < 0 || watch->flipped)) {
             found = event->guards[i];
@@ -213,7 +215,8 @@ void sliding_note_move(Run *run, const CompiledEvent *event, const double *value
     const Action *action = event->action.source;
     Move *move = &run->instant.move;
     int guard = boundary_guard(run, event);
-    move->valid = guard >= 0;
+    move->valid = guard >= 0 && action->classes != CLASS_S &&
+                  run->stage->mode->guards[guard].surface < run->automaton->surfaces.count;
     if (!move->valid) {
         return;
     }
@@ -221,6 +224,7 @@ void sliding_note_move(Run *run, const CompiledEvent *event, const double *value
     move->mode = run->stage->mode->plan.index;
     move->surface = run->stage->mode->guards[guard].surface;
     move->reading = run->stage->readings[guard];
+    move->side = run->frame[run->stage->mode->guards[guard].side];
     move->changes.count = 0;
     stage_store(run);
     for (int i = 0; i < action->set_count; i++) {
@@ -267,6 +271,22 @@ static bool flows_oppose(const Run *run, int guard) {
            !(near_counts && far_counts && (near->rate > 0) == (move->reading.rate > 0));
 }
 
+const CompiledEvent *sliding_crossing_back(const Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    const Move *move = &run->instant.move;
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        int index = event->trigger == TRIGGER_CROSSING ? boundary_guard(run, event) : -1;
+        if (index >= 0 && event->id != move->id && event->action.source->classes &&
+            mode->guards[index].surface == move->surface &&
+            run->frame[mode->guards[index].side] * event->plan->orientation ==
+                event->plan->source->direction) {
+            return event;
+        }
+    }
+    return NULL;
+}
+
 bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values) {
     Move *move = &run->instant.move;
     int guard = move->valid ? boundary_guard(run, event) : -1;
@@ -282,11 +302,14 @@ bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values
         return false;
     }
     LIST_PUSH(run->workshop, move->changes, (Contrast){own->side, {-side, side}});
-    SlideRequest request = {.modes = {run->stage->mode->plan.index, move->mode},
-                            .region = (int)-side,
-                            .switch_ids = {event->id, move->id},
-                            .contrast_count = move->changes.count,
-                            .contrasts = move->changes.items};
+    SlideRequest request = {
+        .modes = {run->stage->mode->plan.index, move->mode},
+        .region = (int)-side,
+        .switch_ids = {event->id, move->id},
+        .firing_slots = {own->side, run->automaton->surfaces.items[move->surface].side},
+        .firing_sides = {side, move->side},
+        .contrast_count = move->changes.count,
+        .contrasts = move->changes.items};
     begin(run, &request, guard);
     return true;
 }

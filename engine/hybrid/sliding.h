@@ -11,6 +11,10 @@ void sliding_begin_on_switch(Run *run);
  * action. Returns whether it did, or ended the run over it. */
 bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values);
 
+/* A `crossing` that the flow is about to make, back through the surface of the last action; or
+ * NULL. It cannot fire, but it may be the other half of a relay. */
+const CompiledEvent *sliding_crossing_back(const Run *run);
+
 /* Remembers an action that is about to be applied, in case the next one undoes it. */
 void sliding_note_move(Run *run, const CompiledEvent *event, const double *values);
 

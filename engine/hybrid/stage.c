@@ -82,6 +82,7 @@ Stage *stage_for_slide(Run *run, const Slide *slide) {
         stage->slide = slide;
         stage->next_slide = run->slides;
         run->slides = stage;
+        run->slide_count++;
     }
     return stage;
 }
@@ -178,6 +179,8 @@ static void start_new(Run *run) {
 
 void stage_enter(Run *run, Stage *next) {
     run->mark++;
+    run->instant.acted = true;
+    run->instant.vouched = -1;
     if (run->stage) {
         mark_old(run);
     }

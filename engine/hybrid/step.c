@@ -13,7 +13,10 @@ enum {
     MOST_CRAWLING = 2000, /* steps in a row that hardly move the time */
     UNDEFINED_WEIGHT = 4, /* of a step that met an undefined flow; any other takes 1 off */
     SUSPECT_WEIGHT = 200, /* at which the run may be held back by a guard's boundary */
-    HOPELESS_WEIGHT = 8000
+    HOPELESS_WEIGHT = 8000,
+    PACE_STEPS = 16 * ACCELERATION_STEPS,
+    MOST_SLOW_STRETCHES = 512,
+    HOPELESS_STEPS = 100000000
 };
 
 static double step_limit(Run *run) {
@@ -137,9 +140,34 @@ static void stop_at_pole(Run *run, int state) {
     }
 }
 
+/* Steps that have become this short for this long will not reach the next instant. */
+static void check_pace(Run *run) {
+    Stepping *stepping = &run->stepping;
+    double step = (run->t - stepping->paced_at) / PACE_STEPS;
+    bool hopeless = step * HOPELESS_STEPS < run->due - run->t &&
+                    step < 1e-6 * (run->t - run->settings.from) &&
+                    run->result.events == stepping->paced_events;
+    stepping->slow_stretches = hopeless ? stepping->slow_stretches + 1 : 0;
+    stepping->paced_at = run->t;
+    stepping->paced_events = run->result.events;
+    int state = hopeless && run->automaton->has_poles ? pole_nearby(run) : -1;
+    if (state >= 0) {
+        status_end(run, SALTUS_FAILED,
+                   "the solver is caught at a point where the flow of '%s' divides by zero. Add an "
+                   "event that acts before it",
+                   status_unknown_name(run, state));
+    } else if (stepping->slow_stretches >= MOST_SLOW_STRETCHES &&
+               step * HOPELESS_STEPS < run->t - run->settings.from) {
+        status_solver_failed(run, SALTUS_STUCK);
+    }
+}
+
 static void count_step(Run *run) {
     if (++run->result.steps % ACCELERATION_STEPS == 0) {
         acceleration_poll(run);
+        if (run->result.steps % PACE_STEPS == 0) {
+            check_pace(run);
+        }
     }
     if ((double)run->result.steps > run->settings.max_steps) {
         status_end(run, SALTUS_FAILED, "the limit of %.0f steps is reached",

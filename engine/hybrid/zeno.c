@@ -39,6 +39,8 @@ struct Zeno {
     double time, interval; /* of the accumulation, and the last interval before it */
     double near_until;
     double handler_time;
+    const Event *actor; /* the last event that changed the motion */
+    double actor_time;
     double tightening, tight_until;
 };
 
@@ -204,8 +206,15 @@ void zeno_note_timer(Run *run, int id) {
     }
 }
 
-void zeno_note_handler(Run *run) {
-    run->zeno->handler_time = run->t;
+void zeno_note_firing(Run *run, const Event *event) {
+    Zeno *zeno = run->zeno;
+    if (event->zeno) {
+        zeno->handler_time = run->t;
+    }
+    if (event->action.classes) {
+        zeno->actor = event;
+        zeno->actor_time = run->t;
+    }
 }
 
 bool zeno_is_reached(Run *run, bool handled) {
@@ -243,6 +252,11 @@ void zeno_leap(Run *run) {
 }
 
 bool zeno_end(Run *run, const Event *event) {
+    const Zeno *zeno = run->zeno;
+    if (!(event && event->action.classes) && zeno->actor &&
+        run->t - zeno->actor_time <= 4 * zeno->interval) {
+        event = zeno->actor;
+    }
     zeno_leap(run);
     if (run_goes_on(run)) {
         run->result.zeno_time = run_user_time(run, run->t);

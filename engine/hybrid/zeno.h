@@ -13,8 +13,8 @@ void zeno_reset(Run *run);
 void zeno_note_crossing(Run *run, int guard);
 void zeno_note_timer(Run *run, int id);
 
-/* Notes that an event with a `zeno` action has fired. */
-void zeno_note_handler(Run *run);
+/* Notes that an event has fired. */
+void zeno_note_firing(Run *run, const Event *event);
 
 /* Whether the instants have come as close together as the tolerances can tell apart. With
  * `handled` false it waits a little for an event with a `zeno` action that takes part. */

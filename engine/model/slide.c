@@ -12,6 +12,7 @@ typedef struct {
     int user_surfaces; /* those that the automaton had before */
     const ModePlan *plans[2];
     NodeMap replacements[2];
+    Rewriter *freezer;
     Rewriter *sides[2]; /* an expression as it is under each flow */
     Node *flows[2];     /* of the states, both in the near mode's order */
     Node rates[2];      /* of the surface, positive away from it */
@@ -51,6 +52,32 @@ static void replace_dependent_switches(Blend *blend, int side) {
     }
 }
 
+static const EventPlan *switch_event(const Blend *blend, int side) {
+    const CompiledMode *mode = blend->automaton.modes[blend->request->modes[side]];
+    const CompiledEvent *event = mode_find_event(mode, blend->request->switch_ids[side]);
+    return event ? event->plan : NULL;
+}
+
+/* Under each flow a slot holds what the other side's event has just put there, from that side's
+ * values. That event fires all the time, so the slot follows its expression. */
+static void follow_assignments(Blend *blend, int side) {
+    const EventPlan *event = switch_event(blend, 1 - side);
+    Graph *graph = blend->automaton.graph;
+    NodeMap constants = {.arena = blend->scratch};
+    for (int i = 0; i < blend->request->contrast_count; i++) {
+        const Contrast *contrast = &blend->request->contrasts[i];
+        node_map_put(&constants, contrast->slot, graph_constant(graph, contrast->values[1 - side]));
+    }
+    Rewriter *before = rewriter_for_map(blend->scratch, graph, &constants);
+    for (int i = 0; event && i < event->source->action.set_count; i++) {
+        Node slot = event->source->action.set[i].variable;
+        if (node_map_get(&constants, slot) != NO_NODE) {
+            node_map_put(&blend->replacements[side], slot,
+                         rewrite(blend->freezer, rewrite(before, event->values[i])));
+        }
+    }
+}
+
 /* Each flow gets its own values of the contrasting slots, and the far one its own algebraic
  * unknowns as well. */
 static void prepare_side(Blend *blend, int side) {
@@ -66,6 +93,7 @@ static void prepare_side(Blend *blend, int side) {
         node_map_put(replacements, plan->unknowns[i],
                      slot_for(graph, SLOT_TWIN, plan->unknowns[i]));
     }
+    follow_assignments(blend, side);
     blend->sides[side] = rewriter_for_map(blend->scratch, graph, replacements);
     replace_dependent_switches(blend, side);
 }
@@ -132,6 +160,23 @@ static void blend_flows(Blend *blend, ModePlan *plan) {
     plan->guesses = guesses;
 }
 
+/* The condition that the event which ends a flow would no longer fire on the surface. */
+static Node is_disabled(Blend *blend, int side) {
+    Graph *graph = blend->automaton.graph;
+    const EventPlan *event = switch_event(blend, side);
+    Node enabled = graph_constant(graph, 1);
+    if (event && event->source->trigger == TRIGGER_WHEN) {
+        NodeMap firing = {.arena = blend->scratch};
+        node_map_put(&firing, blend->request->firing_slots[side],
+                     graph_constant(graph, blend->request->firing_sides[side]));
+        enabled = rewrite(rewriter_for_map(blend->scratch, graph, &firing), event->trigger);
+    }
+    if (event && event->condition != NO_NODE) {
+        enabled = graph_binary(graph, OP_AND, enabled, rewrite(blend->freezer, event->condition));
+    }
+    return graph_unary(graph, OP_NOT, rewrite(blend->sides[side], enabled));
+}
+
 static EventPlan plan_exit(Blend *blend, int side) {
     Automaton *automaton = &blend->automaton;
     Graph *graph = automaton->graph;
@@ -142,9 +187,10 @@ static EventPlan plan_exit(Blend *blend, int side) {
                      .priority = INT_MIN,
                      .action = {.target = blend->request->modes[side], .classes = CLASS_D}};
     Node sign = freeze_surface(automaton, blend->rates[side]);
+    Node lets_go = graph_binary(graph, OP_LESS, graph_constant(graph, 0), sign);
     return (EventPlan){.source = event,
                        .mode = blend->request->modes[NEAR],
-                       .trigger = graph_binary(graph, OP_LESS, graph_constant(graph, 0), sign),
+                       .trigger = graph_binary(graph, OP_OR, lets_go, is_disabled(blend, side)),
                        .condition = NO_NODE,
                        .delay = NO_NODE};
 }
@@ -218,6 +264,7 @@ static const char *compile_blend(Blend *blend, Slide *slide) {
     Automaton *automaton = &blend->automaton;
     Surface own = automaton->surfaces.items[blend->request->surface];
     blend->user_surfaces = automaton->surfaces.count;
+    blend->freezer = freezer_create(blend->scratch, automaton);
     prepare_side(blend, NEAR);
     prepare_side(blend, FAR);
     Node surface = rewrite(blend->sides[NEAR], own.value);
@@ -278,7 +325,9 @@ bool slide_serves(const Slide *slide, const SlideRequest *request) {
                 own->contrast_count == request->contrast_count;
     for (int side = NEAR; side <= FAR; side++) {
         same = same && own->modes[side] == request->modes[side] &&
-               own->switch_ids[side] == request->switch_ids[side];
+               own->switch_ids[side] == request->switch_ids[side] &&
+               own->firing_slots[side] == request->firing_slots[side] &&
+               own->firing_sides[side] == request->firing_sides[side];
         for (int i = 0; same && i < own->contrast_count; i++) {
             same = own->contrasts[i].slot == request->contrasts[i].slot &&
                    own->contrasts[i].values[side] == request->contrasts[i].values[side];

@@ -17,8 +17,10 @@ typedef struct {
 typedef struct {
     int modes[2];
     int surface;
-    int region;        /* the side of the surface on which the near flow applies */
-    int switch_ids[2]; /* the events that would chatter, or -1 */
+    int region;             /* the side of the surface on which the near flow applies */
+    int switch_ids[2];      /* the event that would end each flow over and over, or -1 */
+    Node firing_slots[2];   /* the side of the guard that fires it, */
+    double firing_sides[2]; /* and the value that does */
     int contrast_count;
     const Contrast *contrasts;
 } SlideRequest;

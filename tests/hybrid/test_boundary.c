@@ -178,3 +178,21 @@ Test(boundary, tiny_values_need_no_tolerance_of_their_own) {
         EXPECT_TIMES(run, "swing", 1e-3, M_PI / 2, 1.5 * M_PI);
     }
 }
+
+Test(boundary, a_wide_band_does_not_swallow_events) {
+    const char *text =
+        "parameters: {heat: 1, n: 0}\n"
+        "states: {T: 293, angle: 0, clock: 1.7e9, duty: 0}\n"
+        "flow: {T: heat, angle: 100, clock: 1, duty: 'if(mod(clock, 10) < 5, 1, 0)'}\n"
+        "events:\n"
+        "  warm: {when: T >= 293.1, set: {heat: -1}}\n"
+        "  cold: {when: T <= 292.9, set: {heat: 1}}\n"
+        "  tick: {when: angle >= n + 1, set: {n: n + 1}}\n"
+        "run: {until: 20.005, rtol: 1e-3}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_count(run, "warm", 50);
+        expect_final(run, "n", 2000, 0);
+        expect_final(run, "duty", 10.005, 1e-3);
+    }
+}

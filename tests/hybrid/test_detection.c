@@ -161,3 +161,45 @@ Test(detection, late_in_time) {
         EXPECT_TIMES(run, "bounce", 1e-4, 1e9 + 1, 1e9 + 3, 1e9 + 5);
     }
 }
+
+Test(detection, every_crossing_between_many_poles_and_cuts) {
+    const char *text = "states: {x: 0.013}\n"
+                       "flow: {x: 1}\n"
+                       "events:\n"
+                       "  tangent: {crossing: tan(x)}\n"
+                       "  ratio: {when: sin(x)/cos(x) > 1}\n"
+                       "  cosecant: {crossing: 1/sin(x) - 2}\n"
+                       "  angle: {crossing: 'atan2(sin(x), cos(x)) - 3'}\n"
+                       "  sinc: {crossing: sin(x - 5)/(x - 5) + 2}\n"
+                       "run: {until: 100*pi}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_count(run, "tangent", 100);
+        expect_count(run, "ratio", 100);
+        expect_count(run, "cosecant", 100);
+        expect_count(run, "angle", 50);
+        expect_count(run, "sinc", 0);
+    }
+}
+
+Test(detection, features_finer_than_the_tolerance) {
+    const char *text = "tables: {spike: {points: [[1, 0], [1.001, 1000], [1.002, 0]]}}\n"
+                       "parameters: {n: 0}\n"
+                       "states: {x: 0, area: 0}\n"
+                       "flow: {x: 1, area: spike(x)}\n"
+                       "events:\n"
+                       "  tooth: {when: 'mod(x, 1) > 0.999'}\n"
+                       "  window: {when: 3 < x < 3.0000001}\n"
+                       "  bump: {when: exp(-(sin(x - 2)/1e-4)^2) > 0.5, set: {n: n + 1}}\n"
+                       "  halt: {when: x >= 9.500001, stop: true}\n"
+                       "  last: {when: x >= 9.5}\n"
+                       "run: {until: 20, rtol: 1e-3}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_STOPPED);
+        expect_final(run, "area", 1, 1e-2);
+        expect_count(run, "tooth", 9);
+        expect_count(run, "window", 1);
+        expect_count(run, "bump", 3);
+        expect_count(run, "last", 1);
+    }
+}

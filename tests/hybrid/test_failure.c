@@ -136,3 +136,24 @@ Test(failure, a_negative_delay) {
         expect_message(run, "delay of event 'bad'");
     }
 }
+
+Test(failure, a_fixed_step_across_a_pole) {
+    const char *text = "states: {z: -1, harmless: 0, harmed: 0}\n"
+                       "flow: {z: 1, harmless: sin(z)/z, harmed: 1e-3/z}\n"
+                       "run: {until: 2, step: 0.07}\n";
+    Outcome *run = simulate(text, (Pairing){"ode4", "henon"});
+    expect_status(run, SALTUS_FAILED);
+    expect_message(run, "'harmed'");
+    expect_near(run, "t", run->result->t, 1, 1e-9);
+    outcome_free(run);
+}
+
+Test(failure, friction_in_a_plane_comes_to_a_singular_rest) {
+    const char *text = "states: {u: 3, v: 4}\n"
+                       "flow: {u: -u/sqrt(u^2 + v^2), v: -v/sqrt(u^2 + v^2)}\n"
+                       "run: {until: 7}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FAILED);
+        expect_near(run, "t", run->result->t, 5, 1e-4);
+    }
+}

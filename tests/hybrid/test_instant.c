@@ -143,3 +143,15 @@ Test(instant, a_new_signal_freezes_all_names_but_time) {
         expect_final(run, "x", 4, 1e-9);
     }
 }
+
+Test(instant, logged_crossings_that_coincide_fire_once) {
+    const char *text =
+        "states: {x: 0, y: 0}\n"
+        "flow: {x: 1, y: 1}\n"
+        "events: {a: {crossing: x - 1}, b: {crossing: y - 1}, c: {crossing: (y - 1)*(y - 1.5)}}\n"
+        "run: {until: 3}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_order(run, "a b c c");
+    }
+}

@@ -202,3 +202,64 @@ Test(sliding, a_coinciding_switch_jumps_away) {
         expect_final(run, "y", 1.5, 1e-9);
     }
 }
+
+Test(sliding, a_relay_of_two_crossings) {
+    const char *text =
+        "states: {x: 1}\n"
+        "modes:\n"
+        "  high: {flow: {x: t/4 - 1}, events: {down: {crossing: x, direction: falling, goto: "
+        "low}}}\n"
+        "  low: {flow: {x: 1}, events: {up: {crossing: x, direction: rising, goto: high}}}\n"
+        "run: {until: 6, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_order(run, "down slide.begin slide.end");
+        expect_final(run, "x", 0.5, 1e-9);
+    }
+}
+
+Test(sliding, a_reflection_by_a_parameter_is_no_relay) {
+    const char *text = "parameters: {p: 1}\n"
+                       "states: {x: 0}\n"
+                       "flow: {x: p}\n"
+                       "events: {turn: {crossing: x^2 - 1, set: {p: -p}}}\n"
+                       "run: {until: 4}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_order(run, "turn turn");
+    }
+}
+
+Test(sliding, until_one_of_the_events_is_disabled) {
+    const char *text =
+        "parameters: {enabled: 1}\n"
+        "states: {x: 0.5}\n"
+        "modes:\n"
+        "  down: {flow: {x: -1}, events: {low: {when: x < 0, if: enabled == 1, goto: up}}}\n"
+        "  up: {flow: {x: 1}, events: {high: {when: x > 0 and not 1 < t < 2, goto: down}}}\n"
+        "events: {off: {at: 4, set: {enabled: 0}}}\n"
+        "run: {until: 6, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "slide.begin", 1e-9, 0.5, 3);
+        EXPECT_TIMES(run, "slide.end", 1e-9, 1, 4);
+        expect_final(run, "x", -2, 1e-9);
+    }
+}
+
+Test(sliding, a_relay_whose_values_change) {
+    const char *text = "parameters: {u: -2, m: 2}\n"
+                       "states: {x: 0.5, effort: 0}\n"
+                       "flow: {x: u + 1, effort: u^2}\n"
+                       "events:\n"
+                       "  high: {when: x > 0, set: {u: -m}}\n"
+                       "  low: {when: x < 0, set: {u: m}}\n"
+                       "  weaken: {at: 1, set: {m: 1.5}}\n"
+                       "  fail: {at: 2, set: {m: 0.5}}\n"
+                       "run: {until: 4, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "x", 1, 1e-9);
+        expect_final(run, "effort", 4 + 2.25 + 0.5, 1e-9);
+    }
+}

@@ -206,3 +206,16 @@ Test(zeno, two_nearly_equal_balls_both_come_to_rest) {
         expect_count(run, "passed", 1);
     }
 }
+
+Test(zeno, the_event_that_acts_is_named) {
+    const char *text = "states: {h: 5, v: 0}\n"
+                       "flow: {h: v, v: -10}\n"
+                       "events:\n"
+                       "  never: {crossing: h, if: t > 9, set: {h: 1}}\n"
+                       "  bounce: {when: h <= 0, set: {v: -v/2}}\n"
+                       "run: {until: 4}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_ZENO);
+        expect_message(run, "bounce");
+    }
+}
