@@ -267,7 +267,7 @@ static double undecided_side(const Run *run, int guard, double side) {
                    ? sign_of(reading->value)
                    : 0;
     }
-    return reading_exceeds_rounding(run, reading->rate, reading->rate_band) ? side : 0;
+    return reading_exceeds_rounding(run, reading->rate / ROUNDINGS, reading->rate_band) ? side : 0;
 }
 
 static double departure_side(Run *run, int guard, double side) {
