@@ -8,7 +8,7 @@ enum {
     ENDING_DEPTH = 24,
     EARLY_SPARE_BITS =
         9, /* a pass that has no more than these to spare by halfway will lose them */
-    FORECAST_STEPS = 4096 /* after so many, a pass that would take far too long is given up */
+    FORECAST_STEPS = 2048 /* after each so many, a pass that would take far too long is given up */
 };
 
 /* A step that a guard cuts short ends at this share of the way to it. */
@@ -187,6 +187,16 @@ static bool report_progress(const Path *path, double fraction) {
            (!request->on_progress || request->on_progress(request->progress_user, &progress));
 }
 
+/* Whether the latest steps were so short that ten times the allowance would not reach the end. */
+static bool has_stalled(Path *path, double gone, double remaining) {
+    if (path->steps == 0 || path->steps % FORECAST_STEPS != 0 || gone == path->paced_at) {
+        return false;
+    }
+    double step = (gone - path->paced_at) / FORECAST_STEPS;
+    path->paced_at = gone;
+    return !path->job.endless && 10 * (double)path->prover->request->max_steps * step < remaining;
+}
+
 static bool may_go_on(Path *path) {
     Prover *prover = path->prover;
     double remaining = path_remaining(path);
@@ -209,8 +219,7 @@ static bool may_go_on(Path *path) {
         return prover_fail(prover, REASON_BLOW_UP,
                            "the bounds have grown wider than the solution is large");
     }
-    if ((double)path->steps >= most || (path->steps >= FORECAST_STEPS && fraction > 0 &&
-                                        (double)path->steps > 10 * most * fraction)) {
+    if ((double)path->steps >= most || has_stalled(path, gone, remaining)) {
         return prover_fail(prover, REASON_LIMIT, "the proof would need more than %lld steps",
                            (long long)most);
     }

@@ -322,6 +322,38 @@ static Regime *review(Instant *instant, bool first, Turn *turn) {
     return regime;
 }
 
+static bool can_be_half_a_relay(const Event *event) {
+    bool one_way = event->trigger == TRIGGER_WHEN || event->direction != 0;
+    return one_way && event->action.classes & ~(unsigned)CLASS_S && event->delay == NO_NODE;
+}
+
+/* An ordinary run slides where the flow turns back at once, towards a `crossing` that would undo
+ * the last action. Whether it would do so exactly is not examined. */
+static bool is_no_relay(const Instant *instant, const Arrival *arrival, const Regime *regime,
+                        int earlier) {
+    const Outcome *outcome = instant->outcome;
+    const Mode *mode = mode_of(instant);
+    Graph *graph = instant->prover->graph;
+    for (int i = 0; i < mode->event_count; i++) {
+        const Event *event = &mode->events[i];
+        Node node = regime->crossings[i];
+        bool turns_back = node != NO_NODE && can_be_half_a_relay(event) &&
+                          boundary_side(graph, &regime->guards, node) == event->direction &&
+                          boundary_side(graph, &arrival->crossed, node) == -event->direction;
+        for (int k = earlier; turns_back && k < outcome->firings.count; k++) {
+            const Firing *firing = &outcome->firings.items[k];
+            if (firing->event->id != event->id && can_be_half_a_relay(firing->event) &&
+                event->action.target == firing->before.mode) {
+                return prover_fail(instant->prover, REASON_SLIDING,
+                                   "'%s' would undo '%s' at once: this is sliding motion, which "
+                                   "enclose does not cover",
+                                   event->name, firing->event->name);
+            }
+        }
+    }
+    return true;
+}
+
 Regime *instant_run(const Arrival *arrival, Logic *logic, Outcome *outcome) {
     Moment *moment = arrival->moment;
     int ids = moment->prover->scenario->event_id_count;
@@ -338,12 +370,17 @@ Regime *instant_run(const Arrival *arrival, Logic *logic, Outcome *outcome) {
     for (int round = 0;; round++) {
         Turn turn = {0};
         Regime *regime = review(&instant, round == 0, &turn);
-        if (regime && !turn.event && arrival->regime) {
-            regime_keep_zeros(moment, regime, &arrival->regime->guards);
-            return bounces_are_alive(arrival, regime, outcome, earlier) ? regime : NULL;
+        if (!regime) {
+            return NULL;
         }
-        if (!regime || !turn.event) {
-            return regime;
+        if (!turn.event) {
+            if (arrival->regime) {
+                regime_keep_zeros(moment, regime, &arrival->regime->guards);
+            }
+            return bounces_are_alive(arrival, regime, outcome, earlier) &&
+                           is_no_relay(&instant, arrival, regime, earlier)
+                       ? regime
+                       : NULL;
         }
         if (round >= MOST_ROUNDS + ids) {
             fail_endless(&instant, turn.event, earlier);

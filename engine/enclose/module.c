@@ -1,5 +1,6 @@
 /* The module's entry: the choice of precision and of the kind of proof. */
 #include "enclose/attempt.h"
+#include "enclose/memory.h"
 
 #include <float.h>
 #include <time.h>
@@ -132,7 +133,9 @@ static void answer_call(void *context) {
 
 static Answer prove(const Request *request, Arena *results) {
     Call call = {.request = request, .results = results};
+    memory_escape_to(results);
     bool finished = arena_try(results, answer_call, &call);
+    memory_escape_to(NULL);
     arena_destroy(call.scratch);
     flint_cleanup(); /* this thread's caches, which nothing else would free */
     return finished ? call.answer : (Answer){0};

@@ -25,8 +25,9 @@ typedef struct {
     Pace pace;
     Health health;
     int64_t steps;
-    int troubles;  /* steps in a row that a guard has cut short */
-    bool finished; /* the outcome has its final bounds */
+    double paced_at; /* the time gone at the last multiple of FORECAST_STEPS steps */
+    int troubles;    /* steps in a row that a guard has cut short */
+    bool finished;   /* the outcome has its final bounds */
 
     /* The final bounds, where they are not those of one moment. */
     Window ending;

@@ -4,7 +4,7 @@
 
 #include "hybrid/run.h"
 
-enum { MOST_DELAYED = 10000000 };
+enum { MOST_DELAYED = 1000000 };
 
 /* When a clock guard leaves its side; infinity if it is not heading for zero. */
 double schedule_clock_time(const Run *run, const Guard *guard);

@@ -48,13 +48,21 @@ static void store_by_columns(Compiler *compiler, Arena *scratch, const EntryList
     mode->jacobian = program_build(&compiler->programs, values, entries->count);
 }
 
+/* Gives up early where the rows so far, a `share` of all, point far beyond the limit. */
+static bool is_affordable(const Compiler *compiler, long work_before, double share) {
+    double limit = (double)compiler->work_limit;
+    double work = (double)(gradients_work(compiler->gradients) - work_before);
+    return work + (double)work_before < limit && (work < limit / 8 || work < 4 * limit * share);
+}
+
 void compile_jacobian(Compiler *compiler) {
     int size = compiler->mode->plan.size;
     Arena *scratch = arena_child(compiler->scratch);
     Node *time_rates = ARENA_NEW(scratch, Node, size);
     EntryList entries = {0};
     int row = 0;
-    while (row < size && gradients_work(compiler->gradients) < compiler->work_limit) {
+    long before = gradients_work(compiler->gradients);
+    while (row < size && is_affordable(compiler, before, (double)row / size)) {
         add_row(compiler, scratch, row++, &entries, time_rates);
     }
     if (row == size) {

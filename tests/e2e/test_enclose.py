@@ -5,6 +5,7 @@ import os
 import pty
 import random
 import re
+import resource
 import signal
 import subprocess
 from fractions import Fraction
@@ -198,3 +199,19 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_proved_part(saltus):
             os.close(terminal)
     assert process.returncode == 130
     assert re.search(r"interrupted; proved only up to t = \d", output)
+
+
+@pytest.mark.parametrize("megabytes", [64, 80, 96])
+def test_a_proof_that_outgrows_memory_is_an_error(saltus, megabytes):
+    if saltus.sanitized:
+        pytest.skip("the sanitizer needs its address space")
+    size = 400
+    states = ", ".join(f"x{i}: {i / size}" for i in range(size))
+    flows = ", ".join(f"x{i}: sin(x{(i + 1) % size})" for i in range(size))
+    model = saltus.write(f"states: {{{states}}}\nflow: {{{flows}}}\nrun: {{until: 1}}\n")
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+
+    done = saltus("enclose", model, "--precision", 256, code=1, preexec_fn=cap)
+    assert "out of memory" in done.stderr

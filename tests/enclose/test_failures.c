@@ -111,3 +111,18 @@ Test(failures, an_interruption_ends_one_proof_only) {
     cr_expect_not(saltus_enclosure_tune(proof.enclosure, "rtol", 1, NULL));
     proof_free(proof);
 }
+
+Test(failures, where_an_ordinary_run_rests_or_slides_nothing_else_is_claimed) {
+    static const char *const cases[][2] = {
+        {"zeno", "states: {h: 0, v: 0}\nflow: {h: v, v: -1}\n"
+                 "events: {a: {when: h <= 0, set: {v: -v/2}}}\nrun: {until: 2}"},
+        {"sliding", "parameters: {u: -1}\nstates: {x: 1}\nflow: {x: u}\nevents:\n"
+                    "  on: {crossing: x, direction: falling, set: {u: 1}}\n"
+                    "  off: {crossing: x, direction: rising, set: {u: -1}}\nrun: {until: 2}"},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        Proof proof = attempt((Settings){.precision = 64}, "%s", cases[i][1]);
+        assert_reason(proof, cases[i][0]);
+        proof_free(proof);
+    }
+}

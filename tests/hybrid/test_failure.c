@@ -157,3 +157,13 @@ Test(failure, friction_in_a_plane_comes_to_a_singular_rest) {
         expect_near(run, "t", run->result->t, 5, 1e-4);
     }
 }
+
+Test(failure, too_many_waiting_actions) {
+    const char *text = "modes: {idle: {}}\n"
+                       "events: {echo: {every: 1e-7, delay: 1}}\n"
+                       "run: {until: 2}\n";
+    Outcome *run = simulate(text, PAIRINGS[0]);
+    expect_status(run, SALTUS_FAILED);
+    expect_message(run, "1000000 actions are waiting");
+    outcome_free(run);
+}

@@ -1,8 +1,8 @@
 /* Proved bounds on the trajectories and events of a model. docs/enclose.md says what is proved.
  *
  * The arithmetic is in a module that is loaded on first use, so programs that only run models
- * never load Arb. The rules at the top of saltus.h hold here too, with one exception: Arb and
- * FLINT abort the process when one of their own allocations fails. */
+ * never load Arb. The rules at the top of saltus.h hold here too, with one exception: GMP and
+ * MPFR abort the process if one of their own small allocations fails. */
 #ifndef SALTUS_ENCLOSE_H
 #define SALTUS_ENCLOSE_H
 
