@@ -1,8 +1,10 @@
 #include "hybrid/action.h"
 
+#include "hybrid/crossing.h"
 #include "hybrid/queue.h"
 #include "hybrid/reading.h"
 #include "hybrid/record.h"
+#include "hybrid/relay.h"
 #include "hybrid/schedule.h"
 #include "hybrid/sides.h"
 #include "hybrid/sliding.h"
@@ -109,8 +111,8 @@ static bool leap(Run *run) {
     if (!reading_take(run)) {
         return false;
     }
-    sides_follow_leap(run);
-    sides_follow_crossings(run);
+    crossing_follow_leap(run);
+    crossing_take_effect(run);
     queue_crossings(run);
     return true;
 }
@@ -160,10 +162,10 @@ void action_fire(Run *run, const CompiledEvent *event) {
     }
     Stage *stage = run->stage;
     if (action->classes) {
-        if (event->trigger == TRIGGER_WHEN && sliding_replaces(run, event, stage->assigned)) {
+        if (event->trigger == TRIGGER_WHEN && relay_slides_instead(run, event, stage->assigned)) {
             return;
         }
-        sliding_note_move(run, event, stage->assigned);
+        relay_note_move(run, event, stage->assigned);
     }
     double sides[REBOUND_GUARDS];
     for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
@@ -183,7 +185,7 @@ void action_fire(Run *run, const CompiledEvent *event) {
 }
 
 bool action_completes_relay(Run *run) {
-    const CompiledEvent *event = sliding_crossing_back(run);
+    const CompiledEvent *event = relay_crossing_back(run);
     return event && action_is_allowed(run, event) && evaluate(run, event, &event->action) &&
-           sliding_replaces(run, event, run->stage->assigned);
+           relay_slides_instead(run, event, run->stage->assigned);
 }

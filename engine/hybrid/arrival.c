@@ -1,5 +1,6 @@
 #include "hybrid/arrival.h"
 
+#include "hybrid/crossing.h"
 #include "hybrid/detect.h"
 #include "hybrid/instant.h"
 #include "hybrid/locate.h"
@@ -7,7 +8,6 @@
 #include "hybrid/reading.h"
 #include "hybrid/record.h"
 #include "hybrid/scan.h"
-#include "hybrid/sides.h"
 #include "hybrid/status.h"
 
 /* A crossing that the flow belies is tried again on steps this much shorter, so many times. */
@@ -168,7 +168,7 @@ static void cross_and_run(Run *run, int guard, int direction, const char *locate
     run->instant.vouched = is_sharp(run, guard) ? guard : -1;
     run->instant.residual = run->settings.profile != 0 ? residual : 0;
     run->stepping.redone = run->stepping.capped_steps = 0;
-    sides_cross(run, guard, direction);
+    crossing_mark(run, guard, direction);
     /* It may have come to rest on zero, and not gone through. */
     run->instant.unsettled |= reading->value == 0 && reading->rate == 0 &&
                               run->stage->mode->guards[guard].shape == GUARD_AFFINE;
@@ -282,7 +282,7 @@ void arrival_at_solver_roots(Run *run) {
     for (int k = 0; k < stage->problem.root_count; k++) {
         int guard = stage->root_guards[k];
         if (roots[k] && run->frame[stage->mode->guards[guard].side] != roots[k]) {
-            sides_cross(run, guard, roots[k]);
+            crossing_mark(run, guard, roots[k]);
             if (run->settings.profile != 0) {
                 run->instant.residual =
                     larger(run->instant.residual, fabs(stage->readings[guard].value));

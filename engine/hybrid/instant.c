@@ -1,6 +1,7 @@
 #include "hybrid/instant.h"
 
 #include "hybrid/action.h"
+#include "hybrid/crossing.h"
 #include "hybrid/queue.h"
 #include "hybrid/schedule.h"
 #include "hybrid/sides.h"
@@ -34,7 +35,7 @@ void instant_open(Run *run, const char *located_by) {
     if (run->conditions_stale) {
         queue_catch_up(run);
     }
-    sides_arrive(run);
+    crossing_reset_all(run);
 }
 
 /* The queued event that stands for an accumulation: one with a `zeno` action, else one that
@@ -149,10 +150,10 @@ static void check_triggers_defined(Run *run) {
 
 void instant_run(Run *run) {
     const CompiledMode *mode = run->stage->mode;
-    sides_gather(run);
+    crossing_gather(run);
     queue_crossings(run);
     if (run->instant.unsettled) {
-        sides_follow_crossings(run);
+        crossing_take_effect(run);
         sides_settle(run);
     } else if (mode->reads_sides) {
         run_prelude(run);

@@ -11,6 +11,13 @@ enum { SIGNIFICANCE = 4 };
 /* A guard that leaves its boundary at a tangent gets this many bands of slack. */
 enum { TANGENT_SLACK = 16 };
 
+/* A located point is good to this many rounding errors. */
+enum { ROUNDINGS = 64 };
+
+/* Crossings within the tolerances of each other are one instant only if their times also agree to
+ * this part of the time run. */
+static const double SIMULTANEOUS = 1e-9;
+
 /* Fills the part of Stage.y that holds the tolerances. */
 void reading_find_tolerances(const Run *run);
 
@@ -44,6 +51,13 @@ static inline bool reading_rate_counts(const Run *run, const Reading *reading) {
 /* Whether a number with this band is more than rounding noise. */
 static inline bool reading_exceeds_rounding(const Run *run, double value, double band) {
     return fabs(value) > band * smaller(1, 16 * DBL_EPSILON / run->settings.rtol);
+}
+
+static inline bool reading_is_zero_but_for_rounding(const Run *run, const Reading *reading) {
+    double in_time = ROUNDINGS * run_time_grain(run, run->t) * fabs(reading->rate);
+    return fabs(reading->value) <= reading->band &&
+           (fabs(reading->value) <= in_time ||
+            !reading_exceeds_rounding(run, reading->value / ROUNDINGS, reading->band));
 }
 
 #endif

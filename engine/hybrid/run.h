@@ -252,6 +252,14 @@ static inline double smaller(double a, double b) {
     return a < b ? a : b;
 }
 
+static inline double sign_of(double value) {
+    return isnan(value) ? NAN : (double)((value > 0) - (value < 0));
+}
+
+static inline bool same_side(double a, double b) {
+    return a == b || (isnan(a) && isnan(b));
+}
+
 /* Times that are closer than this differ only by rounding. */
 static inline double run_time_grain(const Run *run, double t) {
     return 8 * DBL_EPSILON * larger(fabs(t), run->least_time);

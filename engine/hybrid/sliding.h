@@ -7,16 +7,8 @@
 /* Slides along the switch in Instant.torn. */
 void sliding_begin_on_switch(Run *run);
 
-/* Slides instead of firing an event that would only undo the last one. `values` are those of its
- * action. Returns whether it did, or ended the run over it. */
-bool sliding_replaces(Run *run, const CompiledEvent *event, const double *values);
-
-/* A `crossing` that the flow is about to make, back through the surface of the last action; or
- * NULL. It cannot fire, but it may be the other half of a relay. */
-const CompiledEvent *sliding_crossing_back(const Run *run);
-
-/* Remembers an action that is about to be applied, in case the next one undoes it. */
-void sliding_note_move(Run *run, const CompiledEvent *event, const double *values);
+/* `guard` is the surface in the present mode, with its reading under the near flow. */
+void sliding_begin(Run *run, SlideRequest *request, int guard);
 
 /* Whether the event is one of the two by which a flow lets go. */
 static inline bool sliding_is_exit(const Run *run, const CompiledEvent *event) {
