@@ -183,10 +183,7 @@ char *arena_format(Arena *arena, const char *format, ...) {
     return text;
 }
 
-void *arena_reserve(Arena *arena, void *items, int *capacity, int needed, size_t size) {
-    if (needed <= *capacity) {
-        return items;
-    }
+void *arena_grow(Arena *arena, void *items, int *capacity, int needed, size_t size) {
     if (needed > INT_MAX / 2) {
         arena_exhausted(arena);
     }

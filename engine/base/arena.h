@@ -38,8 +38,13 @@ char *arena_format(Arena *arena, const char *format, ...) __attribute__((format(
 char *arena_vformat(Arena *arena, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
 
+void *arena_grow(Arena *arena, void *items, int *capacity, int needed, size_t size);
+
 /* Returns `items`, moved if need be, with zeroed room for at least `needed` of them. */
-void *arena_reserve(Arena *arena, void *items, int *capacity, int needed, size_t size);
+static inline void *arena_reserve(Arena *arena, void *items, int *capacity, int needed,
+                                  size_t size) {
+    return needed <= *capacity ? items : arena_grow(arena, items, capacity, needed, size);
+}
 
 #define ARENA_NEW(arena, Type, count) ((Type *)arena_alloc(arena, (size_t)(count), sizeof(Type)))
 

@@ -19,7 +19,7 @@ Graph *graph_clone(Arena *arena, const Graph *graph) {
     CLONE_LIST(arena, copy->terms);
     CLONE_LIST(arena, copy->literals);
     CLONE_LIST(arena, copy->tables);
-    copy->buckets = arena_copy(arena, graph->buckets, (size_t)graph->bucket_count, sizeof(Node));
+    copy->buckets = arena_copy(arena, graph->buckets, (size_t)graph->bucket_count, sizeof(Bucket));
     return copy;
 }
 
@@ -34,11 +34,11 @@ static uint64_t mix(uint64_t hash, uint64_t word) {
     return hash ^ hash >> 32;
 }
 
-static uint64_t hash_term(const Term *term) {
+static uint32_t hash_term(const Term *term) {
     uint64_t hash = mix(term->op, term->op == OP_LITERAL ? 0 : (uint64_t)term->index << 8);
     hash = mix(hash, (uint64_t)(uint32_t)term->args[0] << 32 | (uint32_t)term->args[1]);
     hash = mix(hash, (uint32_t)term->args[2]);
-    return mix(mix(hash, bits_of(term->value)), 0);
+    return (uint32_t)mix(mix(hash, bits_of(term->value)), 0) | 1U << 31;
 }
 
 static bool same_term(const Graph *graph, const Term *a, const Term *b) {
@@ -51,41 +51,42 @@ static bool same_term(const Graph *graph, const Term *a, const Term *b) {
     return a->index == b->index && memcmp(a->args, b->args, sizeof a->args) == 0;
 }
 
-static Node *find_bucket(const Graph *graph, const Term *term) {
-    uint64_t mask = (uint64_t)graph->bucket_count - 1;
-    for (uint64_t at = hash_term(term);; at++) {
-        Node *bucket = &graph->buckets[at & mask];
-        if (*bucket == NO_NODE || same_term(graph, graph_term(graph, *bucket), term)) {
+/* The bucket of the term, or the empty one where it belongs. A NULL term matches none. */
+static Bucket *find_bucket(const Graph *graph, uint32_t hash, const Term *term) {
+    uint32_t mask = (uint32_t)graph->bucket_count - 1;
+    for (uint32_t at = hash;; at++) {
+        Bucket *bucket = &graph->buckets[at & mask];
+        if (!bucket->hash || (term && bucket->hash == hash &&
+                              same_term(graph, graph_term(graph, bucket->node), term))) {
             return bucket;
         }
     }
 }
 
 static void grow_buckets(Graph *graph) {
-    int count = graph->bucket_count ? 2 * graph->bucket_count : 256;
-    graph->buckets = ARENA_NEW(graph->arena, Node, count);
+    const Bucket *old = graph->buckets;
+    int old_count = graph->bucket_count;
+    int count = old_count ? 2 * old_count : 256;
+    graph->buckets = ARENA_NEW(graph->arena, Bucket, count);
     graph->bucket_count = count;
-    memset(graph->buckets, 0xff, (size_t)count * sizeof(Node));
-    for (Node node = 0; node < graph->terms.count; node++) {
-        /* All terms differ, so there is no need to compare them. */
-        uint64_t at = hash_term(graph_term(graph, node));
-        while (graph->buckets[at & (uint64_t)(count - 1)] != NO_NODE) {
-            at++;
+    for (int i = 0; i < old_count; i++) {
+        if (old[i].hash) {
+            *find_bucket(graph, old[i].hash, NULL) = old[i];
         }
-        graph->buckets[at & (uint64_t)(count - 1)] = node;
     }
 }
 
 static Node intern(Graph *graph, Term term) {
-    if (2 * graph->terms.count >= graph->bucket_count) {
+    if (graph->terms.count >= graph->bucket_count / 4 * 3) {
         grow_buckets(graph);
     }
-    Node *bucket = find_bucket(graph, &term);
-    if (*bucket == NO_NODE) {
+    uint32_t hash = hash_term(&term);
+    Bucket *bucket = find_bucket(graph, hash, &term);
+    if (!bucket->hash) {
         LIST_PUSH(graph->arena, graph->terms, term);
-        *bucket = graph->terms.count - 1;
+        *bucket = (Bucket){hash, graph->terms.count - 1};
     }
-    return *bucket;
+    return bucket->node;
 }
 
 static Node leaf(Graph *graph, Op op, int index, unsigned reads, double value) {

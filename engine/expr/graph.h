@@ -32,6 +32,12 @@ typedef struct {
     double value;  /* of a constant, a literal or pi */
 } Term;
 
+/* With part of the hash at hand, a search seldom has to look at a term that it does not want. */
+typedef struct {
+    uint32_t hash; /* 0 if the bucket is empty */
+    Node node;
+} Bucket;
+
 typedef struct {
     Arena *arena;
 
@@ -42,7 +48,7 @@ typedef struct {
     LIST(Term) terms;
     LIST(const char *) literals;
     LIST(Table) tables;
-    Node *buckets;
+    Bucket *buckets;
     int bucket_count;
 } Graph;
 

@@ -16,7 +16,7 @@ EVENTS = 200
 SOLVERS = ("auto", "cvode-bdf")
 
 
-def rod(cells: int) -> str:
+def rod(cells: int, margin: float = 1) -> str:
     """Insulated at its ends. The cells start at different temperatures, so they switch in turn."""
     lines = ["parameters:", "  k: 2"] + [f"  heat{i}: 0" for i in range(cells)]
     lines += ["states:"] + [f"  T{i}: {20 + 0.9 * math.sin(0.37 * i):.6f}" for i in range(cells)]
@@ -26,8 +26,8 @@ def rod(cells: int) -> str:
         lines.append(f"  T{i}: k*(T{left} - 2*T{i} + T{right}) - 0.1*(T{i} - 10) + heat{i}")
     lines.append("events:")
     for i in range(cells):
-        lines.append(f"  cold{i}: {{when: T{i} <= 19, set: {{heat{i}: 3}}}}")
-        lines.append(f"  warm{i}: {{when: T{i} >= 21, set: {{heat{i}: 0}}}}")
+        lines.append(f"  cold{i}: {{when: T{i} <= {20 - margin}, set: {{heat{i}: 3}}}}")
+        lines.append(f"  warm{i}: {{when: T{i} >= {20 + margin}, set: {{heat{i}: 0}}}}")
     return "\n".join([*lines, "run: {until: 100}", ""])
 
 
@@ -44,8 +44,15 @@ def loading_seconds(bench: Bench, scenario: Path) -> float:
 
 
 def step_seconds(bench: Bench, scenario: Path, solver: str) -> float:
-    stats = bench.saltus("run", scenario, *flags_for(solver))["stats"]
+    """Of a rod whose thermostats are watched and never switch."""
+    flags = ["--solver", solver, "--until", "10", "--json=summary"]
+    stats = bench.saltus("run", scenario, *flags)["stats"]
     return float(stats["seconds"] / stats["steps"])
+
+
+def event_seconds(bench: Bench, scenario: Path, solver: str) -> float:
+    stats = bench.saltus("run", scenario, *flags_for(solver))["stats"]
+    return float(stats["seconds"] / stats["events"])
 
 
 def peak_megabytes(bench: Bench, scenario: Path, solver: str) -> float:
@@ -69,17 +76,21 @@ def row(name: str, figures: dict[int, float], unit: float) -> list[str]:
 def run(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = {size: Path(folder) / f"rod-{size}.yaml" for size in SIZES}
-        for size, path in files.items():
-            path.write_text(rod(size))
+        quiet = {size: Path(folder) / f"quiet-{size}.yaml" for size in SIZES}
+        for size in SIZES:
+            files[size].write_text(rod(size))
+            quiet[size].write_text(rod(size, margin=15))
         loading = bench.best({n: partial(loading_seconds, bench, files[n]) for n in SIZES})
         rows = [row("loading, s", loading, 1)]
         for solver in SOLVERS:
-            steps = {n: partial(step_seconds, bench, files[n], solver) for n in SIZES}
-            rows.append(row(f"`{solver}`: a step, ms", bench.best(steps, 3), 1e-3))
+            steps = {n: partial(step_seconds, bench, quiet[n], solver) for n in SIZES}
+            rows.append(row(f"`{solver}`: a step, ms", bench.best(steps), 1e-3))
+            events = {n: partial(event_seconds, bench, files[n], solver) for n in SIZES}
+            rows.append(row(f"`{solver}`: an event, ms", bench.best(events, 3), 1e-3))
             memory = {n: peak_megabytes(bench, files[n], solver) for n in SIZES}
             rows.append(row(f"`{solver}`: peak memory, MB", memory, 1))
     note = (
-        f"Steps include the first {EVENTS} events. Targets: growth of at most 15, and loading in"
-        " under a second."
+        f"An event is the mean of the first {EVENTS}, with the steps between them. Targets: growth"
+        " of at most 15, and loading in under a second."
     )
     print_table(["", *(f"{size:,} cells" for size in SIZES), "growth"], rows, note)
