@@ -6,12 +6,12 @@ enum {
     MAX_FILE_MIB = 64,
     MAX_TOTAL_MIB = 256, /* a scenario with all its table files */
     MAX_NESTING = 32,
-    MAX_ENTRIES = 1000000, /* of one list or map */
-    MAX_MARKS = 8000000,   /* line ends, separators, brackets and operators of a scenario */
-    MAX_ALIAS_MIB = 16,    /* the text that all aliases stand for */
+    MAX_ENTRIES = 500000, /* of one list or map */
+    MAX_MARKS = 8000000,  /* line ends, separators, brackets and operators of a scenario */
+    MAX_ALIAS_MIB = 16,   /* the text that all aliases stand for */
     MAX_EXPRESSION_DEPTH = 1000,
     MAX_CELLS = 20000000, /* of a CSV file */
-    MAX_NAMES = 1000000,
+    MAX_NAMES = 500000,
     MAX_NAME_BYTES = 255,
     MAX_REPEATED = 10000000, /* modes times the size of what they share */
     MAX_POINTS = 10000000,   /* of all tables together */

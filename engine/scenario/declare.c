@@ -105,6 +105,20 @@ Symbol *declare(Loader *loader, const Item *key, Meaning meaning) {
     return symbol;
 }
 
+/* Before any time goes into entering them. */
+static void check_name_count(Loader *loader) {
+    static const Key SECTIONS[] = {KEY_PARAMETERS, KEY_STATES, KEY_INPUTS,
+                                   KEY_OUTPUTS,    KEY_DEFINE, KEY_TABLES};
+    int count = 0;
+    for (size_t i = 0; i < sizeof SECTIONS / sizeof *SECTIONS; i++) {
+        const Item *section = loader->top[SECTIONS[i]].value;
+        count += section && section->kind == ITEM_MAP ? section->count : 0;
+        if (section && count > MAX_NAMES) {
+            refuse(loader->reader, section->where, "more names than the limit of %d", MAX_NAMES);
+        }
+    }
+}
+
 static void declare_section(Loader *loader, Key key, Meaning meaning, saltus_variable_kind kind) {
     const char *what = quoted(loader->reader, TOP_KEYS[key]);
     const Item *map = expect_map(loader->reader, loader->top[key].value, what);
@@ -131,6 +145,7 @@ void declare_shared_names(Loader *loader) {
     time->variable = add_variable(loader, time->name, VARIABLE_TIME, (Position){1, 1});
     time->node = loader->variables.items[time->variable].node;
 
+    check_name_count(loader);
     declare_section(loader, KEY_PARAMETERS, MEANS_PARAMETER, SALTUS_PARAMETER);
     declare_section(loader, KEY_INPUTS, MEANS_INPUT, SALTUS_INPUT);
     declare_section(loader, KEY_OUTPUTS, MEANS_OUTPUT, SALTUS_OUTPUT);

@@ -90,6 +90,14 @@ static int trim_line(const char *text, int length) {
     return length;
 }
 
+/* Returns the new length of the text. */
+static inline int end_line(Source *source, Arena *arena, char *text, int length) {
+    length = trim_line(text, length);
+    text[length++] = '\n';
+    LIST_PUSH(arena, source->lines, length);
+    return length;
+}
+
 static bool is_printable_ascii(char byte) {
     return byte >= ' ' && byte <= '~';
 }
@@ -132,6 +140,11 @@ int source_decode(Source *source, Arena *arena, const char *bytes, size_t length
         if (decoder.at == length) {
             break;
         }
+        if (decoder.width == 1 && bytes[decoder.at] == '\n' && decoder.at != after_return) {
+            decoder.at++;
+            used = end_line(source, arena, text, used);
+            continue;
+        }
         bool follows_return = decoder.at > 0 && decoder.at == after_return;
         uint32_t code = decoder.width == 1 ? next_narrow(&decoder) : next_wide(&decoder);
         after_return = code == '\r' ? decoder.at : 0;
@@ -141,9 +154,10 @@ int source_decode(Source *source, Arena *arena, const char *bytes, size_t length
         }
         code = plain_form(code);
         if (code == '\n') {
-            used = trim_line(text, used);
-            LIST_PUSH(arena, source->lines, used + 1);
-        } else if (!is_text(code)) {
+            used = end_line(source, arena, text, used);
+            continue;
+        }
+        if (!is_text(code)) {
             fault = fault < 0 ? used : fault;
             code = REPLACEMENT;
         }
