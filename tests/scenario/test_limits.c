@@ -115,3 +115,15 @@ Test(limits, errors_are_capped) {
     expect_says(message, "stopped after 20 errors");
     cr_assert_lt(strlen(message), 2000);
 }
+
+Test(limits, names_are_counted_over_all_sections) {
+    Text text = {0};
+    append(&text, UNTIL "flow: {}\n");
+    for (int section = 0; section < 2; section++) {
+        append(&text, section ? "outputs:\n" : "parameters:\n");
+        for (int i = 0; i <= MAX_NAMES / 2; i++) {
+            append(&text, "  n%d_%d: 0\n", section, i);
+        }
+    }
+    expect_says(refusal(text.items), "more names than the limit");
+}
