@@ -24,6 +24,15 @@ static void check_progress(Run *run) {
     }
 }
 
+/* Logged events have a limit of their own. */
+static void check_budget(Run *run) {
+    if ((double)(++run->instant.count - run->result.events) > run_inner_budget(run)) {
+        status_end(run, SALTUS_FAILED,
+                   "the limit of %.0f steps is reached, by %.0f switches that log no event",
+                   run->settings.max_steps, run_inner_budget(run));
+    }
+}
+
 void instant_open(Run *run, const char *located_by) {
     Instant *instant = &run->instant;
     instant->located_by = located_by;
@@ -32,6 +41,7 @@ void instant_open(Run *run, const char *located_by) {
     instant->move.valid = instant->unsettled = instant->acted = false;
     instant->torn = instant->vouched = -1;
     check_progress(run);
+    check_budget(run);
     if (run->conditions_stale) {
         queue_catch_up(run);
     }

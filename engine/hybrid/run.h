@@ -141,6 +141,7 @@ typedef struct {
     LIST(Pending) queue;
     int round, reversals;
     double opened_at;
+    int64_t count;  /* of instants in this run */
     int repeats;    /* of instants at that time */
     bool acted;     /* it is the start, or an action has changed something */
     int vouched;    /* a guard whose rate counts whatever its band, or -1 */
@@ -280,6 +281,11 @@ static inline void run_prelude(const Run *run) {
 
 static inline Watch *run_watch(const Run *run, int guard) {
     return &run->watches[run->stage->mode->guards[guard].surface];
+}
+
+/* One step can hold any amount of work, so a limit on steps also limits what is done inside. */
+static inline double run_inner_budget(const Run *run) {
+    return 100 * run->settings.max_steps;
 }
 
 static inline bool run_solver_finds_roots(const Run *run) {

@@ -273,6 +273,6 @@ static bool search_piece(Search *search, double left, double right, int depth) {
 }
 
 bool scan_curved(Scan *scan, double from, double to) {
-    Search search = {scan, 0, 0, smaller(1e9, 100 * scan->run->settings.max_steps)};
+    Search search = {scan, 0, 0, smaller(1e9, run_inner_budget(scan->run))};
     return search_piece(&search, from, to, 0);
 }

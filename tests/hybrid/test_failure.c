@@ -167,3 +167,18 @@ Test(failure, too_many_waiting_actions) {
     expect_message(run, "1000000 actions are waiting");
     outcome_free(run);
 }
+
+Test(failure, the_step_limit_bounds_switches_inside_a_step) {
+    Outcome *run = outcome_open("states: {x: 0}\n"
+                                "flow: {x: 1}\n"
+                                "events: {never: {when: 'sin(floor(x)) > 2'}}\n"
+                                "run: {until: 1e6}\n",
+                                PAIRINGS[0]);
+    cr_assert(saltus_run_tune(run->run, "max_steps", 20, NULL));
+    saltus_run_to_end(run->run);
+    run->result = saltus_run_result(run->run);
+    expect_status(run, SALTUS_FAILED);
+    expect_message(run, "2000 switches");
+    expect_near(run, "end", run->result->t, 2001, 1);
+    outcome_free(run);
+}

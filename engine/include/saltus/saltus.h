@@ -152,7 +152,7 @@ SALTUS_API bool saltus_run_choose(saltus_run *run, const char *key, const char *
 
 /* Keys: "from", "until", "rtol", "atol", "step", "max_step", "sample", and
  *   "max_events"  stop after so many logged events
- *   "max_steps"   fail after so many steps
+ *   "max_steps"   fail after so many steps, or 100 times as many switches that log no event
  *   "tighten"     a factor on every tolerance
  *   "profile"     if not 0, measure locate_seconds and each event's residual */
 SALTUS_API bool saltus_run_tune(saltus_run *run, const char *key, double value,
