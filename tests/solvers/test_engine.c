@@ -100,3 +100,29 @@ Test(engine, the_scale_of_the_values_does_not_matter) {
         saltus_model_free(model);
     }
 }
+
+static void expect_hit_at(const char *trigger, double t) {
+    char text[512];
+    snprintf(text, sizeof text,
+             HEUN_EULER "states: {x: 0, hit: -1}\nflow: {x: 1, hit: 0}\n"
+                        "events: {e: {when: '%s', set: {hit: t}}}\n"
+                        "run: {until: 99, step: 33, native: off}\n",
+             trigger);
+    saltus_model *model = load(text);
+    FOR_SOLVERS(solver, SALTUS_SOLVER_ROOTS, 0) {
+        expect_final(model, solver->info.name, "sundials", "hit", t, 1e-10);
+    }
+    saltus_model_free(model);
+}
+
+Test(engine, the_scale_of_a_guard_does_not_matter_to_sundials, .timeout = 60) {
+    expect_hit_at("1e-170*(x - 5) >= 0", 5);
+    expect_hit_at("exp(100*(x - 5)) >= 1", 5);
+    expect_hit_at("exp(1000*(5 - x)) <= 1", 5);
+    expect_hit_at("1e306*(x - 5) >= 0", 5);
+}
+
+/* The guard has no value between 4.99 and 5.01, where the first secant lands. */
+Test(engine, sundials_searches_across_a_gap_in_a_guard, .timeout = 60) {
+    expect_hit_at("x - 5 + 1e-6*sqrt((x - 5)^2 - 1e-4) >= 0", 5.01);
+}

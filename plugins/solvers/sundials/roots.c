@@ -7,6 +7,10 @@
  * must not underflow. */
 #define SIGNED_ZERO 1e-150
 
+/* It also divides values, and multiplies them by times. An overflow there loses the root, or makes
+ * the search endless. */
+#define GREATEST_VALUE 1e100
+
 enum { NO_DIRECTION_YET = 2 };
 
 bool roots_init(Roots *roots, int count) {
@@ -54,6 +58,20 @@ static double settle_zero(Roots *roots, int i) {
     return side->at_root || side->start == roots->directions[i] ? side->start * SIGNED_ZERO : 0;
 }
 
+/* A NaN between the ends of a bracket would make the search endless, so it keeps the last side. */
+static double settle_undefined(const Side *side) {
+    int sign = side->start ? side->start : side->end;
+    return sign ? sign * SIGNED_ZERO : NAN;
+}
+
+static double within_safe_range(double g) {
+    double size = fabs(g);
+    return copysign(size < SIGNED_ZERO      ? SIGNED_ZERO
+                    : size < GREATEST_VALUE ? size
+                                            : GREATEST_VALUE,
+                    g);
+}
+
 int roots_evaluate(Roots *roots, Driver *driver, double local, const double *y, double *g) {
     const saltus_problem *problem = driver->problem;
     if (problem->roots(problem->host, driver_time(driver, local), y, g) != SALTUS_DONE) {
@@ -68,9 +86,14 @@ int roots_evaluate(Roots *roots, Driver *driver, double local, const double *y, 
         side->start = new_step ? side->end : side->start;
         if (g[i] == 0) {
             g[i] = settle_zero(roots, i);
-        } else if (new_step) {
-            side->end = g[i] > 0 ? 1 : -1;
-            side->at_root = false;
+        } else if (isnan(g[i])) {
+            g[i] = settle_undefined(side);
+        } else {
+            g[i] = within_safe_range(g[i]);
+            if (new_step) {
+                side->end = g[i] > 0 ? 1 : -1;
+                side->at_root = false;
+            }
         }
     }
     return 0;
