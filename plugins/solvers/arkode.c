@@ -64,6 +64,7 @@ static int flow(double t, N_Vector y, N_Vector f, void *self) {
         return 0;
     }
     stages->latest_slope = vector_data(f);
+    arkode->base.iterate_time = t;
     return !driver_flow(self, t, vector_data(y), vector_data(f));
 }
 
@@ -91,8 +92,8 @@ static int root_functions(double t, N_Vector y, double *g, void *self) {
 static int update_matrix(double t, N_Vector y, N_Vector f, SUNMatrix matrix, SUNMatrix mass,
                          sunbooleantype may_reuse, sunbooleantype *is_current, double gamma,
                          void *self, N_Vector spare1, N_Vector spare2, N_Vector spare3) {
-    (void)f, (void)matrix, (void)mass, (void)spare1, (void)spare2, (void)spare3;
-    return integrator_update_matrix(self, t, y, gamma, may_reuse, is_current);
+    (void)f, (void)matrix, (void)mass, (void)may_reuse, (void)spare1, (void)spare2, (void)spare3;
+    return integrator_update_matrix(self, t, y, gamma, is_current);
 }
 
 /* ---- Stepping ---- */
@@ -232,8 +233,7 @@ static bool set_up_implicit(Arkode *arkode, ARKodeButcherTable table) {
            !ARKStepSetPostprocessStageFn(memory, note_stage) &&
            !ARKStepSetMaxConvFails(memory, MOST_FAILURES) &&
            !ARKStepSetMaxNonlinIters(memory, fixed ? FIXED_STEP_ITERATIONS : ITERATIONS) &&
-           (!fixed ||
-            (!ARKStepSetLSetupFrequency(memory, 1) && !ARKStepSetJacEvalFrequency(memory, 1)));
+           (!fixed || !ARKStepSetLSetupFrequency(memory, 1));
 }
 
 static bool dry_run(Arkode *arkode) {

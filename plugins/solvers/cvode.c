@@ -33,8 +33,8 @@ static int root_functions(double t, N_Vector y, double *g, void *self) {
 static int update_matrix(double t, N_Vector y, N_Vector f, SUNMatrix matrix,
                          sunbooleantype may_reuse, sunbooleantype *is_current, double gamma,
                          void *self, N_Vector spare1, N_Vector spare2, N_Vector spare3) {
-    (void)f, (void)matrix, (void)spare1, (void)spare2, (void)spare3;
-    return integrator_update_matrix(self, t, y, gamma, may_reuse, is_current);
+    (void)f, (void)matrix, (void)may_reuse, (void)spare1, (void)spare2, (void)spare3;
+    return integrator_update_matrix(self, t, y, gamma, is_current);
 }
 
 static saltus_outcome begin(Driver *driver, double h) {

@@ -15,12 +15,12 @@ typedef struct Ida {
     Recorder history;            /* the modified divided differences seen so far, lowest first */
     double steps[HIGHEST_ORDER]; /* the sizes of the last steps, latest first */
     Noise noise;
-    double *weights; /* IDA's */
 } Ida;
 
 static int residual(double t, N_Vector y, N_Vector rates, N_Vector result, void *self) {
     Driver *driver = self;
     double *r = vector_data(result);
+    ((Integrator *)self)->iterate_time = t;
     if (!driver_flow(driver, t, vector_data(y), r)) {
         return 1;
     }
@@ -41,12 +41,11 @@ static int root_functions(double t, N_Vector y, N_Vector rates, double *g, void 
 static int weigh(N_Vector y, N_Vector weights, void *self) {
     Ida *ida = self;
     const Driver *driver = &ida->base.driver;
-    ida->weights = vector_data(weights);
     integrator_weights(y, weights, self);
-    if (noise_exceeds(&ida->noise, driver->problem, ida->weights)) {
+    if (noise_exceeds(&ida->noise, driver->problem, ida->base.weights)) {
         noise_estimate(&ida->noise, &ida->base.newton, driver_time(driver, driver->reached),
                        vector_data(y));
-        noise_cap(&ida->noise, driver->problem, ida->weights);
+        noise_cap(&ida->noise, driver->problem, ida->base.weights);
     }
     return 0;
 }
@@ -62,7 +61,7 @@ static int update_matrix(double t, double shift, N_Vector y, N_Vector rates, N_V
     if (!flag) {
         /* The step under way may be the one that needs the cap. */
         noise_estimate(&ida->noise, &base->newton, driver_time(&base->driver, t), vector_data(y));
-        noise_cap(&ida->noise, base->driver.problem, ida->weights);
+        noise_cap(&ida->noise, base->driver.problem, ida->base.weights);
     }
     return flag;
 }

@@ -126,3 +126,41 @@ Test(engine, the_scale_of_a_guard_does_not_matter_to_sundials, .timeout = 60) {
 Test(engine, sundials_searches_across_a_gap_in_a_guard, .timeout = 60) {
     expect_hit_at("x - 5 + 1e-6*sqrt((x - 5)^2 - 1e-4) >= 0", 5.01);
 }
+
+static void expect_of_newton_solvers(const char *text, double x, double margin) {
+    const char *const solvers[] = {"auto", "cvode-bdf", "ida", "ode23tb"};
+    saltus_model *model = load(text);
+    for (size_t i = 0; i < sizeof solvers / sizeof *solvers; i++) {
+        expect_final(model, solvers[i], "henon", "x", x, margin);
+    }
+    saltus_model_free(model);
+}
+
+/* For x' = 1 - K exp(-a t) x from 0, x tends to t - (log(K/a) + Euler's constant)/a. */
+Test(engine, a_state_moves_once_its_stiffness_has_faded) {
+    expect_of_newton_solvers("states: {x: 0}\nflow: {x: 1 - 1e12*exp(-5*t)*x}\n"
+                             "run: {until: 20, native: off}\n",
+                             20 - (log(1e12 / 5) + 0.5772156649015329) / 5, 1e-5);
+    expect_of_newton_solvers("states: {x: 1}\n"
+                             "flow: {x: -1e12*exp(-50*t)*(x - cos(t)) - sin(t)}\n"
+                             "run: {until: 10, native: off}\n",
+                             cos(10), 1e-5);
+}
+
+/* The exchange keeps every entry of the Jacobian large, and steps of one size keep the matrix.
+ * The hold is gone before the push, a smooth step at 5.6, sets in. */
+Test(engine, stiffness_may_fade_behind_a_faster_exchange) {
+    expect_of_newton_solvers(
+        "states: {x: 1, y: 1}\n"
+        "define: {hold: 1e9/(1 + exp(50*(t - 5))), push: 1/(1 + exp(50*(5.6 - t)))}\n"
+        "flow: {x: 1e10*(y - x) - hold*(x - 1) + push, y: 1e10*(x - y) - hold*(y - 1) + push}\n"
+        "run: {until: 10, max_step: 0.05, native: off}\n",
+        5.4, 1e-5);
+}
+
+/* The Jacobian starts at -5e149. With r = sqrt(x), t = -2 (r + log(1 - r)). */
+Test(engine, a_state_leaves_a_point_where_the_jacobian_is_huge) {
+    expect_of_newton_solvers("states: {x: 1e-300}\nflow: {x: 1 - sqrt(x)}\n"
+                             "run: {until: 2*log(2) - 1, native: off}\n",
+                             0.25, 1e-5);
+}

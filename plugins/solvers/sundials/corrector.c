@@ -18,7 +18,7 @@ typedef struct Equation {
     double tolerance;
 } Equation;
 
-/* Leaves the equation's defect in `update`. False where the flow is undefined. */
+/* Leaves the equation's defect in `defect`. False where the flow is undefined. */
 static inline bool find_defect(Corrector *corrector, const Equation *equation) {
     Driver *driver = &corrector->integrator->driver;
     double *y = vector_data(equation->y);
@@ -29,26 +29,32 @@ static inline bool find_defect(Corrector *corrector, const Equation *equation) {
     corrector->undefined = !driver_flow(driver, equation->t, y, f);
     for (int i = 0; i < driver->size; i++) {
         double offset = equation->offset_factor * vector_data(equation->offset)[i];
-        corrector->update[i] = equation->gamma * f[i] - (offset + equation->correction[i]);
+        corrector->defect[i] = equation->gamma * f[i] - (offset + equation->correction[i]);
     }
     return !corrector->undefined;
 }
 
-/* Applies the update and returns its norm. The scale makes up for a matrix with an old gamma. */
+/* Applies the update and returns its norm, or NaN if there is none. The scale makes up for a matrix
+ * with an old gamma. */
 static inline double improve(Corrector *corrector, const Equation *equation) {
     int size = corrector->integrator->driver.size;
+    const double *update = corrector->defect;
     double scale = 1;
     if (corrector->update_matrix) {
-        newton_solve(&corrector->integrator->newton, corrector->update);
+        corrector->integrator->iterate_time = equation->t;
+        if (!integrator_solve(corrector->integrator, corrector->defect, corrector->update)) {
+            return NAN;
+        }
+        update = corrector->update;
         scale = 2 * corrector->matrix_gamma / (corrector->matrix_gamma + equation->gamma);
     }
     for (int i = 0; i < size; i++) {
-        equation->correction[i] += scale * corrector->update[i];
+        equation->correction[i] += scale * update[i];
     }
-    return scale * accuracy_norm(size, corrector->update, equation->weights);
+    return scale * accuracy_norm(size, update, equation->weights);
 }
 
-/* Starts from a defect that is already in `update`. */
+/* Starts from a defect that is already in `defect`. */
 static bool converges(Corrector *corrector, const Equation *equation) {
     double before = 0;
     for (int iteration = 1;; iteration++) {
@@ -60,7 +66,7 @@ static bool converges(Corrector *corrector, const Equation *equation) {
         if (change * (corrector->rate < 1 ? corrector->rate : 1) <= equation->tolerance) {
             return true;
         }
-        bool diverges = iteration > 1 && change > DIVERGENCE * before;
+        bool diverges = isnan(change) || (iteration > 1 && change > DIVERGENCE * before);
         if (diverges || iteration == MOST_ITERATIONS || !find_defect(corrector, equation)) {
             return false;
         }
@@ -127,5 +133,6 @@ void corrector_init(Corrector *corrector, Integrator *integrator) {
                                         .ops = (SUNNonlinearSolver_Ops)&operations,
                                         .sunctx = integrator->context},
                              .integrator = integrator,
-                             .update = vector_data(pool_take(&integrator->vectors))};
+                             .defect = vector_data(pool_take(&integrator->vectors))};
+    corrector->update = vector_data(pool_take(&integrator->vectors));
 }

@@ -15,10 +15,10 @@ typedef struct Corrector {
     double matrix_gamma;                /* the gamma that the matrix was made with */
     double rate;                        /* of convergence */
     bool undefined;                     /* the last attempt failed on the flow */
-    double *update;
+    double *defect, *update;
 } Corrector;
 
-/* Takes one vector from the integrator's pool. */
+/* Takes two vectors from the integrator's pool. */
 void corrector_init(Corrector *corrector, Integrator *integrator);
 
 #endif

@@ -5,19 +5,114 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* SUNDIALS 6.4 cannot clear a stop time. */
 #define NO_STOP (DBL_MAX / 4)
 
-enum { USUAL_VECTORS = 40, HEADROOM = 120 * 1024 };
+/* The part of the tolerance that a step may lose to an outdated matrix. */
+#define NEGLIGIBLE 0.1
+
+enum { USUAL_VECTORS = 40, HEADROOM = 120 * 1024, MOST_RENEWALS = 12 };
 
 void integrator_release(Integrator *integrator) {
     roots_release(&integrator->roots);
     newton_release(&integrator->newton);
+    free(integrator->later_jacobian);
     pool_release(&integrator->vectors);
     if (integrator->context) {
         SUNContext_Free(&integrator->context);
     }
+}
+
+/* Whether `left` of an equation's defect would cost its unknown more than a little of the
+ * tolerance. An algebraic equation has no such scale, but for the defect it began with. */
+static bool matters(const Integrator *integrator, int row, double left, double defect) {
+    return row < integrator->driver.problem->differential
+               ? left * integrator->weights[row] > NEGLIGIBLE * integrator->shift
+               : left > NEGLIGIBLE * fabs(defect);
+}
+
+/* True if it may be the Jacobian that keeps the update small, as on a stiff step. */
+static bool is_damped(const Integrator *integrator, const double *defect, const double *update) {
+    int states = integrator->driver.problem->differential;
+    for (int i = 0; i < states; i++) {
+        double absorbed = fabs(defect[i]) - 2 * integrator->shift * fabs(update[i]);
+        if (matters(integrator, i, absorbed, defect[i])) {
+            return true;
+        }
+    }
+    return states < integrator->driver.size;
+}
+
+static void linearise_after(Integrator *integrator, const double *update) {
+    const Driver *driver = &integrator->driver;
+    const saltus_problem *problem = driver->problem;
+    double *y = driver->scratch;
+    for (int i = 0; i < driver->size; i++) {
+        y[i] = vector_data(integrator->y)[i] + update[i];
+    }
+    problem->jacobian(problem->host, driver_time(driver, integrator->iterate_time), y,
+                      integrator->later_jacobian, NULL);
+}
+
+/* Finds the defect that an update leaves because the Jacobian has changed. True if it matters. */
+static bool leaves_defect(const Integrator *integrator, const double *defect, const double *update,
+                          double *restrict left) {
+    const saltus_pattern *pattern = integrator->driver.problem->pattern;
+    const double *later = integrator->later_jacobian;
+    const double *factored = integrator->newton.jacobian;
+    memset(left, 0, (size_t)pattern->size * sizeof *left);
+    for (int column = 0; column < pattern->size; column++) {
+        double move = integrator->gamma * update[column];
+        for (int k = pattern->starts[column]; k < pattern->starts[column + 1]; k++) {
+            left[pattern->rows[k]] += (later[k] - factored[k]) * move;
+        }
+    }
+    for (int i = 0; i < pattern->size; i++) {
+        if (matters(integrator, i, fabs(left[i]), defect[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Rehearses two iterations on the linearised flow. What the matrix holds back stays in the defect
+ * while the rest dies away, so it shows even where no entry of the Jacobian has changed much. */
+static bool is_outdated(Integrator *integrator, const double *defect, const double *update) {
+    double *second = integrator->driver.scratch;
+    linearise_after(integrator, update);
+    if (!leaves_defect(integrator, defect, update, second)) {
+        return false;
+    }
+    newton_solve(&integrator->newton, second);
+    return leaves_defect(integrator, defect, second, second + integrator->driver.size);
+}
+
+static void renew_matrix(Integrator *integrator) {
+    double *outdated = integrator->newton.jacobian;
+    integrator->newton.jacobian = integrator->later_jacobian;
+    integrator->later_jacobian = outdated;
+    integrator->factored = newton_factor(&integrator->newton, integrator->shift, integrator->gamma);
+}
+
+/* SUNDIALS takes a small update for convergence, and a small correction for a small error. A matrix
+ * that is stiffer than the flow gives both, whatever the defect, so the first update is checked. */
+bool integrator_solve(Integrator *integrator, const double *defect, double *update) {
+    bool checked = integrator->checked_time == integrator->iterate_time;
+    integrator->checked_time = integrator->iterate_time;
+    for (int renewals = 0; integrator->factored == SALTUS_DONE; renewals++) {
+        for (int i = 0; i < integrator->driver.size; i++) {
+            update[i] = defect[i];
+        }
+        newton_solve(&integrator->newton, update);
+        if (checked || renewals == MOST_RENEWALS || !is_damped(integrator, defect, update) ||
+            !is_outdated(integrator, defect, update)) {
+            return true;
+        }
+        renew_matrix(integrator);
+    }
+    return false;
 }
 
 static SUNMatrix_ID matrix_kind(SUNMatrix matrix) {
@@ -40,13 +135,8 @@ static int direct_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_
                         double tolerance) {
     (void)matrix;
     (void)tolerance;
-    const Integrator *integrator = solver->content;
-    if (integrator->factored != SALTUS_DONE) {
-        return SUNLS_LUFACT_FAIL;
-    }
-    vector_store(b, vector_data(x));
-    newton_solve(&integrator->newton, vector_data(x));
-    return SUNLS_SUCCESS;
+    bool solved = integrator_solve(solver->content, vector_data(b), vector_data(x));
+    return solved ? SUNLS_SUCCESS : SUNLS_LUFACT_FAIL;
 }
 
 static bool add_direct_solver(Integrator *integrator) {
@@ -57,7 +147,10 @@ static bool add_direct_solver(Integrator *integrator) {
         .content = integrator, .ops = (SUNMatrix_Ops)&matrix, .sunctx = integrator->context};
     integrator->direct = (struct _generic_SUNLinearSolver){
         .content = integrator, .ops = (SUNLinearSolver_Ops)&direct, .sunctx = integrator->context};
-    return newton_init(&integrator->newton, integrator->driver.problem);
+    const saltus_problem *problem = integrator->driver.problem;
+    size_t entries = (size_t)problem->pattern->starts[problem->size];
+    integrator->later_jacobian = calloc(entries + 1, sizeof *integrator->later_jacobian);
+    return newton_init(&integrator->newton, problem) && integrator->later_jacobian;
 }
 
 /* SUNDIALS prints or crashes when one of its own small allocations fails. They all fit in this. */
@@ -105,21 +198,25 @@ saltus_outcome integrator_failure(const Integrator *integrator, bool undefined) 
 }
 
 int integrator_weights(N_Vector y, N_Vector weights, void *self) {
-    accuracy_weigh(self, vector_data(y), vector_data(weights));
+    Integrator *integrator = self;
+    integrator->weights = vector_data(weights);
+    accuracy_weigh(&integrator->driver, vector_data(y), integrator->weights);
     return 0;
 }
 
 /* A shorter step may mend a singular matrix, which a positive result asks for. */
 int integrator_factor(Integrator *integrator, double shift, double gamma) {
+    integrator->shift = shift;
+    integrator->gamma = gamma;
+    integrator->checked_time = NAN;
     integrator->factored = newton_factor(&integrator->newton, shift, gamma);
     return integrator->factored == SALTUS_NO_MEMORY ? -1 : integrator->factored != SALTUS_DONE;
 }
 
+/* SUNDIALS would reuse a Jacobian for 50 steps, in which the step can grow past the whole run. */
 int integrator_update_matrix(Integrator *integrator, double t, N_Vector y, double gamma,
-                             sunbooleantype may_reuse, sunbooleantype *is_current) {
-    if (!may_reuse) {
-        newton_linearise(&integrator->newton, &integrator->driver, t, vector_data(y), NULL);
-    }
-    *is_current = !may_reuse;
+                             sunbooleantype *is_current) {
+    newton_linearise(&integrator->newton, &integrator->driver, t, vector_data(y), NULL);
+    *is_current = SUNTRUE;
     return integrator_factor(integrator, 1, gamma);
 }

@@ -21,6 +21,7 @@ typedef struct Integrator {
     void *memory;
     VectorPool vectors;
     N_Vector y;
+    double *weights; /* those of SUNDIALS */
     Roots roots;
 
     double stop_time;    /* as SUNDIALS has it; NaN if that is unknown */
@@ -29,6 +30,10 @@ typedef struct Integrator {
     /* SUNDIALS wants a matrix and a solver. The numbers of both are in `newton`. */
     Newton newton;
     saltus_outcome factored; /* by the last factorisation */
+    double shift, gamma;     /* of that factorisation */
+    double iterate_time;     /* the local time of the iterate `y`; the flow's callback sets it */
+    double checked_time;     /* where the matrix was last checked; NaN for a new one */
+    double *later_jacobian;  /* to check it against */
     struct _generic_SUNMatrix matrix;
     struct _generic_SUNLinearSolver direct;
 } Integrator;
@@ -50,10 +55,13 @@ bool integrator_choose_stop(Integrator *integrator, double stop);
 /* Why a step failed; `undefined` says that SUNDIALS blames the flow. */
 saltus_outcome integrator_failure(const Integrator *integrator, bool undefined);
 
+/* Newton's update of the iterate `y` for its defect. False if no matrix could be factored. */
+bool integrator_solve(Integrator *integrator, const double *defect, double *update);
+
 /* Callbacks, and bodies for them. */
 int integrator_weights(N_Vector y, N_Vector weights, void *self);
 int integrator_factor(Integrator *integrator, double shift, double gamma);
 int integrator_update_matrix(Integrator *integrator, double t, N_Vector y, double gamma,
-                             sunbooleantype may_reuse, sunbooleantype *is_current);
+                             sunbooleantype *is_current);
 
 #endif
