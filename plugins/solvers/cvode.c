@@ -114,12 +114,29 @@ static void release(Driver *driver) {
     integrator_release(&cvode->base);
 }
 
+/* CVODE is content if GMRES reduces the residual at all. The update is then too small, which passes
+ * for convergence and for a small error. */
+static int solve_fully(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector b,
+                       double tolerance) {
+    int flag = SUNLinSolSolve_SPGMR(solver, matrix, x, b, tolerance);
+    return flag == SUNLS_RES_REDUCED ? SUNLS_CONV_FAIL : flag;
+}
+
+static bool attach_krylov(Cvode *cvode) {
+    Integrator *base = &cvode->base;
+    cvode->krylov = SUNLinSol_SPGMR(base->y, SUN_PREC_NONE, KRYLOV_DIMENSION, base->context);
+    if (!cvode->krylov) {
+        return false;
+    }
+    cvode->krylov->ops->solve = solve_fully;
+    return !CVodeSetLinearSolver(base->memory, cvode->krylov, NULL) &&
+           !SUNLinSolInitialize(cvode->krylov);
+}
+
 static bool attach_iteration(Cvode *cvode, int formula) {
     Integrator *base = &cvode->base;
     if (formula == CV_BDF && !base->driver.problem->jacobian) {
-        cvode->krylov = SUNLinSol_SPGMR(base->y, SUN_PREC_NONE, KRYLOV_DIMENSION, base->context);
-        return cvode->krylov && !CVodeSetLinearSolver(base->memory, cvode->krylov, NULL) &&
-               !SUNLinSolInitialize(cvode->krylov);
+        return attach_krylov(cvode);
     }
     corrector_init(&cvode->corrector, base);
     return !CVodeSetNonlinearSolver(base->memory, &cvode->corrector.solver) &&

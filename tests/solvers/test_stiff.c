@@ -90,3 +90,54 @@ Test(stiff, unknowns_can_be_left_out_of_error_control) {
     cr_expect_float_eq(rig.y[0], 1.0 / 11, 1e-7);
     rig_close(&rig);
 }
+
+enum { ROD_CELLS = 1000 };
+
+static saltus_outcome conduct_heat(void *host, double t, const double *u, double *f) {
+    (void)host, (void)t;
+    for (int i = 0; i < ROD_CELLS; i++) {
+        double neighbours = (i > 0 ? u[i - 1] : 0) + (i + 1 < ROD_CELLS ? u[i + 1] : 0);
+        f[i] = (ROD_CELLS + 1) * (ROD_CELLS + 1) * (neighbours - 2 * u[i]);
+    }
+    return SALTUS_DONE;
+}
+
+/* The sum of the rod's two slowest modes. */
+static double rod_temperature(int cell, double t) {
+    double sum = 0;
+    for (int mode = 1; mode <= 2; mode++) {
+        double angle = mode * M_PI / (ROD_CELLS + 1);
+        double rate = pow(2 * (ROD_CELLS + 1) * sin(angle / 2), 2);
+        sum += sin((cell + 1) * angle) * exp(-rate * t) / mode;
+    }
+    return sum;
+}
+
+/* On a long step, GMRES runs out of iterations far from the solution. */
+Test(stiff, bdf_takes_no_unfinished_krylov_solution) {
+    double u[ROD_CELLS], rates[ROD_CELLS], atol[ROD_CELLS];
+    for (int i = 0; i < ROD_CELLS; i++) {
+        u[i] = rod_temperature(i, 0);
+        atol[i] = 1e-3;
+    }
+    conduct_heat(NULL, 0, u, rates);
+    saltus_problem problem = {.size = ROD_CELLS,
+                              .differential = ROD_CELLS,
+                              .rtol = 1e-3,
+                              .atol = atol,
+                              .flow = conduct_heat};
+    const saltus_solver *solver = rig_solver("cvode-bdf");
+    const char *refusal = NULL;
+    void *instance = solver->create(&problem, (const double[]){5}, &refusal);
+    cr_assert_eq(solver->restart(instance, &(saltus_start){0, u, rates, true}), SALTUS_DONE);
+    saltus_step step = {0};
+    while (step.end < 0.1) {
+        cr_assert_eq(solver->step(instance, 0.1, &step), SALTUS_DONE);
+    }
+    double worst = 0;
+    for (int i = 0; i < ROD_CELLS; i++) {
+        worst = fmax(worst, fabs(step.y_end[i] - rod_temperature(i, 0.1)));
+    }
+    cr_expect_lt(worst, 5e-3, "%g", worst);
+    solver->destroy(instance);
+}
