@@ -15,22 +15,24 @@
 #define MOST_FACTOR 5.0
 #define SAFETY 0.8
 
-enum { MOST_REJECTIONS = 60, VECTOR_COUNT = 10 };
+enum { MOST_REJECTIONS = 60, VECTOR_COUNT = 11 };
 
 typedef struct Rosenbrock {
     Driver driver;
     Newton newton;
-    double h;             /* the next step to try */
-    double *y, *trial;    /* at the step's start, and at a stage or its end */
-    double *f0, *f1, *f2; /* the flow at its start, middle and end */
-    double *k1, *k2, *k3; /* the stages */
-    double *dfdt, *weights;
+    double h;                  /* the next step to try */
+    double *y, *trial;         /* at the step's start, and at a stage or its end */
+    double *f0, *f1, *f2;      /* the flow at its start, middle and end */
+    double *k1, *k2, *k3;      /* the stages */
+    double *dfdt, *later_dfdt; /* at its start and end */
+    double *weights;
 } Rosenbrock;
 
 static saltus_outcome begin(Driver *driver, double h) {
     Rosenbrock *self = (Rosenbrock *)driver;
     memcpy(self->y, driver->y, (size_t)driver->size * sizeof(double));
     memcpy(self->f0, driver->rates, (size_t)driver->size * sizeof(double));
+    newton_linearise(&self->newton, driver, 0, self->y, self->dfdt);
     self->h = h;
     return SALTUS_DONE;
 }
@@ -67,10 +69,28 @@ static double estimate_error(Rosenbrock *self, double h) {
                       2 * (self->k1[i] - self->f0[i]) + h * GAMMA * self->dfdt[i];
     }
     newton_solve(&self->newton, self->k3);
+    double *error = self->driver.scratch;
     for (int i = 0; i < n; i++) {
-        self->k3[i] = h / 6 * (self->k1[i] - 2 * self->k2[i] + self->k3[i]);
+        error[i] = h / 6 * (self->k1[i] - 2 * self->k2[i] + self->k3[i]);
     }
-    return accuracy_norm(n, self->k3, self->weights);
+    return accuracy_norm(n, error, self->weights);
+}
+
+/* If the stiffness fades within the step, the matrix holds back the stages and the error estimate
+ * alike. The last stage then leaves a defect that another iteration would not even halve. */
+static bool was_held_back(Rosenbrock *self, double h) {
+    Driver *driver = &self->driver;
+    double *first = driver->scratch;
+    double *second = first + driver->size;
+    newton_look_ahead(&self->newton, driver, driver->reached + h, self->trial, self->later_dfdt);
+    newton_defect_left(&self->newton, h * GAMMA, self->k3, first);
+    double before = accuracy_norm(driver->size, first, self->weights);
+    if (h * before <= 1) {
+        return false;
+    }
+    newton_solve(&self->newton, first);
+    newton_defect_left(&self->newton, h * GAMMA, first, second);
+    return 2 * accuracy_norm(driver->size, second, self->weights) > before;
 }
 
 static void accept(Rosenbrock *self, double h, double end) {
@@ -84,7 +104,9 @@ static void accept(Rosenbrock *self, double h, double end) {
         polynomial_row(dense, 2)[i] = bend;
         driver->y_reported[i] = self->y[i] = self->trial[i];
         self->f0[i] = self->f2[i];
+        self->dfdt[i] = self->later_dfdt[i];
     }
+    newton_move_on(&self->newton);
     driver->reached = driver->reported = end;
 }
 
@@ -99,12 +121,14 @@ static saltus_outcome attempt(Rosenbrock *self, double h, double *error) {
         return SALTUS_UNDEFINED;
     }
     *error = estimate_error(self, h);
+    if (*error <= 1 && was_held_back(self, h)) {
+        *error = INFINITY;
+    }
     return SALTUS_DONE;
 }
 
 static saltus_outcome advance(Driver *driver, double stop) {
     Rosenbrock *self = (Rosenbrock *)driver;
-    newton_linearise(&self->newton, driver, driver->reached, self->y, self->dfdt);
     accuracy_weigh(driver, self->y, self->weights);
     double room = stop - driver->reached;
     for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
@@ -149,9 +173,9 @@ static void *create(const saltus_problem *problem, const double *options, const 
         driver_destroy(self);
         return NULL;
     }
-    double **others[VECTOR_COUNT - 1] = {&self->trial, &self->f0,   &self->f1,
-                                         &self->f2,    &self->k1,   &self->k2,
-                                         &self->k3,    &self->dfdt, &self->weights};
+    double **others[VECTOR_COUNT - 1] = {&self->trial,      &self->f0,     &self->f1, &self->f2,
+                                         &self->k1,         &self->k2,     &self->k3, &self->dfdt,
+                                         &self->later_dfdt, &self->weights};
     for (size_t k = 1; k < VECTOR_COUNT; k++) {
         *others[k - 1] = self->y + k * n;
     }

@@ -128,7 +128,7 @@ Test(engine, sundials_searches_across_a_gap_in_a_guard, .timeout = 60) {
 }
 
 static void expect_of_newton_solvers(const char *text, double x, double margin) {
-    const char *const solvers[] = {"auto", "cvode-bdf", "ida", "ode23tb"};
+    const char *const solvers[] = {"auto", "cvode-bdf", "ida", "ode23tb", "ode23s"};
     saltus_model *model = load(text);
     for (size_t i = 0; i < sizeof solvers / sizeof *solvers; i++) {
         expect_final(model, solvers[i], "henon", "x", x, margin);
@@ -156,6 +156,15 @@ Test(engine, stiffness_may_fade_behind_a_faster_exchange) {
         "flow: {x: 1e10*(y - x) - hold*(x - 1) + push, y: 1e10*(x - y) - hold*(y - 1) + push}\n"
         "run: {until: 10, max_step: 0.05, native: off}\n",
         5.4, 1e-5);
+}
+
+/* Nothing at the start warns against a step over the whole run. */
+Test(engine, stiffness_may_fade_within_one_step) {
+    expect_of_newton_solvers(
+        "states: {x: 1}\n"
+        "flow: {x: 1e9*(1 - x)/(1 + exp(50*(t - 5))) + 1/(1 + exp(50*(7 - t)))}\n"
+        "run: {until: 10, native: off}\n",
+        4, 1e-5);
 }
 
 /* The Jacobian starts at -5e149. With r = sqrt(x), t = -2 (r + log(1 - r)). */

@@ -7,6 +7,7 @@
 typedef struct Newton {
     const saltus_problem *problem;
     double *jacobian, *matrix; /* in the order of the pattern */
+    double *later;             /* J further on, to check the matrix against */
     int *diagonal;             /* where in that order each diagonal entry is */
     saltus_lu *lu;
 } Newton;
@@ -18,6 +19,15 @@ void newton_release(Newton *newton);
 /* Evaluates J at a local time, and dF/dt unless dfdt is NULL. */
 void newton_linearise(Newton *newton, const Driver *driver, double local, const double *y,
                       double *dfdt);
+
+/* The same into `later`, which newton_move_on makes the J of the next factorisation. */
+void newton_look_ahead(Newton *newton, const Driver *driver, double local, const double *y,
+                       double *dfdt);
+void newton_move_on(Newton *newton);
+
+/* gamma*(later - J)*update: the defect that an update leaves because J has changed. */
+void newton_defect_left(const Newton *newton, double gamma, const double *update,
+                        double *restrict left);
 
 /* Factors shift*D - gamma*J, where D is the identity on the differential unknowns and else 0. */
 saltus_outcome newton_factor(Newton *newton, double shift, double gamma);

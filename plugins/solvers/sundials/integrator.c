@@ -5,7 +5,6 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* SUNDIALS 6.4 cannot clear a stop time. */
 #define NO_STOP (DBL_MAX / 4)
@@ -18,7 +17,6 @@ enum { USUAL_VECTORS = 40, HEADROOM = 120 * 1024, MOST_RENEWALS = 12 };
 void integrator_release(Integrator *integrator) {
     roots_release(&integrator->roots);
     newton_release(&integrator->newton);
-    free(integrator->later_jacobian);
     pool_release(&integrator->vectors);
     if (integrator->context) {
         SUNContext_Free(&integrator->context);
@@ -47,29 +45,18 @@ static bool is_damped(const Integrator *integrator, const double *defect, const 
 
 static void linearise_after(Integrator *integrator, const double *update) {
     const Driver *driver = &integrator->driver;
-    const saltus_problem *problem = driver->problem;
     double *y = driver->scratch;
     for (int i = 0; i < driver->size; i++) {
         y[i] = vector_data(integrator->y)[i] + update[i];
     }
-    problem->jacobian(problem->host, driver_time(driver, integrator->iterate_time), y,
-                      integrator->later_jacobian, NULL);
+    newton_look_ahead(&integrator->newton, driver, integrator->iterate_time, y, NULL);
 }
 
 /* Finds the defect that an update leaves because the Jacobian has changed. True if it matters. */
 static bool leaves_defect(const Integrator *integrator, const double *defect, const double *update,
-                          double *restrict left) {
-    const saltus_pattern *pattern = integrator->driver.problem->pattern;
-    const double *later = integrator->later_jacobian;
-    const double *factored = integrator->newton.jacobian;
-    memset(left, 0, (size_t)pattern->size * sizeof *left);
-    for (int column = 0; column < pattern->size; column++) {
-        double move = integrator->gamma * update[column];
-        for (int k = pattern->starts[column]; k < pattern->starts[column + 1]; k++) {
-            left[pattern->rows[k]] += (later[k] - factored[k]) * move;
-        }
-    }
-    for (int i = 0; i < pattern->size; i++) {
+                          double *left) {
+    newton_defect_left(&integrator->newton, integrator->gamma, update, left);
+    for (int i = 0; i < integrator->driver.size; i++) {
         if (matters(integrator, i, fabs(left[i]), defect[i])) {
             return true;
         }
@@ -90,9 +77,7 @@ static bool is_outdated(Integrator *integrator, const double *defect, const doub
 }
 
 static void renew_matrix(Integrator *integrator) {
-    double *outdated = integrator->newton.jacobian;
-    integrator->newton.jacobian = integrator->later_jacobian;
-    integrator->later_jacobian = outdated;
+    newton_move_on(&integrator->newton);
     integrator->factored = newton_factor(&integrator->newton, integrator->shift, integrator->gamma);
 }
 
@@ -147,10 +132,7 @@ static bool add_direct_solver(Integrator *integrator) {
         .content = integrator, .ops = (SUNMatrix_Ops)&matrix, .sunctx = integrator->context};
     integrator->direct = (struct _generic_SUNLinearSolver){
         .content = integrator, .ops = (SUNLinearSolver_Ops)&direct, .sunctx = integrator->context};
-    const saltus_problem *problem = integrator->driver.problem;
-    size_t entries = (size_t)problem->pattern->starts[problem->size];
-    integrator->later_jacobian = calloc(entries + 1, sizeof *integrator->later_jacobian);
-    return newton_init(&integrator->newton, problem) && integrator->later_jacobian;
+    return newton_init(&integrator->newton, integrator->driver.problem);
 }
 
 /* SUNDIALS prints or crashes when one of its own small allocations fails. They all fit in this. */

@@ -33,7 +33,6 @@ typedef struct Integrator {
     double shift, gamma;     /* of that factorisation */
     double iterate_time;     /* the local time of the iterate `y`; the flow's callback sets it */
     double checked_time;     /* where the matrix was last checked; NaN for a new one */
-    double *later_jacobian;  /* to check it against */
     struct _generic_SUNMatrix matrix;
     struct _generic_SUNLinearSolver direct;
 } Integrator;
