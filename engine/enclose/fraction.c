@@ -1,6 +1,7 @@
 #include "enclose/fraction.h"
 
 #include "enclose/decimal.h"
+#include "enclose/memory.h"
 
 /* Anything larger is not expanded, and becomes an atom as it stands. */
 enum { MOST_TERMS = 200, GREATEST_DEGREE = 32, MOST_BITS = 20000 };
@@ -14,9 +15,13 @@ static void clear_context(void *ring) {
     fmpq_mpoly_ctx_clear(((Ring *)ring)->context);
 }
 
+/* FLINT grows a result through copies of its pointers and stores them only when it is done, so
+ * after an abandoned operation a polynomial may point to freed memory. */
 static void clear_poly(void *resource) {
     OwnedPoly *owned = resource;
-    fmpq_mpoly_clear(&owned->poly, owned->ring->context);
+    if (!memory_abandoned_an_operation()) {
+        fmpq_mpoly_clear(&owned->poly, owned->ring->context);
+    }
 }
 
 Ring *ring_create(Prover *prover) {

@@ -11,9 +11,11 @@ static void *(*inner_malloc)(size_t);
 static void *(*inner_calloc)(size_t, size_t);
 static void *(*inner_realloc)(void *, size_t);
 static _Thread_local Arena *escape;
+static _Thread_local bool abandoned;
 
 static void *checked(void *memory) {
     if (!memory && escape) {
+        abandoned = true;
         arena_exhausted(escape);
     }
     return memory;
@@ -37,7 +39,24 @@ static void install(void) {
     __flint_set_memory_functions(checked_malloc, checked_calloc, checked_realloc, inner_free);
 }
 
-void memory_escape_to(Arena *arena) {
+Arena *memory_enter(Arena *arena) {
     pthread_once(&installed, install);
+    Arena *outer = escape;
     escape = arena;
+    return outer;
+}
+
+void memory_leave(Arena *scratch, Arena *outer) {
+    escape = NULL;
+    if (abandoned) {
+        flint_cleanup(); /* its list of spare integers may claim room that it did not get */
+    }
+    arena_destroy(scratch);
+    flint_cleanup(); /* this thread's caches, which nothing else would free */
+    abandoned = false;
+    escape = outer;
+}
+
+bool memory_abandoned_an_operation(void) {
+    return abandoned;
 }

@@ -5,7 +5,13 @@
 
 #include "base/arena.h"
 
-/* For the calling thread. NULL restores FLINT's own behaviour. */
-void memory_escape_to(Arena *arena);
+/* For the calling thread. Returns the arena of the proof whose callback this is in, or NULL. */
+Arena *memory_enter(Arena *arena);
+
+/* Frees a proof's `scratch`, and undoes the memory_enter that returned `outer`. */
+void memory_leave(Arena *scratch, Arena *outer);
+
+/* Whether the proof was left from inside FLINT, whose result may then be half written. */
+bool memory_abandoned_an_operation(void);
 
 #endif

@@ -133,11 +133,9 @@ static void answer_call(void *context) {
 
 static Answer prove(const Request *request, Arena *results) {
     Call call = {.request = request, .results = results};
-    memory_escape_to(results);
+    Arena *outer = memory_enter(results);
     bool finished = arena_try(results, answer_call, &call);
-    memory_escape_to(NULL);
-    arena_destroy(call.scratch);
-    flint_cleanup(); /* this thread's caches, which nothing else would free */
+    memory_leave(call.scratch, outer);
     return finished ? call.answer : (Answer){0};
 }
 
