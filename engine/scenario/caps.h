@@ -8,6 +8,8 @@ enum {
     MAX_NESTING = 32,
     MAX_ENTRIES = 500000, /* of one list or map */
     MAX_MARKS = 8000000,  /* line ends, separators, brackets and operators of a scenario */
+    MAX_FREE_GAP = 4000,  /* blanks and line ends in a row that any number of words may follow */
+    MAX_GAP_GIB = 8,      /* the length of a longer gap times the words after it */
     MAX_ALIAS_MIB = 16,   /* the text that all aliases stand for */
     MAX_EXPRESSION_DEPTH = 1000,
     MAX_CELLS = 20000000, /* of a CSV file */

@@ -309,6 +309,31 @@ static const Item *read_stream(Builder *builder) {
     return root;
 }
 
+/* After each word of a scalar, libyaml wipes a buffer as large as the longest gap in it so far. */
+static void check_gaps(const Builder *builder) {
+    const Source *source = builder->source;
+    int longest = 0;
+    int start = 0;
+    int64_t wiped = 0;
+    for (int at = 0, gap = 0; at < source->length; at++) {
+        if (is_blank(source->text[at])) {
+            gap++;
+            continue;
+        }
+        if (gap > longest) {
+            longest = gap;
+            start = at - gap;
+        }
+        wiped += gap > 0 && longest > MAX_FREE_GAP ? longest : 0;
+        gap = 0;
+    }
+    if (wiped > (int64_t)MAX_GAP_GIB * 1024 * MIB) {
+        refuse(builder->reader, builder->fixed ? *builder->fixed : source_position(source, start),
+               "%d blanks and line ends in a row would make the rest too slow to read; keep to %d",
+               longest, MAX_FREE_GAP);
+    }
+}
+
 /* Counting marks bounds the number of values and terms before any time goes into parsing them.
  * libyaml takes quadratic time over tag directives. */
 static void check_cost(const Builder *builder) {
@@ -325,6 +350,7 @@ static void check_cost(const Builder *builder) {
                    "scenarios have no YAML tags; remove the %%TAG line");
         }
     }
+    check_gaps(builder);
 }
 
 static const Item *read_source(Reader *reader, const Source *source, const Position *fixed) {

@@ -75,6 +75,28 @@ Test(limits, nesting_is_capped) {
     }
 }
 
+static const char *description_with_gap(const char *opening, const char *blank, const char *word,
+                                        int words) {
+    Text text = {0};
+    append(&text, DECAY UNTIL "description: %sa", opening);
+    repeat(&text, blank, 200000);
+    repeat(&text, word, words);
+    append(&text, "%s", *opening == '"' ? "\"" : "");
+    return text.items;
+}
+
+Test(limits, a_long_gap_may_not_come_before_many_words) {
+    const char *const forms[][3] = {
+        {"", " ", " b"}, {"", "\n", " b\n\n"}, {"\"", "\t", " b"}, {"|\n ", "\n", " b\n"}};
+    for (size_t i = 0; i < COUNT(forms); i++) {
+        const char *const *form = forms[i];
+        expect_says(refusal(description_with_gap(form[0], form[1], form[2], 60000)),
+                    "blanks and line ends in a row");
+        cr_expect_eq(load(description_with_gap(form[0], form[1], form[2], 3))->info.description[0],
+                     'a');
+    }
+}
+
 Test(limits, aliases_cannot_multiply_without_end) {
     Text text = {0};
     append(&text, "a0: &a0 [1, 2]\n");
