@@ -124,7 +124,8 @@ static void read_scalar(Builder *builder, Item *item) {
     const char *text = (const char *)builder->event.data.scalar.value;
     size_t length = builder->event.data.scalar.length;
     yaml_scalar_style_t style = builder->event.data.scalar.style;
-    if (style == YAML_DOUBLE_QUOTED_SCALAR_STYLE && escapes_control(text, length)) {
+    bool has_escapes = style == YAML_DOUBLE_QUOTED_SCALAR_STYLE;
+    if (has_escapes && escapes_control(text, length)) {
         refuse(builder->reader, item->where,
                "a backslash here stands for a control character; use single quotes");
     }
@@ -132,7 +133,7 @@ static void read_scalar(Builder *builder, Item *item) {
     item->folded = builder->event.end_mark.line > builder->event.start_mark.line;
     bool empty = item->plain && (!length || !strcmp(text, "~") || !strcmp(text, "null"));
     item->kind = empty ? ITEM_EMPTY : ITEM_TEXT;
-    item->text = yaml_text_restore(builder->reader->scratch, text, length);
+    item->text = yaml_text_restore(builder->reader->scratch, text, length, has_escapes);
     item->weight += (int)length;
 }
 

@@ -2,11 +2,14 @@
 
 #include "scenario/unicode.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-/* U+1FFFE: libyaml takes it for an ordinary character, and no Source holds it. */
-static const char DISGUISE[] = "\xf0\x9f\xbf\xbe";
-enum { DISGUISE_BYTES = sizeof DISGUISE - 1, MARKED = 1 };
+/* U+1FFFE and U+2FFFE: libyaml takes them for ordinary characters, and no Source holds them. */
+static const char COMMA[] = "\xf0\x9f\xbf\xbe";
+static const char BACKSLASH[] = "\xf0\xaf\xbf\xbe";
+enum { DISGUISE_BYTES = sizeof COMMA - 1, MARKED_COMMA = 1, MARKED_BACKSLASH = 2 };
+enum { UNIT_BYTES = sizeof "ud83c" - 1, HIGH_SURROGATES = 0xd800, LOW_SURROGATES = 0xdc00 };
 
 /* Marks the commas between matching parentheses that have no YAML syntax between them. In a
  * comment or between quotes the mark does no harm, so there is no need to know where those are. */
@@ -19,11 +22,44 @@ static size_t mark_commas(char *text, int length) {
             closed = opening++ ? closed : at;
         } else if (text[at] == '(' && opening > 0 && --opening == 0) {
             for (char *c = text + at; (c = memchr(c, ',', (size_t)(text + closed - c)));) {
-                *c = MARKED;
+                *c = MARKED_COMMA;
                 marked++;
             }
         } else if (opening > 0 && strchr("[]{}:#\"'", text[at])) {
             opening = 0;
+        }
+    }
+    return marked;
+}
+
+/* How far the escaped UTF-16 unit at `text` is into a block of surrogates, or -1. */
+static int surrogate_at(const char *text, const char *backslash, int block) {
+    size_t lead = strlen(backslash);
+    if (strncmp(text, backslash, lead) != 0 || text[lead] != 'u') {
+        return -1;
+    }
+    char digits[UNIT_BYTES] = "";
+    memcpy(digits, text + lead + 1, strnlen(text + lead + 1, UNIT_BYTES - 1));
+    long offset = strtol(digits, NULL, 16) - block;
+    return offset >= 0 && offset < 0x400 ? (int)offset : -1;
+}
+
+/* The character that a pair of escapes at `text` stands for, or 0. */
+static uint32_t pair_at(const char *text, const char *backslash) {
+    int high = surrogate_at(text, backslash, HIGH_SURROGATES);
+    int low = high < 0
+                  ? -1
+                  : surrogate_at(text + strlen(backslash) + UNIT_BYTES, backslash, LOW_SURROGATES);
+    return low < 0 ? 0 : 0x10000 + (uint32_t)(high << 10 | low);
+}
+
+/* JSON escapes a character beyond U+FFFF as two surrogates, which libyaml refuses. */
+static size_t mark_pairs(char *text) {
+    size_t marked = 0;
+    for (char *c = text; (c = strchr(c, '\\')); c++) {
+        if (pair_at(c, "\\")) {
+            c[0] = c[1 + UNIT_BYTES] = MARKED_BACKSLASH;
+            marked += 2;
         }
     }
     return marked;
@@ -46,14 +82,15 @@ char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
     char *text = arena_string(arena, source->text, (size_t)source->length);
     replace_harmless_tabs(text, source);
     size_t marked = mark_commas(text, source->length);
+    marked += mark_pairs(text);
     *length = (size_t)source->length + marked * (DISGUISE_BYTES - 1);
     if (marked == 0) {
         return text;
     }
     char *prepared = arena_alloc(arena, *length + 1, 1);
     for (char *out = prepared; *text; text++) {
-        if (*text == MARKED) {
-            out = stpcpy(out, DISGUISE);
+        if (*text == MARKED_COMMA || *text == MARKED_BACKSLASH) {
+            out = stpcpy(out, *text == MARKED_COMMA ? COMMA : BACKSLASH);
         } else {
             *out++ = *text;
         }
@@ -61,14 +98,24 @@ char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
     return prepared;
 }
 
-char *yaml_text_restore(Arena *arena, const char *scalar, size_t length) {
+static bool is_disguise(const char *text, const char *disguise) {
+    return *text == *disguise && strncmp(text, disguise, DISGUISE_BYTES) == 0;
+}
+
+char *yaml_text_restore(Arena *arena, const char *scalar, size_t length, bool has_escapes) {
     char *text = arena_alloc(arena, length + 1, 1);
     char *out = text;
-    for (size_t at = 0; at < length;) {
-        bool disguised = scalar[at] == DISGUISE[0] && length - at >= DISGUISE_BYTES &&
-                         memcmp(scalar + at, DISGUISE, DISGUISE_BYTES) == 0;
-        *out++ = disguised ? ',' : scalar[at];
-        at += disguised ? DISGUISE_BYTES : 1;
+    for (const char *at = scalar; at < scalar + length;) {
+        uint32_t code = has_escapes && is_disguise(at, BACKSLASH) ? pair_at(at, BACKSLASH) : 0;
+        if (code) {
+            out += utf8_encode(code, out);
+            at += 2 * (DISGUISE_BYTES + UNIT_BYTES);
+        } else if (is_disguise(at, COMMA) || is_disguise(at, BACKSLASH)) {
+            *out++ = is_disguise(at, COMMA) ? ',' : '\\';
+            at += DISGUISE_BYTES;
+        } else {
+            *out++ = *at++;
+        }
     }
     return text;
 }
@@ -100,6 +147,7 @@ static const char *remedy(const char *problem, const char *context) {
         {"',' or ']'", "separate entries with commas, and close every '[' and '('"},
         {"unexpected ':'", "put a space after the colon"},
         {"escape character", "use single quotes around text with backslashes"},
+        {"Unicode character escape", "write the character itself"},
         {"quoted scalar", "close the quotes"},
         {"cannot start any token", "put the text in quotes"},
         {"block scalar", "put text that starts with '>' or '|' in quotes, and write |x| as abs(x)"},

@@ -5,11 +5,11 @@
 #include "scenario/source.h"
 
 /* The text for libyaml, with the same lines and columns. Commas between parentheses are disguised,
- * so that {x: max(a, b)} is one entry. */
+ * so that {x: max(a, b)} is one entry, and so are the backslashes of JSON's surrogate pairs. */
 char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length);
 
-/* A copy of a scalar with its commas back. */
-char *yaml_text_restore(Arena *arena, const char *scalar, size_t length);
+/* A copy of a scalar without disguises. It `has_escapes` if it was between double quotes. */
+char *yaml_text_restore(Arena *arena, const char *scalar, size_t length, bool has_escapes);
 
 /* The cause and the remedy of libyaml's `problem`. It may move `where` to the likely place.
  * `context` may be NULL; `opened` is where that construct starts. */

@@ -60,6 +60,24 @@ Test(forms, json_is_a_scenario_too) {
                               "\"flow\":{\"x\":\"max(x, 0)\"},\"run\":{\"until\":1}}"));
 }
 
+/* As Python's json.dumps writes U+1F3C0 and U+1D703. */
+Test(forms, json_escapes_large_characters_in_pairs) {
+    const Scenario *s = load("{\"name\": \"(a, \\ud83c\\udfc0\\uD83C\\uDFC0)\","
+                             "\"states\": {\"\\ud835\\udf03\": 2}, \"flow\": {\"𝜃\": 0},"
+                             "\"run\": {\"until\": 1}}");
+    cr_expect_str_eq(s->info.name, "(a, 🏀🏀)");
+    cr_expect_eq(initial_value(s, "𝜃"), 2);
+}
+
+Test(forms, pairs_of_escapes_count_only_between_double_quotes) {
+    const Scenario *s = load("name: '\\ud83c\\udfc0' # \\ud83c\\udfc0\n"
+                             "description: \"\\\\ud83c\\\\udfc0\"\n" DECAY UNTIL);
+    cr_expect_str_eq(s->info.name, "\\ud83c\\udfc0");
+    cr_expect_str_eq(s->info.description, "\\ud83c\\udfc0");
+    expect_says(refusal("{name: \"\\ud83c\\udfc0\", a: *b}"), ":1:27: no anchor");
+    expect_says(refusal("name: \"\\ud83c\"\n"), "write the character itself");
+}
+
 Test(forms, calls_need_no_quotes_in_braces_and_brackets) {
     const Scenario *s = load("name: sad :( (a, b) # (c,\n"
                              "parameters: {a: max(1, min(2, - 3)), b: [if(a > 0, 2, 0), max(3,\n"
