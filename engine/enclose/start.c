@@ -1,5 +1,6 @@
 #include "enclose/start.h"
 
+#include "enclose/algebra.h"
 #include "enclose/freeze.h"
 #include "enclose/symbols.h"
 
@@ -19,11 +20,33 @@ static bool has_initial_value(const Scenario *scenario, int slot) {
                                        : kind != VARIABLE_TIME && kind != VARIABLE_DERIVATIVE;
 }
 
+/* Algebra can show that sqrt(0.3 - 3*0.1) has a value, where balls cannot. It also cancels what
+ * has none, as in 0*(1/0), so each operation is tried on its simplified arguments. */
+static bool is_defined_exactly(Moment *moment, Node exact) {
+    Prover *prover = moment->prover;
+    bool defined = symbols_closed(prover, exact);
+    NodeList parts = symbols_parts(moment->arena, prover, exact);
+    for (int k = 0; k < parts.count && defined; k++) {
+        Term term = *graph_term(prover->graph, parts.items[k]);
+        Node args[3] = {NO_NODE, NO_NODE, NO_NODE};
+        for (int i = 0; i < op_arity(term.op); i++) {
+            Node simple = algebra_simplify(prover, term.args[i]);
+            args[i] = simple == NO_NODE ? term.args[i] : simple;
+        }
+        Node part = op_arity(term.op) ? graph_rebuild(prover->graph, term, args) : parts.items[k];
+        defined = arb_is_finite(evaluate(moment->values, part).range);
+    }
+    return defined;
+}
+
 static void put_expression(Moment *moment, int slot, Node node) {
     node =
         freeze_literally(moment, node == NO_NODE ? graph_constant(moment->prover->graph, 0) : node);
     Form form = evaluate(moment->values, node);
-    moment_put(moment, slot, form, form.rough ? NO_NODE : moment_exact(moment, node));
+    Node exact = form.rough ? NO_NODE : moment_exact(moment, node);
+    bool defined =
+        exact != NO_NODE && (arb_is_finite(form.range) || is_defined_exactly(moment, exact));
+    moment_put(moment, slot, form, defined ? exact : NO_NODE);
 }
 
 static Moment *moment_of_seeds(Arena *parent, Prover *prover, Box box, bool derivatives) {

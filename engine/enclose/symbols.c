@@ -44,6 +44,12 @@ int symbols_size(Prover *prover, Node node) {
     return prover->walk->order.count;
 }
 
+NodeList symbols_parts(Arena *arena, Prover *prover, Node node) {
+    int count = symbols_size(prover, node);
+    Node *parts = arena_copy(arena, prover->walk->order.items, (size_t)count, sizeof(Node));
+    return (NodeList){parts, count, count};
+}
+
 bool symbols_mention(Prover *prover, Node node, int first, int last) {
     int count = symbols_size(prover, node);
     for (int i = 0; i < count; i++) {

@@ -18,6 +18,9 @@ Node symbols_replace(Prover *prover, Node node, Node variable, Node value);
 
 int symbols_size(Prover *prover, Node node);
 
+/* The node and all that it depends on, arguments first. */
+NodeList symbols_parts(Arena *arena, Prover *prover, Node node);
+
 /* Whether it reads a variable with an index from `first` to `last`. */
 bool symbols_mention(Prover *prover, Node node, int first, int last);
 

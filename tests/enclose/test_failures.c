@@ -126,3 +126,27 @@ Test(failures, where_an_ordinary_run_rests_or_slides_nothing_else_is_claimed) {
         proof_free(proof);
     }
 }
+
+/* In doubles d is not 0 and the tangent is finite, so all of these load. */
+static Proof from_initial_value(const char *value) {
+    return attempt((Settings){.precision = 64},
+                   "parameters: {d: 3*0.1 - 0.3}\nstates: {x: %s}\nflow: {x: 0}\nrun: {until: 1}",
+                   value);
+}
+
+Test(failures, algebra_does_not_cancel_an_undefined_initial_value) {
+    static const char *const undefined[] = {"(1/d)*d", "tan(pi/2)/tan(pi/2)", "0*log(d)",
+                                            "tan(pi/2)^0", "asin(1 + 1e-40) - asin(1 + 1e-40)"};
+    for (size_t i = 0; i < sizeof undefined / sizeof *undefined; i++) {
+        Proof proof = from_initial_value(undefined[i]);
+        assert_reason(proof, "undefined");
+        proof_free(proof);
+    }
+    static const char *const ones[] = {"1 + sqrt(3*0.1 - 0.3)", "1e-40/(3*0.1 - 0.3 + 1e-40)"};
+    for (size_t i = 0; i < sizeof ones / sizeof *ones; i++) {
+        Proof proof = from_initial_value(ones[i]);
+        assert_reason(proof, "");
+        EXPECT_HOLDS(final_value(proof, "x"), 0, "1");
+        proof_free(proof);
+    }
+}
