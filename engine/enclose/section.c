@@ -108,6 +108,30 @@ static bool timer_repeats(const Dynamics *dynamics, const Event *event, const No
     return ball_sign(since) == prover->direction;
 }
 
+static bool value_repeats(Prover *prover, Node node, Node later) {
+    return algebra_equal(prover, node,
+                         symbols_replace(prover, node, prover->slots[TIME_SLOT], later));
+}
+
+static bool is_smooth_in(Op op, int argument) {
+    return op == OP_NEG || op == OP_SQUARE || op == OP_SIN || op == OP_COS || op == OP_ADD ||
+           op == OP_SUB || op == OP_MUL || (op == OP_DIV && argument == 0);
+}
+
+/* Algebra cancels log(9 - t) - log(9 - t), which has no value in later periods. So whatever decides
+ * where an expression is smooth must repeat as well. */
+static bool expression_repeats(Arena *arena, Prover *prover, Node root, Node later) {
+    bool repeats = value_repeats(prover, root, later);
+    NodeList parts = symbols_parts(arena, prover, root);
+    for (int k = 0; k < parts.count && repeats; k++) {
+        Term term = *graph_term(prover->graph, parts.items[k]);
+        for (int i = 0; i < op_arity(term.op) && repeats; i++) {
+            repeats = is_smooth_in(term.op, i) || value_repeats(prover, term.args[i], later);
+        }
+    }
+    return repeats;
+}
+
 bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shift) {
     Prover *prover = dynamics->attempt->prover;
     const Scenario *scenario = prover->scenario;
@@ -122,7 +146,7 @@ bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shif
     bool repeats = true;
     for (int i = 0; i < roots.count && repeats; i++) {
         Node root = symbols_substitute(prover, roots.items[i], lasting);
-        repeats = algebra_equal(prover, root, symbols_replace(prover, root, time, later));
+        repeats = expression_repeats(dynamics->attempt->arena, prover, root, later);
     }
     for (int m = 0; m < scenario->info.mode_count; m++) {
         for (int i = 0; i < scenario->modes[m].event_count && repeats; i++) {

@@ -67,6 +67,22 @@ Test(periodic, a_forced_model_must_repeat_with_its_section) {
     proof_free(proof);
 }
 
+Test(periodic, a_forcing_must_stay_defined) {
+    static const char model[] = "states: {x: 0}\nflow: {x: cos(2*t) - x + %s}\n"
+                                "events: {section: {every: pi}}\nrun: {until: 1}";
+    static const char *const ending[] = {"0*log(100 - t)", "(t - 100)/(t - 100)",
+                                         "sqrt(100 - t) - sqrt(100 - t)"};
+    for (size_t i = 0; i < sizeof ending / sizeof *ending; i++) {
+        Proof proof = attempt(on_section, model, ending[i]);
+        assert_reason(proof, "no-orbit");
+        proof_free(proof);
+    }
+    Proof proof = attempt(on_section, model, "0*log(2 + sin(4*t/2))/(2 + cos(2*t)^2)");
+    assert_events(proof, "section ");
+    EXPECT_HOLDS(final_value(proof, "x"), 1e-15, "0.2");
+    proof_free(proof);
+}
+
 Test(periodic, no_orbit_is_claimed_where_there_is_none) {
     static const char *const flows[] = {"{x: y, y: -x}", "{x: y, y: -x - y}", "{x: 1, y: 1}",
                                         "{x: y, y: -x + 1e-20*y^3}"};
