@@ -23,6 +23,9 @@ static void read_literal(fmpz_t mantissa, fmpz_t exponent, const char *text) {
         fmpz_set_str(exponent, text + 1 + (text[1] == '+'), 10);
     }
     fmpz_sub_ui(exponent, exponent, (ulong)decimals);
+    if (fmpz_is_zero(mantissa)) { /* only then may the exponent be of any size */
+        fmpz_zero(exponent);
+    }
 }
 
 static bool literal_rational(fmpq_t value, const char *text) {

@@ -2,6 +2,7 @@
 #include "support/random.h"
 
 #include <criterion/criterion.h>
+#include <string.h>
 
 static void clean_up(Arena *arena) {
     arena_destroy(arena);
@@ -102,5 +103,23 @@ Test(arithmetic, a_fraction_is_written_only_if_that_is_exact) {
     fmpq_set_si(value, 1, 1 << 30);
     cr_expect_null(decimal_exact(arena, value, 17));
     fmpq_clear(value);
+    clean_up(arena);
+}
+
+Test(arithmetic, zero_is_exact_and_cheap_whatever_its_exponent) {
+    enum { LENGTH = 100000 };
+    Arena *arena = arena_create();
+    Graph *graph = graph_create(arena, false);
+    char *text = memset(arena_alloc(arena, LENGTH, 1), '9', LENGTH);
+    text[0] = '0';
+    text[1] = 'e';
+    Node zero = graph_literal(graph, text, LENGTH, 0);
+    fmpq_t value;
+    fmpq_init(value);
+    cr_assert(decimal_rational(value, graph, zero) && fmpq_is_zero(value));
+    fmpq_clear(value);
+    arb_ptr x = balls(arena, 1);
+    decimal_enclose(x, graph, zero, 64);
+    cr_expect(arb_is_zero(x));
     clean_up(arena);
 }
