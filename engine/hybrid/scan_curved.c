@@ -178,18 +178,20 @@ typedef struct {
 static Piece judge_piece(const Scan *scan, double left, double right, int depth) {
     Run *run = scan->run;
     const Jet *jet = output(run, scan->guard);
-    double radius = 0.5 * (right - left);
-    bool moves = load_inputs(run, scan->guard, left + radius, radius, true);
+    /* The middle is rounded, and the bounds must still reach both ends. */
+    double middle = left + 0.5 * (right - left);
+    double radius = larger(middle - left, right - middle);
+    bool moves = load_inputs(run, scan->guard, middle, radius, true);
     expand(run, scan->guard, 0, 1);
     unsigned trouble = jet->trouble;
     Interval slope = trouble ? (Interval){-1, 1} : jet->terms[1];
     Piece piece = {judge(scan, jet->terms[0], slope), trouble & INTERVAL_BROKEN, moves};
     if (trouble & INTERVAL_OUTSIDE_DOMAIN &&
         (depth < DOMAIN_HALVINGS || isnan(value_at(run, scan->guard, right)) ||
-         isnan(value_at(run, scan->guard, left + radius)))) {
+         isnan(value_at(run, scan->guard, middle)))) {
         piece.verdict = PIECE_UNKNOWN;
     } else if (piece.verdict == PIECE_UNKNOWN && !trouble) {
-        piece.verdict = judge_by_model(scan, left + radius, radius);
+        piece.verdict = judge_by_model(scan, middle, radius);
     }
     return piece;
 }

@@ -182,6 +182,23 @@ Test(detection, every_crossing_between_many_poles_and_cuts) {
     }
 }
 
+/* A state near zero is rounded far more finely than the time at which it gets there. */
+Test(detection, poles_and_cuts_between_two_adjacent_times) {
+    const char *text = "states: {x: cos(0.1), y: sin(0.1)}\n"
+                       "flow: {x: -y, y: x}\n"
+                       "events:\n"
+                       "  angle: {crossing: 'atan2(y, x) - 3'}\n"
+                       "  slope: {crossing: y/x - 1}\n"
+                       "  inverse: {crossing: 1/y - 2}\n"
+                       "run: {until: 100*pi}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_count(run, "angle", 50);
+        expect_count(run, "slope", 100);
+        expect_count(run, "inverse", 100);
+    }
+}
+
 Test(detection, features_finer_than_the_tolerance) {
     const char *text = "tables: {spike: {points: [[1, 0], [1.001, 1000], [1.002, 0]]}}\n"
                        "parameters: {n: 0}\n"
