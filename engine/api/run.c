@@ -56,9 +56,10 @@ void saltus_run_free(saltus_run *run) {
 void saltus_run_reset(saltus_run *run) {
     run->prepared = run->started = false;
     run->stage = NULL;
-    run->message[0] = run->solver_names[0] = '\0';
+    run->message[0] = run->warning[0] = run->solver_names[0] = '\0';
     run->recording.silenced = false;
     run->result = (saltus_result){.message = run->message,
+                                  .warning = run->warning,
                                   .mode = run->scenario->info.start_mode,
                                   .values = run->final_values,
                                   .zeno_time = NAN,

@@ -4,6 +4,7 @@
 #include "hybrid/driver.h"
 #include "hybrid/problem.h"
 #include "hybrid/reading.h"
+#include "hybrid/refine.h"
 #include "hybrid/schedule.h"
 #include "hybrid/sides.h"
 #include "hybrid/stage.h"
@@ -191,7 +192,7 @@ static void forget_last_run(Run *run) {
     run->root_calls = 0;
     run->t = run->due = run->settings.from;
     run->recording.next_sample = 1;
-    run->recording.last_row = run->recording.traced = -INFINITY;
+    run->recording.last_row = run->recording.latest = -INFINITY;
 }
 
 /* The default atol would drown a model in small units, so there it follows each state's size. */
@@ -246,6 +247,7 @@ void prepare(Run *run) {
     if (find_initial_values(run) && find_settings(run) && choose_direction(run) &&
         find_absolute_tolerances(run) && driver_check_settings(run)) {
         run->result.locator = run->locator.locator->info.name;
+        refine_tolerances(run);
         forget_last_run(run);
         enter_first_mode(run);
     }

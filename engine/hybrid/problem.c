@@ -9,9 +9,6 @@
 /* der(x) as an unknown follows from x, whose own tolerance controls the error. */
 static const double UNCONTROLLED = 1e30;
 
-/* The engine never tightens rtol below this by itself. */
-static const double TIGHTEST_RTOL = 1e-13;
-
 static saltus_outcome flow(void *host, double t, const double *y, double *f) {
     const Stage *stage = host;
     Run *run = stage->run;

@@ -4,6 +4,9 @@
 
 #include "hybrid/run.h"
 
+/* The engine never tightens rtol below this by itself. */
+static const double TIGHTEST_RTOL = 1e-13;
+
 void problem_describe(Stage *stage, Arena *arena);
 
 /* Sets the tolerances to the run's, times `factor`. */

@@ -40,7 +40,7 @@ static void send_row(Run *run, double t, int mode, const double *values, bool tr
     if (listeners->trace && !run->recording.silenced) {
         heed(run, listeners->trace(listeners->trace_user, &sample));
     }
-    run->recording.traced = t;
+    run->recording.latest = t;
     if (!trace_only) {
         run->recording.last_row = t;
     }
@@ -81,7 +81,7 @@ static void send_grid(Run *run, double to) {
         if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
             status_end(run, SALTUS_INTERRUPTED, "interrupted");
         } else if (t > recording->last_row + run_time_grain(run, t)) {
-            send_dense_row(run, larger(t, recording->traced), false);
+            send_dense_row(run, larger(t, recording->latest), false);
         }
     }
 }
@@ -137,6 +137,7 @@ static void send_event(Run *run, const saltus_event *event) {
 
 void record_event(Run *run, const char *name, unsigned classes, int from, bool changes) {
     run->result.events++;
+    run->recording.latest = run->t;
     if (record_wants_events(run)) {
         send_event(run, &(saltus_event){.t = run_user_time(run, run->t),
                                         .name = name,

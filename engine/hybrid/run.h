@@ -2,6 +2,7 @@
 #ifndef SALTUS_HYBRID_RUN_H
 #define SALTUS_HYBRID_RUN_H
 
+#include "expr/layers.h"
 #include "hybrid/polynomial.h"
 #include "hybrid/shared.h"
 #include "model/slide.h"
@@ -175,8 +176,8 @@ typedef struct {
     double *before, *after; /* by column */
     int64_t next_sample;
     double last_row; /* the time up to which rows have been written */
-    double traced;
-    bool silenced; /* a listener has asked to stop */
+    double latest;   /* of any row or event; nothing is dated before it */
+    bool silenced;   /* a listener has asked to stop */
     double callback_seconds;
 } Recording;
 
@@ -194,6 +195,9 @@ struct saltus_run {
     double *initial; /* by variable */
     bool *given;
     Walk *walk;
+    LayerFinder layers;
+    double *needed_atol; /* by place in the walk */
+    int needed_atol_capacity;
 
     /* Rebuilt when the direction or the choice of methods changes. */
     Arena *workshop;
@@ -232,7 +236,7 @@ struct saltus_run {
     Recording recording;
     saltus_result result;
     double *final_values; /* by column */
-    char message[MESSAGE_BYTES];
+    char message[MESSAGE_BYTES], warning[MESSAGE_BYTES];
     char solver_names[SOLVER_NAMES_BYTES];
     atomic_bool interrupted;
 };

@@ -127,6 +127,20 @@ def test_the_summary_stays_short_and_names_the_methods(saltus):
         assert expected in text
 
 
+def test_every_command_warns_of_a_layer_too_thin_to_resolve(saltus):
+    model = saltus.write("""
+        parameters: {width: 1e-30}
+        states: {v: 2}
+        flow: {v: -v/(abs(v) + width)}
+        run: {until: 1}
+    """)
+    words = "turns within 1e-30 of 'v'"
+    assert words in saltus.json("run", model)["warning"]
+    for command in ["run"], ["check"], ["compare"], ["sweep", "--vary", "v=2,3", "-o", "out.csv"]:
+        assert saltus(*command, model).stderr.count(words) == 1
+    assert saltus("run", model, "--set", "width=1e-9").stderr == ""
+
+
 def test_standard_input_and_output(saltus, ball):
     text = saltus("run", "-", "-o", "-", "--until", 1, input=ball.read_text()).stdout
     rows = list(csv.DictReader(io.StringIO(text)))

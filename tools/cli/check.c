@@ -89,6 +89,7 @@ static int try_preparing(const Arguments *given, const saltus_model *model) {
     if (!code) {
         saltus_run_choose(run, "native", "off", NULL); /* checking need not wait for a compiler */
         saltus_run_prepare(run);
+        print_warning(saltus_run_result(run));
         code = complain_of_result(saltus_run_result(run));
     }
     saltus_run_free(run);

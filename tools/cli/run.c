@@ -109,6 +109,7 @@ static int prepare(const Recorder *recorder, saltus_run *run) {
     if (status == SALTUS_REFUSED || ran_out_of_memory(result)) {
         return complain_of_result(result);
     }
+    print_warning(result);
     double rows = result->sample > 0 ? fabs(result->until - result->from) / result->sample : 0;
     if (rows > MOST_ROWS && (recorder->outputs[TRAJECTORY].path || recorder->report)) {
         return complain(EXIT_USAGE,

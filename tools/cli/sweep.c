@@ -20,6 +20,7 @@ static int count_processors(void) {
 
 static int compute(const Sweep *sweep, Crew *crew) {
     Ledger ledger;
+    sweep_warn(sweep);
     interrupt_catch();
     int code = ledger_open(&ledger, sweep, sweep->thread_count);
     if (code) {

@@ -67,6 +67,12 @@ int complain_of_result(const saltus_result *result) {
     }
 }
 
+void print_warning(const saltus_result *result) {
+    if (*result->warning) {
+        complain(0, "warning: %s", result->warning);
+    }
+}
+
 bool ran_out_of_memory(const saltus_result *result) {
     return result->status == SALTUS_FAILED && strcmp(result->message, "out of memory") == 0;
 }

@@ -54,6 +54,7 @@ static int try_given_tolerance(Reference *self, const Arguments *given, bool *co
     if (code || result->status == SALTUS_REFUSED) {
         return code ? code : complain_of_result(result);
     }
+    print_warning(result);
     return arguments_value(given, "--max-steps")
                ? EXIT_OK
                : trial_tune(self->run, "max_steps", 1e4 + 50 * (double)result->steps);

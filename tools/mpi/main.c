@@ -59,6 +59,7 @@ static int lead(const Sweep *sweep, Crew *crew) {
     int rank_count = 1;
     MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
     Ledger ledger;
+    sweep_warn(sweep);
     interrupt_catch();
     int code = ledger_open(&ledger, sweep, rank_count * sweep->thread_count);
     if (!announce(code == EXIT_OK)) {

@@ -59,6 +59,9 @@ void run_json_end(RunJson *record, const saltus_result *result) {
     if (*result->message) {
         json_string(json, "message", result->message);
     }
+    if (*result->warning) {
+        json_string(json, "warning", result->warning);
+    }
     json_number(json, "t", result->t);
     if (result->status == SALTUS_ZENO) {
         json_number(json, "zeno_time", result->zeno_time);

@@ -43,6 +43,15 @@ static int refuse_hopeless(const Sweep *sweep) {
     return code;
 }
 
+void sweep_warn(const Sweep *sweep) {
+    saltus_run *run = NULL;
+    if (create_run(sweep->given, sweep->model, &run) == EXIT_OK) {
+        saltus_run_prepare(run);
+        print_warning(saltus_run_result(run));
+    }
+    saltus_run_free(run);
+}
+
 static void take_fingerprint(Sweep *sweep) {
     static const char *const methods[] = {"--solver", "--locator", "--native", "--max-events",
                                           "--max-steps"};

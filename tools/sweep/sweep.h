@@ -21,6 +21,9 @@ typedef struct {
 int sweep_load(Sweep *sweep, const Arguments *given, int default_threads);
 void sweep_free(Sweep *sweep);
 
+/* Prints the warning, if any, of a run with the scenario's own values. */
+void sweep_warn(const Sweep *sweep);
+
 /* Takes `run` back to its start, with the values of the run of that number. */
 bool sweep_set_run(const Sweep *sweep, saltus_run *run, uint64_t number, saltus_error **error);
 

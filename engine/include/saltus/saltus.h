@@ -214,6 +214,8 @@ typedef struct saltus_result {
     double seconds; /* the simulation alone: no loading, compiling or callbacks */
     double compile_seconds;
     double locate_seconds;
+
+    const char *warning; /* why the results may be wrong whatever the status; empty otherwise */
 } saltus_result;
 
 /* Where the run stands. Valid until the next call on this run. */
