@@ -96,6 +96,8 @@ Node derive_partial(Graph *graph, Node node, int which) {
     case OP_MAX:
         return (term.op == OP_MIN) == (which == 0) ? graph_binary(graph, OP_LESS, a, b)
                                                    : graph_binary(graph, OP_LESS_EQUAL, b, a);
+    case OP_AT_LEAST:
+        return graph_constant(graph, which == 0);
     case OP_MOD:
         return which ? graph_unary(graph, OP_NEG,
                                    graph_unary(graph, OP_FLOOR, graph_binary(graph, OP_DIV, a, b)))

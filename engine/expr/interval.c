@@ -87,7 +87,8 @@ static Interval power(Interval a, Interval b, unsigned *trouble) {
 }
 
 static Interval angle(Interval y, Interval x, unsigned *trouble) {
-    if (holds_zero(y) && x.low <= 0) {
+    bool on_one_edge = y.low == 0 && (y.high == 0 || !signbit(y.low)) && x.high < 0;
+    if (holds_zero(y) && x.low <= 0 && !on_one_edge) {
         return broken((Interval){-M_PI, M_PI}, trouble);
     }
     return corners(OP_ATAN2, y, x);
@@ -127,6 +128,8 @@ Interval interval_apply(Op op, Interval a, Interval b, unsigned *trouble) {
         return monotone(op, a);
     case OP_POW:
         return power(a, b, trouble);
+    case OP_AT_LEAST:
+        return clip((Interval){a.low, fmax(a.high, b.low)}, b.low, INFINITY, trouble);
     case OP_ATAN2:
         return angle(a, b, trouble);
     default:

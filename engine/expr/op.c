@@ -42,6 +42,7 @@ double op_apply(Op op, double a, double b, double c) {
     case OP_MIN:
         return unless_nan(a, b, a < b ? a : b);
     case OP_MAX:
+    case OP_AT_LEAST:
         return unless_nan(a, b, a < b ? b : a);
     case OP_MOD:
         return a - b * floor(a / b);

@@ -50,8 +50,9 @@ typedef enum {
     OP_ATAN2,
     OP_MIN,
     OP_MAX,
-    OP_MOD,  /* a - b*floor(a/b) */
-    OP_LESS, /* > and >= are these with their arguments swapped */
+    OP_AT_LEAST, /* max(a, b) where a falls below a held b only by error, so with a's derivatives */
+    OP_MOD,      /* a - b*floor(a/b) */
+    OP_LESS,     /* > and >= are these with their arguments swapped */
     OP_LESS_EQUAL,
     OP_EQUAL,
     OP_NOT_EQUAL,
@@ -64,6 +65,12 @@ typedef enum {
 
 static inline int op_arity(Op op) {
     return (op >= OP_NEG) + (op >= OP_ADD) + (op >= OP_IF);
+}
+
+/* Whether it has no value for some first arguments. */
+static inline int op_is_partial(Op op) {
+    return op == OP_SQRT || op == OP_POW || op == OP_LOG || op == OP_LOG10 || op == OP_ASIN ||
+           op == OP_ACOS;
 }
 
 static inline int op_reads_table(Op op) {

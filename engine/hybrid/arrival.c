@@ -175,8 +175,26 @@ static void cross_and_run(Run *run, int guard, int direction, const char *locate
     instant_run(run);
 }
 
+/* Solving the equations may put an algebraic unknown back before the pole or the cut that its
+ * dense output has passed. */
+static bool move_past_break(Run *run, const Passage *passage, double to) {
+    const Stage *stage = run->stage;
+    double side = run->frame[stage->mode->guards[passage->guard].side];
+    double from = larger(passage->right, run->t);
+    double reach = smaller(to - from, sqrt(run->settings.rtol) * run->stepping.step.scale);
+    double gap = 0;
+    while (move_and_read(run, from + gap)) {
+        gap = larger(2 * gap, run_time_grain(run, to));
+        if (!stage->algebraic || !(side * stage->readings[passage->guard].value > 0) ||
+            gap >= reach) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A guard that ends at zero, as sqrt(x) does, has reached it. Any other jump is no crossing. */
-static void arrive_at_jump(Run *run, const Passage *passage) {
+static void arrive_at_jump(Run *run, const Passage *passage, double to) {
     const Reading *reading = &run->stage->readings[passage->guard];
     if (passage->direction && run->stepping.ended_at != passage->left) {
         if (!move_and_read(run, larger(passage->left, run->t))) {
@@ -189,7 +207,7 @@ static void arrive_at_jump(Run *run, const Passage *passage) {
             return;
         }
     }
-    if (move_and_read(run, larger(passage->right, run->t))) {
+    if (move_past_break(run, passage, to)) {
         instant_open(run, "boundary");
         run_watch(run, passage->guard)->unknown = run->instant.unsettled = true;
         instant_run(run);
@@ -221,7 +239,7 @@ void arrival_at_passage(Run *run, const Passage *passage, double to) {
     Stage *stage = run->stage;
     double t;
     if (passage->kind == PASSAGE_JUMP) {
-        arrive_at_jump(run, passage);
+        arrive_at_jump(run, passage, to);
         return;
     }
     double from = run->t;
@@ -292,7 +310,7 @@ void arrival_at_solver_roots(Run *run) {
     instant_run(run);
 }
 
-bool arrival_at_stall(Run *run) {
+bool arrival_at_stall(Run *run, bool exactly) {
     const Stage *stage = run->stage;
     if (run->stepping.stalled_at == run->t || !reading_take(run)) {
         return false;
@@ -306,8 +324,10 @@ bool arrival_at_stall(Run *run) {
             reach += 1e3 * run_time_grain(run, run->t) * fabs(reading->rate);
         }
         bool departing = side * reading->rate > 0 || (watch->slack > 0 && run->t < watch->clear_at);
-        if (fabs(side) == 1 && side * reading->value <= reach && !departing &&
-            stage->mode->guards[i].matters[side < 0]) {
+        bool is_there =
+            exactly ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, reading)
+                    : side * reading->value <= reach;
+        if (fabs(side) == 1 && is_there && !departing && stage->mode->guards[i].matters[side < 0]) {
             run->stepping.stalled_at = run->t;
             run->stepping.scanned = false;
             cross_and_run(run, i, (int)-side, "boundary");

@@ -14,7 +14,8 @@ void arrival_at_passage(Run *run, const Passage *passage, double to);
 void arrival_on_schedule(Run *run);
 void arrival_at_solver_roots(Run *run);
 
-/* Where the solver cannot go on: at a guard, if the run is as good as on one. */
-bool arrival_at_stall(Run *run);
+/* Where the solver cannot go on: at a guard, if the run is as good as on one. `exactly` allows
+ * for rounding only, and not for the tolerances. */
+bool arrival_at_stall(Run *run, bool exactly);
 
 #endif

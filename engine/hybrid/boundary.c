@@ -89,6 +89,9 @@ double boundary_side_wanted(Run *run, int guard) {
     if (watch->unknown) {
         watch->on_boundary = starts_on_boundary(run, guard);
     }
+    /* A switch can put it to rest without its rate ever telling, as in max(x, 0)^2. */
+    watch->on_boundary |= reading->value == 0 && !reading_rate_counts(run, reading) &&
+                          reading_departure(run, guard).side == 0;
     if (watch->on_boundary) {
         return departure_side(run, guard, side);
     }

@@ -68,7 +68,8 @@ static bool is_here(const Run *run, const Passage *passage) {
 static bool joins(const Run *run, int index) {
     const Guard *guard = &run->stage->mode->guards[index];
     double side = run->frame[guard->side];
-    if (run_watch(run, index)->crossed || fabs(side) != 1) {
+    /* Beyond a pole or a cut it has changed sides without passing zero. */
+    if (run_watch(run, index)->crossed || run_watch(run, index)->after_break || fabs(side) != 1) {
         return false;
     }
     if (guard->shape == GUARD_CLOCK) {

@@ -2,9 +2,15 @@
 
 #include "hybrid/algebraic.h"
 
+#include <string.h>
+
 /* For a variable that is small throughout, atol counts as at most this part of its size. Else a
  * model in small units would be on all of its boundaries all the time. */
 static const double PEAK_SHARE = 1e-3;
+
+/* Looking ahead goes 16 times as far each time, and at last this part of the run. */
+enum { LOOKS = 9 };
+static const double FARTHEST_LOOK = 1e-4;
 
 enum { FORESEEN_ORDER = 3, LONGEST_FORESEEN = 100000 };
 
@@ -99,6 +105,19 @@ static void read_through_equations(const Run *run) {
     }
 }
 
+/* Next to a pole, or the zero of a square root, the slope makes a band huge although the guard may
+ * be nowhere near zero. */
+static double true_band(const Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    expand_to(run, 0);
+    const Jet *jet = guard_jet(run->stage, guard);
+    if (jet->trouble & INTERVAL_BROKEN) {
+        return 0;
+    }
+    return jet->trouble ? smaller(2 * interval_radius(jet->terms[0]), reading->band)
+                        : reading->band;
+}
+
 bool reading_take(Run *run) {
     Stage *stage = run->stage;
     if (stage->algebraic && !algebraic_make_consistent(run)) {
@@ -121,9 +140,7 @@ bool reading_take(Run *run) {
         reading->band = isfinite(reading->band) ? reading->band : 0;
         if (guard->shape == GUARD_CURVED && !guard->low_degree &&
             fabs(reading->value) <= reading->band) {
-            /* Next to a pole the band is huge, but the guard is nowhere near zero. */
-            expand_to(run, 0);
-            reading->band = guard_jet(stage, i)->trouble & INTERVAL_BROKEN ? 0 : reading->band;
+            reading->band = true_band(run, i);
         }
     }
     return true;
@@ -151,6 +168,44 @@ bool reading_inputs_move(Run *run, int guard) {
     return false;
 }
 
+/* The guard a moment later, on the significant terms of the unknowns' series. */
+static double value_after(const Run *run, int guard, double moment) {
+    const Stage *stage = run->stage;
+    const JetTape *tape = stage->mode->jets;
+    memcpy(stage->trial, stage->y, (size_t)stage->problem.size * sizeof *stage->y);
+    for (int i = 0; i < tape->input_count; i++) {
+        JetInput input = tape->inputs[i];
+        for (int k = 1; k <= JET_ORDER && input.unknown >= 0; k++) {
+            Interval term = stage->jets[input.place].terms[k];
+            if (fabs(interval_middle(term)) > SIGNIFICANCE * interval_radius(term)) {
+                stage->trial[input.unknown] += interval_middle(term) * pow(moment, k);
+            }
+        }
+    }
+    run_program(run, stage->mode->guard_values, run->t + moment, stage->trial, stage->out);
+    return stage->out[guard];
+}
+
+/* At the zero of a root a guard has no derivatives, although what it reads has. */
+static Departure look_ahead(const Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    double span = run->settings.until - run->settings.from;
+    for (int i = LOOKS; i > 0; i--) {
+        double moment = ldexp(FARTHEST_LOOK * span, -4 * (i - 1));
+        double change = value_after(run, guard, moment) - reading->value;
+        if (fabs(change) > reading->band) {
+            return (Departure){change > 0 ? 1 : -1, 1, fabs(change) / moment};
+        }
+    }
+    return (Departure){0};
+}
+
+static bool is_singular(const Run *run, int guard) {
+    const Jet *jet = guard_jet(run->stage, guard);
+    return run->automaton->partial && run->stage->mode->guards[guard].shape == GUARD_CURVED &&
+           !(jet->trouble & INTERVAL_BROKEN) && !isfinite(interval_radius(jet->terms[JET_ORDER]));
+}
+
 Departure reading_departure(Run *run, int guard) {
     for (int k = 1; k <= JET_ORDER; k++) {
         expand_to(run, k);
@@ -160,7 +215,7 @@ Departure reading_departure(Run *run, int guard) {
             return (Departure){interval_sign(term), k, fabs(interval_middle(term))};
         }
     }
-    return (Departure){0};
+    return is_singular(run, guard) ? look_ahead(run, guard) : (Departure){0};
 }
 
 void reading_foresee_peaks(Run *run) {

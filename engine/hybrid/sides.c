@@ -120,6 +120,8 @@ bool sides_settle(Run *run) {
     run->instant.torn = -1;
     run->instant.unsettled = false;
     run->stepping.scanned = false;
+    /* The guards' series were made with the branches and outputs of the step's start. */
+    run->stepping.step.guard_coefficients = NULL;
     for (int i = 0; i < mode->guard_count; i++) {
         run_watch(run, i)->reversals = 0;
         run_watch(run, i)->flipped = false;

@@ -98,7 +98,7 @@ static saltus_outcome judge_progress(Run *run) {
 }
 
 static bool reaches_guard(Run *run) {
-    if (!arrival_at_stall(run)) {
+    if (!arrival_at_stall(run, false)) {
         return false;
     }
     run->stepping.failures = run->stepping.crawling = run->stepping.undefined_weight = 0;
@@ -109,7 +109,9 @@ static bool reaches_guard(Run *run) {
 static void recover(Run *run, saltus_outcome outcome) {
     Stepping *stepping = &run->stepping;
     stepping->restart = true;
-    if (driver_hand_over(run, outcome) || zeno_relax(run) || !run_goes_on(run)) {
+    /* A series runs right up to a guard at its singular point; another solver would blur that. */
+    if ((outcome == SALTUS_SINGULAR && arrival_at_stall(run, true)) ||
+        driver_hand_over(run, outcome) || zeno_relax(run) || !run_goes_on(run)) {
         return;
     }
     if (run->result.steps - stepping->failed_at_step > SOUND_STRETCH &&

@@ -42,11 +42,6 @@ static Node in_run_time(const Automaton *automaton, Node node) {
     return automaton->direction > 0 ? node : graph_unary(automaton->graph, OP_NEG, node);
 }
 
-static bool is_partial(Op op) {
-    return op == OP_SQRT || op == OP_POW || op == OP_LOG || op == OP_LOG10 || op == OP_ASIN ||
-           op == OP_ACOS;
-}
-
 static Node import_rule(void *context, Node node, const Node args[3]) {
     Automaton *automaton = context;
     Graph *graph = automaton->graph;
@@ -59,7 +54,7 @@ static Node import_rule(void *context, Node node, const Node args[3]) {
     }
     Node made =
         term.op == OP_POW ? power(graph, args[0], args[1]) : graph_rebuild(graph, term, args);
-    automaton->partial |= graph_moves(graph, made) && is_partial(graph_term(graph, made)->op);
+    automaton->partial |= graph_moves(graph, made) && op_is_partial(graph_term(graph, made)->op);
     automaton->has_poles |= (term.op == OP_DIV && graph_moves(graph, args[1])) ||
                             ((term.op == OP_POW || term.op == OP_TAN) && graph_moves(graph, made) &&
                              graph_term(graph, made)->op != OP_SQUARE);
@@ -96,6 +91,16 @@ static EventPlan plan_event(const Planner *planner, const Event *event, int mode
         plan.zeno_values = import_values(planner, event->zeno->set, event->zeno->set_count);
     }
     return plan;
+}
+
+/* Before any trigger, so that no flow comes to read a surface that only an event has. */
+static void freeze_flows(const Planner *planner, const Mode *mode) {
+    for (int i = 0; i < mode->state_count; i++) {
+        frozen(planner, mode->flows[i].value);
+    }
+    for (int i = 0; i < mode->algebraic_count; i++) {
+        frozen(planner, mode->residuals[i]);
+    }
 }
 
 static ModePlan plan_mode(const Planner *planner, int index) {
@@ -176,6 +181,9 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, automaton),
                        freezer_create(scratch, automaton)};
     ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);
+    for (int i = 0; i < count; i++) {
+        freeze_flows(&planner, &scenario->modes[i]);
+    }
     for (int i = 0; i < count; i++) {
         plans[i] = plan_mode(&planner, i);
     }

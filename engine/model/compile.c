@@ -44,7 +44,7 @@ static void forget_last_mode(Compiler *compiler) {
     gradients_reset(compiler->gradients);
     rewriter_reset(compiler->at_origin);
     rewriter_reset(compiler->bands);
-    rewriter_reset(compiler->watched_freezer);
+    freezer_reset(compiler->watched_freezer);
     walk_reset(compiler->programs.held);
 }
 

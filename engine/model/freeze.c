@@ -5,6 +5,7 @@ enum { ROLE_SHIFT = 28 };
 typedef struct {
     Automaton *automaton;
     Rewriter *rewriter;
+    Rewriter *confiner;     /* for the argument of a function that is not defined everywhere */
     const NodeMap *watched; /* NULL to freeze everything */
 } Freezer;
 
@@ -216,8 +217,7 @@ static Node frozen_form(const Freezer *freezer, Term term, const Node args[3]) {
     }
 }
 
-static Node freeze_rule(void *context, Node node, const Node args[3]) {
-    const Freezer *freezer = context;
+static Node freeze_node(const Freezer *freezer, Node node, const Node args[3]) {
     Graph *graph = freezer->automaton->graph;
     Node plain = rewrite_plainly(graph, node, args);
     Node frozen =
@@ -225,11 +225,71 @@ static Node freeze_rule(void *context, Node node, const Node args[3]) {
     return frozen == NO_NODE ? plain : frozen;
 }
 
+static Node at_most(Graph *graph, Node value, Node limit) {
+    Node negated = graph_unary(graph, OP_NEG, value);
+    return graph_unary(
+        graph, OP_NEG,
+        graph_binary(graph, OP_AT_LEAST, negated, graph_unary(graph, OP_NEG, limit)));
+}
+
+static Node keep_to_range(Graph *graph, Op op, Node frozen, const Node args[3]) {
+    if (op != OP_ABS && op != OP_MIN && op != OP_MAX) {
+        return frozen;
+    }
+    Node limit = op == OP_ABS ? graph_constant(graph, 0) : args[graph_moves(graph, args[0])];
+    if (graph_moves(graph, limit)) {
+        return frozen;
+    }
+    return op == OP_MIN ? at_most(graph, frozen, limit)
+                        : graph_binary(graph, OP_AT_LEAST, frozen, limit);
+}
+
+/* Only where some switch has made a surface of it already. */
+static Node keep_to_side(const Freezer *freezer, Node written, Node frozen) {
+    Graph *graph = freezer->automaton->graph;
+    Node zero = graph_constant(graph, 0);
+    Difference d = standard_difference(graph, written, zero);
+    Node side = slot_for(graph, SLOT_SIDE, graph_binary(graph, OP_SUB, d.a, d.b));
+    const NodeMap *known = freezer->watched ? freezer->watched : &freezer->automaton->slot_owners;
+    if (node_map_get(known, side) == NO_NODE) {
+        return frozen;
+    }
+    return graph_if(graph, relation(freezer, OP_LESS, written, zero), at_most(graph, frozen, zero),
+                    graph_binary(graph, OP_AT_LEAST, frozen, zero));
+}
+
+/* A frozen branch is also used a little beyond its switch, where sqrt(abs(x)) or
+ * if(x > 0, sqrt(x), 0) would have no value. So in such an argument each part keeps to the values
+ * that it truly has on that branch. */
+static Node confine_rule(void *context, Node node, const Node args[3]) {
+    const Freezer *freezer = context;
+    Graph *graph = freezer->automaton->graph;
+    Node frozen = freeze_node(freezer, node, args);
+    if (!graph_moves(graph, frozen)) {
+        return frozen;
+    }
+    Op op = graph_term(graph, node)->op;
+    return keep_to_side(freezer, node, keep_to_range(graph, op, frozen, args));
+}
+
+static Node freeze_rule(void *context, Node node, const Node args[3]) {
+    const Freezer *freezer = context;
+    Term term = *graph_term(freezer->automaton->graph, node);
+    Node first = op_is_partial(term.op) ? rewrite(freezer->confiner, term.args[0]) : args[0];
+    return freeze_node(freezer, node, (Node[]){first, args[1], args[2]});
+}
+
 Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched) {
     Freezer *freezer = ARENA_NEW(scratch, Freezer, 1);
-    *freezer = (Freezer){automaton,
-                         rewriter_create(scratch, automaton->graph, freeze_rule, freezer), watched};
+    *freezer =
+        (Freezer){automaton, rewriter_create(scratch, automaton->graph, freeze_rule, freezer),
+                  rewriter_create(scratch, automaton->graph, confine_rule, freezer), watched};
     return freezer->rewriter;
+}
+
+void freezer_reset(Rewriter *freezer) {
+    rewriter_reset(freezer);
+    rewriter_reset(((Freezer *)freezer->context)->confiner);
 }
 
 Rewriter *freezer_create(Arena *scratch, Automaton *automaton) {

@@ -30,4 +30,7 @@ Node freeze_stair(Automaton *automaton, Node argument, int table);
  * sees a relation on its boundary as the triggers do, whatever residual the locator left. */
 Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched);
 
+/* For when `watched` has changed. */
+void freezer_reset(Rewriter *freezer);
+
 #endif

@@ -26,6 +26,7 @@ static const char *const FORMS[OP_COUNT] = {
     [OP_ATAN2] = "atan2(A, B)",
     [OP_MIN] = "known(A, B, A < B ? A : B)",
     [OP_MAX] = "known(A, B, A < B ? B : A)",
+    [OP_AT_LEAST] = "known(A, B, A < B ? B : A)",
     [OP_MOD] = "A - B * __builtin_floor(A / B)",
     [OP_LESS] = "known(A, B, A < B)",
     [OP_LESS_EQUAL] = "known(A, B, A <= B)",

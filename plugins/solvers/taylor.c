@@ -228,10 +228,23 @@ static saltus_outcome exact_step(Taylor *taylor, double limit, saltus_step *step
     return accept(taylor, degree, taylor->reach, end, step);
 }
 
-/* Rounding can hold the steps just above the resolution for ever, short of a singularity. */
-static bool crawls(Taylor *taylor, double h) {
+static bool loses_a_change(const Taylor *taylor, double s) {
+    for (int i = 0; i < taylor->size; i++) {
+        double change = fabs(taylor_row(taylor, 1)[i] * s);
+        if (change > 0 && change < DBL_EPSILON * fabs(taylor_row(taylor, 0)[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Rounding, of the time or of a state, can hold the steps for ever just short of a singularity. */
+static bool crawls(Taylor *taylor, double s) {
+    double h = s * taylor->scale;
     taylor->longest = greater(taylor->longest, h);
-    taylor->crawling = h < 0x1p-30 * taylor->longest ? taylor->crawling + 1 : 0;
+    bool held = h < 0x1p-30 * taylor->longest ||
+                (h < 0x1p-10 * taylor->longest && loses_a_change(taylor, s));
+    taylor->crawling = held ? taylor->crawling + 1 : 0;
     return taylor->crawling > LONGEST_CRAWL;
 }
 
@@ -255,7 +268,7 @@ static saltus_outcome adaptive_step(Taylor *taylor, double limit, saltus_step *s
         return SALTUS_SINGULAR;
     }
     double h = s * taylor->scale;
-    if (crawls(taylor, h)) {
+    if (crawls(taylor, s)) {
         return SALTUS_SINGULAR;
     }
     watch_stiffness(taylor, s, limit);

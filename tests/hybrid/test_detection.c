@@ -199,6 +199,46 @@ Test(detection, poles_and_cuts_between_two_adjacent_times) {
     }
 }
 
+/* Each guard's series is made before a switch or an output changes the guard within the step. */
+Test(detection, a_guard_that_changes_without_a_restart) {
+    const char *text = "states: {x: 1, y: 0}\n"
+                       "outputs: {level: 2}\n"
+                       "flow: {x: -y, y: x}\n"
+                       "events:\n"
+                       "  lower: {at: 0.1, set: {level: 0.25}}\n"
+                       "  above: {when: x*y > level}\n"
+                       "  outside: {when: abs(x*y) > 0.25}\n"
+                       "run: {until: pi}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "above", 1e-6, M_PI / 12);
+        EXPECT_TIMES(run, "outside", 1e-6, M_PI / 12, 7 * M_PI / 12);
+    }
+}
+
+Test(detection, a_jump_along_the_slope_is_no_crossing) {
+    const char *text = "states: {x: 1, y: 0}\n"
+                       "flow: {x: -y, y: x}\n"
+                       "events: {turned: {crossing: 'atan2(y, x) + 2*y'}}\n"
+                       "run: {until: 7}\n";
+    FOR_EACH_RUN(run, text) {
+        EXPECT_TIMES(run, "turned", 1e-6, 2 * M_PI);
+    }
+}
+
+Test(detection, a_cut_that_an_algebraic_unknown_passes) {
+    const char *text = "states: {x: 1, y: 0}\n"
+                       "flow: {x: -y, y: x}\n"
+                       "algebraic: {z: 0}\n"
+                       "equations: [z + z^3 = y + y^3]\n"
+                       "events: {angle: {crossing: 'atan2(z, x) - 1'}}\n"
+                       "run: {until: 40*pi}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_count(run, "angle", 20);
+    }
+}
+
 Test(detection, features_finer_than_the_tolerance) {
     const char *text = "tables: {spike: {points: [[1, 0], [1.001, 1000], [1.002, 0]]}}\n"
                        "parameters: {n: 0}\n"
