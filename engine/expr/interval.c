@@ -129,7 +129,8 @@ Interval interval_apply(Op op, Interval a, Interval b, unsigned *trouble) {
     case OP_POW:
         return power(a, b, trouble);
     case OP_AT_LEAST:
-        return clip((Interval){a.low, fmax(a.high, b.low)}, b.low, INFINITY, trouble);
+        *trouble |= a.low >= b.low ? 0 : INTERVAL_LIMITED;
+        return (Interval){fmax(a.low, b.low), fmax(a.high, b.low)};
     case OP_ATAN2:
         return angle(a, b, trouble);
     default:

@@ -14,7 +14,8 @@ typedef struct {
 /* What an operation met on its arguments. */
 enum {
     INTERVAL_OUTSIDE_DOMAIN = 1, /* some points have no value; the result covers the others */
-    INTERVAL_BROKEN = 2          /* a pole or a branch cut may lie inside */
+    INTERVAL_BROKEN = 2,         /* a pole or a branch cut may lie inside */
+    INTERVAL_LIMITED = 4         /* some points are held at a limit, where derivatives mislead */
 };
 
 static inline Interval interval_around(double middle, double radius) {
