@@ -150,7 +150,8 @@ bool reading_meets_domain_edge(Run *run) {
     Stage *stage = run->stage;
     expand_to(run, 0);
     for (int i = 0; i < stage->problem.size; i++) {
-        if (stage->jets[stage->mode->jets->outputs[i]].trouble & (INTERVAL_OUTSIDE_DOMAIN | INTERVAL_LIMITED)) {
+        if (stage->jets[stage->mode->jets->outputs[i]].trouble &
+            (INTERVAL_OUTSIDE_DOMAIN | INTERVAL_LIMITED)) {
             return true;
         }
     }
