@@ -226,7 +226,7 @@ def mpi(saltus):
     return start
 
 
-@pytest.mark.parametrize(("ranks", "threads"), [(2, 1), (3, 2)])
+@pytest.mark.parametrize(("ranks", "threads"), [(1, 1), (2, 1), (3, 2), (2, 16)])
 def test_ranks_write_the_same_bytes(saltus, ball, mpi, ranks, threads):
     with mpi(ranks, ball, *MIXED, "-j", threads, "-o", "out.csv") as process:
         errors = process.communicate(timeout=60)[1]

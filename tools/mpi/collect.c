@@ -5,40 +5,45 @@
 #include "command/message.h"
 #include "sweep/row.h"
 
+#include <math.h>
 #include <mpi.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The arrays are by rank, with nothing for rank 0. */
+/* Each rank but 0 has a slot for every job that it may hold, so that all its threads' chunks can
+ * be on their way at once. Any of them may arrive in any of its slots. */
 typedef struct {
     Ledger *ledger;
     int rank_count, thread_count;
+    int slots_per_rank, slot_count;
     int inbox_size;
-    Chunk **inboxes;
-    MPI_Request *receipts; /* active while the rank has a job */
-    int *jobs_out;
+    Chunk **inboxes;       /* by slot */
+    MPI_Request *receipts; /* by slot; null while it is free */
     int *arrived;
+    int *jobs_out; /* by rank */
     bool stopped;
 } Collector;
 
 static bool allocate(Collector *self) {
-    size_t count = (size_t)self->rank_count;
-    self->inboxes = calloc(count, sizeof(Chunk *));
-    self->receipts = calloc(count, sizeof(MPI_Request));
-    self->jobs_out = calloc(count, sizeof *self->jobs_out);
-    self->arrived = calloc(count, sizeof *self->arrived);
+    self->slots_per_rank = self->thread_count * JOBS_IN_HAND;
+    self->slot_count = (self->rank_count - 1) * self->slots_per_rank;
+    size_t room = (size_t)self->slot_count + 1; /* calloc may refuse a size of 0 */
+    self->inboxes = calloc(room, sizeof(Chunk *));
+    self->receipts = calloc(room, sizeof(MPI_Request));
+    self->arrived = calloc(room, sizeof *self->arrived);
+    self->jobs_out = calloc((size_t)self->rank_count, sizeof *self->jobs_out);
     bool allocated = self->inboxes && self->receipts && self->jobs_out && self->arrived;
-    for (size_t rank = 0; allocated && rank < count; rank++) {
-        self->receipts[rank] = MPI_REQUEST_NULL;
-        self->inboxes[rank] = rank == COLLECTOR ? NULL : malloc((size_t)self->inbox_size);
-        allocated = rank == COLLECTOR || self->inboxes[rank];
+    for (int slot = 0; allocated && slot < self->slot_count; slot++) {
+        self->receipts[slot] = MPI_REQUEST_NULL;
+        self->inboxes[slot] = malloc((size_t)self->inbox_size);
+        allocated = self->inboxes[slot];
     }
     return allocated;
 }
 
 static void release(Collector *self) {
-    for (int rank = 0; self->inboxes && rank < self->rank_count; rank++) {
-        free(self->inboxes[rank]);
+    for (int slot = 0; self->inboxes && slot < self->slot_count; slot++) {
+        free(self->inboxes[slot]);
     }
     free(self->inboxes);
     free(self->receipts);
@@ -47,8 +52,13 @@ static void release(Collector *self) {
 }
 
 static void expect_chunk(Collector *self, int rank) {
-    MPI_Irecv(self->inboxes[rank], self->inbox_size, MPI_BYTE, rank, TAG_CHUNK, MPI_COMM_WORLD,
-              &self->receipts[rank]);
+    int slot = (rank - 1) * self->slots_per_rank;
+    while (self->receipts[slot] != MPI_REQUEST_NULL) {
+        slot++;
+    }
+    MPI_Irecv(self->inboxes[slot], self->inbox_size, MPI_BYTE, rank, TAG_CHUNK, MPI_COMM_WORLD,
+              &self->receipts[slot]);
+    self->jobs_out[rank]++;
 }
 
 /* A blocking send cannot hang here, buffered or not: a rank always has a receive posted. */
@@ -65,32 +75,45 @@ static void hand_out(Collector *self) {
                 if (!ledger_try_take(self->ledger, &job, level > 1)) {
                     return;
                 }
-                if (self->jobs_out[rank]++ == 0) {
-                    expect_chunk(self, rank);
-                }
+                expect_chunk(self, rank);
                 send_job(&job, rank);
             }
         }
     }
 }
 
+/* Open MPI's test looks first and moves messages second, so only another shows what that brought.
+ */
+static int count_arrivals(Collector *self) {
+    int count = 0;
+    for (int look = 0; look < 2 && count == 0; look++) {
+        MPI_Testsome(self->slot_count, self->receipts, &count, self->arrived, MPI_STATUSES_IGNORE);
+    }
+    return count == MPI_UNDEFINED ? 0 : count;
+}
+
 /* Returns whether any chunk had arrived. */
 static bool take_in(Collector *self) {
-    int count = 0;
-    MPI_Testsome(self->rank_count, self->receipts, &count, self->arrived, MPI_STATUSES_IGNORE);
-    if (count == MPI_UNDEFINED) {
-        return false;
-    }
+    int count = count_arrivals(self);
     for (int i = 0; i < count; i++) {
-        int rank = self->arrived[i];
-        size_t size = sizeof(Chunk) + self->inboxes[rank]->size;
+        int slot = self->arrived[i];
+        size_t size = sizeof(Chunk) + self->inboxes[slot]->size;
         Chunk *copy = malloc(size);
-        ledger_give(self->ledger, copy ? memcpy(copy, self->inboxes[rank], size) : NULL);
-        if (--self->jobs_out[rank] > 0) {
-            expect_chunk(self, rank);
-        }
+        ledger_give(self->ledger, copy ? memcpy(copy, self->inboxes[slot], size) : NULL);
+        self->jobs_out[1 + slot / self->slots_per_rank]--;
     }
     return count > 0;
+}
+
+static double pause_seconds(const Collector *self) {
+    enum { POLLS_PER_JOB = 4 };
+    for (int rank = 1; rank < self->rank_count; rank++) {
+        if (self->jobs_out[rank] < self->slots_per_rank) {
+            return POLL_SECONDS;
+        }
+    }
+    double pause = ledger_job_seconds(self->ledger) / POLLS_PER_JOB;
+    return fmin(fmax(pause, POLL_SECONDS), IDLE_POLL_SECONDS);
 }
 
 static void stop_ranks(Collector *self) {
@@ -113,7 +136,7 @@ int collect(const Sweep *sweep, Crew *crew, Ledger *ledger, int rank_count) {
         if (interrupt_requested()) {
             stop_ranks(&self);
         }
-        over = ledger_wait(ledger, busy ? 0 : POLL_SECONDS);
+        over = ledger_wait(ledger, busy ? 0 : pause_seconds(&self));
     }
     stop_ranks(&self);
     crew_finish(crew);

@@ -10,7 +10,9 @@
 #include "sweep/crew.h"
 #include "sweep/ledger.h"
 
+/* Each waking costs the runs time, so the pause is longer while spare jobs hide the delay. */
 #define POLL_SECONDS 0.001
+#define IDLE_POLL_SECONDS 0.004
 
 enum { COLLECTOR = 0, TAG_JOB = 1, TAG_CHUNK = 2 };
 

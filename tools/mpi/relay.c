@@ -8,13 +8,15 @@
 #include <mpi.h>
 #include <stdlib.h>
 
-/* Both queues are rings with counters that only grow. Rank 0 never sends more than they hold. */
+/* The queues are rings with counters that only grow. Rank 0 never sends more than they hold. */
 typedef struct {
     pthread_mutex_t lock;
     pthread_cond_t job_came, chunk_came;
     size_t capacity;
     Job *jobs;
     Chunk **chunks;
+    Chunk **outbox; /* MPI's until the request of the same index is complete */
+    MPI_Request *sendings;
     size_t jobs_received, jobs_taken, chunks_made, chunks_sent;
     bool stopped;
 } Relay;
@@ -68,13 +70,14 @@ static void receive_jobs(Relay *self, MPI_Request *receipt, const Job *inbox) {
 
 /* Waits a moment for the next chunk to send, and returns NULL if there is none yet. */
 static Chunk *next_chunk(Relay *self) {
-    struct timespec deadline = clock_deadline(POLL_SECONDS);
     pthread_mutex_lock(&self->lock);
     if (self->chunks_sent == self->chunks_made) {
+        bool has_spare = self->jobs_taken < self->jobs_received;
+        struct timespec deadline = clock_deadline(has_spare ? IDLE_POLL_SECONDS : POLL_SECONDS);
         pthread_cond_timedwait(&self->chunk_came, &self->lock, &deadline);
     }
     bool ready = self->chunks_sent < self->chunks_made;
-    Chunk *chunk = ready ? self->chunks[self->chunks_sent++ % self->capacity] : NULL;
+    Chunk *chunk = ready ? self->chunks[self->chunks_sent % self->capacity] : NULL;
     pthread_mutex_unlock(&self->lock);
     if (ready && !chunk) {
         abort_ranks(complain_of_memory());
@@ -82,19 +85,21 @@ static Chunk *next_chunk(Relay *self) {
     return chunk;
 }
 
-static void send_chunk(Relay *self, Chunk *chunk, MPI_Request *receipt, const Job *inbox) {
-    MPI_Request sending;
-    MPI_Isend(chunk, (int)(sizeof *chunk + chunk->size), MPI_BYTE, COLLECTOR, TAG_CHUNK,
-              MPI_COMM_WORLD, &sending);
-    int sent = 0;
-    MPI_Request_get_status(sending, &sent, MPI_STATUS_IGNORE);
-    while (!sent) {
-        nanosleep(&(struct timespec){.tv_nsec = (long)(POLL_SECONDS * 1e9 / 2)}, NULL);
-        receive_jobs(self, receipt, inbox);
-        MPI_Request_get_status(sending, &sent, MPI_STATUS_IGNORE);
+static void empty_outbox(Relay *self, size_t slot) {
+    if (self->outbox[slot]) {
+        MPI_Wait(&self->sendings[slot], MPI_STATUS_IGNORE);
+        free(self->outbox[slot]);
     }
-    MPI_Wait(&sending, MPI_STATUS_IGNORE);
-    free(chunk);
+}
+
+/* The wait for the slot is brief: rank 0 gave this chunk's job only after taking an earlier one
+ * for each job beyond the capacity. Polling for jobs moves the message along. */
+static void send_chunk(Relay *self, Chunk *chunk) {
+    size_t slot = self->chunks_sent++ % self->capacity;
+    empty_outbox(self, slot);
+    self->outbox[slot] = chunk;
+    MPI_Isend(chunk, (int)(sizeof *chunk + chunk->size), MPI_BYTE, COLLECTOR, TAG_CHUNK,
+              MPI_COMM_WORLD, &self->sendings[slot]);
 }
 
 static void pass_messages(Relay *self) {
@@ -105,11 +110,14 @@ static void pass_messages(Relay *self) {
     while (!self->stopped || self->chunks_sent < self->jobs_received) {
         Chunk *chunk = next_chunk(self);
         if (chunk) {
-            send_chunk(self, chunk, &receipt, &inbox);
+            send_chunk(self, chunk);
         }
         receive_jobs(self, &receipt, &inbox);
     }
     MPI_Request_free(&receipt);
+    for (size_t slot = 0; slot < self->capacity; slot++) {
+        empty_outbox(self, slot);
+    }
 }
 
 void relay(const Sweep *sweep, Crew *crew) {
@@ -119,8 +127,10 @@ void relay(const Sweep *sweep, Crew *crew) {
                   .chunk_came = PTHREAD_COND_INITIALIZER,
                   .capacity = capacity,
                   .jobs = calloc(capacity, sizeof(Job)),
-                  .chunks = calloc(capacity, sizeof(Chunk *))};
-    if (!self.jobs || !self.chunks) {
+                  .chunks = calloc(capacity, sizeof(Chunk *)),
+                  .outbox = calloc(capacity, sizeof(Chunk *)),
+                  .sendings = calloc(capacity, sizeof(MPI_Request))};
+    if (!self.jobs || !self.chunks || !self.outbox || !self.sendings) {
         abort_ranks(complain_of_memory());
     }
     int code = crew_start(crew, (JobSource){take, give, &self});
@@ -131,4 +141,6 @@ void relay(const Sweep *sweep, Crew *crew) {
     crew_finish(crew);
     free(self.jobs);
     free(self.chunks);
+    free(self.outbox);
+    free(self.sendings);
 }

@@ -103,6 +103,7 @@ static void file_chunk(Ledger *ledger, Chunk *chunk) {
         ledger->seconds_per_run =
             fmax(chunk->seconds / (double)chunk->rows, ledger->seconds_per_run / 4);
     }
+    ledger->job_seconds = chunk->seconds;
     ledger->runs_done += chunk->rows;
     ledger->waiting_bytes += chunk->size;
     ledger->waiting[chunk->job.sequence % ledger->ring_size] = chunk;
@@ -125,6 +126,13 @@ void ledger_give(Ledger *ledger, Chunk *chunk) {
     }
     pthread_cond_broadcast(&ledger->room_made);
     pthread_mutex_unlock(&ledger->lock);
+}
+
+double ledger_job_seconds(Ledger *ledger) {
+    pthread_mutex_lock(&ledger->lock);
+    double seconds = ledger->job_seconds;
+    pthread_mutex_unlock(&ledger->lock);
+    return seconds;
 }
 
 static void give(void *user, Chunk *chunk) {

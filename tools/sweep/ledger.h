@@ -19,6 +19,7 @@ typedef struct {
     Chunk **waiting; /* a ring, by sequence */
     size_t ring_size, waiting_bytes;
     double seconds_per_run; /* lately; 0 until a job has come back */
+    double job_seconds;     /* of the last job to come back */
     bool cut_short, out_of_memory;
 
     bool on_terminal;
@@ -34,6 +35,7 @@ JobSource ledger_source(Ledger *ledger);
 /* For others. A `spare` job is one to keep in hand, and is given only while jobs are brief. */
 bool ledger_try_take(Ledger *ledger, Job *job, bool spare);
 void ledger_give(Ledger *ledger, Chunk *chunk);
+double ledger_job_seconds(Ledger *ledger);
 
 /* Waits up to `seconds`, shows the progress on a terminal, and tells whether all is over. */
 bool ledger_wait(Ledger *ledger, double seconds);
