@@ -79,7 +79,7 @@ def measure_threads(bench: Bench, output: Path) -> list[list[str]]:
         "short": sweep(start, 100_000, output, "-j", "2"),
     }
     rivals = {key: partial(wall_seconds, command, output) for key, command in commands.items()}
-    best = bench.best(rivals, min(bench.rounds, 3))
+    best = bench.best(rivals)
     peaks = [peak_megabytes(sweep(start, runs, output, "-j", "2")) for runs in (10**5, 10**6)]
     return [
         ["a run and its row, on one thread", f"{best['one'] / RUNS * 1e6:.2f} µs", ""],
@@ -97,7 +97,7 @@ def measure_ranks(bench: Bench, program: str, output: Path) -> list[list[str]]:
         for ranks in (1, 2)
         for runs in (2, RUNS)
     }
-    best = bench.best(rivals, min(bench.rounds, 3))
+    best = bench.best(rivals)
     net = {ranks: best[ranks, RUNS] - best[ranks, 2] for ranks in (1, 2)}
     collecting = collector_seconds_per_row(program, output)
     return [
