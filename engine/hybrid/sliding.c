@@ -42,12 +42,15 @@ static void project(Run *run) {
     for (int round = 0; round < PROJECTIONS; round++) {
         double before = fabs(drift.value);
         memcpy(stage->trial, stage->y, bytes);
+        bool finite = true;
         for (int i = 0; i < stage->problem.differential; i++) {
             stage->y[i] -= drift.value / drift.rate_gap * stage->out[i + 2];
+            finite &= isfinite(stage->y[i]) != 0;
         }
         drift = measure_drift(run);
-        /* Where that difference runs along the surface, it leads anywhere but back. */
-        if (!(fabs(drift.value) < 0.5 * before)) {
+        /* Where that difference runs along the surface, it leads anywhere but back. Where a flow
+         * is undefined, the next step says which. */
+        if (!finite || !(fabs(drift.value) < 0.5 * before)) {
             memcpy(stage->y, stage->trial, bytes);
             return;
         }

@@ -263,3 +263,18 @@ Test(sliding, a_relay_whose_values_change) {
         expect_final(run, "effort", 4 + 2.25 + 0.5, 1e-9);
     }
 }
+
+/* Without a locator the state is far from the surface, and is moved back along the flows. */
+Test(sliding, an_undefined_flow_does_not_spoil_the_state) {
+    const char *text =
+        "states: {x: 1, y: 0}\n"
+        "modes:\n"
+        "  high: {flow: {x: -1, y: 1}, events: {down: {when: x < 0, goto: low}}}\n"
+        "  low: {flow: {x: 1, y: sqrt(y - 5)}, events: {up: {when: x > 0, goto: high}}}\n"
+        "run: {until: 2, step: 0.3}\n";
+    Outcome *run = simulate(text, (Pairing){.solver = "ode4", .locator = "none"});
+    expect_status(run, SALTUS_FAILED);
+    expect_message(run, "the flow of 'y'");
+    expect_final(run, "y", 1.2, 1e-12);
+    outcome_free(run);
+}
