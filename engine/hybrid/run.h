@@ -168,8 +168,9 @@ typedef struct {
     int64_t failed_at_step, paced_events;
     double paced_at; /* when the pace of the steps was last checked */
     int slow_stretches;
-    bool met_undefined; /* in the last step */
-    int last_undefined; /* the unknown whose flow was, or -1 */
+    double excess_pieces; /* of all searches for a crossing, beyond what one may take for free */
+    bool met_undefined;   /* in the last step */
+    int last_undefined;   /* the unknown whose flow was, or -1 */
 } Stepping;
 
 typedef struct {

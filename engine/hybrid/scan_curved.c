@@ -8,15 +8,16 @@ enum {
     MOST_HALVINGS = 70,
     INPUT_ROUNDINGS = 4,
     DOMAIN_HALVINGS = 10, /* spent on looking for a gap in a guard's domain that may not exist */
-    MOST_SLIVERS = 4096   /* pieces of no length in one place */
+    FREE_PIECES = 256,    /* of a search: ample to isolate a crossing */
+    MOST_PIECES = 1000000000,
+    MOST_SLIVERS = 4096 /* pieces of no length in one place */
 };
 
 typedef enum { PIECE_CLEAR, PIECE_RISES, PIECE_FALLS, PIECE_UNKNOWN } Verdict;
 
 typedef struct {
     Scan *scan;
-    int slivers;
-    double pieces, most_pieces;
+    int slivers, pieces;
 } Search;
 
 static const Jet *output(const Run *run, const Guard *guard) {
@@ -232,7 +233,13 @@ static bool gives_up(Search *search) {
     if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
         return !status_end(run, SALTUS_INTERRUPTED, "interrupted");
     }
-    if (search->slivers < MOST_SLIVERS && ++search->pieces < search->most_pieces) {
+    if (++search->pieces > FREE_PIECES && ++run->stepping.excess_pieces > run_inner_budget(run)) {
+        return !status_end(run, SALTUS_FAILED,
+                           "the limit of %.0f steps is reached, by the search for crossings inside "
+                           "the steps",
+                           run->settings.max_steps);
+    }
+    if (search->slivers < MOST_SLIVERS && search->pieces < MOST_PIECES) {
         return !run_goes_on(run);
     }
     const Event *event =
@@ -275,6 +282,6 @@ static bool search_piece(Search *search, double left, double right, int depth) {
 }
 
 bool scan_curved(Scan *scan, double from, double to) {
-    Search search = {scan, 0, 0, smaller(1e9, run_inner_budget(scan->run))};
+    Search search = {scan, 0, 0};
     return search_piece(&search, from, to, 0);
 }

@@ -4,6 +4,7 @@
 #include "hybrid/arrival.h"
 #include "hybrid/driver.h"
 #include "hybrid/pole.h"
+#include "hybrid/polynomial.h"
 #include "hybrid/status.h"
 #include "hybrid/zeno.h"
 
@@ -72,13 +73,26 @@ static bool check_form(Run *run, double limit) {
     return true;
 }
 
+/* Near the largest double, the dense output can overflow between two finite ends. */
+static bool stays_finite(const Run *run, int unknown) {
+    const saltus_step *step = &run->stepping.step;
+    if (fabs(step->y_end[unknown]) + fabs(run->stage->y[unknown]) < 1e280) {
+        return true;
+    }
+    Polynomial p;
+    polynomial_from_column(&p, step, step->coefficients + unknown);
+    double reach =
+        larger(fabs(step_variable(step, step->start)), fabs(step_variable(step, step->end)));
+    return isfinite(step->y_end[unknown]) && isfinite(polynomial_size(&p, larger(reach, 1)));
+}
+
 /* A solver can also fail by succeeding: with a state that is not finite, or with steps that lead
  * nowhere. */
 static saltus_outcome judge_progress(Run *run) {
     Stepping *stepping = &run->stepping;
     const saltus_step *step = &stepping->step;
     for (int i = 0; i < run->stage->problem.size; i++) {
-        if (!isfinite(step->y_end[i])) {
+        if (!stays_finite(run, i)) {
             return SALTUS_UNDEFINED;
         }
     }

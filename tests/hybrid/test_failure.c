@@ -182,3 +182,20 @@ Test(failure, the_step_limit_bounds_switches_inside_a_step) {
     expect_near(run, "end", run->result->t, 2001, 1);
     outcome_free(run);
 }
+
+/* Each switch starts a search over the rest of the step, and none of them is long by itself. */
+Test(failure, the_step_limit_bounds_all_searches_together) {
+    Outcome *run = outcome_open("states: {x: 0}\n"
+                                "flow: {x: 1}\n"
+                                "define: {u: x - floor(x)}\n"
+                                "events: {never: {when: sin(u)*cos(u) > 0.5001}}\n"
+                                "run: {until: 1000, step: 1000}\n",
+                                (Pairing){"ode4", "henon"});
+    cr_assert(saltus_run_tune(run->run, "max_steps", 1000, NULL));
+    saltus_run_to_end(run->run);
+    run->result = saltus_run_result(run->run);
+    expect_status(run, SALTUS_FAILED);
+    expect_message(run, "by the search for crossings");
+    cr_expect_lt(run->result->guard_evals, 400000);
+    outcome_free(run);
+}
