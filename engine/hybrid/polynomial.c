@@ -71,14 +71,28 @@ void polynomial_from_column(Polynomial *p, const saltus_step *step, const double
     }
 }
 
+/* Horner's rule waits for each product, so four unknowns go side by side. Lanes past the last
+ * unknown repeat it. */
 void step_state(const saltus_step *step, int size, double t, double *y) {
     double s = step_variable(step, t);
-    for (int i = 0; i < size; i++) {
-        const double *column = step->coefficients + i;
-        double value = column[step->degree * step->stride];
-        for (int k = step->degree - 1; k >= 0; k--) {
-            value = value * s + column[k * step->stride];
+    for (int a = 0; a < size; a += 4) {
+        int b = a + (a + 1 < size);
+        int c = b + (b + 1 < size);
+        int d = c + (c + 1 < size);
+        int degree = t == step->end ? 0 : step->degree;
+        const double *row =
+            t == step->end ? step->y_end : step->coefficients + degree * step->stride;
+        double lanes[] = {row[a], row[b], row[c], row[d]};
+        for (int k = degree; k > 0; k--) {
+            row -= step->stride;
+            lanes[0] = lanes[0] * s + row[a];
+            lanes[1] = lanes[1] * s + row[b];
+            lanes[2] = lanes[2] * s + row[c];
+            lanes[3] = lanes[3] * s + row[d];
         }
-        y[i] = t == step->end ? step->y_end[i] : value;
+        y[a] = lanes[0];
+        y[b] = lanes[1];
+        y[c] = lanes[2];
+        y[d] = lanes[3];
     }
 }
