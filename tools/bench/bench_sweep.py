@@ -1,10 +1,12 @@
 """Sweeps of a ten-bounce ball: threads, ranks, memory, and the load on the collecting rank."""
 
 import shutil
+import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -32,6 +34,28 @@ def wall_seconds(command: Sequence[str], output: Path) -> float:
     start = time.perf_counter()
     execute(command)
     return time.perf_counter() - start
+
+
+def take_turns(bench: Bench, rivals: Mapping[str, Callable[[], float]]) -> list[dict[str, float]]:
+    return [{key: measure() for key, measure in rivals.items()} for _ in range(bench.rounds)]
+
+
+def speed_up(rounds: Sequence[Mapping[str, float]], rival: str) -> str:
+    """Round by round, since a shared machine's speed drifts, and one core meets a fast spell more
+    often than two."""
+    return f"{statistics.median(times['one'] / times[rival] for times in rounds):.2f} times"
+
+
+def least(rounds: Sequence[Mapping[str, float]], rival: str) -> float:
+    return min(times[rival] for times in rounds)
+
+
+def seconds_apart(start: Sequence[str], output: Path) -> float:
+    """Two processes that share nothing do half the runs each: the most that two cores give here."""
+    files = [output.with_stem(half) for half in ("first", "second")]
+    commands = [sweep(start, RUNS // 2, file, "-j", "1") for file in files]
+    with ThreadPoolExecutor(2) as pool:
+        return statistics.harmonic_mean(list(pool.map(wall_seconds, commands, files)))
 
 
 def peak_megabytes(command: Sequence[str]) -> float:
@@ -79,33 +103,33 @@ def measure_threads(bench: Bench, output: Path) -> list[list[str]]:
         "short": sweep(start, 100_000, output, "-j", "2"),
     }
     rivals = {key: partial(wall_seconds, command, output) for key, command in commands.items()}
-    best = bench.best(rivals)
+    rounds = take_turns(bench, {"apart": partial(seconds_apart, start, output), **rivals})
     peaks = [peak_megabytes(sweep(start, runs, output, "-j", "2")) for runs in (10**5, 10**6)]
     return [
-        ["a run and its row, on one thread", f"{best['one'] / RUNS * 1e6:.2f} µs", ""],
-        ["100,000 runs on two threads", f"{best['short']:.2f} s", "2 s"],
-        ["two threads against one", f"{best['one'] / best['two']:.2f} times", "1.8"],
+        ["a run and its row, on one thread", f"{least(rounds, 'one') / RUNS * 1e6:.2f} µs", ""],
+        ["100,000 runs on two threads", f"{least(rounds, 'short'):.2f} s", "2 s"],
+        ["two threads against one", speed_up(rounds, "two"), "1.8"],
+        ["two separate processes against one", speed_up(rounds, "apart"), ""],
         ["peak memory, 100,000 and 1,000,000 runs", "{:.1f} and {:.1f} MB".format(*peaks), "flat"],
     ]
 
 
 def measure_ranks(bench: Bench, program: str, output: Path) -> list[list[str]]:
+    plans = {"one": (1, RUNS), "two": (2, RUNS), "empty": (2, 2)}
     rivals = {
-        (ranks, runs): partial(
+        key: partial(
             wall_seconds, sweep([*MPIRUN, "-n", str(ranks), program], runs, output), output
         )
-        for ranks in (1, 2)
-        for runs in (2, RUNS)
+        for key, (ranks, runs) in plans.items()
     }
-    best = bench.best(rivals)
-    net = {ranks: best[ranks, RUNS] - best[ranks, 2] for ranks in (1, 2)}
+    rounds = take_turns(bench, rivals)
+    run_seconds = (least(rounds, "one") - least(rounds, "empty")) / RUNS
     collecting = collector_seconds_per_row(program, output)
     return [
-        ["starting and ending two ranks", f"{best[2, 2]:.2f} s", ""],
-        ["two ranks against one", f"{best[1, RUNS] / best[2, RUNS]:.2f} times", "1.8"],
-        ["the same without starting and ending", f"{net[1] / net[2]:.2f} times", ""],
+        ["starting and ending two ranks", f"{least(rounds, 'empty'):.2f} s", ""],
+        ["two ranks against one", speed_up(rounds, "two"), "1.8"],
         ["rank 0's time to collect a row, at most", f"{collecting * 1e6:.2f} µs", ""],
-        ["cores that it can serve with these runs", f"{net[1] / RUNS / collecting:.0f}", ""],
+        ["cores that it can serve with these runs", f"{run_seconds / collecting:.0f}", ""],
     ]
 
 
@@ -116,5 +140,5 @@ def run(bench: Bench) -> None:
         output = Path(folder) / "results.csv"
         rows = measure_threads(bench, output)
         rows += measure_ranks(bench, str(mpi_program), output) if has_mpi else []
-    note = f"Whole processes writing to a file; ratios are for {RUNS:,} runs."
+    note = f"Whole processes writing to a file; ratios are medians, for {RUNS:,} runs."
     print_table(["sweep", "measured", "target"], rows, note + ("" if has_mpi else " No MPI here."))
