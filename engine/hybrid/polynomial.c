@@ -1,6 +1,7 @@
 #include "hybrid/polynomial.h"
 
 #include <math.h>
+#include <string.h>
 
 double polynomial_size(const Polynomial *p, double s) {
     double size = 0;
@@ -74,16 +75,18 @@ void polynomial_from_column(Polynomial *p, const saltus_step *step, const double
 /* Horner's rule waits for each product, so four unknowns go side by side. Lanes past the last
  * unknown repeat it. */
 void step_state(const saltus_step *step, int size, double t, double *y) {
+    if (t == step->end) {
+        memmove(y, step->y_end, (size_t)size * sizeof *y);
+        return;
+    }
     double s = step_variable(step, t);
     for (int a = 0; a < size; a += 4) {
         int b = a + (a + 1 < size);
         int c = b + (b + 1 < size);
         int d = c + (c + 1 < size);
-        int degree = t == step->end ? 0 : step->degree;
-        const double *row =
-            t == step->end ? step->y_end : step->coefficients + degree * step->stride;
+        const double *row = step->coefficients + step->degree * step->stride;
         double lanes[] = {row[a], row[b], row[c], row[d]};
-        for (int k = degree; k > 0; k--) {
+        for (int k = step->degree; k > 0; k--) {
             row -= step->stride;
             lanes[0] = lanes[0] * s + row[a];
             lanes[1] = lanes[1] * s + row[b];
