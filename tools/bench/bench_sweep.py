@@ -5,13 +5,13 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 from bench_footprint import high_water_mark
-from support import ROOT, TIMEOUT, Bench, BenchError, execute, print_table
+from support import ROOT, TIMEOUT, Bench, BenchError, execute, least, print_table
 
 RUNS = 300_000
 
@@ -36,18 +36,10 @@ def wall_seconds(command: Sequence[str], output: Path) -> float:
     return time.perf_counter() - start
 
 
-def take_turns(bench: Bench, rivals: Mapping[str, Callable[[], float]]) -> list[dict[str, float]]:
-    return [{key: measure() for key, measure in rivals.items()} for _ in range(bench.rounds)]
-
-
 def speed_up(rounds: Sequence[Mapping[str, float]], rival: str) -> str:
     """Round by round, since a shared machine's speed drifts, and one core meets a fast spell more
     often than two."""
     return f"{statistics.median(times['one'] / times[rival] for times in rounds):.2f} times"
-
-
-def least(rounds: Sequence[Mapping[str, float]], rival: str) -> float:
-    return min(times[rival] for times in rounds)
 
 
 def seconds_apart(start: Sequence[str], output: Path) -> float:
@@ -103,11 +95,12 @@ def measure_threads(bench: Bench, output: Path) -> list[list[str]]:
         "short": sweep(start, 100_000, output, "-j", "2"),
     }
     rivals = {key: partial(wall_seconds, command, output) for key, command in commands.items()}
-    rounds = take_turns(bench, {"apart": partial(seconds_apart, start, output), **rivals})
+    rounds = bench.turns({"apart": partial(seconds_apart, start, output), **rivals})
+    best = least(rounds)
     peaks = [peak_megabytes(sweep(start, runs, output, "-j", "2")) for runs in (10**5, 10**6)]
     return [
-        ["a run and its row, on one thread", f"{least(rounds, 'one') / RUNS * 1e6:.2f} µs", ""],
-        ["100,000 runs on two threads", f"{least(rounds, 'short'):.2f} s", "2 s"],
+        ["a run and its row, on one thread", f"{best['one'] / RUNS * 1e6:.2f} µs", ""],
+        ["100,000 runs on two threads", f"{best['short']:.2f} s", "2 s"],
         ["two threads against one", speed_up(rounds, "two"), "1.8"],
         ["two separate processes against one", speed_up(rounds, "apart"), ""],
         ["peak memory, 100,000 and 1,000,000 runs", "{:.1f} and {:.1f} MB".format(*peaks), "flat"],
@@ -122,11 +115,12 @@ def measure_ranks(bench: Bench, program: str, output: Path) -> list[list[str]]:
         )
         for key, (ranks, runs) in plans.items()
     }
-    rounds = take_turns(bench, rivals)
-    run_seconds = (least(rounds, "one") - least(rounds, "empty")) / RUNS
+    rounds = bench.turns(rivals)
+    best = least(rounds)
+    run_seconds = (best["one"] - best["empty"]) / RUNS
     collecting = collector_seconds_per_row(program, output)
     return [
-        ["starting and ending two ranks", f"{least(rounds, 'empty'):.2f} s", ""],
+        ["starting and ending two ranks", f"{best['empty']:.2f} s", ""],
         ["two ranks against one", speed_up(rounds, "two"), "1.8"],
         ["rank 0's time to collect a row, at most", f"{collecting * 1e6:.2f} µs", ""],
         ["cores that it can serve with these runs", f"{run_seconds / collecting:.0f}", ""],

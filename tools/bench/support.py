@@ -74,13 +74,19 @@ class Bench:
         result: Json = json.loads(execute([BUILD / "saltus-baseline", model, method]))
         return result
 
+    def turns(
+        self, rivals: Mapping[Key, Callable[[], float]], rounds: int = 0
+    ) -> list[dict[Key, float]]:
+        """What each rival returns, round by round. They take turns, so all meet the same noise."""
+        count = rounds or self.rounds
+        return [{key: measure() for key, measure in rivals.items()} for _ in range(count)]
+
     def best(self, rivals: Mapping[Key, Callable[[], float]], rounds: int = 0) -> dict[Key, float]:
-        """The least that each rival returns. They take turns, so that all meet the same noise."""
-        least = dict.fromkeys(rivals, math.inf)
-        for _ in range(rounds or self.rounds):
-            for key, measure in rivals.items():
-                least[key] = min(least[key], measure())
-        return least
+        return least(self.turns(rivals, rounds))
+
+
+def least(rounds: Sequence[Mapping[Key, float]]) -> dict[Key, float]:
+    return {key: min(figures[key] for figures in rounds) for key in rounds[0]}
 
 
 def model_file(name: str) -> Path:
