@@ -2,7 +2,7 @@
 #ifndef SALTUS_API_MODEL_H
 #define SALTUS_API_MODEL_H
 
-#include "hybrid/shared.h"
+#include "sim/shared.h"
 
 struct saltus_model {
     Scenario *scenario;

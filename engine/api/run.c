@@ -1,10 +1,10 @@
 /* The life of a run, as the public interface shows it. */
 #include "api/model.h"
 #include "base/error.h"
-#include "hybrid/advance.h"
-#include "hybrid/prepare.h"
-#include "hybrid/record.h"
-#include "hybrid/status.h"
+#include "sim/advance.h"
+#include "sim/prepare.h"
+#include "sim/record.h"
+#include "sim/status.h"
 
 #include <stdio.h>
 #include <stdlib.h>

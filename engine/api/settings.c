@@ -1,6 +1,6 @@
 /* What a caller may set before a run starts. */
 #include "base/error.h"
-#include "hybrid/prepare.h"
+#include "sim/prepare.h"
 
 #include <stdlib.h>
 #include <string.h>

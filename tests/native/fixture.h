@@ -2,7 +2,7 @@
 #ifndef SALTUS_TESTS_NATIVE_FIXTURE_H
 #define SALTUS_TESTS_NATIVE_FIXTURE_H
 
-#include "native/unit.h"
+#include "backend/native/unit.h"
 #include "support/postfix.h"
 
 #include <ftw.h>

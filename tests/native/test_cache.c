@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "native/cache.h"
+#include "backend/native/cache.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #ifndef SALTUS_TESTS_POSTFIX_H
 #define SALTUS_TESTS_POSTFIX_H
 
-#include "series/series.h"
+#include "backend/series/series.h"
 #include "support/random.h"
 
 #include <criterion/criterion.h>

@@ -1,0 +1,10 @@
+/* The main loop of a run. */
+#ifndef SALTUS_SIM_ADVANCE_H
+#define SALTUS_SIM_ADVANCE_H
+
+#include "sim/run.h"
+
+/* Goes on until the run ends, or until it has logged more than `events`. Call under arena_try. */
+void advance(Run *run, int64_t events);
+
+#endif

@@ -1,0 +1,21 @@
+/* The ways in which the flow arrives at an instant. Each runs that instant. */
+#ifndef SALTUS_SIM_DETECT_ARRIVAL_H
+#define SALTUS_SIM_DETECT_ARRIVAL_H
+
+#include "sim/run.h"
+
+/* Moves the run along the present step to (t, y), with the rows on the way. */
+void arrival_move(Run *run, double t, const double *y);
+
+/* At a passage that detection found before `to`, unless the flow itself belies it. */
+void arrival_at_passage(Run *run, const Passage *passage, double to);
+
+/* At the present point: a scheduled time, or a root that the solver found by itself. */
+void arrival_on_schedule(Run *run);
+void arrival_at_solver_roots(Run *run);
+
+/* Where the solver cannot go on: at a guard, if the run is as good as on one. `exactly` allows
+ * for rounding only, and not for the tolerances. */
+bool arrival_at_stall(Run *run, bool exactly);
+
+#endif

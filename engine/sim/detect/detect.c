@@ -1,0 +1,155 @@
+#include "sim/detect/detect.h"
+
+#include "sim/detect/scan.h"
+
+double detect_value(Run *run, int guard, double t) {
+    const Guard *own = &run->stage->mode->guards[guard];
+    const Polynomial *p = scan_polynomial_of(run, own);
+    double value;
+    if (p) {
+        return polynomial_value(p, step_variable(&run->stepping.step, t));
+    }
+    scan_curved_slopes(run, own, t, 0, &value);
+    return value;
+}
+
+/* A flow that ends at zero, as -sqrt(h) does, can put its guard exactly there and keep it there. */
+static bool has_landed(Scan *scan, const Polynomial *p, double from) {
+    bool landed = scan->slack == 0 && !scan->resting && scan->run->automaton->partial;
+    for (int k = 1; landed && k <= p->degree; k++) {
+        landed = p->terms[k] == 0;
+    }
+    return landed && scan_falls_through(scan, from, from, 0, -DBL_MIN);
+}
+
+static bool scan_side(Scan *scan, double from, double to) {
+    const Polynomial *p = scan_polynomial_of(scan->run, scan->guard);
+    if (p) {
+        return scan_polynomial(scan, p, from, to) ||
+               (p->terms[0] == 0 && has_landed(scan, p, from));
+    }
+    from = scan_series_clear_until(scan, from, to);
+    return from < to && !scan_curved_is_clear(scan) && scan_curved(scan, from, to);
+}
+
+/* A guard that rests on zero can leave by either side. */
+static bool scan_resting(Scan *scan, double from, double to) {
+    Passage *first = scan->passage;
+    Passage upward;
+    scan->resting = true;
+    scan->side = 1;
+    bool falls = scan_side(scan, from, to);
+    scan->side = -1;
+    scan->passage = &upward;
+    if (!scan_side(scan, from, falls ? first->left : to)) {
+        return falls;
+    }
+    *first = upward;
+    return true;
+}
+
+/* Finds when a guard that has no value gets one again. */
+static bool scan_undefined(Run *run, int guard, double from, double to, Passage *passage) {
+    if (isnan(detect_value(run, guard, to))) {
+        return false;
+    }
+    while (to - from > run_time_grain(run, to) + DBL_MIN) {
+        double middle = from + 0.5 * (to - from);
+        *(isnan(detect_value(run, guard, middle)) ? &from : &to) = middle;
+    }
+    *passage =
+        (Passage){.kind = PASSAGE_JUMP, .left = from, .right = to, .early = from, .late = to};
+    return true;
+}
+
+void detect_resume(Run *run, int guard, double from, double to) {
+    Stage *stage = run->stage;
+    const Guard *own = &stage->mode->guards[guard];
+    Watch *watch = &run->watches[own->surface];
+    Passage *passage = &stage->passages[stage->passage_count];
+    double slack = from >= watch->clear_at ? 0 : watch->slack;
+    Scan scan = {run, own, run->frame[own->side], slack, watch->clear_at, false, passage};
+    bool found;
+    if (from >= to) {
+        return;
+    }
+    if (fabs(scan.side) == 1) {
+        found = scan_side(&scan, from, to);
+        watch->clear_at = scan.clear_at;
+    } else {
+        found = scan.side == 0 ? scan_resting(&scan, from, to)
+                               : scan_undefined(run, guard, from, to, passage);
+    }
+    if (found) {
+        passage->guard = guard;
+        stage->passage_count++;
+    }
+}
+
+static void narrow(Run *run, Passage *passage) {
+    double middle = passage->early + 0.5 * (passage->late - passage->early);
+    double beyond =
+        passage->direction * (detect_value(run, passage->guard, middle) - passage->level);
+    *(beyond > 0 ? &passage->late : &passage->early) = middle;
+}
+
+/* Halves the wider of two stretches until they part, or are one instant. */
+static bool precedes(Run *run, Passage *a, Passage *b) {
+    while (a->early < b->late && b->early < a->late) {
+        Passage *wider = a->late - a->early > b->late - b->early ? a : b;
+        if (wider->kind == PASSAGE_JUMP ||
+            wider->late - wider->early <= run_time_grain(run, wider->late) + DBL_MIN) {
+            return a->kind != b->kind ? a->kind == PASSAGE_CROSSING : a->late < b->late;
+        }
+        narrow(run, wider);
+    }
+    return a->late < b->late;
+}
+
+static Passage take_first(Run *run) {
+    Stage *stage = run->stage;
+    Passage *first = &stage->passages[0];
+    for (int i = 1; i < stage->passage_count; i++) {
+        if (precedes(run, &stage->passages[i], first)) {
+            first = &stage->passages[i];
+        }
+    }
+    Passage taken = *first;
+    *first = stage->passages[--stage->passage_count];
+    return taken;
+}
+
+static bool needs_instant(const Run *run, const Passage *passage) {
+    const Guard *guard = &run->stage->mode->guards[passage->guard];
+    return passage->kind == PASSAGE_JUMP || guard->matters[passage->direction > 0] ||
+           run->frame[guard->side] == 0;
+}
+
+bool detect_next(Run *run, double to, Passage *passage) {
+    Stage *stage = run->stage;
+    const CompiledMode *mode = stage->mode;
+    if (!run->stepping.scanned) {
+        run->stepping.scanned = true;
+        run->stepping.scanned_to = to;
+        run->composed_guard = NULL;
+        stage->passage_count = 0;
+        for (int i = 0; i < mode->guard_count; i++) {
+            if (mode->guards[i].shape != GUARD_CLOCK) {
+                detect_resume(run, i, run->t, to);
+            }
+        }
+    }
+    while (stage->passage_count > 0 && run_goes_on(run)) {
+        *passage = take_first(run);
+        if (needs_instant(run, passage)) {
+            return true;
+        }
+        Watch *watch = run_watch(run, passage->guard);
+        run->frame[mode->guards[passage->guard].side] = passage->direction;
+        watch->slack = 0;
+        watch->clear_at = INFINITY;
+        run->conditions_stale = true;
+        detect_resume(run, passage->guard, passage->right, to);
+    }
+    return false;
+}

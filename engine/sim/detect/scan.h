@@ -1,0 +1,79 @@
+/* Searching a stretch of one step for the first time that a guard leaves its side.
+ *
+ * The stretch is cut into pieces on each of which the guard is shown to stay clear of zero or to be
+ * monotone. Only a piece on which it moves towards the wrong side can hold a crossing, so a guard
+ * that starts a rounding error beyond zero and moves away is never found again. */
+#ifndef SALTUS_SIM_DETECT_SCAN_H
+#define SALTUS_SIM_DETECT_SCAN_H
+
+#include "sim/run.h"
+
+typedef struct {
+    Run *run;
+    const Guard *guard;
+    double side;     /* +1 or -1; values below are multiplied by it */
+    double slack;    /* the guard crosses at -slack */
+    double clear_at; /* when it was first seen above +slack, which ends the slack */
+    bool resting;    /* so the slack never ends */
+    Passage *passage;
+} Scan;
+
+void scan_compose(Run *run, const Guard *guard);
+
+/* The guard on the present step as a polynomial, valid until the next call. NULL if it is curved.
+ */
+static inline const Polynomial *scan_polynomial_of(Run *run, const Guard *guard) {
+    if (guard->shape == GUARD_CURVED) {
+        return NULL;
+    }
+    if (run->composed_guard != guard) {
+        scan_compose(run, guard);
+    }
+    return &run->composed;
+}
+
+/* Both fill Scan.passage and return true if they find one. */
+bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to);
+bool scan_curved(Scan *scan, double from, double to);
+
+/* Isolates the roots of a curved guard's own series, where the solver gives one, and returns the
+ * time up to which that keeps it well on its side. Close to zero the series is too coarse. */
+double scan_series_clear_until(Scan *scan, double from, double to);
+
+/* Whether a curved guard is clearly on its side throughout the step. Cheap. */
+bool scan_curved_is_clear(Scan *scan);
+
+/* A curved guard on the dense output, with its first `order` derivatives (at most 2). */
+void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, double *out);
+
+/* Notes that the guard's value at t is at least `value`. */
+static inline void scan_saw(Scan *scan, double t, double value) {
+    if (scan->slack > 0 && value > scan->slack && !scan->resting) {
+        scan->slack = 0;
+        scan->clear_at = t;
+    }
+}
+
+/* Judges a piece on which the guard does not rise, from its values at the ends. */
+static inline bool scan_falls_through(Scan *scan, double left, double right, double at_left,
+                                      double at_right) {
+    scan_saw(scan, left, at_left);
+    if (!(at_right < -scan->slack)) {
+        return false;
+    }
+    double side = scan->side;
+    *scan->passage = (Passage){.direction = (int)-side,
+                               .level = -side * scan->slack,
+                               .left = left,
+                               .right = right,
+                               .g_left = side * larger(at_left + scan->slack, 0),
+                               .g_right = side * (at_right + scan->slack),
+                               .early = left,
+                               .late = right};
+    if (!(at_left > -scan->slack)) {
+        scan->passage->late = left;
+    }
+    return true;
+}
+
+#endif

@@ -1,0 +1,191 @@
+#include "sim/instant/action.h"
+
+#include "sim/instant/queue.h"
+#include "sim/instant/schedule.h"
+#include "sim/record.h"
+#include "sim/sides/crossing.h"
+#include "sim/sides/reading.h"
+#include "sim/sides/sides.h"
+#include "sim/sliding/relay.h"
+#include "sim/sliding/sliding.h"
+#include "sim/stage.h"
+#include "sim/status.h"
+#include "sim/zeno/zeno.h"
+
+/* A condition with more guards than this is no bounce. */
+enum { REBOUND_GUARDS = 8 };
+
+bool action_is_allowed(Run *run, const CompiledEvent *event) {
+    double truth = 1;
+    if (event->condition) {
+        run_program(run, event->condition, run->t, run->stage->y, &truth);
+    }
+    if (isnan(truth)) {
+        return status_end(run, SALTUS_FAILED, "the `if` of event '%s' compares a NaN",
+                          event->plan->source->name);
+    }
+    return truth != 0;
+}
+
+/* The right sides, in Stage.assigned. */
+static bool evaluate(Run *run, const CompiledEvent *event, const CompiledAction *action) {
+    const Action *source = action->source;
+    double *values = run->stage->assigned;
+    if (source->set_count > 0) {
+        run_program(run, action->values, run->t, run->stage->y, values);
+    }
+    for (int i = 0; i < source->set_count; i++) {
+        if (!isfinite(values[i])) {
+            return status_end(run, SALTUS_FAILED, "event '%s' would set '%s' to %s",
+                              event->plan->source->name,
+                              run->scenario->variables[source->set[i].variable].name,
+                              isnan(values[i]) ? "NaN" : "infinity");
+        }
+    }
+    return true;
+}
+
+/* Returns whether it set anything but unknowns. */
+static bool assign(Run *run, const Action *action, const double *values) {
+    bool sets_held = false;
+    for (int i = 0; i < action->set_count; i++) {
+        run->frame[action->set[i].variable] = values[i];
+        sets_held |= !graph_moves(run->automaton->graph, action->set[i].variable);
+    }
+    return sets_held;
+}
+
+static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
+    Stage *stage = run->stage;
+    bool moves = action->target != event->plan->mode;
+    Stage *next = moves ? stage_for_mode(run, action->target) : stage;
+    if (!next) {
+        return false;
+    }
+    if (action->classes == 0 && !action->set_count) {
+        return true;
+    }
+    if (moves) {
+        stage_prepare_entry(run, next);
+    }
+    stage_store(run);
+    run->instant.acted = true;
+    bool sets_held = assign(run, action, stage->assigned);
+    if (moves) {
+        stage_enter(run, next);
+        sides_guess(run);
+    } else {
+        stage_load(run);
+        if (sets_held) {
+            run_prelude(run);
+        }
+    }
+    run->stepping.restart |= action->classes != 0;
+    if (moves || action->classes & CLASS_P) {
+        schedule_timers(run);
+    }
+    return run_goes_on(run) &&
+           ((action->classes == 0 && !stage->mode->guards_read_outputs) || sides_settle(run));
+}
+
+static void log_and_stop(Run *run, const char *name, const Action *action, int from) {
+    record_event(run, name, action->classes, from, action->classes || action->set_count);
+    if (action->stop) {
+        status_end(run, SALTUS_STOPPED, "stopped by event '%s'", name);
+    }
+}
+
+/* A sliding mode gives way to the event's own mode, which has its own copy of the event. */
+static const CompiledEvent *in_own_mode(Run *run, const CompiledEvent *event,
+                                        const Action *action) {
+    if (run->stage->slide) {
+        sliding_make_way(run, event, action);
+        event = mode_find_event(run->stage->mode, event->id);
+    }
+    return run_goes_on(run) ? event : NULL;
+}
+
+/* What else would have happened on the way to the accumulation point happens there. */
+static bool leap(Run *run) {
+    zeno_leap(run);
+    if (!reading_take(run)) {
+        return false;
+    }
+    crossing_follow_leap(run);
+    crossing_take_effect(run);
+    queue_crossings(run);
+    return true;
+}
+
+void action_fire_zeno(Run *run, const CompiledEvent *event) {
+    const Event *source = event->plan->source;
+    if (!source->zeno) {
+        zeno_end(run, source);
+        return;
+    }
+    queue_withdraw(run, event->id);
+    event = leap(run) ? in_own_mode(run, event, source->zeno) : NULL;
+    if (!event || !evaluate(run, event, &event->zeno)) {
+        return;
+    }
+    int from = run->stage->mode->plan.index;
+    record_before(run);
+    run->instant.move.valid = false;
+    /* Should the action leave the guard to be pushed through, the event fires again. */
+    run->memories[event->id].holds = false;
+    if (apply(run, event, source->zeno) && schedule_timers(run) && sides_settle(run)) {
+        log_and_stop(run, zeno_event_name(run, source), source->zeno, from);
+    }
+}
+
+/* Whether a bounce has left its guard too slow to tell from rest, and the flow is about to carry
+ * it through. All further bounces then lie within the tolerances, at this same instant. */
+static bool has_failed_to_rebound(const Run *run, const CompiledEvent *event, const double *sides) {
+    const Stage *stage = run->stage;
+    for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
+        int guard = event->guards[i];
+        double side = run->frame[stage->mode->guards[guard].side];
+        if (run_watch(run, guard)->on_boundary && side != 0 && side == sides[i] &&
+            !reading_rate_counts(run, &stage->readings[guard]) && run->instant.torn < 0 &&
+            (event->trigger == TRIGGER_CROSSING || run->frame[event->plan->trigger] != 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void action_fire(Run *run, const CompiledEvent *event) {
+    const Action *action = event->action.source;
+    event = in_own_mode(run, event, action);
+    if (!event || !evaluate(run, event, &event->action)) {
+        return;
+    }
+    Stage *stage = run->stage;
+    if (action->classes) {
+        if (event->trigger == TRIGGER_WHEN && relay_slides_instead(run, event, stage->assigned)) {
+            return;
+        }
+        relay_note_move(run, event, stage->assigned);
+    }
+    double sides[REBOUND_GUARDS];
+    for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
+        sides[i] = run->frame[stage->mode->guards[event->guards[i]].side];
+    }
+    zeno_note_firing(run, event->plan->source);
+    record_before(run);
+    /* An action that ends the run is logged all the same: it is what the user has to look at. */
+    apply(run, event, action);
+    log_and_stop(run, event->plan->source->name, action, stage->mode->plan.index);
+    bool bounces = event->reflects || (event->zeno.source && action->classes);
+    if (bounces && run->stage == stage && run_goes_on(run) &&
+        has_failed_to_rebound(run, event, sides)) {
+        zeno_declare_now(run);
+        action_fire_zeno(run, event);
+    }
+}
+
+bool action_completes_relay(Run *run) {
+    const CompiledEvent *event = relay_crossing_back(run);
+    return event && action_is_allowed(run, event) && evaluate(run, event, &event->action) &&
+           relay_slides_instead(run, event, run->stage->assigned);
+}

@@ -1,0 +1,19 @@
+/* Carrying out one event. */
+#ifndef SALTUS_SIM_INSTANT_ACTION_H
+#define SALTUS_SIM_INSTANT_ACTION_H
+
+#include "sim/run.h"
+
+/* Tests the event's `if`. False also if the run has ended over it. */
+bool action_is_allowed(Run *run, const CompiledEvent *event);
+
+/* Applies the event's action, settles the sides and logs it. */
+void action_fire(Run *run, const CompiledEvent *event);
+
+/* When nothing is left to fire: slides if a `crossing` would undo the last action. */
+bool action_completes_relay(Run *run);
+
+/* At an accumulation point: the same for its `zeno` action, or the end of the run without one. */
+void action_fire_zeno(Run *run, const CompiledEvent *event);
+
+#endif

@@ -1,0 +1,179 @@
+#include "sim/instant/instant.h"
+
+#include "sim/instant/action.h"
+#include "sim/instant/queue.h"
+#include "sim/instant/schedule.h"
+#include "sim/sides/crossing.h"
+#include "sim/sides/sides.h"
+#include "sim/sliding/sliding.h"
+#include "sim/status.h"
+#include "sim/zeno/zeno.h"
+
+enum { MOST_ROUNDS = 1000 };
+
+/* The last defence against a hang: instants that follow each other with no time between them. */
+static void check_progress(Run *run) {
+    Instant *instant = &run->instant;
+    instant->repeats =
+        run->t - instant->opened_at <= run_time_grain(run, run->t) ? instant->repeats + 1 : 0;
+    instant->opened_at = run->t;
+    if (instant->repeats > MOST_ROUNDS + 4 * run->stage->mode->guard_count) {
+        status_end(run, SALTUS_CHATTER,
+                   "a guard is met again and again without time passing; add hysteresis, or a mode "
+                   "for the motion along it");
+    }
+}
+
+/* Logged events have a limit of their own. */
+static void check_budget(Run *run) {
+    if ((double)(++run->instant.count - run->result.events) > run_inner_budget(run)) {
+        status_end(run, SALTUS_FAILED,
+                   "the limit of %.0f steps is reached, by %.0f switches that log no event",
+                   run->settings.max_steps, run_inner_budget(run));
+    }
+}
+
+void instant_open(Run *run, const char *located_by) {
+    Instant *instant = &run->instant;
+    instant->located_by = located_by;
+    instant->residual = 0;
+    instant->round = instant->reversals = 0;
+    instant->move.valid = instant->unsettled = instant->acted = false;
+    instant->torn = instant->vouched = -1;
+    check_progress(run);
+    check_budget(run);
+    if (run->conditions_stale) {
+        queue_catch_up(run);
+    }
+    crossing_reset_all(run);
+}
+
+/* The queued event that stands for an accumulation: one with a `zeno` action, else one that
+ * changes something. NULL if only a switch in a flow is at work. */
+static const CompiledEvent *accumulating_event(Run *run) {
+    const CompiledEvent *best = NULL;
+    for (int i = 0; i < run->instant.queue.count; i++) {
+        const CompiledEvent *event =
+            mode_find_event(run->stage->mode, run->instant.queue.items[i].id);
+        if (!action_is_allowed(run, event)) {
+            continue;
+        }
+        if (event->zeno.source) {
+            return event;
+        }
+        if (!best || event->action.source->classes) {
+            best = event;
+        }
+    }
+    return best;
+}
+
+static bool resolve_accumulation(Run *run) {
+    const CompiledEvent *event = accumulating_event(run);
+    if (!zeno_is_reached(run, event && event->zeno.source)) {
+        return false;
+    }
+    run->instant.round++;
+    if (event) {
+        action_fire_zeno(run, event);
+    } else {
+        zeno_end(run, NULL);
+    }
+    return true;
+}
+
+static void end_endless(Run *run, const CompiledEvent *event) {
+    const char *name = event ? event->plan->source->name : "slide.begin";
+    if (run->instant.reversals > MOST_ROUNDS / 4) {
+        status_end(run, SALTUS_CHATTER,
+                   "event '%s' and others switch back and forth across a surface without time "
+                   "passing, and define no single sliding flow. Add hysteresis, or a mode for the "
+                   "motion along it",
+                   name);
+    } else {
+        status_end(run, SALTUS_LOOP,
+                   "event '%s' is still firing after %d rounds at this instant: the actions keep "
+                   "making each other's conditions true",
+                   name, MOST_ROUNDS);
+    }
+}
+
+static void handle(Run *run, Pending pending) {
+    const CompiledEvent *event = mode_find_event(run->stage->mode, pending.id);
+    run->instant.round = pending.round;
+    if (pending.round > MOST_ROUNDS) {
+        end_endless(run, event);
+    } else if (pending.delayed) {
+        action_fire(run, event);
+    } else if (event->trigger == TRIGGER_WHEN && !run->memories[event->id].holds) {
+        return;
+    } else if (sliding_is_exit(run, event)) {
+        sliding_let_go(run, event);
+    } else if (action_is_allowed(run, event)) {
+        double delay;
+        if (!event->delay) {
+            action_fire(run, event);
+            return;
+        }
+        run_program(run, event->delay, run->t, run->stage->y, &delay);
+        schedule_delay(run, event, delay);
+    }
+}
+
+/* Does the next thing that this instant calls for. False if there is none. */
+static bool take_turn(Run *run) {
+    Instant *instant = &run->instant;
+    if (run->stage->slide) {
+        sliding_verify(run);
+    }
+    queue_triggers(run);
+    if (!run_goes_on(run) || (zeno_is_reached(run, true) && resolve_accumulation(run))) {
+        return true;
+    }
+    if (instant->queue.count > 0) {
+        handle(run, queue_take(run));
+    } else if (instant->torn < 0) {
+        return instant->move.valid && action_completes_relay(run);
+    } else if (++instant->round > MOST_ROUNDS) {
+        end_endless(run, NULL);
+    } else if (zeno_is_near(run)) {
+        zeno_end(run, NULL);
+    } else {
+        sliding_begin_on_switch(run);
+    }
+    return true;
+}
+
+/* A trigger without a value could never fire, and must not pass for one that merely does not. */
+static void check_triggers_defined(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        if (event->plan->trigger != NO_NODE && isnan(run->frame[event->plan->trigger])) {
+            status_end(run, SALTUS_FAILED,
+                       "the trigger of event '%s' has no value (NaN); check the arguments of sqrt, "
+                       "log, powers and divisions",
+                       event->plan->source->name);
+        }
+    }
+}
+
+void instant_run(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    crossing_gather(run);
+    queue_crossings(run);
+    if (run->instant.unsettled) {
+        crossing_take_effect(run);
+        sides_settle(run);
+    } else if (mode->reads_sides) {
+        run_prelude(run);
+    }
+    while (run_goes_on(run) && take_turn(run)) {
+    }
+    queue_clear(run);
+    run->instant.rate_doubt = 0;
+    if (run_goes_on(run)) {
+        check_triggers_defined(run);
+        schedule_update(run);
+    }
+}

@@ -1,0 +1,22 @@
+/* The events that wait for their turn at the present instant. */
+#ifndef SALTUS_SIM_INSTANT_QUEUE_H
+#define SALTUS_SIM_INSTANT_QUEUE_H
+
+#include "sim/run.h"
+
+/* Crossings that could fire nothing may have made conditions false since the last instant. */
+void queue_catch_up(Run *run);
+
+/* Queues the `crossing` events of the guards that have crossed. */
+void queue_crossings(Run *run);
+
+/* Queues what has become true or due. */
+void queue_triggers(Run *run);
+
+/* The highest priority, then the first in the file. */
+Pending queue_take(Run *run);
+
+void queue_withdraw(Run *run, int id);
+void queue_clear(Run *run);
+
+#endif

@@ -1,0 +1,29 @@
+/* Instants that are known in advance: timers, delayed actions, and the roots of clock guards. */
+#ifndef SALTUS_SIM_INSTANT_SCHEDULE_H
+#define SALTUS_SIM_INSTANT_SCHEDULE_H
+
+#include "sim/run.h"
+
+enum { MOST_DELAYED = 1000000 };
+
+/* When a clock guard leaves its side; infinity if it is not heading for zero. */
+double schedule_clock_time(const Run *run, const Guard *guard);
+
+/* Works out a timer's next time, which is now or later. False if the run has ended. */
+bool schedule_timer(Run *run, const CompiledEvent *event);
+
+/* The same for all of the mode's timers, after their times may have changed. */
+bool schedule_timers(Run *run);
+
+bool schedule_delay(Run *run, const CompiledEvent *event, double delay);
+
+/* Takes a delayed action that is due now, and returns its event's id; -1 if there is none. */
+int schedule_take_delayed(Run *run);
+
+/* Cancels the delayed and the queued actions of events that the mode lacks. */
+void schedule_drop_inactive(Run *run);
+
+/* Sets Run.due. */
+void schedule_update(Run *run);
+
+#endif

@@ -1,0 +1,29 @@
+/* Which solver runs a mode, and the hand-over between the Taylor solver and its backup. */
+#ifndef SALTUS_SIM_INTEGRATE_DRIVER_H
+#define SALTUS_SIM_INTEGRATE_DRIVER_H
+
+#include "sim/run.h"
+
+/* Finds the locator, and the solver of every mode. Refuses the run if a choice does not suit. */
+bool driver_resolve_methods(Run *run);
+
+/* Refuses the run if a solver needs a setting that it lacks. */
+bool driver_check_settings(Run *run);
+
+/* Gives a new stage its solver. */
+bool driver_choose(Stage *stage);
+void driver_release(Driver *driver);
+
+/* Restarts the stage's solver from the run's present point. */
+saltus_outcome driver_start_anew(Run *run);
+
+/* Changes to the backup, if there is one that may do better after this outcome. */
+bool driver_hand_over(Run *run, saltus_outcome outcome);
+
+/* After a step of the backup: changes back once the singular point should be well behind. */
+void driver_consider_return(Run *run);
+
+/* Integrates y from `from` to `to` with a second instance of the present solver. */
+saltus_outcome driver_probe(Stage *stage, double from, double to, double *y);
+
+#endif

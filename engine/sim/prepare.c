@@ -1,0 +1,258 @@
+#include "sim/prepare.h"
+
+#include "sim/acceleration.h"
+#include "sim/instant/schedule.h"
+#include "sim/integrate/driver.h"
+#include "sim/integrate/problem.h"
+#include "sim/integrate/refine.h"
+#include "sim/sides/reading.h"
+#include "sim/sides/sides.h"
+#include "sim/stage.h"
+#include "sim/status.h"
+#include "sim/zeno/zeno.h"
+
+#include <string.h>
+
+static const double DEFAULT_RTOL = 1e-8;
+static const double DEFAULT_ATOL = 1e-10;
+static const double DEFAULT_ROWS = 500;
+
+/* A state below this many times its atol is small. */
+static const double SMALL_STATE = 1e7;
+
+/* No arithmetic in doubles meets less, so tightening stops here. */
+static const double LEAST_RTOL = 1e-15;
+
+/* In a sweep each run may slide with values of its own, and leave a mode that no other needs. */
+enum { MOST_KEPT_SLIDES = 32 };
+
+static double evaluate(const Run *run, Node node, double otherwise) {
+    return node == NO_NODE ? otherwise : walk_evaluate_further(run->walk, node, run->initial);
+}
+
+static bool find_initial_values(Run *run) {
+    const Scenario *scenario = run->scenario;
+    walk_reset(run->walk);
+    for (int i = 1; i < scenario->variable_count; i++) {
+        const Variable *variable = &scenario->variables[i];
+        if (!run->given[i]) {
+            run->initial[i] = evaluate(run, variable->initial, 0);
+        }
+        if (isnan(run->initial[i]) ||
+            (isinf(run->initial[i]) && variable->kind != VARIABLE_PARAMETER)) {
+            return status_refuse(run, &variable->where, "the value of '%s' is %s", variable->name,
+                                 isnan(run->initial[i]) ? "not a number" : "infinite");
+        }
+    }
+    return true;
+}
+
+static double setting(const Run *run, double tuned, Node node, double otherwise) {
+    return isnan(tuned) ? evaluate(run, node, otherwise) : tuned;
+}
+
+static bool require(Run *run, bool holds, const char *key, double value, const char *rule) {
+    return holds || status_refuse(run, &run->scenario->run.where, "`%s` is %g, but must be %s", key,
+                                  value, rule);
+}
+
+static bool is_positive(double value) {
+    return value > 0 && isfinite(value);
+}
+
+static bool check_settings(Run *run) {
+    const Settings *s = &run->settings;
+    bool has_step = !isnan(run->tuned.step) || run->scenario->run.step != NO_NODE;
+    double grain = 16 * DBL_EPSILON * larger(fabs(s->from), fabs(s->until));
+    const char *resolvable = "positive, and more than a rounding error of the time";
+    return require(run, isfinite(s->from), "from", s->from, "finite") &&
+           require(run, isfinite(s->until - s->from), "until", s->until, "finite") &&
+           require(run, s->rtol > 0 && s->rtol < 1, "rtol", s->rtol, "between 0 and 1") &&
+           require(run, is_positive(s->atol), "atol", s->atol, "positive") &&
+           require(run, !has_step || is_positive(s->step - grain), "step", s->step, resolvable) &&
+           require(run, s->max_step > 256 * grain, "max_step", s->max_step, resolvable) &&
+           require(run, s->sample > 0, "sample", s->sample, "positive");
+}
+
+static bool find_settings(Run *run) {
+    const RunSection *section = &run->scenario->run;
+    const Settings *tuned = &run->tuned;
+    Settings *s = &run->settings;
+    s->from = setting(run, tuned->from, section->from, 0);
+    s->until = setting(run, tuned->until, section->until, 0);
+    s->rtol = setting(run, tuned->rtol, section->rtol, DEFAULT_RTOL);
+    s->atol = setting(run, tuned->atol, section->atol, DEFAULT_ATOL);
+    s->step = setting(run, tuned->step, section->step, 0);
+    s->max_step = setting(run, tuned->max_step, section->max_step, INFINITY);
+    double span = fabs(s->until - s->from);
+    s->sample = setting(run, tuned->sample, section->sample, span > 0 ? span / DEFAULT_ROWS : 1);
+    s->tighten = setting(run, tuned->tighten, NO_NODE, 1);
+    s->max_events = setting(run, tuned->max_events, NO_NODE, INFINITY);
+    s->max_steps = setting(run, tuned->max_steps, NO_NODE, INFINITY);
+    s->profile = setting(run, tuned->profile, NO_NODE, 0);
+    if (!check_settings(run)) {
+        return false;
+    }
+    s->rtol = larger(s->rtol * s->tighten, smaller(s->rtol, LEAST_RTOL));
+    run->result.t = run->result.from = s->from;
+    run->result.until = s->until;
+    run->result.rtol = s->rtol;
+    run->result.sample = s->sample;
+    run->result.step = s->step;
+    return true;
+}
+
+static bool find_absolute_tolerances(Run *run) {
+    for (int i = 0; i < run->scenario->variable_count; i++) {
+        Node own = run->scenario->variables[i].atol;
+        double atol = setting(run, run->tuned.atol, own, run->settings.atol);
+        if (!require(run, is_positive(atol), "atol", atol, "positive")) {
+            return false;
+        }
+        run->atol[i] = atol * run->settings.tighten;
+    }
+    return true;
+}
+
+void prepare_discard_workshop(Run *run) {
+    arena_destroy(run->workshop);
+    run->workshop = NULL;
+    run->compiled = NULL;
+    run->stage = NULL;
+}
+
+static void build_workshop(Run *run, const Compiled *compiled) {
+    const Scenario *scenario = run->scenario;
+    prepare_discard_workshop(run);
+    Arena *workshop = run->workshop = arena_child(run->arena);
+    run->automaton = compiled->automaton;
+    run->stages = ARENA_NEW(workshop, Stage *, scenario->info.mode_count);
+    run->slides = NULL;
+    run->slide_count = 0;
+    run->frame_size = run->automaton->graph->terms.count;
+    run->frame = ARENA_NEW(workshop, double, run->frame_size);
+    frame_fill(run->automaton->graph, run->frame, 0);
+    run->watch_capacity = run->automaton->surfaces.count;
+    run->watches = ARENA_NEW(workshop, Watch, run->watch_capacity);
+    /* A sliding mode brings two events of its own. */
+    run->memories = ARENA_NEW(workshop, EventMemory, scenario->event_id_count + 2);
+    run->atol = ARENA_NEW(workshop, double, scenario->variable_count);
+    run->peaks = ARENA_NEW(workshop, double, scenario->variable_count);
+    run->zeno = zeno_create(run);
+    run->instant = (Instant){0};
+    memset(&run->delayed, 0, sizeof run->delayed);
+    if (driver_resolve_methods(run)) {
+        run->compiled = compiled;
+    }
+}
+
+static bool choose_direction(Run *run) {
+    Settings *settings = &run->settings;
+    double direction = settings->until < settings->from ? -1 : 1;
+    saltus_error *error = NULL;
+    const Compiled *compiled = shared_compiled(run->shared, direction, &error);
+    if (!compiled) {
+        status_refuse(run, NULL, "%s", saltus_error_message(error));
+        saltus_error_free(error);
+        return false;
+    }
+    if (compiled != run->compiled || run->slide_count > MOST_KEPT_SLIDES) {
+        build_workshop(run, compiled);
+    }
+    settings->from *= direction;
+    settings->until *= direction;
+    run->least_time = larger(fabs(settings->from), 1e-100 * fabs(settings->until));
+    return run_goes_on(run);
+}
+
+static void forget_last_run(Run *run) {
+    const Scenario *scenario = run->scenario;
+    for (int i = 0; i < scenario->info.mode_count; i++) {
+        if (run->stages[i]) {
+            stage_reset(run->stages[i]);
+        }
+    }
+    for (Stage *slide = run->slides; slide; slide = slide->next_slide) {
+        stage_reset(slide);
+    }
+    for (int i = 0; i < scenario->event_id_count + 2; i++) {
+        run->memories[i] = (EventMemory){.fired = -INFINITY};
+    }
+    memset(run->peaks, 0, (size_t)scenario->variable_count * sizeof *run->peaks);
+    zeno_reset(run);
+    run->delayed.count = 0;
+    run->instant = (Instant){.located_by = "start",
+                             .acted = true,
+                             .vouched = -1,
+                             .queue = {run->instant.queue.items, 0, run->instant.queue.capacity},
+                             .move.changes = run->instant.move.changes};
+    run->stepping = (Stepping){
+        .paced_at = run->settings.from, .stalled_at = NAN, .ended_at = NAN, .last_undefined = -1};
+    run->conditions_stale = false;
+    run->root_calls = 0;
+    run->t = run->due = run->settings.from;
+    run->recording.next_sample = 1;
+    run->recording.last_row = run->recording.latest = -INFINITY;
+}
+
+/* The default atol would drown a model in small units, so there it follows each state's size. */
+static void learn_scales(Run *run) {
+    Stage *stage = run->stage;
+    bool any_small = false;
+    bool all_zero = true;
+    for (int i = 0; i < stage->problem.differential; i++) {
+        stage->peaks[i] = fabs(stage->y[i]);
+        any_small |= stage->peaks[i] > 0 && stage->peaks[i] < SMALL_STATE * stage->user_atol[i];
+        all_zero &= stage->peaks[i] == 0;
+    }
+    if (!any_small && !all_zero) {
+        return;
+    }
+    reading_foresee_peaks(run);
+    bool by_default = isnan(run->tuned.atol) && run->scenario->run.atol == NO_NODE;
+    for (int i = 0; by_default && i < stage->problem.differential; i++) {
+        Node state = stage->mode->plan.unknowns[i];
+        double scaled = stage->peaks[i] / SMALL_STATE * run->settings.tighten;
+        if (run->scenario->variables[state].atol == NO_NODE && scaled >= DBL_MIN) {
+            run->atol[state] = smaller(run->atol[state], scaled);
+        }
+    }
+    problem_set_tolerances(stage, 1);
+}
+
+static void enter_first_mode(Run *run) {
+    const Scenario *scenario = run->scenario;
+    Stage *first = stage_for_mode(run, scenario->info.start_mode);
+    if (!first) {
+        return;
+    }
+    stage_prepare_entry(run, first);
+    for (int i = 1; i < scenario->variable_count; i++) {
+        const Variable *variable = &scenario->variables[i];
+        if (run->given[i] || variable->initial != NO_NODE || variable->kind == VARIABLE_HIDDEN) {
+            run->frame[i] = run->initial[i];
+        }
+    }
+    stage_enter(run, first);
+    sides_guess(run);
+    learn_scales(run);
+    if (run_goes_on(run) && schedule_timers(run)) {
+        sides_settle(run);
+    }
+}
+
+void prepare(Run *run) {
+    run->stage = NULL;
+    run->native = run->native_policy != NATIVE_OFF;
+    if (find_initial_values(run) && find_settings(run) && choose_direction(run) &&
+        find_absolute_tolerances(run) && driver_check_settings(run)) {
+        run->result.locator = run->locator.locator->info.name;
+        refine_tolerances(run);
+        forget_last_run(run);
+        enter_first_mode(run);
+    }
+    if (run_goes_on(run)) {
+        acceleration_begin(run);
+    }
+    run->prepared = true;
+}

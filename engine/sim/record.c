@@ -1,0 +1,156 @@
+#include "sim/record.h"
+
+#include "sim/detect/polynomial.h"
+#include "sim/status.h"
+
+enum { LEAST_TRACE_POINTS = 2, MOST_TRACE_POINTS = 16 };
+
+static void values_at(Run *run, double t, const double *y, double *values) {
+    Stage *stage = run->stage;
+    const Scenario *scenario = run->scenario;
+    const Mode *mode = &scenario->modes[stage->mode->plan.index];
+    for (int i = 0;
+         mode->shown_count < scenario->info.variable_count && i < scenario->info.variable_count;
+         i++) {
+        values[i] = NAN;
+    }
+    run_program(run, stage->mode->shown, t, y, stage->out);
+    for (int i = 0; i < mode->shown_count; i++) {
+        values[mode->shown[i].column] = stage->out[i] + 0.0;
+    }
+}
+
+void record_values(Run *run, double *values) {
+    values_at(run, run->t, run->stage->y, values);
+}
+
+static void heed(Run *run, bool go_on) {
+    if (!go_on) {
+        status_end(run, SALTUS_INTERRUPTED, "interrupted");
+        run->recording.silenced = true;
+    }
+}
+
+static void send_row(Run *run, double t, int mode, const double *values, bool trace_only) {
+    const Listeners *listeners = &run->listeners;
+    saltus_sample sample = {run_user_time(run, t), mode, values};
+    if (listeners->sample && !trace_only && !run->recording.silenced) {
+        heed(run, listeners->sample(listeners->sample_user, &sample));
+    }
+    if (listeners->trace && !run->recording.silenced) {
+        heed(run, listeners->trace(listeners->trace_user, &sample));
+    }
+    run->recording.latest = t;
+    if (!trace_only) {
+        run->recording.last_row = t;
+    }
+}
+
+void record_row(Run *run) {
+    Recording *recording = &run->recording;
+    if (record_wants_rows(run) && run->t != recording->last_row) {
+        double began = status_clock();
+        record_values(run, recording->after);
+        send_row(run, run->t, run->stage->mode->plan.index, recording->after, false);
+        recording->callback_seconds += status_clock() - began;
+    }
+}
+
+static void send_dense_row(Run *run, double t, bool trace_only) {
+    Stage *stage = run->stage;
+    const double *y = stage->y;
+    if (run->stepping.open) {
+        step_state(&run->stepping.step, stage->problem.size, t, stage->trial);
+        y = stage->trial;
+    }
+    values_at(run, t, y, run->recording.after);
+    send_row(run, t, stage->mode->plan.index, run->recording.after, trace_only);
+}
+
+static double next_grid_time(const Run *run) {
+    return run->settings.from + (double)run->recording.next_sample * run->settings.sample;
+}
+
+/* A grid time that differs from `to` only by rounding waits for whatever happens there, and one
+ * that differs so from the last row is left out. */
+static void send_grid(Run *run, double to) {
+    Recording *recording = &run->recording;
+    for (; next_grid_time(run) < to - run_time_grain(run, to) && run_goes_on(run);
+         recording->next_sample++) {
+        double t = next_grid_time(run);
+        if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
+            status_end(run, SALTUS_INTERRUPTED, "interrupted");
+        } else if (t > recording->last_row + run_time_grain(run, t)) {
+            send_dense_row(run, larger(t, recording->latest), false);
+        }
+    }
+}
+
+static void send_trace(Run *run, double to) {
+    int points = run->stepping.step.degree;
+    points = points < LEAST_TRACE_POINTS ? LEAST_TRACE_POINTS : points;
+    /* A polynomial solution has long steps of low degree. */
+    points = points > MOST_TRACE_POINTS || run->stepping.restarted_at == run->t ? MOST_TRACE_POINTS
+                                                                                : points;
+    for (int k = 1; k <= points && run_goes_on(run); k++) {
+        double t = k == points ? to : run->t + (to - run->t) * k / points;
+        send_grid(run, t);
+        if (k < points || next_grid_time(run) > to + run_time_grain(run, to)) {
+            send_dense_row(run, t, true);
+        }
+    }
+}
+
+void record_until(Run *run, double to) {
+    bool traces = run->listeners.trace && to > run->t && run->stepping.open;
+    if (!traces && next_grid_time(run) >= to) {
+        return;
+    }
+    double began = status_clock();
+    if (traces) {
+        send_trace(run, to);
+    } else {
+        send_grid(run, to);
+    }
+    run->recording.callback_seconds += status_clock() - began;
+}
+
+void record_before(Run *run) {
+    if (record_wants_events(run)) {
+        record_values(run, run->recording.before);
+    }
+}
+
+static void send_event(Run *run, const saltus_event *event) {
+    const Listeners *listeners = &run->listeners;
+    double began = status_clock();
+    record_values(run, run->recording.after);
+    if (event->changes && record_wants_rows(run)) {
+        send_row(run, run->t, event->from, event->before, false);
+        send_row(run, run->t, event->to, event->after, false);
+    }
+    if (listeners->event && !run->recording.silenced) {
+        heed(run, listeners->event(listeners->event_user, event));
+    }
+    run->recording.callback_seconds += status_clock() - began;
+}
+
+void record_event(Run *run, const char *name, unsigned classes, int from, bool changes) {
+    run->result.events++;
+    run->recording.latest = run->t;
+    if (record_wants_events(run)) {
+        send_event(run, &(saltus_event){.t = run_user_time(run, run->t),
+                                        .name = name,
+                                        .classes = scenario_class_name(classes),
+                                        .located_by = run->instant.located_by,
+                                        .from = from,
+                                        .to = run->stage->mode->plan.index,
+                                        .before = run->recording.before,
+                                        .after = run->recording.after,
+                                        .changes = changes,
+                                        .residual = run->instant.residual});
+    }
+    if ((double)run->result.events >= run->settings.max_events) {
+        status_end(run, SALTUS_STOPPED, "the greatest number of events is reached");
+    }
+}

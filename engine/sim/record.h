@@ -1,0 +1,28 @@
+/* Telling the listeners of samples and events. Their time is kept off the run's clock. */
+#ifndef SALTUS_SIM_RECORD_H
+#define SALTUS_SIM_RECORD_H
+
+#include "sim/run.h"
+
+static inline bool record_wants_rows(const Run *run) {
+    return run->listeners.sample || run->listeners.trace;
+}
+
+static inline bool record_wants_events(const Run *run) {
+    return run->listeners.event || record_wants_rows(run);
+}
+
+/* Every variable at the run's present point, by column. */
+void record_values(Run *run, double *values);
+
+/* A row for the present point, unless the last row is at this time already. */
+void record_row(Run *run);
+
+/* The rows that the present step holds before `to`. */
+void record_until(Run *run, double to);
+
+/* The two halves of logging an event: before its action, and once that has taken effect. */
+void record_before(Run *run);
+void record_event(Run *run, const char *name, unsigned classes, int from, bool changes);
+
+#endif

@@ -1,0 +1,300 @@
+/* The state of one run. Times here are the automaton's, which always increase. */
+#ifndef SALTUS_SIM_RUN_H
+#define SALTUS_SIM_RUN_H
+
+#include "expr/layers.h"
+#include "model/slide.h"
+#include "registry/registry.h"
+#include "sim/detect/polynomial.h"
+#include "sim/shared.h"
+
+#include <float.h>
+
+typedef struct saltus_run Run;
+typedef struct Algebraic Algebraic;
+typedef struct Zeno Zeno;
+
+/* ---- What the caller chose ---- */
+
+typedef enum { NATIVE_AUTO, NATIVE_ON, NATIVE_OFF } NativePolicy;
+
+/* In Run.tuned, NaN leaves a value to the scenario. */
+typedef struct {
+    double from, until, rtol, atol, step, max_step, sample;
+    double tighten, max_events, max_steps, profile;
+} Settings;
+
+typedef struct {
+    saltus_sample_callback sample, trace;
+    saltus_event_callback event;
+    void *sample_user, *trace_user, *event_user;
+} Listeners;
+
+/* ---- Guards ---- */
+
+/* What the run remembers of a surface, besides its side. */
+typedef struct {
+    /* A guard that starts on its boundary may be this far on the wrong side without crossing,
+     * until the time `clear_at` at which it is seen clear of that margin on the right side. */
+    double slack, clear_at;
+    bool after_break;  /* the search has just passed a pole or a branch cut */
+    double doubted_at; /* when a crossing of it was last checked against the flow */
+
+    /* The rest concerns the present instant. */
+    double arrival_value, arrival_rate, last_rate;
+    int crossed;      /* the direction in which the flow carried it through zero, or 0 */
+    int reversals;    /* of its side by its derivatives, in one settling */
+    bool on_boundary; /* its derivatives give its side */
+    bool unknown;     /* new to the mode or moved by a jump: its old side says nothing */
+    bool flipped;     /* the last settling changed its side */
+    int64_t mark;
+} Watch;
+
+typedef enum {
+    PASSAGE_CROSSING,
+    PASSAGE_JUMP /* at a pole, a branch cut, or the edge of the guard's domain */
+} PassageKind;
+
+/* A stretch of the step in which a guard leaves its side, once. */
+typedef struct {
+    int guard;
+    PassageKind kind;
+    int direction;
+    double level; /* that it passes: 0, or the end of its slack */
+    double left, right;
+    double g_left, g_right; /* the guard minus the level */
+    double early, late;     /* a tighter stretch, found while putting passages in order */
+} Passage;
+
+/* ---- Modes ---- */
+
+typedef struct {
+    Method method;
+    void *self;
+    void *probe; /* a second instance, for a locator that integrates again */
+    bool used;   /* in this run */
+} Driver;
+
+/* A mode with the memory and the plugins that run it. */
+typedef struct Stage {
+    Run *run;
+    const CompiledMode *mode;
+    const Slide *slide; /* NULL unless the mode slides */
+    struct Stage *next_slide;
+
+    saltus_problem problem, probe_problem;
+    double *atol, *user_atol; /* as the solver gets them, and as the user gave them */
+    double tightened;         /* the factor between the two */
+    Driver first, backup; /* the second takes over from a Taylor solver; else it has no method */
+    Driver *driver;
+    bool stiff;
+    bool has_drifted; /* off the surface that it slides on */
+    int backup_steps, backup_allowance;
+    void *locator;
+
+    double *y; /* the parts that CompiledMode.readings takes */
+    double *located, *trial, *out, *assigned;
+    double *peaks; /* the largest size that each unknown has had */
+    double *wishes;
+    Reading *readings;
+    Passage *passages;
+    int passage_count;
+    Jet *jets;
+    int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */
+    Algebraic *algebraic;
+    int *root_guards;
+    void *acceleration;
+} Stage;
+
+/* ---- Events ---- */
+
+typedef struct {
+    bool holds;   /* of a `when`: its condition, as last seen */
+    bool pending; /* in the queue of this instant */
+    double due;   /* of a timer: its next time */
+    double fired; /* and its last */
+    int64_t mark;
+} EventMemory;
+
+typedef struct {
+    int id, priority;
+    int round;    /* how many actions of this instant led to it */
+    bool delayed; /* its trigger lies in the past */
+} Pending;
+
+typedef struct {
+    double due;
+    int id;
+} Delayed;
+
+/* The last action of this instant, if the next one might just undo it. */
+typedef struct {
+    bool valid;
+    int id, mode, surface;
+    double side; /* of that surface, before the action */
+    Reading reading;
+    LIST(Contrast) changes; /* NEAR holds the new value, FAR the old */
+} Move;
+
+typedef struct {
+    const char *located_by;
+    double residual;
+    LIST(Pending) queue;
+    int round, reversals;
+    double opened_at;
+    int64_t count;  /* of instants in this run */
+    int repeats;    /* of instants at that time */
+    bool acted;     /* it is the start, or an action has changed something */
+    int vouched;    /* a guard whose rate counts whatever its band, or -1 */
+    bool unsettled; /* a side has changed that flows or other guards read */
+    Move move;
+    int torn, torn_region; /* the guard whose two flows point at it, or -1; the side it was on */
+    double rate_doubt;     /* a rate smaller than this says nothing of a side */
+} Instant;
+
+/* ---- The run ---- */
+
+typedef struct {
+    saltus_step step;
+    bool open;    /* the run is inside `step` */
+    bool scanned; /* Stage.passages holds what lies ahead in it, up to scanned_to */
+    double scanned_to;
+    bool restart; /* the solver's history no longer applies */
+    double cap;   /* on the length of the next `capped_steps` steps */
+    int capped_steps;
+    double restarted_at, stalled_at, ended_at; /* the last is where a guard's domain did */
+    double owed_time; /* what rounding has taken from the times of restarts at events */
+    int redone, failures, crawling, undefined_weight;
+    int64_t failed_at_step, paced_events;
+    double paced_at; /* when the pace of the steps was last checked */
+    int slow_stretches;
+    double excess_pieces; /* of all searches for a crossing, beyond what one may take for free */
+    bool met_undefined;   /* in the last step */
+    int last_undefined;   /* the unknown whose flow was, or -1 */
+} Stepping;
+
+typedef struct {
+    double *before, *after; /* by column */
+    int64_t next_sample;
+    double last_row; /* the time up to which rows have been written */
+    double latest;   /* of any row or event; nothing is dated before it */
+    bool silenced;   /* a listener has asked to stop */
+    double callback_seconds;
+} Recording;
+
+enum { MESSAGE_BYTES = 2048, SOLVER_NAMES_BYTES = 256 };
+
+struct saltus_run {
+    Arena *arena;
+    const Scenario *scenario;
+    Shared *shared;
+
+    Settings tuned;
+    char *solver_choice, *locator_choice; /* malloc'd; NULL leaves them to the scenario */
+    NativePolicy native_policy;
+    Listeners listeners;
+    double *initial; /* by variable */
+    bool *given;
+    Walk *walk;
+    LayerFinder layers;
+    double *needed_atol; /* by place in the walk */
+    int needed_atol_capacity;
+
+    /* Rebuilt when the direction or the choice of methods changes. */
+    Arena *workshop;
+    const Compiled *compiled;
+    const Automaton *automaton;
+    Method locator;
+    Method *solvers; /* by mode */
+    Stage **stages, *slides;
+    int slide_count, frame_size;
+    double *frame; /* moves when a sliding mode needs a larger one */
+
+    Watch *watches; /* by surface */
+    int watch_capacity;
+    EventMemory *memories; /* by event id */
+    double *atol;          /* by variable */
+    double *peaks;         /* by variable: the largest size that it has had */
+    Zeno *zeno;
+    Instant instant;
+    LIST(Delayed) delayed; /* a heap */
+
+    Settings settings; /* complete */
+    double t, due;     /* `due` is the next scheduled instant, or the end */
+    double least_time; /* times count as no smaller than this for their rounding */
+    Stage *stage;
+    Stepping stepping;
+    const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
+    Polynomial composed;
+    int64_t mark;
+    int64_t root_flow_evals; /* these three time a solver's own root finding */
+    double root_clock;
+    int root_calls;
+    bool prepared, started;
+    bool native;           /* machine code may be used */
+    bool conditions_stale; /* a side has changed outside an instant */
+
+    Recording recording;
+    saltus_result result;
+    double *final_values; /* by column */
+    char message[MESSAGE_BYTES], warning[MESSAGE_BYTES];
+    char solver_names[SOLVER_NAMES_BYTES];
+    atomic_bool interrupted;
+};
+
+static inline bool run_goes_on(const Run *run) {
+    return run->result.status == SALTUS_RUNNING;
+}
+
+static inline double run_user_time(const Run *run, double t) {
+    return run->automaton->direction * t + 0.0; /* adding 0 turns -0 into 0 */
+}
+
+static inline double larger(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double sign_of(double value) {
+    return isnan(value) ? NAN : (double)((value > 0) - (value < 0));
+}
+
+static inline bool same_side(double a, double b) {
+    return a == b || (isnan(a) && isnan(b));
+}
+
+/* Times that are closer than this differ only by rounding. */
+static inline double run_time_grain(const Run *run, double t) {
+    return 8 * DBL_EPSILON * larger(fabs(t), run->least_time);
+}
+
+static inline void run_program(const Run *run, const Program *program, double t, const double *y,
+                               double *out) {
+    program_run(program, run->native, run->frame, t, y, out);
+}
+
+/* Brings the frame up to date after a held value has changed. */
+static inline void run_prelude(const Run *run) {
+    const Program *prelude = run->stage->mode->prelude;
+    if (prelude->length > 0) {
+        program_interpret(prelude, run->frame, run->t, NULL, NULL);
+    }
+}
+
+static inline Watch *run_watch(const Run *run, int guard) {
+    return &run->watches[run->stage->mode->guards[guard].surface];
+}
+
+/* One step can hold any amount of work, so a limit on steps also limits what is done inside. */
+static inline double run_inner_budget(const Run *run) {
+    return 100 * run->settings.max_steps;
+}
+
+static inline bool run_solver_finds_roots(const Run *run) {
+    return run->locator.locator->info.traits & SALTUS_LOCATOR_IN_SOLVER;
+}
+
+#endif

@@ -1,0 +1,14 @@
+/* Settling every guard on a side, after an action or a switch. */
+#ifndef SALTUS_SIM_SIDES_SIDES_H
+#define SALTUS_SIM_SIDES_SIDES_H
+
+#include "sim/run.h"
+
+/* Gives the guards that are new to the mode the sides of their values, as a first guess. */
+void sides_guess(Run *run);
+
+/* Puts every guard on the side that it is on an instant later. Where two flows both point at a
+ * surface, leaves that in Instant.torn. False if the run has ended. */
+bool sides_settle(Run *run);
+
+#endif

@@ -1,0 +1,78 @@
+#include "sim/sides/stairs.h"
+
+static double edge_of(const CompiledMode *mode, const Stair *stair, double count) {
+    const Table *tables = mode->graph->tables.items;
+    return stair->table < 0 ? count : table_apply(&tables[stair->table], OP_KNOT, count);
+}
+
+static double count_at(const CompiledMode *mode, const Stair *stair, double argument) {
+    const Table *tables = mode->graph->tables.items;
+    return stair->table < 0 ? floor(argument) : table_segment(&tables[stair->table], argument);
+}
+
+static void renew_edge(Run *run, int surface, double side) {
+    Watch *watch = &run->watches[surface];
+    *watch = (Watch){.clear_at = INFINITY, .unknown = true, .reversals = watch->reversals};
+    run->frame[run->stage->mode->surfaces[surface].side] = side;
+}
+
+/* Moves a stair whose argument has left it by one of its two guards. The edge just passed
+ * becomes the other edge of the next count, and keeps what is known of it. */
+static void climb(Run *run, int guard, double value) {
+    const CompiledMode *mode = run->stage->mode;
+    int surface = mode->guards[guard].surface;
+    const Stair *stair = &mode->stairs[mode->surfaces[surface].stair];
+    double *count = &run->frame[stair->count];
+    double side = run->frame[mode->guards[guard].side];
+    bool up = surface == stair->upper;
+    if (isnan(side)) {
+        *count = NAN;
+    }
+    if (up ? !(side >= 0) : !(side < 0)) {
+        return;
+    }
+    Watch passed = run->watches[surface];
+    int other = up ? stair->lower : stair->upper;
+    renew_edge(run, stair->lower, 1);
+    renew_edge(run, stair->upper, -1);
+    if (passed.on_boundary) {
+        passed.reversals = run->watches[other].reversals;
+        run->watches[other] = passed;
+        run->frame[mode->surfaces[other].side] = side;
+        *count += up ? 1 : -1;
+    } else {
+        double next = count_at(mode, stair, value + edge_of(mode, stair, *count + up));
+        *count = up ? larger(next, *count + 1) : smaller(next, *count - 1);
+    }
+}
+
+/* Each at most once: a climb outdates the readings of both its guards. */
+bool stairs_climb(Run *run) {
+    const Stage *stage = run->stage;
+    const CompiledMode *mode = stage->mode;
+    bool moved = false;
+    int last = -1;
+    for (int i = 0; i < mode->guard_count; i++) {
+        int stair = stair_of(mode, i);
+        if (stair >= 0 && stair != last) {
+            double before = run->frame[mode->stairs[stair].count];
+            climb(run, i, stage->readings[i].value);
+            if (!same_side(before, run->frame[mode->stairs[stair].count])) {
+                last = stair;
+                moved = true;
+                run->stepping.restart |= mode->guards[i].steers;
+            }
+        }
+    }
+    return moved;
+}
+
+void stairs_revive(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        int stair = stair_of(mode, i);
+        if (stair >= 0 && !isfinite(run->frame[mode->stairs[stair].count])) {
+            run->frame[mode->stairs[stair].count] = 0;
+        }
+    }
+}

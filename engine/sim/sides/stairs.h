@@ -1,0 +1,19 @@
+/* Keeping the count of each floor() and table in line with the sides of its two guards. */
+#ifndef SALTUS_SIM_SIDES_STAIRS_H
+#define SALTUS_SIM_SIDES_STAIRS_H
+
+#include "sim/run.h"
+
+/* -1 if the guard bounds none. */
+static inline int stair_of(const CompiledMode *mode, int guard) {
+    return mode->surfaces[mode->guards[guard].surface].stair;
+}
+
+/* Moves the stairs whose arguments have left them. Returns whether any had. */
+bool stairs_climb(Run *run);
+
+/* Gives a count to those that have none: without edges, nothing tells when their arguments have
+ * values again. */
+void stairs_revive(Run *run);
+
+#endif

@@ -1,0 +1,195 @@
+#include "sim/stage.h"
+
+#include "model/freeze.h"
+#include "sim/instant/schedule.h"
+#include "sim/integrate/algebraic.h"
+#include "sim/integrate/driver.h"
+#include "sim/integrate/problem.h"
+#include "sim/status.h"
+#include "sim/zeno/zeno.h"
+
+static void release_plugins(void *resource) {
+    Stage *stage = resource;
+    const saltus_locator *locator = stage->run->locator.locator;
+    driver_release(&stage->first);
+    driver_release(&stage->backup);
+    if (stage->locator && locator->create && locator->destroy) {
+        locator->destroy(stage->locator);
+    }
+}
+
+static void allocate(Stage *stage, Arena *arena) {
+    const CompiledMode *mode = stage->mode;
+    int size = mode->plan.size;
+    stage->atol = ARENA_NEW(arena, double, size);
+    stage->user_atol = ARENA_NEW(arena, double, size);
+    stage->y = ARENA_NEW(arena, double, PART_COUNT *size);
+    stage->trial = ARENA_NEW(arena, double, PART_COUNT *size);
+    stage->out = ARENA_NEW(arena, double, mode->output_count);
+    stage->assigned = ARENA_NEW(arena, double, mode->output_count);
+    stage->peaks = ARENA_NEW(arena, double, size);
+    stage->located = ARENA_NEW(arena, double, size);
+    stage->wishes = ARENA_NEW(arena, double, mode->guard_count);
+    stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
+    stage->passages = ARENA_NEW(arena, Passage, mode->guard_count);
+    stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
+    if (size > mode->plan.differential) {
+        stage->algebraic = algebraic_create(arena, mode);
+    }
+}
+
+static bool create_locator(Stage *stage) {
+    Run *run = stage->run;
+    const saltus_locator *locator = run->locator.locator;
+    const char *refusal = NULL;
+    if (!locator->create) {
+        stage->locator = (void *)run->locator.options;
+        return true;
+    }
+    stage->locator = locator->create(&stage->problem, run->locator.options, &refusal);
+    return stage->locator || status_plugin_refused(run, stage, &locator->info, refusal);
+}
+
+static Stage *stage_create(Run *run, const CompiledMode *mode) {
+    Stage *stage = ARENA_NEW(run->workshop, Stage, 1);
+    stage->run = run;
+    stage->mode = mode;
+    allocate(stage, run->workshop);
+    problem_describe(stage, run->workshop);
+    arena_defer(run->workshop, release_plugins, stage);
+    if (!driver_choose(stage) || !create_locator(stage)) {
+        return NULL;
+    }
+    stage_reset(stage);
+    return stage;
+}
+
+Stage *stage_for_mode(Run *run, int mode) {
+    if (!run->stages[mode]) {
+        run->stages[mode] = stage_create(run, run->automaton->modes[mode]);
+    }
+    return run->stages[mode];
+}
+
+Stage *stage_for_slide(Run *run, const Slide *slide) {
+    int needed = slide->mode->graph->terms.count;
+    run->frame = arena_reserve(run->workshop, run->frame, &run->frame_size, needed, sizeof(double));
+    run->watches = arena_reserve(run->workshop, run->watches, &run->watch_capacity,
+                                 slide->surface_count, sizeof(Watch));
+    zeno_reserve(run, slide->surface_count);
+    Stage *stage = stage_create(run, slide->mode);
+    if (stage) {
+        stage->slide = slide;
+        stage->next_slide = run->slides;
+        run->slides = stage;
+        run->slide_count++;
+    }
+    return stage;
+}
+
+void stage_reset(Stage *stage) {
+    stage->first.used = stage->backup.used = false;
+    stage->driver = &stage->first;
+    stage->stiff = stage->has_drifted = false;
+    stage->backup_allowance = 0;
+    if (stage->algebraic) {
+        algebraic_reset(stage->algebraic);
+    }
+}
+
+void stage_store(const Run *run) {
+    const ModePlan *plan = &run->stage->mode->plan;
+    for (int i = 0; i < plan->size; i++) {
+        run->frame[plan->unknowns[i]] = run->stage->y[i];
+    }
+}
+
+void stage_load(const Run *run) {
+    const ModePlan *plan = &run->stage->mode->plan;
+    for (int i = 0; i < plan->size; i++) {
+        run->stage->y[i] = run->frame[plan->unknowns[i]];
+    }
+}
+
+void stage_prepare_entry(Run *run, Stage *next) {
+    const ModePlan *plan = &next->mode->plan;
+    if (next->slide) {
+        frame_fill(next->mode->graph, run->frame, run->automaton->graph->terms.count);
+    }
+    for (int i = plan->differential; i < plan->size; i++) {
+        run->frame[plan->unknowns[i]] = NAN;
+    }
+}
+
+/* The best guess is the value that an unknown had, then its twin's, then the scenario's. */
+static void guess_missing(const Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    const ModePlan *plan = &mode->plan;
+    bool one_mode = run->stage->slide &&
+                    run->stage->slide->request.modes[NEAR] == run->stage->slide->request.modes[FAR];
+    for (int i = plan->differential; i < plan->size; i++) {
+        Node unknown = plan->unknowns[i];
+        if (isnan(run->frame[unknown])) {
+            Node source = one_mode ? slot_origin(mode->graph, unknown)
+                                   : plan->guesses[i - plan->differential];
+            run->frame[unknown] = run->frame[source];
+        }
+    }
+}
+
+static void mark_old(Run *run) {
+    const Stage *old = run->stage;
+    const CompiledMode *mode = old->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        run->watches[mode->guards[i].surface].mark = run->mark;
+    }
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        run->memories[mode->events[i].id].mark = run->mark;
+    }
+    for (int i = 0; i < mode->plan.size; i++) {
+        run->peaks[slot_origin(mode->graph, mode->plan.unknowns[i])] = old->peaks[i];
+    }
+}
+
+static void start_new(Run *run) {
+    Stage *stage = run->stage;
+    const CompiledMode *mode = stage->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        Watch *watch = run_watch(run, i);
+        if (watch->mark != run->mark) {
+            int stair = mode->surfaces[mode->guards[i].surface].stair;
+            *watch = (Watch){.clear_at = INFINITY, .unknown = true};
+            run->frame[mode->guards[i].side] = NAN;
+            if (stair >= 0 &&
+                !(stage->slide && slide_contrasts(stage->slide, mode->stairs[stair].count))) {
+                run->frame[mode->stairs[stair].count] = 0;
+            }
+        }
+    }
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        EventMemory *memory = &run->memories[mode->events[i].id];
+        if (memory->mark != run->mark) {
+            memory->holds = false;
+        }
+    }
+    for (int i = 0; i < mode->plan.size; i++) {
+        stage->peaks[i] = run->peaks[slot_origin(mode->graph, mode->plan.unknowns[i])];
+    }
+}
+
+void stage_enter(Run *run, Stage *next) {
+    run->mark++;
+    run->instant.acted = true;
+    run->instant.vouched = -1;
+    if (run->stage) {
+        mark_old(run);
+    }
+    run->stage = next;
+    problem_set_tolerances(next, 1);
+    start_new(run);
+    run_prelude(run);
+    guess_missing(run);
+    stage_load(run);
+    schedule_drop_inactive(run);
+    run->stepping.restart = true;
+}
