@@ -17,7 +17,7 @@ enum { DEFAULT_MAX_STEPS = 200000 };
 
 struct saltus_enclosure {
     const EncloseModule *module;
-    Request request;
+    ProofRequest request;
     Arena *results;
     atomic_bool interrupted;
 };
@@ -113,10 +113,10 @@ saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_erro
         return NULL;
     }
     enclosure->module = module;
-    enclosure->request = (Request){.scenario = model->scenario,
-                                   .parse_constant = scenario_parse_constant,
-                                   .max_steps = DEFAULT_MAX_STEPS,
-                                   .interrupted = &enclosure->interrupted};
+    enclosure->request = (ProofRequest){.scenario = model->scenario,
+                                        .parse_constant = scenario_parse_constant,
+                                        .max_steps = DEFAULT_MAX_STEPS,
+                                        .interrupted = &enclosure->interrupted};
     return enclosure;
 }
 
@@ -136,7 +136,7 @@ static bool is_whole(const char *key, double value, double least, double most,
 
 bool saltus_enclosure_tune(saltus_enclosure *enclosure, const char *key, double value,
                            saltus_error **error) {
-    Request *request = &enclosure->request;
+    ProofRequest *request = &enclosure->request;
     bool valid = true;
     if (strcmp(key, "precision") == 0) {
         valid = value == 0 || is_whole(key, value, LEAST_PRECISION, GREATEST_PRECISION, error);
@@ -191,7 +191,7 @@ void saltus_enclosure_on_progress(saltus_enclosure *enclosure, saltus_progress_c
 }
 
 const saltus_proof *saltus_enclosure_prove(saltus_enclosure *enclosure, saltus_error **error) {
-    const Request *request = &enclosure->request;
+    const ProofRequest *request = &enclosure->request;
     if (request->periodic && (request->sensitivity || request->split > 1)) {
         error_set(error, SALTUS_ERROR_INPUT,
                   "a periodic orbit is proved in one piece and has no initial values: leave out "
@@ -200,7 +200,7 @@ const saltus_proof *saltus_enclosure_prove(saltus_enclosure *enclosure, saltus_e
     }
     arena_destroy(enclosure->results);
     enclosure->results = arena_create();
-    Answer answer = {0};
+    ProofAnswer answer = {0};
     if (enclosure->results) {
         answer = enclosure->module->prove(request, enclosure->results);
     }

@@ -14,7 +14,7 @@ target_include_directories(saltus_arb SYSTEM INTERFACE ${FLINT_INCLUDE_DIR})
 target_link_libraries(saltus_arb INTERFACE ${FLINT_LIBRARY} ${MPFR_LIBRARY} ${GMP_LIBRARY} m)
 
 # libsaltus exports only its public interface, so the module has its own copy of the graph's code.
-file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(saltus_enclose MODULE ${sources} ../base/arena.c ../expr/derive.c ../expr/graph.c
                                   ../expr/op.c ../expr/table.c ../expr/walk.c)
 target_include_directories(saltus_enclose PRIVATE .. ../include)

@@ -1,6 +1,6 @@
 /* The module's entry: the choice of precision and of the kind of proof. */
-#include "enclose/attempt.h"
-#include "enclose/memory.h"
+#include "enclose/arithmetic/memory.h"
+#include "enclose/proof/attempt.h"
 
 #include <float.h>
 #include <time.h>
@@ -14,9 +14,9 @@ enum {
 };
 
 typedef struct {
-    const Request *request;
+    const ProofRequest *request;
     Arena *results, *scratch;
-    Answer answer;
+    ProofAnswer answer;
 } Call;
 
 static double seconds_now(void) {
@@ -41,7 +41,7 @@ static bool is_too_deep(Arena *arena, const Graph *graph) {
 
 static Attempt *attempt_at(Prover *prover, slong bits, bool may_give_up) {
     Attempt *attempt = attempt_create(prover, bits);
-    const Request *request = prover->request;
+    const ProofRequest *request = prover->request;
     if (attempt->refusal) {
         return attempt;
     }
@@ -83,7 +83,7 @@ static bool wants_precision(const Attempt *attempt) {
     return reason ? reason < REASON_ZENO : lost_digits;
 }
 
-static bool gets_further(const Outcome *next, const Outcome *last) {
+static bool gets_further(const PassOutcome *next, const PassOutcome *last) {
     double reached = ball_middle(snapshot_time(next->final)->low);
     double gain = fabs(reached - ball_middle(snapshot_time(last->final)->low));
     return !next->failure.reason || (last->failure.reason && gain > 1e-3 * fabs(reached));
@@ -131,12 +131,12 @@ static void answer_call(void *context) {
     call->answer.proof = attempt_publish(attempt, call->results, seconds_now() - began);
 }
 
-static Answer prove(const Request *request, Arena *results) {
+static ProofAnswer prove(const ProofRequest *request, Arena *results) {
     Call call = {.request = request, .results = results};
     Arena *outer = memory_enter(results);
     bool finished = arena_try(results, answer_call, &call);
     memory_leave(call.scratch, outer);
-    return finished ? call.answer : (Answer){0};
+    return finished ? call.answer : (ProofAnswer){0};
 }
 
 const EncloseModule saltus_enclose_module = {SALTUS_VERSION, prove};

@@ -22,17 +22,17 @@ typedef struct {
     saltus_progress_callback on_progress;
     void *sample_user, *progress_user;
     const atomic_bool *interrupted;
-} Request;
+} ProofRequest;
 
 /* Either a proof, or why the request admits no attempt; neither if memory ran out. */
 typedef struct {
     const saltus_proof *proof;
     const char *refusal;
-} Answer;
+} ProofAnswer;
 
 typedef struct {
     const char *version;
-    Answer (*prove)(const Request *request, Arena *results);
+    ProofAnswer (*prove)(const ProofRequest *request, Arena *results);
 } EncloseModule;
 
 SALTUS_API extern const EncloseModule saltus_enclose_module;

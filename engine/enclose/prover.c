@@ -2,7 +2,7 @@
 
 enum { SLOPE_BITS = 64 };
 
-Prover *prover_create(Arena *arena, const Request *request) {
+Prover *prover_create(Arena *arena, const ProofRequest *request) {
     const Scenario *scenario = request->scenario;
     Graph *graph = graph_clone(arena, scenario->graph);
     int count = scenario->variable_count + FIRST_DELAY_SLOT + DELAY_SLOTS;

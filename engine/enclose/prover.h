@@ -2,8 +2,8 @@
 #ifndef SALTUS_ENCLOSE_PROVER_H
 #define SALTUS_ENCLOSE_PROVER_H
 
+#include "enclose/arithmetic/set.h"
 #include "enclose/module.h"
-#include "enclose/set.h"
 #include "expr/walk.h"
 
 typedef enum {
@@ -36,7 +36,7 @@ typedef struct {
 } Knots;
 
 typedef struct {
-    const Request *request;
+    const ProofRequest *request;
     const Scenario *scenario;
     Arena *arena;
     Graph *graph;
@@ -64,7 +64,7 @@ typedef struct {
     int64_t steps, work;
 } Prover;
 
-Prover *prover_create(Arena *arena, const Request *request);
+Prover *prover_create(Arena *arena, const ProofRequest *request);
 void prover_set_precision(Prover *prover, slong bits);
 
 static inline int prover_slot(const Prover *prover, int extra) {

@@ -1,4 +1,4 @@
-#include "enclose/decimal.h"
+#include "enclose/arithmetic/decimal.h"
 #include "support/random.h"
 
 #include <criterion/criterion.h>

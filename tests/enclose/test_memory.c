@@ -1,5 +1,5 @@
 /* Allocations that fail inside FLINT, through an allocator that the host program installs. */
-#include "enclose/flint_headers.h"
+#include "enclose/arithmetic/flint_headers.h"
 #include "enclose/proof.h"
 
 #include <malloc.h>

@@ -17,10 +17,10 @@ typedef struct {
     bool negative;
     int point;
     char digits[ROOM];
-} Decimal;
+} DecimalText;
 
-static Decimal read_decimal(const char *text) {
-    Decimal number = {.negative = *text == '-', .point = 1};
+static DecimalText read_decimal(const char *text) {
+    DecimalText number = {.negative = *text == '-', .point = 1};
     memset(number.digits, '0', ROOM);
     int count = 1;
     bool fraction = false;
@@ -38,7 +38,7 @@ static Decimal read_decimal(const char *text) {
     return number;
 }
 
-static int length_of(const Decimal *number) {
+static int length_of(const DecimalText *number) {
     int length = ROOM;
     while (length > 0 && number->digits[length - 1] == '0') {
         length--;
@@ -46,7 +46,7 @@ static int length_of(const Decimal *number) {
     return length;
 }
 
-static void cut(Decimal *number, int count, bool away_from_zero) {
+static void cut(DecimalText *number, int count, bool away_from_zero) {
     bool carry = away_from_zero && length_of(number) > count;
     memset(number->digits + count, '0', (size_t)(ROOM - count));
     for (int i = count - 1; carry; i--) {
@@ -56,7 +56,7 @@ static void cut(Decimal *number, int count, bool away_from_zero) {
 }
 
 /* Writes the first `count` digits, then `tail`, then the exponent if one is needed. */
-static char *write_decimal(char *out, const Decimal *number, int count, const char *tail) {
+static char *write_decimal(char *out, const DecimalText *number, int count, const char *tail) {
     const char *digits = number->digits;
     int point = number->point;
     for (; count > 1 && *digits == '0'; count--, point--) {
@@ -78,7 +78,7 @@ static char *write_decimal(char *out, const Decimal *number, int count, const ch
                          digits + point, tail);
 }
 
-static void write_ends(char *out, Decimal low, Decimal high, int digits) {
+static void write_ends(char *out, DecimalText low, DecimalText high, int digits) {
     cut(&low, digits + 1, low.negative);
     cut(&high, digits + 1, !high.negative);
     out = write_decimal(out + sprintf(out, "["), &low, length_of(&low), "");
@@ -87,7 +87,8 @@ static void write_ends(char *out, Decimal low, Decimal high, int digits) {
 }
 
 /* The ends are ...d999xy and ...e000uv with e = d + 1, and `far` is where the runs stop. */
-static void write_around(char *out, const Decimal *small, Decimal large, int agreed, int far) {
+static void write_around(char *out, const DecimalText *small, DecimalText large, int agreed,
+                         int far) {
     int below = 10 - (small->digits[far] - '0');
     cut(&large, far + 1, true);
     int above = large.digits[far] - '0' + 10 * (large.digits[far - 1] - '0');
@@ -98,7 +99,7 @@ static void write_around(char *out, const Decimal *small, Decimal large, int agr
 }
 
 /* The ends have one sign and the same point, and `small` is the nearer to zero. */
-static bool write_short(char *out, Decimal small, Decimal large) {
+static bool write_short(char *out, DecimalText small, DecimalText large) {
     int agreed = 0;
     while (agreed < ROOM - 8 && small.digits[agreed] == large.digits[agreed]) {
         agreed++;
@@ -138,10 +139,10 @@ const char *agreed_digits(char text[DIGITS_SIZE], saltus_bound bound) {
         snprintf(text, DIGITS_SIZE, "[%s, %s]", bound.low_text, bound.high_text);
         return text;
     }
-    Decimal low = read_decimal(bound.low_text);
-    Decimal high = read_decimal(bound.high_text);
-    Decimal small = low.negative ? high : low;
-    const Decimal *large = low.negative ? &low : &high;
+    DecimalText low = read_decimal(bound.low_text);
+    DecimalText high = read_decimal(bound.high_text);
+    DecimalText small = low.negative ? high : low;
+    const DecimalText *large = low.negative ? &low : &high;
     if (large->point == small.point + 1) {
         memmove(small.digits + 1, small.digits, ROOM - 1);
         small.point++;

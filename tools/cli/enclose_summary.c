@@ -13,9 +13,9 @@ typedef struct {
     const saltus_model *model;
     const saltus_proof *proof;
     const Ordinary *ordinary;
-} Page;
+} SummaryPage;
 
-static void write_outcome(const Page *page) {
+static void write_outcome(const SummaryPage *page) {
     const saltus_proof *proof = page->proof;
     const saltus_model_info *info = saltus_model_describe(page->model);
     char text[DIGITS_SIZE];
@@ -70,7 +70,7 @@ static void add_bound(Columns *table, saltus_bound bound) {
     columns_add(table, "%.3g", bound.width);
 }
 
-static bool write_events(const Page *page) {
+static bool write_events(const SummaryPage *page) {
     const saltus_proof *proof = page->proof;
     const Ordinary *ordinary = page->ordinary;
     if (proof->event_count == 0) {
@@ -97,12 +97,12 @@ static bool write_events(const Page *page) {
     return written;
 }
 
-static bool is_shown(const Page *page, int variable) {
+static bool is_shown(const SummaryPage *page, int variable) {
     return page->proof->values[variable].low_text &&
            saltus_model_variable(page->model, variable)->kind != SALTUS_PARAMETER;
 }
 
-static bool write_values(const Page *page) {
+static bool write_values(const SummaryPage *page) {
     const double *values = page->ordinary ? page->ordinary->values : NULL;
     Columns table = {.layout = values ? "lllll" : "lll", .indent = 2};
     columns_add_each(&table, page->proof->period.low_text ? "variable|on the orbit"
@@ -126,7 +126,7 @@ static bool write_values(const Page *page) {
     return written;
 }
 
-static bool write_sensitivities(const Page *page) {
+static bool write_sensitivities(const SummaryPage *page) {
     const saltus_proof *proof = page->proof;
     if (!proof->sensitivities) {
         return true;
@@ -160,7 +160,7 @@ static bool has_intervals(const saltus_model *model) {
     return found;
 }
 
-static void write_ordinary(const Page *page) {
+static void write_ordinary(const SummaryPage *page) {
     const Ordinary *ordinary = page->ordinary;
     const saltus_result *result = saltus_run_result(ordinary->run);
     fprintf(page->file, "Ordinary run: %s at rtol %g%s",
@@ -182,7 +182,7 @@ static void write_ordinary(const Page *page) {
 
 bool enclose_write_summary(FILE *file, const saltus_model *model, const saltus_proof *proof,
                            const Ordinary *ordinary) {
-    Page page = {file, model, proof, ordinary};
+    SummaryPage page = {file, model, proof, ordinary};
     write_outcome(&page);
     if (!write_events(&page) || !write_values(&page) || !write_sensitivities(&page)) {
         return false;

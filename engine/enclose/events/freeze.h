@@ -1,0 +1,60 @@
+/* Replacing each piecewise operation by the branch that it is on, and listing the guards whose
+ * signs keep it there. */
+#ifndef SALTUS_ENCLOSE_EVENTS_FREEZE_H
+#define SALTUS_ENCLOSE_EVENTS_FREEZE_H
+
+#include "enclose/events/state.h"
+
+/* What a guard belongs to, for messages. */
+typedef enum { OWNER_FLOW, OWNER_EVENT, OWNER_TIMER, OWNER_END } OwnerKind;
+typedef struct {
+    OwnerKind kind;
+    const char *name;
+} Owner;
+
+typedef struct {
+    Node node;   /* smooth */
+    int side;    /* its sign just after the moment; 0 if it stays at zero */
+    int contact; /* if it leaves zero: the order of its first derivative that is not zero */
+    bool on_boundary;
+    Owner owner;
+} SignedGuard;
+
+typedef LIST(SignedGuard) GuardList;
+
+typedef struct {
+    InstantState *state;
+    Owner owner; /* of what is being frozen */
+    GuardList guards;
+
+    /* The sides of guards that are exactly zero. Any other that is zero has its literal value. */
+    const GuardList *assumed;
+    bool lasting; /* the result is to hold beyond the instant, and needs guards */
+
+    Node undecided; /* the last expression whose sign was not known */
+} BranchFreezer;
+
+/* Only one may be in use at a time: they share a map of the prover. */
+BranchFreezer freezer_start(InstantState *state, const GuardList *assumed, bool lasting);
+
+/* A smooth expression with the same value. If a branch is undecided: NO_NODE when it is to
+ * last, and otherwise an expression that is still piecewise. */
+Node freeze(BranchFreezer *freezer, Node node);
+
+/* The side of a smooth expression, which is watched from now on; or SIGN_UNKNOWN. */
+int freeze_side(BranchFreezer *freezer, Node node);
+
+/* The whole part of a smooth expression, or NAN. */
+double freeze_floor(BranchFreezer *freezer, Node node);
+
+/* The expression at the instant itself: as the triggers of these guards see it, or literally. */
+Node freeze_as_seen(InstantState *state, const GuardList *guards, Node node);
+Node freeze_literally(InstantState *state, Node node);
+
+/* The one of g and -g that guards are listed by. Negates *sign if that is -g. */
+Node guard_orient(Graph *graph, Node node, int *sign);
+
+const SignedGuard *guard_find(const GuardList *guards, Node node);
+const char *owner_text(Arena *arena, Owner owner);
+
+#endif

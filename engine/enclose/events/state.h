@@ -1,0 +1,47 @@
+/* All trajectories at corresponding instants, such as their third event: not at one time, for time
+ * is a coordinate like any other. Each value is held twice, as bounds and as an exact expression in
+ * symbols, so that a sign can be proved to be positive, negative or zero. */
+#ifndef SALTUS_ENCLOSE_EVENTS_STATE_H
+#define SALTUS_ENCLOSE_EVENTS_STATE_H
+
+#include "enclose/arithmetic/evaluate.h"
+
+enum { SIGN_UNKNOWN = 2 };
+
+typedef struct {
+    Node node;
+    int sign;
+} KnownSign;
+
+typedef struct {
+    Prover *prover;
+    Arena *arena;
+    Evaluator *values;
+    Node *exact; /* by slot; NO_NODE where there is no value */
+
+    /* Expressions in symbols. */
+    NodeList zeros;
+    LIST(KnownSign) signs;
+
+    /* The exact values hold for the run itself, but not for the neighbours that its derivatives
+     * are about. They may decide signs, and must not replace bounds. */
+    bool nominal;
+
+    /* The reverse: the members are neighbours of an orbit for which alone the zeros hold. */
+    bool off_section;
+} InstantState;
+
+/* With no values yet, in an arena of its own. */
+InstantState *state_create(Arena *parent, Prover *prover, const Set *set);
+void state_destroy(InstantState *state);
+
+/* `exact` is in symbols, or NO_NODE for a new one. A closed value replaces the bounds. */
+void state_put(InstantState *state, int slot, Form form, Node exact);
+void state_remove(InstantState *state, int slot);
+
+/* These take expressions in slots. */
+Node state_exact(InstantState *state, Node node);
+int state_sign(InstantState *state, Node node);
+void state_learn(InstantState *state, Node node, int sign);
+
+#endif

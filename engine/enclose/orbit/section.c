@@ -1,0 +1,288 @@
+#include "enclose/orbit/section.h"
+
+#include "enclose/arithmetic/algebra.h"
+#include "enclose/arithmetic/symbols.h"
+
+#include <string.h>
+
+/* Instants without the section's event, in a row, after which it is no longer expected. */
+enum { MOST_OTHER_INSTANTS = 2000 };
+
+typedef struct {
+    Prover *prover;
+    bool *read; /* by slot */
+    NodeList roots;
+} Readers;
+
+static void add_root(Readers *readers, Node node) {
+    Prover *prover = readers->prover;
+    if (node == NO_NODE) {
+        return;
+    }
+    LIST_PUSH(prover->arena, readers->roots, node);
+    for (int i = symbols_size(prover, node) - 1; i >= 0; i--) {
+        const Term *term = graph_term(prover->graph, prover->walk->order.items[i]);
+        if (term->op == OP_VARIABLE) {
+            readers->read[term->index] = true;
+        }
+    }
+}
+
+static void add_mode(Readers *readers, const Mode *mode) {
+    for (int i = 0; i < mode->state_count; i++) {
+        readers->read[mode->flows[i].variable] = true;
+        add_root(readers, mode->flows[i].value);
+    }
+    for (int i = 0; i < mode->event_count; i++) {
+        const Event *event = &mode->events[i];
+        readers->read[TIME_SLOT] |= event->trigger == TRIGGER_AT || event->trigger == TRIGGER_EVERY;
+        add_root(readers, event->expression);
+        add_root(readers, event->condition);
+        add_root(readers, event->delay);
+        for (int k = 0; k < event->time_count; k++) {
+            add_root(readers, event->times[k]);
+        }
+        for (int k = 0; k < event->action.set_count; k++) {
+            Assignment set = event->action.set[k];
+            add_root(readers, readers->read[set.variable] ? set.value : NO_NODE);
+        }
+    }
+}
+
+/* All expressions that have a say in the states or the events, and the slots that they read. */
+static Readers find_readers(Prover *prover) {
+    Readers readers = {.prover = prover,
+                       .read = ARENA_NEW(prover->arena, bool, prover->slot_count)};
+    for (int known = -1; readers.roots.count != known;) {
+        known = readers.roots.count;
+        readers.roots.count = 0;
+        for (int mode = 0; mode < prover->scenario->info.mode_count; mode++) {
+            add_mode(&readers, &prover->scenario->modes[mode]);
+        }
+    }
+    return readers;
+}
+
+Dynamics dynamics_of(Attempt *attempt) {
+    Prover *prover = attempt->prover;
+    const Scenario *scenario = prover->scenario;
+    const bool *read = find_readers(prover).read;
+    Dynamics dynamics = {attempt, ARENA_NEW(attempt->arena, bool, prover->slot_count),
+                         ARENA_NEW(attempt->arena, bool, prover->slot_count), read[TIME_SLOT]};
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        const Mode *mode = &scenario->modes[m];
+        for (int i = 0; i < mode->state_count; i++) {
+            dynamics.matters[mode->flows[i].variable] = true;
+        }
+        for (int i = 0; i < mode->event_count; i++) {
+            const Action *action = &mode->events[i].action;
+            for (int k = 0; k < action->set_count; k++) {
+                int slot = action->set[k].variable;
+                (read[slot] ? dynamics.matters : dynamics.idle)[slot] = true;
+            }
+        }
+    }
+    return dynamics;
+}
+
+/* Only a clock that has started, and ticks a whole number of times in the shift, repeats. */
+static bool timer_repeats(const Dynamics *dynamics, const Event *event, const Node *lasting,
+                          Node now, Node shift) {
+    Prover *prover = dynamics->attempt->prover;
+    Graph *graph = prover->graph;
+    if (event->trigger != TRIGGER_EVERY) {
+        return event->trigger != TRIGGER_AT;
+    }
+    Node period = symbols_substitute(prover, event->expression, lasting);
+    Node origin = event->time_count ? symbols_substitute(prover, event->times[0], lasting)
+                                    : dynamics->attempt->span.exact_start;
+    slong ticks = 0;
+    if (!symbols_closed(prover, period) || !symbols_closed(prover, origin) ||
+        !algebra_integer(&ticks, prover, graph_binary(graph, OP_DIV, shift, period))) {
+        return false;
+    }
+    Arena *arena = dynamics->attempt->arena;
+    Evaluator *values =
+        values_create(arena, prover, set_of_seeds(arena, NULL, 0, prover->bits, false));
+    arb_srcptr since = evaluate(values, graph_binary(graph, OP_SUB, now, origin)).range;
+    return ball_sign(since) == prover->direction;
+}
+
+static bool value_repeats(Prover *prover, Node node, Node later) {
+    return algebra_equal(prover, node,
+                         symbols_replace(prover, node, prover->slots[TIME_SLOT], later));
+}
+
+static bool is_smooth_in(Op op, int argument) {
+    return op == OP_NEG || op == OP_SQUARE || op == OP_SIN || op == OP_COS || op == OP_ADD ||
+           op == OP_SUB || op == OP_MUL || (op == OP_DIV && argument == 0);
+}
+
+/* Algebra cancels log(9 - t) - log(9 - t), which has no value in later periods. So whatever decides
+ * where an expression is smooth must repeat as well. */
+static bool expression_repeats(Arena *arena, Prover *prover, Node root, Node later) {
+    bool repeats = value_repeats(prover, root, later);
+    NodeList parts = symbols_parts(arena, prover, root);
+    for (int k = 0; k < parts.count && repeats; k++) {
+        Term term = *graph_term(prover->graph, parts.items[k]);
+        for (int i = 0; i < op_arity(term.op) && repeats; i++) {
+            repeats = is_smooth_in(term.op, i) || value_repeats(prover, term.args[i], later);
+        }
+    }
+    return repeats;
+}
+
+bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shift) {
+    Prover *prover = dynamics->attempt->prover;
+    const Scenario *scenario = prover->scenario;
+    Node *lasting = ARENA_NEW(dynamics->attempt->arena, Node, prover->slot_count);
+    for (int slot = 0; slot < prover->slot_count; slot++) {
+        bool lasts = slot != TIME_SLOT && !dynamics->matters[slot];
+        lasting[slot] = lasts ? section->exact[slot] : NO_NODE;
+    }
+    Node time = prover->slots[TIME_SLOT];
+    Node later = graph_binary(prover->graph, OP_ADD, time, shift);
+    NodeList roots = find_readers(prover).roots;
+    bool repeats = true;
+    for (int i = 0; i < roots.count && repeats; i++) {
+        Node root = symbols_substitute(prover, roots.items[i], lasting);
+        repeats = expression_repeats(dynamics->attempt->arena, prover, root, later);
+    }
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        for (int i = 0; i < scenario->modes[m].event_count && repeats; i++) {
+            repeats = timer_repeats(dynamics, &scenario->modes[m].events[i], lasting,
+                                    section->exact[TIME_SLOT], shift);
+        }
+    }
+    return repeats;
+}
+
+static DiscreteState discrete_copy(Arena *arena, const Prover *prover, DiscreteState discrete) {
+    size_t ids = (size_t)prover->scenario->event_id_count;
+    discrete.held = arena_copy(arena, discrete.held, ids, sizeof(bool));
+    return discrete;
+}
+
+static Section *capture(Arena *arena, const Flowpipe *flowpipe, const Arrival *arrival) {
+    const Prover *prover = flowpipe->prover;
+    const Evaluator *values = arrival->state->values;
+    int slots = prover->slot_count;
+    int seeds = values->set->seeds;
+    size_t crossed = (size_t)arrival->crossed.count;
+    Section *section = ARENA_NEW(arena, Section, 1);
+    *section = (Section){discrete_copy(arena, prover, flowpipe->discrete),
+                         frozen_mode_copy(arena, prover, arrival->frozen),
+                         {arena_copy(arena, arrival->crossed.items, crossed, sizeof(SignedGuard)),
+                          (int)crossed, (int)crossed},
+                         arena_copy(arena, arrival->state->exact, (size_t)slots, sizeof(Node)),
+                         balls(arena, slots),
+                         balls(arena, slots * seeds)};
+    for (int slot = 0; slot < slots; slot++) {
+        if (values->slots[slot].center) {
+            arb_set(section->values + slot, values->slots[slot].range);
+            set_derivatives(section->derivatives + slot * seeds, values->set, &values->slots[slot]);
+        }
+    }
+    return section;
+}
+
+static bool section_fired(const Flowpipe *flowpipe, int first) {
+    for (int k = first; k < flowpipe->outcome->firings.count; k++) {
+        if (!strcmp(flowpipe->outcome->firings.items[k].event->name,
+                    flowpipe->prover->request->periodic)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+Section *section_next(Arena *arena, Flowpipe *flowpipe) {
+    for (int instants = 0; instants < MOST_OTHER_INSTANTS; instants++) {
+        Arrival arrival;
+        if (!flowpipe_advance(flowpipe, &arrival)) {
+            return NULL;
+        }
+        Arena *own = arena_child(arena);
+        Section *section = capture(own, flowpipe, &arrival);
+        int earlier = flowpipe->outcome->firings.count;
+        if (!flowpipe_act(flowpipe, &arrival)) {
+            return NULL;
+        }
+        if (section_fired(flowpipe, earlier)) {
+            return section;
+        }
+        arena_destroy(own);
+    }
+    prover_fail(flowpipe->prover, REASON_NO_ORBIT, "'%s' no longer fires",
+                flowpipe->prover->request->periodic);
+    return NULL;
+}
+
+/* The guards of timers differ from tick to tick; dynamics_repeat covers them. */
+static bool guards_match(const GuardList *a, const GuardList *b) {
+    bool match = a->count == b->count;
+    for (int i = 0; match && i < a->count; i++) {
+        const SignedGuard *x = &a->items[i];
+        const SignedGuard *y = &b->items[i];
+        match = x->owner.kind == OWNER_TIMER ? y->owner.kind == OWNER_TIMER
+                                             : x->node == y->node && x->side == y->side;
+    }
+    return match;
+}
+
+bool sections_match(const Dynamics *dynamics, const Section *a, const Section *b) {
+    const Prover *prover = dynamics->attempt->prover;
+    size_t ids = (size_t)prover->scenario->event_id_count;
+    size_t events = (size_t)prover->scenario->modes[a->discrete.mode].event_count;
+    for (int delay = 0; delay < DELAY_SLOTS; delay++) {
+        if (a->discrete.delayed[delay] || b->discrete.delayed[delay]) {
+            return false;
+        }
+    }
+    return a->discrete.mode == b->discrete.mode &&
+           !memcmp(a->discrete.held, b->discrete.held, ids * sizeof(bool)) &&
+           !memcmp(a->frozen->crossings, b->frozen->crossings, events * sizeof(Node)) &&
+           guards_match(&a->frozen->guards, &b->frozen->guards) &&
+           guards_match(&a->crossed, &b->crossed);
+}
+
+static void restore_values(InstantState *state, const Dynamics *dynamics, const Section *section,
+                           Box box) {
+    for (int slot = 0; slot < state->prover->scenario->variable_count; slot++) {
+        Node exact = section->exact[slot];
+        bool restored = slot == TIME_SLOT ? dynamics->forced : dynamics->matters[slot];
+        if (restored && symbols_closed(state->prover, exact)) {
+            state_put(state, slot, evaluate(state->values, exact), exact);
+        } else if (restored) {
+            state_remove(state, slot);
+        }
+    }
+    for (int j = box.intervals; j < box.count; j++) {
+        state_put(state, box.slots[j], form_coordinate(state->arena, state->values->set, j),
+                  NO_NODE);
+    }
+}
+
+Flowpipe *section_leave(const Dynamics *dynamics, const Section *section, Box box, Grid *grid) {
+    Attempt *attempt = dynamics->attempt;
+    Prover *prover = attempt->prover;
+    Flowpipe *flowpipe = flowpipe_create(
+        attempt->arena, prover, (PassPlan){&attempt->span, box, true, grid, NO_NODE, true});
+    flowpipe->discrete = discrete_copy(flowpipe->arena, prover, section->discrete);
+    InstantState *state = state_at_start(flowpipe->arena, prover, box, true);
+    restore_values(state, dynamics, section, box);
+    state->off_section = true;
+    for (int i = 0; i < section->frozen->guards.count; i++) {
+        const SignedGuard *guard = &section->frozen->guards.items[i];
+        if (guard->owner.kind != OWNER_TIMER) {
+            state_learn(state, guard->node,
+                        guard_find(&section->crossed, guard->node) ? 0 : guard->side);
+        }
+    }
+    if (!flowpipe_act(flowpipe, &(Arrival){state, section->frozen, section->crossed})) {
+        arena_destroy(flowpipe_finish(flowpipe)->arena);
+        return NULL;
+    }
+    flowpipe->outcome->firings.count = 0;
+    return flowpipe;
+}

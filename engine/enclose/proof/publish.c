@@ -1,0 +1,223 @@
+/* From an attempt to the structs of the public interface. Everything is rounded outward. */
+#include "enclose/arithmetic/algebra.h"
+#include "enclose/arithmetic/decimal.h"
+#include "enclose/proof/attempt.h"
+
+enum {
+    LEAST_DIGITS = 17,
+    GUARD_DIGITS = 4 /* beyond those on which the ends agree */
+};
+
+static const double DIGITS_PER_BIT = 0.30103;
+static const saltus_bound absent = {NULL, NULL, NAN, NAN, NAN};
+
+static const struct {
+    const char *word, *advice;
+} reasons[] = {
+    [REASON_NONE] = {"", ""},
+    [REASON_GRAZE] = {"graze", "narrow the intervals until all trajectories cross or all miss, or "
+                               "end the run earlier; a near miss may need a higher precision"},
+    [REASON_ORDER] = {"order", "narrow or split the intervals, raise the precision, or move one of "
+                               "the two; things meant to coincide should share one expression"},
+    [REASON_UNDECIDED] = {"undecided", "narrow the intervals to one side, or raise the precision"},
+    [REASON_BLOW_UP] = {"blow-up", "split or narrow the intervals, raise the precision if there "
+                                   "are none, or end the run earlier"},
+    [REASON_UNDEFINED] = {"undefined", "end the run earlier, narrow the intervals, or add an event "
+                                       "that keeps the solution where the model is smooth"},
+    [REASON_ZENO] = {"zeno", "end the run earlier, or add an event that changes the mode once the "
+                             "motion is small"},
+    [REASON_SLIDING] = {"sliding", "end the run earlier, or write the sliding motion as a mode of "
+                                   "its own"},
+    [REASON_LOOP] = {"loop", "change the events so that they do not undo each other"},
+    [REASON_LIMIT] = {"limit", "end the run earlier or allow more steps; a stiff model needs very "
+                               "many"},
+    [REASON_NO_ORBIT] = {"no-orbit", "start nearer to the orbit, or choose a section that it "
+                                     "crosses squarely; an orbit in a continuous family, as in a "
+                                     "conservative system, cannot be proved in this way"},
+    [REASON_INTERRUPTED] = {"interrupted", ""},
+};
+
+typedef struct {
+    Prover *prover;
+    Arena *arena;
+} Publisher;
+
+static int most_digits(const Publisher *publisher) {
+    return (int)fmax(DIGITS_PER_BIT * (double)publisher->prover->bits.value + 2, LEAST_DIGITS);
+}
+
+static const char *exact_text(const Publisher *publisher, Node exact) {
+    fmpq_t value;
+    fmpq_init(value);
+    bool rational = exact != NO_NODE && algebra_rational(value, publisher->prover, exact);
+    const char *text =
+        rational ? decimal_exact(publisher->arena, value, most_digits(publisher)) : NULL;
+    fmpq_clear(value);
+    return text;
+}
+
+static saltus_bound publish_bound(const Publisher *publisher, const Bound *bound) {
+    if (!bound->low) {
+        return absent;
+    }
+    arf_srcptr low = arb_midref(bound->low);
+    arf_srcptr high = arb_midref(bound->high);
+    saltus_bound result = {.low = arf_get_d(low, ARF_RND_FLOOR),
+                           .high = arf_get_d(high, ARF_RND_CEIL)};
+    result.low_text = result.high_text = exact_text(publisher, bound->exact);
+    if (!result.low_text) {
+        result.width = bound_width(bound);
+        double size = fmax(ball_log_size(bound->low), ball_log_size(bound->high));
+        double agreed =
+            result.width > 0x1p-1000 ? DIGITS_PER_BIT * (size - log2(result.width)) : INFINITY;
+        int digits = (int)fmin(fmax(agreed + GUARD_DIGITS, LEAST_DIGITS), most_digits(publisher));
+        result.low_text = decimal_rounded(publisher->arena, low, digits, false);
+        result.high_text = decimal_rounded(publisher->arena, high, digits, true);
+    }
+    return result;
+}
+
+static saltus_bound publish_ball(const Publisher *publisher, arb_srcptr ball, Node exact) {
+    arb_struct ends[2];
+    arb_init(ends);
+    arb_init(ends + 1);
+    ball_ends(ends, ends + 1, ball, publisher->prover->bits.value);
+    saltus_bound result = publish_bound(publisher, &(Bound){ends, ends + 1, exact, NULL});
+    arb_clear(ends);
+    arb_clear(ends + 1);
+    return result;
+}
+
+static const saltus_bound *publish_values(const Publisher *publisher, Snapshot snapshot) {
+    saltus_bound *values = ARENA_NEW(publisher->arena, saltus_bound, snapshot.count - 1);
+    for (int i = 0; i < snapshot.count - 1; i++) {
+        values[i] = publish_bound(publisher, &snapshot.bounds[i]);
+    }
+    return values;
+}
+
+static const saltus_proved_event *publish_firing(const Publisher *publisher,
+                                                 const FiringBounds *firing) {
+    const Scenario *scenario = publisher->prover->scenario;
+    int mode = firing->before.mode;
+    const saltus_event_info *info =
+        &scenario->event_infos[mode][firing->event - scenario->modes[mode].events];
+    saltus_proved_event *event = ARENA_NEW(publisher->arena, saltus_proved_event, 1);
+    *event = (saltus_proved_event){publish_bound(publisher, snapshot_time(firing->before)),
+                                   info->name,
+                                   info->classes,
+                                   mode,
+                                   firing->after.mode,
+                                   publish_values(publisher, firing->before),
+                                   publish_values(publisher, firing->after)};
+    return event;
+}
+
+static int column_of(const Scenario *scenario, int slot) {
+    int column = 0;
+    while (scenario->column_variables[column] != slot) {
+        column++;
+    }
+    return column;
+}
+
+static void publish_sensitivities(const Publisher *publisher, const Attempt *attempt,
+                                  saltus_proof *proof) {
+    Snapshot final = attempt->outcome->final;
+    int count = attempt->box.count;
+    int *sources = ARENA_NEW(publisher->arena, int, count);
+    saltus_bound *all = ARENA_NEW(publisher->arena, saltus_bound, (final.count - 1) * count);
+    arb_ptr unknown = balls(attempt->arena, 1);
+    arb_indeterminate(unknown);
+    for (int j = 0; j < count; j++) {
+        sources[j] = column_of(publisher->prover->scenario, attempt->box.slots[j]);
+        for (int i = 0; i < final.count - 1; i++) {
+            const Bound *bound = &final.bounds[i];
+            arb_srcptr derivative = bound->derivatives ? bound->derivatives + j : unknown;
+            all[i * count + j] = bound->low ? publish_ball(publisher, derivative, NO_NODE) : absent;
+        }
+    }
+    proof->source_count = count;
+    proof->sources = sources;
+    proof->sensitivities = all;
+}
+
+/* Sends one row, whose time is the snapshot's own unless `time` is given. */
+static bool send_sample(const Attempt *attempt, Snapshot values, const Snapshot *tube,
+                        arb_srcptr time, Node exact_time) {
+    const ProofRequest *request = attempt->prover->request;
+    Publisher publisher = {attempt->prover, arena_child(attempt->arena)};
+    saltus_bounds_sample sample = {time ? publish_ball(&publisher, time, exact_time)
+                                        : publish_bound(&publisher, snapshot_time(values)),
+                                   values.mode, publish_values(&publisher, values),
+                                   tube ? publish_values(&publisher, *tube) : NULL,
+                                   tube ? tube->mode : SEVERAL_MODES};
+    bool goes_on = request->on_sample(request->sample_user, &sample);
+    arena_destroy(publisher.arena);
+    return goes_on;
+}
+
+/* A row counts only if every trajectory has passed it. If the last does not, the final bounds
+ * take its place. */
+static void send_samples(const Attempt *attempt) {
+    const PassOutcome *outcome = attempt->outcome;
+    const Grid *grid = attempt->grid;
+    bool forward = attempt->prover->direction > 0;
+    bool complete = !outcome->failure.reason && !outcome->stopped && !attempt->period &&
+                    attempt->span.exact_far != NO_NODE && grid;
+    const Bound *reached = snapshot_time(outcome->final);
+    for (int k = 0; grid && k < grid->count; k++) {
+        const Window *row = &grid->rows[k];
+        bool passed =
+            forward ? arb_lt(row->times, reached->low) : arb_gt(row->times, reached->high);
+        if ((!complete && !passed) || row->bounds.mode == NO_MODE) {
+            complete = false;
+            break;
+        }
+        const Snapshot *tube = grid->tubes && k > 0 ? &grid->tubes[k].bounds : NULL;
+        if (!send_sample(attempt, row->bounds, tube, row->times, grid->times[k])) {
+            return;
+        }
+    }
+    if (!complete) {
+        send_sample(attempt, outcome->final, NULL, NULL, NO_NODE);
+    }
+}
+
+const saltus_proof *attempt_publish(const Attempt *attempt, Arena *results, double seconds) {
+    Publisher publisher = {attempt->prover, results};
+    const PassOutcome *outcome = attempt->outcome;
+    Reason reason = outcome->failure.reason;
+    const saltus_proved_event **events =
+        ARENA_NEW(results, const saltus_proved_event *, outcome->firings.count);
+    for (int k = 0; k < outcome->firings.count; k++) {
+        events[k] = publish_firing(&publisher, &outcome->firings.items[k]);
+    }
+    saltus_proof_status failed =
+        reason == REASON_INTERRUPTED ? SALTUS_PROOF_INTERRUPTED : SALTUS_NOT_PROVED;
+    saltus_proof *proof = ARENA_NEW(results, saltus_proof, 1);
+    *proof = (saltus_proof){
+        .status = reason ? failed : SALTUS_PROVED,
+        .reason = reasons[reason].word,
+        .message = arena_format(results, "%s", reason ? outcome->failure.message : ""),
+        .advice = reasons[reason].advice,
+        .stopped = outcome->stopped,
+        .t = publish_bound(&publisher, snapshot_time(outcome->final)),
+        .mode = outcome->final.mode,
+        .values = publish_values(&publisher, outcome->final),
+        .event_count = outcome->firings.count,
+        .events = events,
+        .period = attempt->period ? publish_ball(&publisher, attempt->period, NO_NODE) : absent,
+        .returns = attempt->returns,
+        .precision = (int)attempt->bits,
+        .pieces = attempt->pieces,
+        .steps = attempt->prover->steps,
+        .seconds = seconds};
+    if (attempt->box.offsets && !reason) {
+        publish_sensitivities(&publisher, attempt, proof);
+    }
+    if (attempt->prover->request->on_sample) {
+        send_samples(attempt);
+    }
+    return proof;
+}
