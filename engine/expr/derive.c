@@ -1,5 +1,9 @@
 #include "expr/derive.h"
 
+#include "expr/formula.h"
+
+REQUIRE_EVERY_OP
+
 Node derive_product(Graph *graph, Node a, Node b) {
     if (graph_is_constant(graph, a, 0) || graph_is_constant(graph, b, 0)) {
         return graph_constant(graph, 0);
@@ -8,57 +12,6 @@ Node derive_product(Graph *graph, Node a, Node b) {
         return graph_unary(graph, OP_NEG, graph_is_constant(graph, a, -1) ? b : a);
     }
     return graph_binary(graph, OP_MUL, a, b);
-}
-
-static Node over(Graph *graph, double numerator, Node denominator) {
-    return graph_binary(graph, OP_DIV, graph_constant(graph, numerator), denominator);
-}
-
-/* 1 + x^2 or 1 - x^2. */
-static Node one_and_square(Graph *graph, Op op, Node x) {
-    Node one = graph_constant(graph, 1);
-    return graph_binary(graph, op, one, graph_unary(graph, OP_SQUARE, x));
-}
-
-static Node function_partial(Graph *graph, Op op, Node node, Node a) {
-    switch (op) {
-    case OP_NEG:
-        return graph_constant(graph, -1);
-    case OP_SQUARE:
-        return graph_binary(graph, OP_ADD, a, a);
-    case OP_SIN:
-        return graph_unary(graph, OP_COS, a);
-    case OP_COS:
-        return graph_unary(graph, OP_NEG, graph_unary(graph, OP_SIN, a));
-    case OP_TAN:
-        return one_and_square(graph, OP_ADD, node);
-    case OP_ASIN:
-    case OP_ACOS:
-        return over(graph, op == OP_ASIN ? 1 : -1,
-                    graph_unary(graph, OP_SQRT, one_and_square(graph, OP_SUB, a)));
-    case OP_ATAN:
-        return over(graph, 1, one_and_square(graph, OP_ADD, a));
-    case OP_SINH:
-        return graph_unary(graph, OP_COSH, a);
-    case OP_COSH:
-        return graph_unary(graph, OP_SINH, a);
-    case OP_TANH:
-        return one_and_square(graph, OP_SUB, node);
-    case OP_EXP:
-        return node;
-    case OP_LOG:
-        return over(graph, 1, a);
-    case OP_LOG10:
-        return over(
-            graph, 1,
-            derive_product(graph, a, graph_unary(graph, OP_LOG, graph_constant(graph, 10))));
-    case OP_SQRT:
-        return over(graph, 0.5, node);
-    case OP_ABS:
-        return graph_unary(graph, OP_SIGN, a);
-    default:
-        return graph_constant(graph, op == OP_TABLE ? NAN : 0);
-    }
 }
 
 static Node power_partial(Graph *graph, Node node, Node a, Node b, int which) {
@@ -75,42 +28,68 @@ static Node angle_partial(Graph *graph, Node y, Node x, int which) {
     return graph_binary(graph, OP_DIV, which ? graph_unary(graph, OP_NEG, y) : x, radius_squared);
 }
 
+#define DERIVATIVE(op, name, derivative, ...)                                                      \
+    case op:                                                                                       \
+        return (derivative);
+
 Node derive_partial(Graph *graph, Node node, int which) {
     Term term = *graph_term(graph, node);
-    Node a = term.args[0];
+    Node x = term.args[0];
+    Node y = node;
     Node b = term.args[1];
-    switch (term.op) {
+    switch ((Op)term.op) {
+        SMOOTH_FUNCTIONS(DERIVATIVE)
+    case OP_NEG:
+        return NUMBER(-1);
+    case OP_SQUARE:
+        return graph_binary(graph, OP_ADD, x, x);
+    case OP_ABS:
+        return OF(SIGN, x);
     case OP_ADD:
     case OP_SUB:
-        return graph_constant(graph, term.op == OP_SUB && which ? -1 : 1);
+        return NUMBER(term.op == OP_SUB && which ? -1 : 1);
     case OP_MUL:
-        return which ? a : b;
+        return which ? x : b;
     case OP_DIV:
-        return which ? graph_unary(graph, OP_NEG, graph_binary(graph, OP_DIV, node, b))
-                     : over(graph, 1, b);
+        return which ? OF(NEG, graph_binary(graph, OP_DIV, y, b)) : OVER(1, b);
     case OP_POW:
-        return power_partial(graph, node, a, b, which);
+        return power_partial(graph, y, x, b, which);
     case OP_ATAN2:
-        return angle_partial(graph, a, b, which);
+        return angle_partial(graph, x, b, which);
     case OP_MIN:
     case OP_MAX:
-        return (term.op == OP_MIN) == (which == 0) ? graph_binary(graph, OP_LESS, a, b)
-                                                   : graph_binary(graph, OP_LESS_EQUAL, b, a);
+        return (term.op == OP_MIN) == (which == 0) ? graph_binary(graph, OP_LESS, x, b)
+                                                   : graph_binary(graph, OP_LESS_EQUAL, b, x);
     case OP_AT_LEAST:
-        return graph_constant(graph, which == 0);
+        return NUMBER(which == 0);
     case OP_MOD:
-        return which ? graph_unary(graph, OP_NEG,
-                                   graph_unary(graph, OP_FLOOR, graph_binary(graph, OP_DIV, a, b)))
-                     : graph_constant(graph, 1);
+        return which ? OF(NEG, OF(FLOOR, graph_binary(graph, OP_DIV, x, b))) : NUMBER(1);
     case OP_IF:
-        if (which == 0) {
-            return graph_constant(graph, 0);
-        }
-        return graph_binary(graph, which == 1 ? OP_NOT_EQUAL : OP_EQUAL, a,
-                            graph_constant(graph, 0));
-    default:
-        return function_partial(graph, term.op, node, a);
+        return which ? graph_binary(graph, which == 1 ? OP_NOT_EQUAL : OP_EQUAL, x, NUMBER(0))
+                     : NUMBER(0);
+    case OP_FLOOR:
+    case OP_CEIL:
+    case OP_SIGN:
+    case OP_KNOT:
+    case OP_LEVEL:
+    case OP_SLOPE:
+    case OP_LESS:
+    case OP_LESS_EQUAL:
+    case OP_EQUAL:
+    case OP_NOT_EQUAL:
+    case OP_NOT:
+    case OP_AND:
+    case OP_OR:
+        return NUMBER(0); /* piecewise constant */
+    case OP_CONSTANT:
+    case OP_LITERAL:
+    case OP_PI:
+    case OP_VARIABLE:
+    case OP_TABLE:
+    case OP_COUNT:
+        break;
     }
+    return NUMBER(NAN);
 }
 
 Node derive_chain(Graph *graph, Node node, const Node argument_rates[3]) {

@@ -53,8 +53,12 @@ static Interval clip(Interval x, double low, double high, unsigned *trouble) {
     return (Interval){fmax(x.low, low), fmin(x.high, high)};
 }
 
-static Interval monotone(Op op, Interval x) {
-    return hull(op_apply(op, x.low, 0, 0), op_apply(op, x.high, 0, 0));
+static inline Interval monotone(double (*f)(double), Interval x) {
+    return hull(f(x.low), f(x.high));
+}
+
+static double square(double x) {
+    return x * x;
 }
 
 /* Whether x holds phase + k*period for some whole k. */
@@ -62,12 +66,26 @@ static bool holds_phase(Interval x, double phase, double period) {
     return !(phase + period * ceil((x.low - phase) / period) > x.high);
 }
 
-static Interval wave(Op op, Interval x) {
-    double crest = op == OP_SIN ? M_PI_2 : 0;
+static Interval wave(double (*f)(double), double crest, Interval x) {
     bool top = holds_phase(x, crest, 2 * M_PI);
     bool bottom = holds_phase(x, crest + M_PI, 2 * M_PI);
-    Interval ends = top && bottom ? x : monotone(op, x);
+    Interval ends = top && bottom ? x : monotone(f, x);
     return (Interval){bottom ? -1 : ends.low, top ? 1 : ends.high};
+}
+
+/* Inlined, so that only its row's branch remains. */
+__attribute__((always_inline)) static inline Interval
+function_range(double (*f)(double), Interval domain, Curve curve, Interval x, unsigned *trouble) {
+    if (domain.low > -INFINITY || domain.high < INFINITY) {
+        x = clip(x, domain.low, domain.high, trouble);
+    }
+    if (curve == CURVE_SINE || curve == CURVE_COSINE) {
+        return wave(f, curve == CURVE_SINE ? M_PI_2 : 0, x);
+    }
+    if (curve == CURVE_TANGENT && holds_phase(x, M_PI_2, M_PI)) {
+        return broken(WHOLE_LINE, trouble);
+    }
+    return monotone(f, curve == CURVE_EVEN ? magnitude(x) : x);
 }
 
 static Interval corners(Op op, Interval a, Interval b) {
@@ -94,8 +112,13 @@ static Interval angle(Interval y, Interval x, unsigned *trouble) {
     return corners(OP_ATAN2, y, x);
 }
 
+#define RANGE(op, name, derivative, low, high, curve, ...)                                         \
+    case op:                                                                                       \
+        return function_range(name, (Interval){(low), (high)}, (curve), a, trouble);
+
 Interval interval_apply(Op op, Interval a, Interval b, unsigned *trouble) {
     switch (op) {
+        SMOOTH_FUNCTIONS(RANGE)
     case OP_NEG:
         return (Interval){-a.high, -a.low};
     case OP_ADD:
@@ -107,30 +130,12 @@ Interval interval_apply(Op op, Interval a, Interval b, unsigned *trouble) {
     case OP_DIV:
         return divide(a, b, trouble);
     case OP_SQUARE:
-    case OP_COSH:
-        return monotone(op, magnitude(a));
-    case OP_SIN:
-    case OP_COS:
-        return wave(op, a);
-    case OP_TAN:
-        return holds_phase(a, M_PI_2, M_PI) ? broken(WHOLE_LINE, trouble) : monotone(op, a);
-    case OP_ASIN:
-    case OP_ACOS:
-        return monotone(op, clip(a, -1, 1, trouble));
-    case OP_LOG:
-    case OP_LOG10:
-    case OP_SQRT:
-        return monotone(op, clip(a, 0, INFINITY, trouble));
-    case OP_ATAN:
-    case OP_SINH:
-    case OP_TANH:
-    case OP_EXP:
-        return monotone(op, a);
+        return monotone(square, magnitude(a));
     case OP_POW:
         return power(a, b, trouble);
     case OP_AT_LEAST:
-        *trouble |= a.low >= b.low ? 0 : INTERVAL_LIMITED;
-        return (Interval){fmax(a.low, b.low), fmax(a.high, b.low)};
+        *trouble |= a.low >= b.high ? 0 : INTERVAL_LIMITED;
+        return (Interval){fmax(a.low, b.low), fmax(a.high, b.high)};
     case OP_ATAN2:
         return angle(a, b, trouble);
     default:

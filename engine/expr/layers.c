@@ -210,12 +210,10 @@ static Shape examine(const Search *search, const Term *term) {
     case OP_IF:
         examine_choice(search, args);
         return formless();
-    case OP_TANH:
-    case OP_ATAN:
-    case OP_EXP:
-        report(search, args[0], layer_of(centred(first), 1, true));
-        return formless();
     default:
+        if (op_curve(term->op) == CURVE_SATURATING) {
+            report(search, args[0], layer_of(centred(first), 1, true));
+        }
         return formless();
     }
 }
@@ -236,8 +234,8 @@ static Shape shape_at(const Search *search, int place) {
 static bool can_make_layer(const Graph *graph, const Term *term) {
     Op op = term->op;
     return term->reads & READS_STATE &&
-           (op == OP_TANH || op == OP_ATAN || op == OP_EXP || op == OP_MIN || op == OP_MAX ||
-            op == OP_IF || (op == OP_DIV && graph_moves(graph, term->args[1])));
+           (op_curve(op) == CURVE_SATURATING || op == OP_MIN || op == OP_MAX || op == OP_IF ||
+            (op == OP_DIV && graph_moves(graph, term->args[1])));
 }
 
 void layers_find(LayerFinder *finder, const Walk *walk,

@@ -1,6 +1,32 @@
 #include "expr/op.h"
 
-#include <stdbool.h>
+#include <stddef.h>
+
+REQUIRE_EVERY_OP
+
+#define NO_MARGIN false
+#define BRANCH(u) false
+#define TAIL(u) true
+#define SHAPE(op, name, derivative, low, high, curve, margin, ball)                                \
+    [op] = {(curve), (low) > -INFINITY || (high) < INFINITY, (margin)},
+
+const OpShape OP_SHAPES[OP_COUNT] = {[OP_POW] = {.partial = true}, SMOOTH_FUNCTIONS(SHAPE)};
+
+#define BUILT_IN(op, name, ...) {#name, op},
+
+const BuiltIn BUILT_INS[] = {{"abs", OP_ABS},     {"sign", OP_SIGN},
+                             {"atan2", OP_ATAN2}, {"min", OP_MIN},
+                             {"max", OP_MAX},     {"mod", OP_MOD},
+                             {"if", OP_IF},       {"floor", OP_FLOOR},
+                             {"ceil", OP_CEIL},   SMOOTH_FUNCTIONS(BUILT_IN){NULL, OP_COUNT}};
+
+const char *op_name(Op op) {
+    const BuiltIn *function = BUILT_INS;
+    while (function->name && function->op != op) {
+        function++;
+    }
+    return function->name;
+}
 
 static double unless_nan(double a, double b, double value) {
     return isnan(a) || isnan(b) ? NAN : value;
@@ -10,13 +36,17 @@ static bool is_true(double truth) {
     return truth < 0 || truth > 0;
 }
 
-#define APPLY_LIBM(op, name)                                                                       \
+#define VALUE(op, name, ...)                                                                       \
     case op:                                                                                       \
         return name(a);
 
 double op_apply(Op op, double a, double b, double c) {
     switch (op) {
-        OP_LIBM_FUNCTIONS(APPLY_LIBM)
+        SMOOTH_FUNCTIONS(VALUE)
+    case OP_FLOOR:
+        return floor(a);
+    case OP_CEIL:
+        return ceil(a);
     case OP_NEG:
         return -a;
     case OP_SQUARE:
@@ -60,7 +90,16 @@ double op_apply(Op op, double a, double b, double c) {
         return is_true(a) || is_true(b) ? 1 : unless_nan(a, b, 0);
     case OP_IF:
         return unless_nan(a, a, a != 0 ? b : c);
-    default:
-        return NAN;
+    case OP_CONSTANT:
+    case OP_LITERAL:
+    case OP_PI:
+    case OP_VARIABLE:
+    case OP_TABLE:
+    case OP_KNOT:
+    case OP_LEVEL:
+    case OP_SLOPE:
+    case OP_COUNT:
+        break;
     }
+    return NAN;
 }

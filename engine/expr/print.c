@@ -6,7 +6,7 @@
 
 typedef enum { ANY, OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM } Precedence;
 
-/* In a pattern, a digit stands for that argument, and @ for the name of the function or table. */
+/* In a pattern, A, B and C stand for the arguments, and @ for the name of the function or table. */
 typedef struct {
     const char *pattern;
     Precedence own, first, second; /* an argument of lower precedence gets brackets */
@@ -15,38 +15,31 @@ typedef struct {
 
 /* Any other operation is written as a call. */
 static const Notation NOTATIONS[OP_COUNT] = {
-    [OP_NEG] = {"-0", SIGN, SIGN},
-    [OP_SQUARE] = {"0^@", POWER, ATOM},
-    [OP_NOT] = {"not 0", NOT, NOT},
-    [OP_KNOT] = {"knot(@, 0)", ATOM},
-    [OP_LEVEL] = {"level(@, 0)", ATOM},
-    [OP_SLOPE] = {"slope(@, 0)", ATOM},
-    [OP_ADD] = {"0 + 1", SUM, SUM, PRODUCT, "0 + 1"},
-    [OP_SUB] = {"0 - 1", SUM, SUM, PRODUCT},
-    [OP_MUL] = {"0*1", PRODUCT, PRODUCT, SIGN, "0*1"},
-    [OP_DIV] = {"0/1", PRODUCT, PRODUCT, SIGN},
-    [OP_POW] = {"0^1", POWER, ATOM, SIGN},
-    [OP_LESS] = {"0 < 1", COMPARISON, SUM, SUM, "0 > 1"},
-    [OP_LESS_EQUAL] = {"0 <= 1", COMPARISON, SUM, SUM, "0 >= 1"},
-    [OP_EQUAL] = {"0 == 1", COMPARISON, SUM, SUM},
-    [OP_NOT_EQUAL] = {"0 != 1", COMPARISON, SUM, SUM},
-    [OP_AND] = {"0 and 1", AND, AND, NOT},
-    [OP_OR] = {"0 or 1", OR, OR, AND}};
-
-#define NAME_ENTRY(op, name) [op] = #name,
-
-static const char *const NAMES[OP_COUNT] = {[OP_SQUARE] = "2",  [OP_ABS] = "abs",
-                                            [OP_SIGN] = "sign", [OP_ATAN2] = "atan2",
-                                            [OP_MIN] = "min",   [OP_MAX] = "max",
-                                            [OP_MOD] = "mod",   [OP_AT_LEAST] = "max",
-                                            [OP_IF] = "if",     OP_LIBM_FUNCTIONS(NAME_ENTRY)};
+    [OP_NEG] = {"-A", SIGN, SIGN},
+    [OP_SQUARE] = {"A^2", POWER, ATOM},
+    [OP_NOT] = {"not A", NOT, NOT},
+    [OP_KNOT] = {"knot(@, A)", ATOM},
+    [OP_LEVEL] = {"level(@, A)", ATOM},
+    [OP_SLOPE] = {"slope(@, A)", ATOM},
+    [OP_ADD] = {"A + B", SUM, SUM, PRODUCT, "A + B"},
+    [OP_SUB] = {"A - B", SUM, SUM, PRODUCT},
+    [OP_MUL] = {"A*B", PRODUCT, PRODUCT, SIGN, "A*B"},
+    [OP_DIV] = {"A/B", PRODUCT, PRODUCT, SIGN},
+    [OP_POW] = {"A^B", POWER, ATOM, SIGN},
+    [OP_AT_LEAST] = {"max(A, B)", ATOM},
+    [OP_LESS] = {"A < B", COMPARISON, SUM, SUM, "A > B"},
+    [OP_LESS_EQUAL] = {"A <= B", COMPARISON, SUM, SUM, "A >= B"},
+    [OP_EQUAL] = {"A == B", COMPARISON, SUM, SUM},
+    [OP_NOT_EQUAL] = {"A != B", COMPARISON, SUM, SUM},
+    [OP_AND] = {"A and B", AND, AND, NOT},
+    [OP_OR] = {"A or B", OR, OR, AND}};
 
 /* A node that is partly written. */
 typedef struct {
     Term term;
     Notation rest; /* its pattern is what remains */
     bool bracketed;
-} Pending;
+} OpenNode;
 
 /* Each pending node has a byte yet to write, so the text is full before it needs those that a ring
  * of this size has lost. */
@@ -58,7 +51,7 @@ typedef struct {
     void *context;
     char text[EXPRESSION_TEXT_BYTES + sizeof "..."];
     int length, depth;
-    Pending pending[RING];
+    OpenNode pending[RING];
 } Printer;
 
 static void put(Printer *printer, const char *text, size_t length) {
@@ -118,7 +111,7 @@ static void put_leaf(Printer *printer, Node node) {
 }
 
 static Notation notation_of(const Term *term) {
-    static const char *const CALLS[] = {"", "@(0)", "@(0, 1)", "@(0, 1, 2)"};
+    static const char *const CALLS[] = {"", "@(A)", "@(A, B)", "@(A, B, C)"};
     if (term->op == OP_CONSTANT) {
         return (Notation){.own = !isfinite(term->value) ? PRODUCT : term->value < 0 ? SIGN : ATOM};
     }
@@ -148,7 +141,7 @@ static bool reads_better_mirrored(const Graph *graph, const Term *term, Notation
 static void begin(Printer *printer, Node node, Precedence lowest) {
     const Term *term = graph_term(printer->graph, node);
     Notation notation = notation_of(term);
-    Pending pending = {*term, notation, notation.own < lowest};
+    OpenNode pending = {*term, notation, notation.own < lowest};
     put_text(printer, pending.bracketed ? "(" : "");
     if (op_arity(term->op) == 0) {
         put_leaf(printer, node);
@@ -165,15 +158,15 @@ static void begin(Printer *printer, Node node, Precedence lowest) {
 
 /* Writes the next character of the innermost pattern. */
 static void proceed(Printer *printer) {
-    Pending *top = &printer->pending[(printer->depth - 1) % RING];
+    OpenNode *top = &printer->pending[(printer->depth - 1) % RING];
     const Term *term = &top->term;
     char next = *top->rest.pattern++;
     printer->depth -= !next || (!*top->rest.pattern && !top->bracketed);
-    if (next >= '0' && next <= '2') {
-        begin(printer, term->args[next - '0'], next == '0' ? top->rest.first : top->rest.second);
+    if (next >= 'A' && next <= 'C') {
+        begin(printer, term->args[next - 'A'], next == 'A' ? top->rest.first : top->rest.second);
     } else if (next == '@') {
         put_text(printer, op_reads_table(term->op) ? printer->graph->tables.items[term->index].name
-                                                   : NAMES[term->op]);
+                                                   : op_name(term->op));
     } else {
         put(printer, next ? &next : ")", 1);
     }

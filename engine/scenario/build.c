@@ -153,8 +153,7 @@ static const char *unknown_function_hint(const Scope *scope, const char *name) {
                                            {"arccos", "; write acos"},
                                            {"arctan", "; write atan"},
                                            {"ifelse", "; write if"},
-                                           {"round", "; write floor(x + 0.5)"},
-                                           {"log2", "; write log(x)/log(2)"}};
+                                           {"round", "; write floor(x + 0.5)"}};
     for (size_t i = 0; i < sizeof hints / sizeof *hints; i++) {
         if (strcmp(name, hints[i][0]) == 0) {
             return hints[i][1];
@@ -170,12 +169,21 @@ static Node pop(Scope *scope) {
     return scope->stack.items[--scope->stack.count];
 }
 
-static Node build_lookup(const Build *build, const Step *step) {
+static bool calls_unknown(const Step *step) {
+    return step->kind == STEP_CALL && step->op == OP_TABLE &&
+           step->symbol->meaning == MEANS_NOTHING;
+}
+
+static Node build_call(const Build *build, const Step *step) {
     Scope *scope = build->scope;
     const Symbol *symbol = step->symbol;
-    if (symbol->meaning == MEANS_NOTHING) {
+    if (calls_unknown(step)) {
         return fail(build, step, "unknown function '%s'%s", symbol->name,
                     unknown_function_hint(scope, symbol->name));
+    }
+    if (symbol->meaning == MEANS_NOTHING) {
+        return step->swapped ? fail(build, step, "%s takes 1 argument", symbol->name)
+                             : graph_unary(scope->graph, step->op, as_number(scope, pop(scope)));
     }
     if (symbol->meaning != MEANS_TABLE) {
         return fail(build, step,
@@ -263,8 +271,8 @@ static Node build_step(const Build *build, const Step *step) {
         return build_literal(build, step);
     case STEP_NAME:
         return build_name(build, step);
-    case STEP_TABLE:
-        return build_lookup(build, step);
+    case STEP_CALL:
+        return build_call(build, step);
     case STEP_CHAIN: {
         Node right = scope->stack.items[scope->stack.count - 1];
         Node comparison = build_operation(build, step);
@@ -280,8 +288,8 @@ static Node build_step(const Build *build, const Step *step) {
 static void report_other_unknowns(const Build *build, int first) {
     for (int i = first; i < build->expression->step_count; i++) {
         const Step *step = &build->expression->steps[i];
-        if (step->kind == STEP_TABLE && step->symbol->meaning == MEANS_NOTHING) {
-            build_lookup(build, step);
+        if (calls_unknown(step)) {
+            build_call(build, step);
         } else if (step->kind == STEP_NAME && step->symbol->meaning == MEANS_NOTHING) {
             build_name(build, step);
         }
@@ -333,7 +341,7 @@ double build_constant(Scope *scope, const Item *item, const char *what) {
     const Build build = {scope, expression, NULL};
     for (int i = 0; i < expression->step_count && !expression->faulty; i++) {
         const Step *step = &expression->steps[i];
-        bool named = step->kind == STEP_NAME || step->kind == STEP_TABLE;
+        bool named = step->kind == STEP_NAME || step->kind == STEP_CALL;
         Meaning meaning = named ? step->symbol->meaning : MEANS_NOTHING;
         if (meaning > MEANS_BUILT_IN ||
             (meaning == MEANS_BUILT_IN && step->symbol->variable >= 0)) {

@@ -131,7 +131,7 @@ static void declare_section(Loader *loader, Key key, Meaning meaning, saltus_var
         if (meaning != MEANS_TABLE) {
             symbol->kinds = 1U << kind;
             LIST_PUSH(loader->scratch, loader->shared, symbol);
-        } else if (is_function_name(symbol->name)) {
+        } else if (is_reserved_function(symbol->name)) {
             report(loader->reader, symbol->where, "'%s' is a built-in function; rename the table",
                    symbol->name);
         }

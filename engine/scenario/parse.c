@@ -35,17 +35,6 @@ static const struct {
              [TOKEN_DIVIDE] = {LEVEL_PRODUCT, OP_DIV, false},
              [TOKEN_POWER] = {LEVEL_POWER, OP_POW, false}};
 
-#define FUNCTION_ENTRY(op, name) {#name, op},
-
-static const struct {
-    const char *name;
-    Op op;
-} FUNCTIONS[] = {
-    {"abs", OP_ABS}, {"sign", OP_SIGN}, {"atan2", OP_ATAN2}, {"min", OP_MIN},
-    {"max", OP_MAX}, {"mod", OP_MOD},   {"if", OP_IF},       OP_LIBM_FUNCTIONS(FUNCTION_ENTRY)};
-
-enum { FUNCTION_COUNT = sizeof FUNCTIONS / sizeof *FUNCTIONS };
-
 typedef struct {
     Scope *scope;
     Expression *expression;
@@ -56,9 +45,10 @@ typedef struct {
 
 /* OP_TABLE for any name that is not built in. */
 static Op find_function(const char *name, size_t length) {
-    for (int i = 0; i < FUNCTION_COUNT; i++) {
-        if (strncmp(FUNCTIONS[i].name, name, length) == 0 && !FUNCTIONS[i].name[length]) {
-            return FUNCTIONS[i].op;
+    for (const BuiltIn *function = BUILT_INS; function->name; function++) {
+        if (*function->name == *name && strncmp(function->name, name, length) == 0 &&
+            !function->name[length]) {
+            return function->op;
         }
     }
     return OP_TABLE;
@@ -68,9 +58,13 @@ bool is_function_name(const char *name) {
     return find_function(name, strlen(name)) != OP_TABLE || strcmp(name, "der") == 0;
 }
 
+bool is_reserved_function(const char *name) {
+    return is_function_name(name) && !op_can_be_hidden(find_function(name, strlen(name)));
+}
+
 void offer_function_names(Nearest *nearest) {
-    for (int i = 0; i < FUNCTION_COUNT; i++) {
-        nearest_offer(nearest, FUNCTIONS[i].name);
+    for (const BuiltIn *function = BUILT_INS; function->name; function++) {
+        nearest_offer(nearest, function->name);
     }
 }
 
@@ -184,9 +178,9 @@ static void parse_call(Parser *parser, Token name) {
     if (extra > 0 && arguments.tight_comma && (!variadic || arguments.spaced_comma)) {
         fail(parser, arguments.tight_comma,
              "this looks like a decimal comma; write a point, or put a space after the comma");
-    } else if (op == OP_TABLE) {
-        /* Whether the name or the number of arguments is wrong shows once the tables are known. */
-        emit(parser, (Step){STEP_TABLE, op, extra != 0, name.start, symbol_of(parser, name)});
+    } else if (op == OP_TABLE || op_can_be_hidden(op)) {
+        /* What the name means, and so whether the call is right, shows once all are declared. */
+        emit(parser, (Step){STEP_CALL, op, extra != 0, name.start, symbol_of(parser, name)});
     } else if (extra < 0 || (extra > 0 && !variadic)) {
         fail(parser, name.start,
              arena_format(scratch, "%.*s takes %d%s argument%s, not %d", length,

@@ -11,7 +11,7 @@ typedef struct Symbol Symbol;
 typedef enum {
     STEP_NUMBER,
     STEP_NAME,
-    STEP_TABLE,
+    STEP_CALL, /* of a table, or of the function `op` unless a name hides it */
     STEP_OPERATION,
     STEP_CHAIN /* a comparison that leaves its right side for the next one */
 } StepKind;
@@ -19,7 +19,7 @@ typedef enum {
 typedef struct {
     uint8_t kind; /* a StepKind */
     uint8_t op;
-    bool swapped; /* > and >= */
+    bool swapped; /* > and >=; of a call, that it has not one argument */
     int offset;   /* in the text */
     Symbol *symbol;
 } Step;
@@ -126,6 +126,7 @@ Expression *parse_expression(Scope *scope, const Item *item, const char *what);
 Expression *parse_equation(Scope *scope, const Item *item);
 
 bool is_function_name(const char *name);
+bool is_reserved_function(const char *name); /* no table may be called so */
 void offer_function_names(Nearest *nearest);
 
 /* ---- build.c ----

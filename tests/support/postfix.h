@@ -22,15 +22,12 @@ static inline Graph *test_graph(Arena *arena) {
     return graph;
 }
 
-#define POSTFIX_NAME(op, name) [op] = #name,
-
 static inline Op postfix_operation(const char *word) {
-    static const char *const NAMES[OP_COUNT] = {
-        [OP_NEG] = "neg", [OP_ADD] = "+",       [OP_SUB] = "-",
-        [OP_MUL] = "*",   [OP_DIV] = "/",       [OP_POW] = "^",
-        [OP_IF] = "if",   [OP_ATAN2] = "atan2", OP_LIBM_FUNCTIONS(POSTFIX_NAME)};
+    static const char *const NAMES[OP_COUNT] = {[OP_NEG] = "neg", [OP_ADD] = "+", [OP_SUB] = "-",
+                                                [OP_MUL] = "*",   [OP_DIV] = "/", [OP_POW] = "^"};
     for (Op op = 0; op < OP_COUNT; op++) {
-        if (NAMES[op] && strcmp(word, NAMES[op]) == 0) {
+        const char *name = NAMES[op] ? NAMES[op] : op_name(op);
+        if (name && strcmp(word, name) == 0) {
             return op;
         }
     }
@@ -58,7 +55,7 @@ static inline Node postfix(Graph *graph, const char *text) {
 }
 
 static inline bool is_smooth(Op op) {
-    return (op >= OP_NEG && op <= OP_SQRT) || (op >= OP_ADD && op <= OP_ATAN2) || op == OP_IF;
+    return (op >= OP_NEG && op < OP_FLOOR) || (op >= OP_ADD && op <= OP_ATAN2) || op == OP_IF;
 }
 
 /* Half of the operations are arithmetic. A smooth one is as the engine leaves a flow. */

@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-#define DECLARE_LIBM(op, name) "double " #name "(double);\n"
-#define CALL_LIBM(op, name) [op] = #name "(A)",
+#define DECLARE_LIBM(op, name, ...) "double " #name "(double);\n"
+#define CALL_LIBM(op, name, ...) [op] = #name "(A)",
 
 /* The operations of op_apply, with A, B and C for the arguments. The compiler is told to treat
  * libm as unknown functions, so that it cannot replace a call by something that rounds otherwise.
  */
-static const char *const LIBM_FORMS[OP_COUNT] = {OP_LIBM_FUNCTIONS(CALL_LIBM)};
+static const char *const LIBM_FORMS[OP_COUNT] = {SMOOTH_FUNCTIONS(CALL_LIBM)};
 static const char *const FORMS[OP_COUNT] = {
     [OP_NEG] = "-A",
     [OP_SQUARE] = "A * A",
@@ -42,7 +42,7 @@ static const char *form_of(int op) {
 }
 
 void emit_preamble(Text *text) {
-    text_add(text, "%s", OP_LIBM_FUNCTIONS(DECLARE_LIBM));
+    text_add(text, "%s", SMOOTH_FUNCTIONS(DECLARE_LIBM));
     text_add(text, "double pow(double, double), atan2(double, double);\n"
                    "static inline double known(double a, double b, double value) {\n"
                    "  return __builtin_isunordered(a, b) ? __builtin_nan(\"\") : value;\n"

@@ -5,7 +5,7 @@
  * concerned, so each such argument gets a column that says how far it may move in one step. */
 #include "backend/series/draft.h"
 
-#include "expr/derive.h"
+#include "expr/formula.h"
 
 /* How many e-folds a hidden term may always grow by. */
 static const double FREE_GROWTH = 4;
@@ -86,10 +86,6 @@ static void limit_power(Margins *margins, Node base, Node exponent) {
     add_margin(margins, graph_binary(graph, OP_SUB, bound, square), number(margins, -1), square);
 }
 
-static Node with_square(const Margins *margins, Node first, Op op, Node u) {
-    return graph_binary(margins->graph, op, first, graph_unary(margins->graph, OP_SQUARE, u));
-}
-
 static void watch_power(Margins *margins, Node node, Node base, Node exponent) {
     keep_sign(margins, base);
     if (graph_moves(margins->graph, exponent)) {
@@ -100,37 +96,31 @@ static void watch_power(Margins *margins, Node node, Node base, Node exponent) {
     }
 }
 
+#define NO_MARGIN (void)0
+#define BRANCH(u) keep_sign(margins, u)
+#define TAIL(u) limit_approach(margins, u)
+#define WATCH(op, name, derivative, low, high, curve, margin, ball)                                \
+    case op:                                                                                       \
+        (margin);                                                                                  \
+        break;
+
 static void watch(Margins *margins, Node node) {
-    Term term = *graph_term(margins->graph, node);
-    Node a = term.args[0];
+    Graph *graph = margins->graph;
+    Term term = *graph_term(graph, node);
+    Node x = term.args[0];
     Node b = term.args[1];
     switch (term.op) {
+        SMOOTH_FUNCTIONS(WATCH)
     case OP_DIV:
         keep_sign(margins, b);
         break;
-    case OP_SQRT:
-    case OP_LOG:
-    case OP_LOG10:
-        keep_sign(margins, a);
+    case OP_ATAN2: {
+        Node first = OF(SQUARE, x);
+        keep_sign(margins, graph_binary(graph, OP_ADD, first, OF(SQUARE, b)));
         break;
-    case OP_ASIN:
-    case OP_ACOS:
-    case OP_ATAN:
-        keep_sign(margins, with_square(margins, number(margins, 1),
-                                       term.op == OP_ATAN ? OP_ADD : OP_SUB, a));
-        break;
-    case OP_ATAN2:
-        keep_sign(margins,
-                  with_square(margins, graph_unary(margins->graph, OP_SQUARE, a), OP_ADD, b));
-        break;
-    case OP_EXP:
-    case OP_SINH:
-    case OP_COSH:
-    case OP_TANH:
-        limit_approach(margins, a);
-        break;
+    }
     case OP_POW:
-        watch_power(margins, node, a, b);
+        watch_power(margins, node, x, b);
         break;
     default:
         break;

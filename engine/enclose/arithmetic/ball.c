@@ -114,27 +114,34 @@ void ball_meet(arb_t x, const arb_t other, slong bits) {
     arb_clear(both);
 }
 
-static void apply_plainly(arb_t result, Op op, const arb_t a, const arb_t b, slong bits) {
-    static void (*const functions[OP_COUNT])(arb_t, const arb_t, slong) = {
-        [OP_SIN] = arb_sin,   [OP_COS] = arb_cos,   [OP_TAN] = arb_tan,   [OP_ASIN] = arb_asin,
-        [OP_ACOS] = arb_acos, [OP_ATAN] = arb_atan, [OP_SINH] = arb_sinh, [OP_COSH] = arb_cosh,
-        [OP_TANH] = arb_tanh, [OP_EXP] = arb_exp,   [OP_LOG] = arb_log,   [OP_SQRT] = arb_sqrt};
+#define ENCLOSE(op, name, derivative, low, high, curve, margin, ball)                              \
+    case op:                                                                                       \
+        (ball);                                                                                    \
+        break;
+
+static void apply_plainly(arb_t y, Op op, const arb_t x, const arb_t b, slong bits) {
     static void (*const operators[OP_COUNT])(arb_t, const arb_t, const arb_t, slong) = {
         [OP_ADD] = arb_add, [OP_SUB] = arb_sub, [OP_MUL] = arb_mul,
         [OP_DIV] = arb_div, [OP_POW] = arb_pow, [OP_ATAN2] = arb_atan2};
-    if (functions[op]) {
-        functions[op](result, a, bits);
-    } else if (operators[op]) {
-        operators[op](result, a, b, bits);
-    } else if (op == OP_NEG) {
-        arb_neg(result, a);
-    } else if (op == OP_SQUARE) {
-        arb_mul(result, a, a, bits);
-    } else if (op == OP_LOG10) {
-        arb_log_base_ui(result, a, 10, bits);
-    } else {
-        arb_indeterminate(result);
+    if (operators[op]) {
+        operators[op](y, x, b, bits);
+        return;
     }
+    switch (op) {
+        SMOOTH_FUNCTIONS(ENCLOSE)
+    case OP_NEG:
+        arb_neg(y, x);
+        break;
+    case OP_SQUARE:
+        arb_mul(y, x, x, bits);
+        break;
+    default:
+        arb_indeterminate(y);
+    }
+}
+
+static bool is_even(Op op) {
+    return op == OP_SQUARE || op_curve(op) == CURVE_EVEN;
 }
 
 static bool is_wide(const arb_t x) {
@@ -151,20 +158,10 @@ static bool ends_suffice(Op op, const arb_t a, const arb_t b) {
         return is_wide(b) && ball_sign(b) != 0;
     case OP_POW:
         return is_wide(a) && ball_sign(a) > 0;
-    case OP_SQUARE:
-    case OP_COSH:
-    case OP_SINH:
-    case OP_TANH:
-    case OP_ASIN:
-    case OP_ACOS:
-    case OP_ATAN:
-    case OP_EXP:
-    case OP_LOG:
-    case OP_LOG10:
-    case OP_SQRT:
-        return is_wide(a);
     default:
-        return false;
+        return (op_curve(op) == CURVE_MONOTONE || op_curve(op) == CURVE_SATURATING ||
+                is_even(op)) &&
+               is_wide(a);
     }
 }
 
@@ -181,7 +178,7 @@ static void apply_at_ends(arb_t result, Op op, const arb_t a, const arb_t b, slo
         apply_plainly(x + VALUE, op, x + A_LOW + corner % 2, x + B_LOW + corner / 2, bits);
         ball_join(x + HULL, x + VALUE, bits);
     }
-    if ((op == OP_SQUARE || op == OP_COSH) && ball_sign(a) == 0) {
+    if (is_even(op) && ball_sign(a) == 0) {
         apply_plainly(x + VALUE, op, x + ZERO, x + ZERO, bits);
         ball_join(x + HULL, x + VALUE, bits);
     }

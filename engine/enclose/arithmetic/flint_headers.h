@@ -12,9 +12,11 @@
 
 #if __FLINT_VERSION >= 3
 #include <flint/arb.h>
+#include <flint/arb_hypgeom.h>
 #include <flint/arb_mat.h>
 #else
 #include <arb.h>
+#include <arb_hypgeom.h>
 #include <arb_mat.h>
 #endif
 
