@@ -4,9 +4,15 @@
 
 #include <criterion/criterion.h>
 
-static const Op SMOOTH[] = {OP_NEG,  OP_SQUARE, OP_SIN,  OP_COS,  OP_TAN, OP_ASIN, OP_ACOS,
-                            OP_ATAN, OP_SINH,   OP_COSH, OP_TANH, OP_EXP, OP_LOG,  OP_LOG10,
-                            OP_SQRT, OP_ADD,    OP_SUB,  OP_MUL,  OP_DIV, OP_POW,  OP_ATAN2};
+static const Op SMOOTH[] = {SMOOTH_FUNCTIONS(OP_ENUMERATOR) OP_NEG,
+                            OP_SQUARE,
+                            OP_ADD,
+                            OP_SUB,
+                            OP_MUL,
+                            OP_DIV,
+                            OP_POW,
+                            OP_ATAN2,
+                            OP_AT_LEAST};
 enum { SMOOTH_COUNT = sizeof SMOOTH / sizeof *SMOOTH };
 
 static Interval random_interval(uint64_t *seed) {
@@ -29,6 +35,14 @@ Test(bounds, intervals_hold_every_value_and_flag_every_gap) {
         faults += isnan(value) ? !trouble : !(range.low <= value && value <= range.high);
     }
     cr_assert_eq(faults, 0);
+}
+
+Test(bounds, a_moving_limit_is_flagged_wherever_it_may_hold) {
+    unsigned trouble = 0;
+    Interval range = interval_apply(OP_AT_LEAST, (Interval){1, 2}, (Interval){0, 1}, &trouble);
+    cr_expect(range.low == 1 && range.high == 2 && !trouble);
+    range = interval_apply(OP_AT_LEAST, (Interval){1, 2}, (Interval){0, 3}, &trouble);
+    cr_expect(range.low == 1 && range.high == 3 && trouble == INTERVAL_LIMITED);
 }
 
 /* The sum reads too many variables to be differentiated forward, and its terms do not. */

@@ -23,6 +23,7 @@ Test(graph, equal_subexpressions_are_one_node) {
     cr_assert_neq(tenth, graph_literal(graph, "0.10000000000000001", 19, 0.1));
 }
 
+/* The suite `functions` does the same for the smooth functions, each in its own domain. */
 Test(graph, derivatives_match_central_differences) {
     Graph *graph = graph_create(arena, true);
     Walk *walk = walk_create(arena, graph);
@@ -30,7 +31,8 @@ Test(graph, derivatives_match_central_differences) {
                         graph_variable(graph, 1, READS_STATE),
                         graph_variable(graph, 2, READS_STATE)};
     for (Op op = OP_NEG; op < OP_COUNT; op++) {
-        for (int which = 0; which < op_arity(op) && !op_reads_table(op); which++) {
+        for (int which = 0;
+             which < op_arity(op) && !op_reads_table(op) && !op_is_smooth_function(op); which++) {
             Node node = graph_rebuild(graph, (Term){.op = op}, xs);
             double at[3] = {0.7, 0.3, 1.9};
             double exact = walk_evaluate(walk, derive_partial(graph, node, which), at);

@@ -89,3 +89,8 @@ Test(agreement, on_an_unrolled_series) {
     uint64_t seed = 5;
     cr_expect_gt(compare_series(written_mode(arena, "y, p x sin * neg", NULL), &seed), 1000);
 }
+
+Test(agreement, on_a_series_with_a_moving_limit) {
+    uint64_t seed = 5;
+    cr_expect_gt(compare_series(written_mode(arena, "y, x y sin at_least neg", NULL), &seed), 1000);
+}

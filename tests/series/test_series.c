@@ -65,12 +65,11 @@ Test(series, coefficients_are_the_repeated_derivatives_of_random_flows) {
     cr_assert_gt(compared, 4000);
 }
 
-Test(series, the_series_of_every_function_sums_to_its_value) {
-    static const char *const GUARDS[] = {
-        "x sin",  "x cos",  "x tan",     "x asin",    "x acos",  "x atan",   "x sinh",
-        "x cosh", "x tanh", "x exp",     "x log",     "x log10", "x sqrt",   "x neg",
-        "x x *",  "x t /",  "p x /",     "x 1.5 ^",   "x p ^",   "q x ^",    "x t ^",
-        "x 21 ^", "x -3 ^", "x t atan2", "p x atan2", "t sin",   "t t * exp"};
+Test(series, the_series_of_every_operation_sums_to_its_value) {
+    static const char *const GUARDS[] = {"x neg",   "x x *",     "x t /",           "p x /",
+                                         "x 1.5 ^", "x p ^",     "q x ^",           "x t ^",
+                                         "x 21 ^",  "x -3 ^",    "x t atan2",       "p x atan2",
+                                         "t sin",   "t t * exp", "x t neg at_least"};
     for (size_t i = 0; i < sizeof GUARDS / sizeof *GUARDS; i++) {
         TestMode *mode = written_mode(arena, "x neg", GUARDS[i]);
         const double *rows = expansion_of(mode, 1, (double[]){0.5}, 0.25, SALTUS_MAX_DEGREE);
@@ -94,6 +93,18 @@ Test(series, an_idle_branch_may_be_undefined) {
         cr_assert_eq(rows[k * mode->series->stride], k == 0 ? 4 : k == 1);
         cr_assert_eq(rows[k * mode->series->stride + 1], k == 0, "its margin is constant");
     }
+}
+
+Test(series, a_moving_limit_gives_its_value_and_nothing_else) {
+    TestMode *mode = written_mode(arena, "1", "x t sqrt at_least");
+    const double *rows = expansion_of(mode, 0, (double[]){-1e-9}, 1, 6);
+    cr_assert_eq(mode->series->margin_count, 0);
+    for (int k = 0; k <= 6; k++) {
+        cr_assert_eq(rows[k * mode->series->stride + 1], k == 1);
+    }
+    mode = written_mode(arena, "1", "p x at_least");
+    rows = expansion_of(mode, 0, (double[]){1}, 1, 2);
+    cr_assert(rows[1] == 1 && rows[mode->series->stride + 1] == 0);
 }
 
 Test(series, parameters_are_read_at_each_expansion) {

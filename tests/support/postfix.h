@@ -23,8 +23,13 @@ static inline Graph *test_graph(Arena *arena) {
 }
 
 static inline Op postfix_operation(const char *word) {
-    static const char *const NAMES[OP_COUNT] = {[OP_NEG] = "neg", [OP_ADD] = "+", [OP_SUB] = "-",
-                                                [OP_MUL] = "*",   [OP_DIV] = "/", [OP_POW] = "^"};
+    static const char *const NAMES[OP_COUNT] = {[OP_NEG] = "neg",
+                                                [OP_ADD] = "+",
+                                                [OP_SUB] = "-",
+                                                [OP_MUL] = "*",
+                                                [OP_DIV] = "/",
+                                                [OP_POW] = "^",
+                                                [OP_AT_LEAST] = "at_least"};
     for (Op op = 0; op < OP_COUNT; op++) {
         const char *name = NAMES[op] ? NAMES[op] : op_name(op);
         if (name && strcmp(word, name) == 0) {

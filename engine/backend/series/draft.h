@@ -43,6 +43,12 @@ typedef struct {
     int *degrees; /* by node */
 } Draft;
 
+/* How many of its arguments give an operation its series. A limit gives only a value, so its own
+ * series need not exist. */
+static inline int series_arity(Op op) {
+    return op == OP_AT_LEAST ? 1 : op_arity(op);
+}
+
 /* The stages, in order. */
 void draft_import(Draft *draft, const SeriesSource *source);
 void draft_add_margins(Draft *draft);

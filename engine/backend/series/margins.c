@@ -138,7 +138,7 @@ static void use_when(Margins *margins, Node node, Node condition) {
 
 static void use_arguments(Margins *margins, Node node) {
     Term term = *graph_term(margins->graph, node);
-    for (int i = 0; i < op_arity(term.op); i++) {
+    for (int i = 0; i < series_arity(term.op); i++) {
         Node condition = margins->condition;
         if (term.op == OP_IF && i > 0) {
             Node chosen = derive_partial(margins->graph, node, i);

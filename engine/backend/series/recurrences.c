@@ -78,7 +78,7 @@ static void add_convolutions(Recurrences *work, Node node, Term term) {
         add_convolution(work, negated_partial(graph, node), (Convolution){node, node, false});
         break;
     default:
-        for (int i = 0; i < op_arity(term.op); i++) {
+        for (int i = 0; i < series_arity(term.op); i++) {
             if (graph_moves(graph, term.args[i])) {
                 Node slope = partial(graph, node, i);
                 add_convolution(work, one, (Convolution){term.args[i], slope, true});
@@ -99,7 +99,7 @@ static void add_recurrence(Recurrences *work, Node node) {
     }
     /* The convolutions come first in the sum because they are ready first. */
     add_convolutions(work, node, term);
-    for (int i = 0; i < op_arity(term.op); i++) {
+    for (int i = 0; i < series_arity(term.op); i++) {
         if (graph_moves(work->graph, term.args[i])) {
             add_part(work, partial(work->graph, node, i), term.args[i]);
         }

@@ -1,0 +1,2 @@
+saltus_add_suite(functions)
+add_dependencies(test_functions saltus_enclose)
