@@ -21,8 +21,8 @@ static void allocate(void *context) {
     run->initial = ARENA_NEW(run->arena, double, scenario->variable_count);
     run->given = ARENA_NEW(run->arena, bool, scenario->variable_count);
     run->walk = walk_create(run->arena, scenario->graph);
-    run->recording.before = ARENA_NEW(run->arena, double, scenario->info.variable_count);
-    run->recording.after = ARENA_NEW(run->arena, double, scenario->info.variable_count);
+    run->streams.before = ARENA_NEW(run->arena, double, scenario->info.variable_count);
+    run->streams.after = ARENA_NEW(run->arena, double, scenario->info.variable_count);
     run->final_values = ARENA_NEW(run->arena, double, scenario->info.variable_count);
 }
 
@@ -57,7 +57,7 @@ void saltus_run_reset(saltus_run *run) {
     run->prepared = run->started = false;
     run->stage = NULL;
     run->message[0] = run->warning[0] = run->solver_names[0] = '\0';
-    run->recording.silenced = false;
+    run->streams.silenced = false;
     run->result = (saltus_result){.message = run->message,
                                   .warning = run->warning,
                                   .mode = run->scenario->info.start_mode,
@@ -111,32 +111,32 @@ saltus_status saltus_run_prepare(saltus_run *run) {
 typedef struct {
     Run *run;
     int64_t events;
-} Leg;
+} Stretch;
 
 static void advance_run(void *context) {
-    const Leg *leg = context;
-    advance(leg->run, leg->events);
+    const Stretch *stretch = context;
+    advance(stretch->run, stretch->events);
 }
 
-static saltus_status run_leg(Run *run, int64_t events) {
+static saltus_status run_stretch(Run *run, int64_t events) {
     saltus_result *result = &run->result;
     if (saltus_run_prepare(run) == SALTUS_RUNNING) {
         double compiling = result->compile_seconds;
         double began = status_clock();
-        run->recording.callback_seconds = 0;
-        attempt(run, advance_run, &(Leg){run, events});
-        result->seconds += larger(0, status_clock() - began - run->recording.callback_seconds -
+        run->streams.callback_seconds = 0;
+        attempt(run, advance_run, &(Stretch){run, events});
+        result->seconds += larger(0, status_clock() - began - run->streams.callback_seconds -
                                          (result->compile_seconds - compiling));
     }
     return result->status;
 }
 
 saltus_status saltus_run_to_end(saltus_run *run) {
-    return run_leg(run, INT64_MAX);
+    return run_stretch(run, INT64_MAX);
 }
 
 saltus_status saltus_run_to_event(saltus_run *run) {
-    return run_leg(run, run->result.events);
+    return run_stretch(run, run->result.events);
 }
 
 const saltus_result *saltus_run_result(saltus_run *run) {

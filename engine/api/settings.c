@@ -78,7 +78,7 @@ static bool choose_method(Run *run, saltus_role role, const char *choice, saltus
     }
     free(*stored);
     *stored = copy;
-    prepare_discard_workshop(run);
+    prepare_discard_workspace(run);
     return true;
 }
 

@@ -184,6 +184,8 @@ static EventPlan plan_exit(Blend *blend, int side) {
     *event = (Event){.name = "slide.end",
                      .id = automaton->scenario->event_id_count + side,
                      .trigger = TRIGGER_WHEN,
+                     .condition = NO_NODE,
+                     .delay = NO_NODE,
                      .priority = INT_MIN,
                      .action = {.target = blend->request->modes[side], .classes = CLASS_D}};
     Node sign = freeze_surface(automaton, blend->rates[side]);

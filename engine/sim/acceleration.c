@@ -56,7 +56,7 @@ typedef struct {
     Acceleration *acceleration;
     const CompiledMode *mode;
     ModeCode *code;
-} Request;
+} CodeRequest;
 
 static SeriesPlan *plan_for(Arena *arena, const CompiledMode *mode) {
     return series_plan(arena, &(SeriesSource){mode->graph, mode->plan.size, mode->plan.unknowns,
@@ -64,7 +64,7 @@ static SeriesPlan *plan_for(Arena *arena, const CompiledMode *mode) {
 }
 
 static void make_series(void *context) {
-    const Request *request = context;
+    const CodeRequest *request = context;
     Arena *arena = request->acceleration->arena;
     if (!request->code->plan) {
         SeriesPlan *plan = plan_for(arena, request->mode);
@@ -75,7 +75,7 @@ static void make_series(void *context) {
 
 /* A large model has thousands of events, and they gain little: only the first few are compiled. */
 static void make_programs(void *context) {
-    const Request *request = context;
+    const CodeRequest *request = context;
     const CompiledMode *mode = request->mode;
     Acceleration *acceleration = request->acceleration;
     if (request->code->programs || acceleration->admitted >= MOST_COMPILED_MODES) {
@@ -98,8 +98,8 @@ static void make_programs(void *context) {
 
 /* Without the memory for it, the part stays NULL. */
 static void make(Acceleration *acceleration, int mode, void (*part)(void *request)) {
-    Request request = {acceleration, acceleration->automaton->modes[mode],
-                       &acceleration->modes[mode]};
+    CodeRequest request = {acceleration, acceleration->automaton->modes[mode],
+                           &acceleration->modes[mode]};
     pthread_mutex_lock(&acceleration->lock);
     arena_try(acceleration->arena, part, &request);
     pthread_mutex_unlock(&acceleration->lock);
@@ -132,10 +132,10 @@ static void open_series(void *context) {
     Opening *opening = context;
     Run *run = opening->stage->run;
     if (!opening->plan) {
-        opening->plan = plan_for(run->workshop, opening->stage->mode);
+        opening->plan = plan_for(run->workspace, opening->stage->mode);
     }
     SeriesUser user = {&run->frame, &run->native, &run->result.flow_evals};
-    opening->series = series_open(run->workshop, opening->plan, user);
+    opening->series = series_open(run->workspace, opening->plan, user);
 }
 
 /* Stage.acceleration keeps the plan. A sliding mode's belongs to the run, as its graph does. */
@@ -149,7 +149,7 @@ const saltus_series *acceleration_open_series(void *host) {
         opening.plan = shared_plan(run->compiled->acceleration, mode);
     }
     if (opening.plan || slides) {
-        arena_try(run->workshop, open_series, &opening);
+        arena_try(run->workspace, open_series, &opening);
     }
     stage->acceleration = (void *)opening.plan;
     return opening.series;

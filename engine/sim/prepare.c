@@ -114,30 +114,32 @@ static bool find_absolute_tolerances(Run *run) {
     return true;
 }
 
-void prepare_discard_workshop(Run *run) {
-    arena_destroy(run->workshop);
-    run->workshop = NULL;
+void prepare_discard_workspace(Run *run) {
+    arena_destroy(run->workspace);
+    run->workspace = NULL;
     run->compiled = NULL;
     run->stage = NULL;
 }
 
-static void build_workshop(Run *run, const Compiled *compiled) {
+static void build_workspace(Run *run, const Compiled *compiled) {
     const Scenario *scenario = run->scenario;
-    prepare_discard_workshop(run);
-    Arena *workshop = run->workshop = arena_child(run->arena);
+    prepare_discard_workspace(run);
+    Arena *workspace = run->workspace = arena_child(run->arena);
     run->automaton = compiled->automaton;
-    run->stages = ARENA_NEW(workshop, Stage *, scenario->info.mode_count);
+    run->stages = ARENA_NEW(workspace, Stage *, scenario->info.mode_count);
     run->slides = NULL;
     run->slide_count = 0;
     run->frame_size = run->automaton->graph->terms.count;
-    run->frame = ARENA_NEW(workshop, double, run->frame_size);
+    run->frame = ARENA_NEW(workspace, double, run->frame_size);
     frame_fill(run->automaton->graph, run->frame, 0);
-    run->watch_capacity = run->automaton->surfaces.count;
-    run->watches = ARENA_NEW(workshop, Watch, run->watch_capacity);
+    run->guard_state_capacity = run->automaton->surfaces.count;
+    run->guard_states = ARENA_NEW(workspace, GuardState, run->guard_state_capacity);
     /* A sliding mode brings two events of its own. */
-    run->memories = ARENA_NEW(workshop, EventMemory, scenario->event_id_count + 2);
-    run->atol = ARENA_NEW(workshop, double, scenario->variable_count);
-    run->peaks = ARENA_NEW(workshop, double, scenario->variable_count);
+    run->timers = ARENA_NEW(workspace, Timer, scenario->event_id_count + 2);
+    run->agenda = (Agenda){.arena = workspace,
+                           .flags = ARENA_NEW(workspace, EventFlags, scenario->event_id_count + 2)};
+    run->atol = ARENA_NEW(workspace, double, scenario->variable_count);
+    run->peaks = ARENA_NEW(workspace, double, scenario->variable_count);
     run->zeno = zeno_create(run);
     run->instant = (Instant){0};
     memset(&run->delayed, 0, sizeof run->delayed);
@@ -157,7 +159,7 @@ static bool choose_direction(Run *run) {
         return false;
     }
     if (compiled != run->compiled || run->slide_count > MOST_KEPT_SLIDES) {
-        build_workshop(run, compiled);
+        build_workspace(run, compiled);
     }
     settings->from *= direction;
     settings->until *= direction;
@@ -176,23 +178,23 @@ static void forget_last_run(Run *run) {
         stage_reset(slide);
     }
     for (int i = 0; i < scenario->event_id_count + 2; i++) {
-        run->memories[i] = (EventMemory){.fired = -INFINITY};
+        run->timers[i] = (Timer){.fired = -INFINITY};
+        run->agenda.flags[i] = (EventFlags){0};
     }
     memset(run->peaks, 0, (size_t)scenario->variable_count * sizeof *run->peaks);
     zeno_reset(run);
-    run->delayed.count = 0;
+    run->delayed.count = run->agenda.queue.count = run->agenda.round = 0;
     run->instant = (Instant){.located_by = "start",
                              .acted = true,
                              .vouched = -1,
-                             .queue = {run->instant.queue.items, 0, run->instant.queue.capacity},
                              .move.changes = run->instant.move.changes};
     run->stepping = (Stepping){
         .paced_at = run->settings.from, .stalled_at = NAN, .ended_at = NAN, .last_undefined = -1};
     run->conditions_stale = false;
     run->root_calls = 0;
     run->t = run->due = run->settings.from;
-    run->recording.next_sample = 1;
-    run->recording.last_row = run->recording.latest = -INFINITY;
+    run->streams.next_sample = 1;
+    run->streams.last_row = run->streams.latest = -INFINITY;
 }
 
 /* The default atol would drown a model in small units, so there it follows each state's size. */

@@ -8,6 +8,6 @@
 void prepare(Run *run);
 
 /* Frees the plugins and all else that depends on the choice of methods. */
-void prepare_discard_workshop(Run *run);
+void prepare_discard_workspace(Run *run);
 
 #endif

@@ -27,32 +27,32 @@ void record_values(Run *run, double *values) {
 static void heed(Run *run, bool go_on) {
     if (!go_on) {
         status_end(run, SALTUS_INTERRUPTED, "interrupted");
-        run->recording.silenced = true;
+        run->streams.silenced = true;
     }
 }
 
 static void send_row(Run *run, double t, int mode, const double *values, bool trace_only) {
     const Listeners *listeners = &run->listeners;
     saltus_sample sample = {run_user_time(run, t), mode, values};
-    if (listeners->sample && !trace_only && !run->recording.silenced) {
+    if (listeners->sample && !trace_only && !run->streams.silenced) {
         heed(run, listeners->sample(listeners->sample_user, &sample));
     }
-    if (listeners->trace && !run->recording.silenced) {
+    if (listeners->trace && !run->streams.silenced) {
         heed(run, listeners->trace(listeners->trace_user, &sample));
     }
-    run->recording.latest = t;
+    run->streams.latest = t;
     if (!trace_only) {
-        run->recording.last_row = t;
+        run->streams.last_row = t;
     }
 }
 
 void record_row(Run *run) {
-    Recording *recording = &run->recording;
-    if (record_wants_rows(run) && run->t != recording->last_row) {
+    Streams *streams = &run->streams;
+    if (record_wants_rows(run) && run->t != streams->last_row) {
         double began = status_clock();
-        record_values(run, recording->after);
-        send_row(run, run->t, run->stage->mode->plan.index, recording->after, false);
-        recording->callback_seconds += status_clock() - began;
+        record_values(run, streams->after);
+        send_row(run, run->t, run->stage->mode->plan.index, streams->after, false);
+        streams->callback_seconds += status_clock() - began;
     }
 }
 
@@ -63,25 +63,25 @@ static void send_dense_row(Run *run, double t, bool trace_only) {
         step_state(&run->stepping.step, stage->problem.size, t, stage->trial);
         y = stage->trial;
     }
-    values_at(run, t, y, run->recording.after);
-    send_row(run, t, stage->mode->plan.index, run->recording.after, trace_only);
+    values_at(run, t, y, run->streams.after);
+    send_row(run, t, stage->mode->plan.index, run->streams.after, trace_only);
 }
 
 static double next_grid_time(const Run *run) {
-    return run->settings.from + (double)run->recording.next_sample * run->settings.sample;
+    return run->settings.from + (double)run->streams.next_sample * run->settings.sample;
 }
 
 /* A grid time that differs from `to` only by rounding waits for whatever happens there, and one
  * that differs so from the last row is left out. */
 static void send_grid(Run *run, double to) {
-    Recording *recording = &run->recording;
+    Streams *streams = &run->streams;
     for (; next_grid_time(run) < to - run_time_grain(run, to) && run_goes_on(run);
-         recording->next_sample++) {
+         streams->next_sample++) {
         double t = next_grid_time(run);
         if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
             status_end(run, SALTUS_INTERRUPTED, "interrupted");
-        } else if (t > recording->last_row + run_time_grain(run, t)) {
-            send_dense_row(run, larger(t, recording->latest), false);
+        } else if (t > streams->last_row + run_time_grain(run, t)) {
+            send_dense_row(run, larger(t, streams->latest), false);
         }
     }
 }
@@ -112,32 +112,32 @@ void record_until(Run *run, double to) {
     } else {
         send_grid(run, to);
     }
-    run->recording.callback_seconds += status_clock() - began;
+    run->streams.callback_seconds += status_clock() - began;
 }
 
 void record_before(Run *run) {
     if (record_wants_events(run)) {
-        record_values(run, run->recording.before);
+        record_values(run, run->streams.before);
     }
 }
 
 static void send_event(Run *run, const saltus_event *event) {
     const Listeners *listeners = &run->listeners;
     double began = status_clock();
-    record_values(run, run->recording.after);
+    record_values(run, run->streams.after);
     if (event->changes && record_wants_rows(run)) {
         send_row(run, run->t, event->from, event->before, false);
         send_row(run, run->t, event->to, event->after, false);
     }
-    if (listeners->event && !run->recording.silenced) {
+    if (listeners->event && !run->streams.silenced) {
         heed(run, listeners->event(listeners->event_user, event));
     }
-    run->recording.callback_seconds += status_clock() - began;
+    run->streams.callback_seconds += status_clock() - began;
 }
 
 void record_event(Run *run, const char *name, unsigned classes, int from, bool changes) {
     run->result.events++;
-    run->recording.latest = run->t;
+    run->streams.latest = run->t;
     if (record_wants_events(run)) {
         send_event(run, &(saltus_event){.t = run_user_time(run, run->t),
                                         .name = name,
@@ -145,8 +145,8 @@ void record_event(Run *run, const char *name, unsigned classes, int from, bool c
                                         .located_by = run->instant.located_by,
                                         .from = from,
                                         .to = run->stage->mode->plan.index,
-                                        .before = run->recording.before,
-                                        .after = run->recording.after,
+                                        .before = run->streams.before,
+                                        .after = run->streams.after,
                                         .changes = changes,
                                         .residual = run->instant.residual});
     }

@@ -5,6 +5,7 @@
 #include "expr/layers.h"
 #include "model/slide.h"
 #include "registry/registry.h"
+#include "semantics/agenda.h"
 #include "sim/detect/polynomial.h"
 #include "sim/shared.h"
 
@@ -48,7 +49,7 @@ typedef struct {
     bool unknown;     /* new to the mode or moved by a jump: its old side says nothing */
     bool flipped;     /* the last settling changed its side */
     int64_t mark;
-} Watch;
+} GuardState;
 
 typedef enum {
     PASSAGE_CROSSING,
@@ -73,7 +74,7 @@ typedef struct {
     void *self;
     void *probe; /* a second instance, for a locator that integrates again */
     bool used;   /* in this run */
-} Driver;
+} SolverSlot;
 
 /* A mode with the memory and the plugins that run it. */
 typedef struct Stage {
@@ -85,8 +86,9 @@ typedef struct Stage {
     saltus_problem problem, probe_problem;
     double *atol, *user_atol; /* as the solver gets them, and as the user gave them */
     double tightened;         /* the factor between the two */
-    Driver first, backup; /* the second takes over from a Taylor solver; else it has no method */
-    Driver *driver;
+    SolverSlot first,
+        backup; /* the second takes over from a Taylor solver; else it has no method */
+    SolverSlot *driver;
     bool stiff;
     bool has_drifted; /* off the surface that it slides on */
     int backup_steps, backup_allowance;
@@ -95,7 +97,7 @@ typedef struct Stage {
     double *y; /* the parts that CompiledMode.readings takes */
     double *located, *trial, *out, *assigned;
     double *peaks; /* the largest size that each unknown has had */
-    double *wishes;
+    double *wanted_sides;
     Reading *readings;
     Passage *passages;
     int passage_count;
@@ -109,18 +111,9 @@ typedef struct Stage {
 /* ---- Events ---- */
 
 typedef struct {
-    bool holds;   /* of a `when`: its condition, as last seen */
-    bool pending; /* in the queue of this instant */
     double due;   /* of a timer: its next time */
     double fired; /* and its last */
-    int64_t mark;
-} EventMemory;
-
-typedef struct {
-    int id, priority;
-    int round;    /* how many actions of this instant led to it */
-    bool delayed; /* its trigger lies in the past */
-} Pending;
+} Timer;
 
 typedef struct {
     double due;
@@ -139,8 +132,7 @@ typedef struct {
 typedef struct {
     const char *located_by;
     double residual;
-    LIST(Pending) queue;
-    int round, reversals;
+    int reversals;
     double opened_at;
     int64_t count;  /* of instants in this run */
     int repeats;    /* of instants at that time */
@@ -148,7 +140,8 @@ typedef struct {
     int vouched;    /* a guard whose rate counts whatever its band, or -1 */
     bool unsettled; /* a side has changed that flows or other guards read */
     Move move;
-    int torn, torn_region; /* the guard whose two flows point at it, or -1; the side it was on */
+    int attracting,
+        attracting_region; /* the guard whose two flows point at it, or -1; the side it was on */
     double rate_doubt;     /* a rate smaller than this says nothing of a side */
 } Instant;
 
@@ -180,7 +173,7 @@ typedef struct {
     double latest;   /* of any row or event; nothing is dated before it */
     bool silenced;   /* a listener has asked to stop */
     double callback_seconds;
-} Recording;
+} Streams;
 
 enum { MESSAGE_BYTES = 2048, SOLVER_NAMES_BYTES = 256 };
 
@@ -201,7 +194,7 @@ struct saltus_run {
     int needed_atol_capacity;
 
     /* Rebuilt when the direction or the choice of methods changes. */
-    Arena *workshop;
+    Arena *workspace;
     const Compiled *compiled;
     const Automaton *automaton;
     Method locator;
@@ -210,13 +203,14 @@ struct saltus_run {
     int slide_count, frame_size;
     double *frame; /* moves when a sliding mode needs a larger one */
 
-    Watch *watches; /* by surface */
-    int watch_capacity;
-    EventMemory *memories; /* by event id */
-    double *atol;          /* by variable */
-    double *peaks;         /* by variable: the largest size that it has had */
+    GuardState *guard_states; /* by surface */
+    int guard_state_capacity;
+    Timer *timers; /* by event id */
+    double *atol;  /* by variable */
+    double *peaks; /* by variable: the largest size that it has had */
     Zeno *zeno;
     Instant instant;
+    Agenda agenda;
     LIST(Delayed) delayed; /* a heap */
 
     Settings settings; /* complete */
@@ -234,7 +228,7 @@ struct saltus_run {
     bool native;           /* machine code may be used */
     bool conditions_stale; /* a side has changed outside an instant */
 
-    Recording recording;
+    Streams streams;
     saltus_result result;
     double *final_values; /* by column */
     char message[MESSAGE_BYTES], warning[MESSAGE_BYTES];
@@ -284,8 +278,8 @@ static inline void run_prelude(const Run *run) {
     }
 }
 
-static inline Watch *run_watch(const Run *run, int guard) {
-    return &run->watches[run->stage->mode->guards[guard].surface];
+static inline GuardState *run_guard_state(const Run *run, int guard) {
+    return &run->guard_states[run->stage->mode->guards[guard].surface];
 }
 
 /* One step can hold any amount of work, so a limit on steps also limits what is done inside. */

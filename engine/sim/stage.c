@@ -29,7 +29,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->assigned = ARENA_NEW(arena, double, mode->output_count);
     stage->peaks = ARENA_NEW(arena, double, size);
     stage->located = ARENA_NEW(arena, double, size);
-    stage->wishes = ARENA_NEW(arena, double, mode->guard_count);
+    stage->wanted_sides = ARENA_NEW(arena, double, mode->guard_count);
     stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
     stage->passages = ARENA_NEW(arena, Passage, mode->guard_count);
     stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
@@ -51,12 +51,12 @@ static bool create_locator(Stage *stage) {
 }
 
 static Stage *stage_create(Run *run, const CompiledMode *mode) {
-    Stage *stage = ARENA_NEW(run->workshop, Stage, 1);
+    Stage *stage = ARENA_NEW(run->workspace, Stage, 1);
     stage->run = run;
     stage->mode = mode;
-    allocate(stage, run->workshop);
-    problem_describe(stage, run->workshop);
-    arena_defer(run->workshop, release_plugins, stage);
+    allocate(stage, run->workspace);
+    problem_describe(stage, run->workspace);
+    arena_defer(run->workspace, release_plugins, stage);
     if (!driver_choose(stage) || !create_locator(stage)) {
         return NULL;
     }
@@ -73,9 +73,10 @@ Stage *stage_for_mode(Run *run, int mode) {
 
 Stage *stage_for_slide(Run *run, const Slide *slide) {
     int needed = slide->mode->graph->terms.count;
-    run->frame = arena_reserve(run->workshop, run->frame, &run->frame_size, needed, sizeof(double));
-    run->watches = arena_reserve(run->workshop, run->watches, &run->watch_capacity,
-                                 slide->surface_count, sizeof(Watch));
+    run->frame =
+        arena_reserve(run->workspace, run->frame, &run->frame_size, needed, sizeof(double));
+    run->guard_states = arena_reserve(run->workspace, run->guard_states, &run->guard_state_capacity,
+                                      slide->surface_count, sizeof(GuardState));
     zeno_reserve(run, slide->surface_count);
     Stage *stage = stage_create(run, slide->mode);
     if (stage) {
@@ -141,10 +142,7 @@ static void mark_old(Run *run) {
     const Stage *old = run->stage;
     const CompiledMode *mode = old->mode;
     for (int i = 0; i < mode->guard_count; i++) {
-        run->watches[mode->guards[i].surface].mark = run->mark;
-    }
-    for (int i = 0; i < mode->plan.event_count; i++) {
-        run->memories[mode->events[i].id].mark = run->mark;
+        run->guard_states[mode->guards[i].surface].mark = run->mark;
     }
     for (int i = 0; i < mode->plan.size; i++) {
         run->peaks[slot_origin(mode->graph, mode->plan.unknowns[i])] = old->peaks[i];
@@ -155,21 +153,15 @@ static void start_new(Run *run) {
     Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
     for (int i = 0; i < mode->guard_count; i++) {
-        Watch *watch = run_watch(run, i);
-        if (watch->mark != run->mark) {
+        GuardState *state = run_guard_state(run, i);
+        if (state->mark != run->mark) {
             int stair = mode->surfaces[mode->guards[i].surface].stair;
-            *watch = (Watch){.clear_at = INFINITY, .unknown = true};
+            *state = (GuardState){.clear_at = INFINITY, .unknown = true};
             run->frame[mode->guards[i].side] = NAN;
             if (stair >= 0 &&
                 !(stage->slide && slide_contrasts(stage->slide, mode->stairs[stair].count))) {
                 run->frame[mode->stairs[stair].count] = 0;
             }
-        }
-    }
-    for (int i = 0; i < mode->plan.event_count; i++) {
-        EventMemory *memory = &run->memories[mode->events[i].id];
-        if (memory->mark != run->mark) {
-            memory->holds = false;
         }
     }
     for (int i = 0; i < mode->plan.size; i++) {
@@ -178,6 +170,7 @@ static void start_new(Run *run) {
 }
 
 void stage_enter(Run *run, Stage *next) {
+    const Stage *old = run->stage;
     run->mark++;
     run->instant.acted = true;
     run->instant.vouched = -1;
@@ -191,5 +184,11 @@ void stage_enter(Run *run, Stage *next) {
     guess_missing(run);
     stage_load(run);
     schedule_drop_inactive(run);
+    for (int i = 0; old && i < old->mode->plan.event_count; i++) {
+        int id = old->mode->events[i].id;
+        if (!mode_find_event(next->mode, id)) {
+            agenda_deactivate(&run->agenda, id);
+        }
+    }
     run->stepping.restart = true;
 }

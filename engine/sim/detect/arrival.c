@@ -68,16 +68,16 @@ static bool is_sharp(Run *run, int index) {
 }
 
 static void give_slack(Run *run, int guard, double slack) {
-    Watch *watch = run_watch(run, guard);
-    watch->slack = slack;
-    watch->clear_at = INFINITY;
+    GuardState *state = run_guard_state(run, guard);
+    state->slack = slack;
+    state->clear_at = INFINITY;
 }
 
 static void redo_with_shorter_steps(Run *run, const Passage *passage, const Reading *reading) {
     Stepping *stepping = &run->stepping;
     for (int i = 0; i < run->stage->mode->guard_count; i++) {
-        Watch *watch = run_watch(run, i);
-        watch->clear_at = watch->clear_at > run->t ? INFINITY : watch->clear_at;
+        GuardState *state = run_guard_state(run, i);
+        state->clear_at = state->clear_at > run->t ? INFINITY : state->clear_at;
     }
     give_slack(run, passage->guard, larger(0, passage->direction * reading->value));
     stepping->redone++;
@@ -96,12 +96,12 @@ static bool is_belied(Run *run, const Passage *passage, double to) {
         return false;
     }
     /* The same passage at the same time again is the locator's last word. */
-    Watch *watch = run_watch(run, passage->guard);
-    if (passage->level == 0 && watch->slack > 0 &&
-        fabs(run->t - watch->doubted_at) <= run_time_grain(run, run->t)) {
+    GuardState *state = run_guard_state(run, passage->guard);
+    if (passage->level == 0 && state->slack > 0 &&
+        fabs(run->t - state->doubted_at) <= run_time_grain(run, run->t)) {
         return false;
     }
-    watch->doubted_at = run->t;
+    state->doubted_at = run->t;
     if (!reading_rate_counts(run, reading)) {
         if (is_sharp(run, passage->guard) || !is_noise(run, passage, reading)) {
             return false;
@@ -209,7 +209,7 @@ static void arrive_at_jump(Run *run, const Passage *passage, double to) {
     }
     if (move_past_break(run, passage, to)) {
         instant_open(run, "boundary");
-        run_watch(run, passage->guard)->unknown = run->instant.unsettled = true;
+        run_guard_state(run, passage->guard)->unknown = run->instant.unsettled = true;
         instant_run(run);
     }
 }
@@ -226,8 +226,7 @@ static double repay_time(Run *run, const Passage *passage, double from, double t
     double lag = (reading->value - detect_value(run, passage->guard, run->t)) / reading->rate;
     double owed = run->stepping.owed_time + lag;
     double t = run->t + owed;
-    if (!(fabs(lag) <= DBL_EPSILON * fabs(t) && t > from && t < to &&
-          t >= run->recording.last_row)) {
+    if (!(fabs(lag) <= DBL_EPSILON * fabs(t) && t > from && t < to && t >= run->streams.last_row)) {
         return run->stepping.owed_time;
     }
     owed -= t - run->t;
@@ -317,13 +316,13 @@ bool arrival_at_stall(Run *run, bool exactly) {
     }
     for (int i = 0; i < stage->mode->guard_count; i++) {
         const Reading *reading = &stage->readings[i];
-        const Watch *watch = run_watch(run, i);
+        const GuardState *state = run_guard_state(run, i);
         double side = run->frame[stage->mode->guards[i].side];
         double reach = TANGENT_SLACK * reading->band;
         if (side * reading->rate < 0) {
             reach += 1e3 * run_time_grain(run, run->t) * fabs(reading->rate);
         }
-        bool departing = side * reading->rate > 0 || (watch->slack > 0 && run->t < watch->clear_at);
+        bool departing = side * reading->rate > 0 || (state->slack > 0 && run->t < state->clear_at);
         bool is_there =
             exactly ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, reading)
                     : side * reading->value <= reach;

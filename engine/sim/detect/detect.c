@@ -65,17 +65,17 @@ static bool scan_undefined(Run *run, int guard, double from, double to, Passage 
 void detect_resume(Run *run, int guard, double from, double to) {
     Stage *stage = run->stage;
     const Guard *own = &stage->mode->guards[guard];
-    Watch *watch = &run->watches[own->surface];
+    GuardState *state = &run->guard_states[own->surface];
     Passage *passage = &stage->passages[stage->passage_count];
-    double slack = from >= watch->clear_at ? 0 : watch->slack;
-    Scan scan = {run, own, run->frame[own->side], slack, watch->clear_at, false, passage};
+    double slack = from >= state->clear_at ? 0 : state->slack;
+    Scan scan = {run, own, run->frame[own->side], slack, state->clear_at, false, passage};
     bool found;
     if (from >= to) {
         return;
     }
     if (fabs(scan.side) == 1) {
         found = scan_side(&scan, from, to);
-        watch->clear_at = scan.clear_at;
+        state->clear_at = scan.clear_at;
     } else {
         found = scan.side == 0 ? scan_resting(&scan, from, to)
                                : scan_undefined(run, guard, from, to, passage);
@@ -144,10 +144,10 @@ bool detect_next(Run *run, double to, Passage *passage) {
         if (needs_instant(run, passage)) {
             return true;
         }
-        Watch *watch = run_watch(run, passage->guard);
+        GuardState *state = run_guard_state(run, passage->guard);
         run->frame[mode->guards[passage->guard].side] = passage->direction;
-        watch->slack = 0;
-        watch->clear_at = INFINITY;
+        state->slack = 0;
+        state->clear_at = INFINITY;
         run->conditions_stale = true;
         detect_resume(run, passage->guard, passage->right, to);
     }

@@ -14,10 +14,10 @@ typedef struct {
     const Passage *passage;
     const Guard *guard;
     const Polynomial *polynomial; /* NULL if the guard is curved */
-} Host;
+} BracketHost;
 
 static double guard_at(void *context, double t) {
-    Host *host = context;
+    BracketHost *host = context;
     double value;
     if (host->polynomial) {
         host->run->result.guard_evals++;
@@ -29,7 +29,7 @@ static double guard_at(void *context, double t) {
 }
 
 static void slopes_at(void *context, double t, double g[3]) {
-    Host *host = context;
+    BracketHost *host = context;
     const saltus_step *step = &host->run->stepping.step;
     if (host->polynomial) {
         double per_time = 1 / step->scale;
@@ -44,12 +44,12 @@ static void slopes_at(void *context, double t, double g[3]) {
 }
 
 static void state_at(void *context, double t, double *y) {
-    const Host *host = context;
+    const BracketHost *host = context;
     step_state(&host->run->stepping.step, host->stage->problem.size, t, y);
 }
 
 static double guard_anywhere(void *context, double t, const double *y) {
-    const Host *host = context;
+    const BracketHost *host = context;
     Stage *stage = host->stage;
     host->run->result.guard_evals++;
     run_program(host->run, stage->mode->guard_values, t, y, stage->out);
@@ -57,7 +57,7 @@ static double guard_anywhere(void *context, double t, const double *y) {
 }
 
 /* Needs no program, and so costs nothing for the mode's other guards. */
-static void affine_reading(const Host *host, double t, const double *y, const double *rates,
+static void affine_reading(const BracketHost *host, double t, const double *y, const double *rates,
                            double g[2]) {
     const double *frame = host->run->frame;
     const Guard *guard = host->guard;
@@ -71,7 +71,7 @@ static void affine_reading(const Host *host, double t, const double *y, const do
     g[0] += frame[guard->offset];
 }
 
-static void curved_reading(const Host *host, double t, const double *y, const double *rates,
+static void curved_reading(const BracketHost *host, double t, const double *y, const double *rates,
                            double g[2]) {
     Stage *stage = host->stage;
     size_t bytes = (size_t)stage->problem.size * sizeof *y;
@@ -83,7 +83,7 @@ static void curved_reading(const Host *host, double t, const double *y, const do
 }
 
 static saltus_outcome field(void *context, double t, double *y, double *rates, double g[2]) {
-    const Host *host = context;
+    const BracketHost *host = context;
     Stage *stage = host->stage;
     saltus_outcome outcome = stage->algebraic ? algebraic_solve(stage, t, y) : SALTUS_DONE;
     if (outcome == SALTUS_DONE) {
@@ -99,7 +99,7 @@ static saltus_outcome field(void *context, double t, double *y, double *rates, d
 }
 
 static saltus_outcome integrate(void *context, double t, double *y) {
-    const Host *host = context;
+    const BracketHost *host = context;
     double left = host->passage->left;
     if (t - left <= run_time_grain(host->run, t) || host->stage->problem.size == 0) {
         state_at(context, t, y);
@@ -146,7 +146,7 @@ static bool check_answer(Run *run, saltus_outcome outcome, const saltus_located 
 static saltus_outcome call_locator(Run *run, const Passage *passage, saltus_located *found) {
     Stage *stage = run->stage;
     const Guard *guard = &stage->mode->guards[passage->guard];
-    Host host = {run, stage, passage, guard, scan_polynomial_of(run, guard)};
+    BracketHost host = {run, stage, passage, guard, scan_polynomial_of(run, guard)};
     saltus_bracket bracket = {
         .host = &host,
         .left = passage->left,

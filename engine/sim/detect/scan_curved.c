@@ -13,12 +13,12 @@ enum {
     MOST_SLIVERS = 4096 /* pieces of no length in one place */
 };
 
-typedef enum { PIECE_CLEAR, PIECE_RISES, PIECE_FALLS, PIECE_UNKNOWN } Verdict;
+typedef enum { PIECE_CLEAR, PIECE_RISES, PIECE_FALLS, PIECE_UNKNOWN } PieceShape;
 
 typedef struct {
     Scan *scan;
     int slivers, pieces;
-} Search;
+} PieceSearch;
 
 static const Jet *output(const Run *run, const Guard *guard) {
     return &run->stage->jets[guard->tape->outputs[0]];
@@ -139,7 +139,7 @@ bool scan_curved_is_clear(Scan *scan) {
     return true;
 }
 
-static Verdict judge(const Scan *scan, Interval value, Interval slope) {
+static PieceShape judge(const Scan *scan, Interval value, Interval slope) {
     if (interval_scale(value, scan->side).low >= -scan->slack) {
         return PIECE_CLEAR;
     }
@@ -151,7 +151,7 @@ static Verdict judge(const Scan *scan, Interval value, Interval slope) {
 }
 
 /* The series about the middle, with the last term bounded over the whole piece. */
-static Verdict judge_by_model(const Scan *scan, double middle, double radius) {
+static PieceShape judge_by_model(const Scan *scan, double middle, double radius) {
     Run *run = scan->run;
     const Interval *terms = output(run, scan->guard)->terms;
     expand(run, scan->guard, 2, MODEL_ORDER);
@@ -164,19 +164,19 @@ static Verdict judge_by_model(const Scan *scan, double middle, double radius) {
         bend += k * interval_size(terms[k]);
     }
     spread += interval_size(terms[1]);
-    Verdict verdict = judge(scan, interval_add(terms[0], interval_around(0, spread)),
-                            interval_add(terms[1], interval_around(0, bend)));
+    PieceShape verdict = judge(scan, interval_add(terms[0], interval_around(0, spread)),
+                               interval_add(terms[1], interval_around(0, bend)));
     /* Where the guard moves less than it is rounded, its ends are all that can be known. */
     return verdict == PIECE_UNKNOWN && spread <= interval_radius(terms[0]) ? PIECE_FALLS : verdict;
 }
 
 typedef struct {
-    Verdict verdict;
+    PieceShape verdict;
     bool broken; /* it may hold a pole or a branch cut */
     bool moves;
-} Piece;
+} JudgedPiece;
 
-static Piece judge_piece(const Scan *scan, double left, double right, int depth) {
+static JudgedPiece judge_piece(const Scan *scan, double left, double right, int depth) {
     Run *run = scan->run;
     const Jet *jet = output(run, scan->guard);
     /* The middle is rounded, and the bounds must still reach both ends. */
@@ -186,7 +186,7 @@ static Piece judge_piece(const Scan *scan, double left, double right, int depth)
     expand(run, scan->guard, 0, 1);
     unsigned trouble = jet->trouble;
     Interval slope = trouble ? (Interval){-1, 1} : jet->terms[1];
-    Piece piece = {judge(scan, jet->terms[0], slope), trouble & INTERVAL_BROKEN, moves};
+    JudgedPiece piece = {judge(scan, jet->terms[0], slope), trouble & INTERVAL_BROKEN, moves};
     if (trouble & INTERVAL_OUTSIDE_DOMAIN &&
         (depth < DOMAIN_HALVINGS || isnan(value_at(run, scan->guard, right)) ||
          isnan(value_at(run, scan->guard, middle)))) {
@@ -209,7 +209,7 @@ static bool jumps(Scan *scan, double left, double right, int direction) {
 
 /* Within rounding of a pole or a cut the sign is anyone's guess, so it is read just beyond. */
 static bool has_jumped(Scan *scan, double t) {
-    bool *after_break = &scan->run->watches[scan->guard->surface].after_break;
+    bool *after_break = &scan->run->guard_states[scan->guard->surface].after_break;
     /* It stays set with a passage, which another instant may yet discard. */
     *after_break = *after_break && scan->side * value_at(scan->run, scan->guard, t) < -scan->slack;
     return *after_break && jumps(scan, t, t, 0);
@@ -223,12 +223,12 @@ static bool judge_ends(Scan *scan, double left, double right, bool broken) {
     if (isnan(at_right) && right - step->start > 1e-12 * (step->end - step->start) && !broken) {
         return jumps(scan, left, right, (int)-scan->side);
     }
-    scan->run->watches[scan->guard->surface].after_break |= broken;
+    scan->run->guard_states[scan->guard->surface].after_break |= broken;
     return !broken && at_right <= at_left &&
            scan_falls_through(scan, left, right, at_left, at_right);
 }
 
-static bool gives_up(Search *search) {
+static bool gives_up(PieceSearch *search) {
     Run *run = search->scan->run;
     if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
         return !status_end(run, SALTUS_INTERRUPTED, "interrupted");
@@ -251,12 +251,12 @@ static bool gives_up(Search *search) {
                        event ? event->name : "", event ? "'" : "");
 }
 
-static bool search_piece(Search *search, double left, double right, int depth) {
+static bool search_piece(PieceSearch *search, double left, double right, int depth) {
     Scan *scan = search->scan;
     if (gives_up(search)) {
         return false;
     }
-    Piece piece = judge_piece(scan, left, right, depth);
+    JudgedPiece piece = judge_piece(scan, left, right, depth);
     if (!piece.broken && has_jumped(scan, left)) {
         return true;
     }
@@ -282,6 +282,6 @@ static bool search_piece(Search *search, double left, double right, int depth) {
 }
 
 bool scan_curved(Scan *scan, double from, double to) {
-    Search search = {scan, 0, 0};
+    PieceSearch search = {scan, 0, 0};
     return search_piece(&search, from, to, 0);
 }

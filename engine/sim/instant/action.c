@@ -123,7 +123,7 @@ void action_fire_zeno(Run *run, const CompiledEvent *event) {
         zeno_end(run, source);
         return;
     }
-    queue_withdraw(run, event->id);
+    agenda_withdraw(&run->agenda, event->id);
     event = leap(run) ? in_own_mode(run, event, source->zeno) : NULL;
     if (!event || !evaluate(run, event, &event->zeno)) {
         return;
@@ -132,7 +132,7 @@ void action_fire_zeno(Run *run, const CompiledEvent *event) {
     record_before(run);
     run->instant.move.valid = false;
     /* Should the action leave the guard to be pushed through, the event fires again. */
-    run->memories[event->id].holds = false;
+    agenda_see_condition(&run->agenda, source, false);
     if (apply(run, event, source->zeno) && schedule_timers(run) && sides_settle(run)) {
         log_and_stop(run, zeno_event_name(run, source), source->zeno, from);
     }
@@ -145,8 +145,8 @@ static bool has_failed_to_rebound(const Run *run, const CompiledEvent *event, co
     for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
         int guard = event->guards[i];
         double side = run->frame[stage->mode->guards[guard].side];
-        if (run_watch(run, guard)->on_boundary && side != 0 && side == sides[i] &&
-            !reading_rate_counts(run, &stage->readings[guard]) && run->instant.torn < 0 &&
+        if (run_guard_state(run, guard)->on_boundary && side != 0 && side == sides[i] &&
+            !reading_rate_counts(run, &stage->readings[guard]) && run->instant.attracting < 0 &&
             (event->trigger == TRIGGER_CROSSING || run->frame[event->plan->trigger] != 0)) {
             return true;
         }

@@ -9,15 +9,13 @@
 #include "sim/status.h"
 #include "sim/zeno/zeno.h"
 
-enum { MOST_ROUNDS = 1000 };
-
 /* The last defence against a hang: instants that follow each other with no time between them. */
 static void check_progress(Run *run) {
     Instant *instant = &run->instant;
     instant->repeats =
         run->t - instant->opened_at <= run_time_grain(run, run->t) ? instant->repeats + 1 : 0;
     instant->opened_at = run->t;
-    if (instant->repeats > MOST_ROUNDS + 4 * run->stage->mode->guard_count) {
+    if (instant->repeats > AGENDA_LONGEST_CHAIN + 4 * run->stage->mode->guard_count) {
         status_end(run, SALTUS_CHATTER,
                    "a guard is met again and again without time passing; add hysteresis, or a mode "
                    "for the motion along it");
@@ -37,9 +35,9 @@ void instant_open(Run *run, const char *located_by) {
     Instant *instant = &run->instant;
     instant->located_by = located_by;
     instant->residual = 0;
-    instant->round = instant->reversals = 0;
+    instant->reversals = 0;
     instant->move.valid = instant->unsettled = instant->acted = false;
-    instant->torn = instant->vouched = -1;
+    instant->attracting = instant->vouched = -1;
     check_progress(run);
     check_budget(run);
     if (run->conditions_stale) {
@@ -52,9 +50,9 @@ void instant_open(Run *run, const char *located_by) {
  * changes something. NULL if only a switch in a flow is at work. */
 static const CompiledEvent *accumulating_event(Run *run) {
     const CompiledEvent *best = NULL;
-    for (int i = 0; i < run->instant.queue.count; i++) {
+    for (int i = 0; i < run->agenda.queue.count; i++) {
         const CompiledEvent *event =
-            mode_find_event(run->stage->mode, run->instant.queue.items[i].id);
+            mode_find_event(run->stage->mode, run->agenda.queue.items[i].id);
         if (!action_is_allowed(run, event)) {
             continue;
         }
@@ -73,7 +71,7 @@ static bool resolve_accumulation(Run *run) {
     if (!zeno_is_reached(run, event && event->zeno.source)) {
         return false;
     }
-    run->instant.round++;
+    run->agenda.round++;
     if (event) {
         action_fire_zeno(run, event);
     } else {
@@ -82,9 +80,10 @@ static bool resolve_accumulation(Run *run) {
     return true;
 }
 
-static void end_endless(Run *run, const CompiledEvent *event) {
-    const char *name = event ? event->plan->source->name : "slide.begin";
-    if (run->instant.reversals > MOST_ROUNDS / 4) {
+static void end_endless(void *context, const Event *event) {
+    Run *run = context;
+    const char *name = event ? event->name : "slide.begin";
+    if (run->instant.reversals > AGENDA_LONGEST_CHAIN / 4) {
         status_end(run, SALTUS_CHATTER,
                    "event '%s' and others switch back and forth across a surface without time "
                    "passing, and define no single sliding flow. Add hysteresis, or a mode for the "
@@ -94,47 +93,58 @@ static void end_endless(Run *run, const CompiledEvent *event) {
         status_end(run, SALTUS_LOOP,
                    "event '%s' is still firing after %d rounds at this instant: the actions keep "
                    "making each other's conditions true",
-                   name, MOST_ROUNDS);
+                   name, AGENDA_LONGEST_CHAIN);
     }
 }
 
-static void handle(Run *run, Pending pending) {
-    const CompiledEvent *event = mode_find_event(run->stage->mode, pending.id);
-    run->instant.round = pending.round;
-    if (pending.round > MOST_ROUNDS) {
-        end_endless(run, event);
-    } else if (pending.delayed) {
-        action_fire(run, event);
-    } else if (event->trigger == TRIGGER_WHEN && !run->memories[event->id].holds) {
-        return;
-    } else if (sliding_is_exit(run, event)) {
-        sliding_let_go(run, event);
-    } else if (action_is_allowed(run, event)) {
-        double delay;
-        if (!event->delay) {
-            action_fire(run, event);
-            return;
+static const CompiledEvent *compiled(const Run *run, const Event *event) {
+    return mode_find_event(run->stage->mode, event->id);
+}
+
+static const Event *event_by_id(void *context, int id) {
+    const Run *run = context;
+    return mode_find_event(run->stage->mode, id)->plan->source;
+}
+
+static bool allows(void *run, const Event *event) {
+    return event->condition == NO_NODE || action_is_allowed(run, compiled(run, event));
+}
+
+static void postpone(void *context, const Event *source) {
+    Run *run = context;
+    const CompiledEvent *event = compiled(run, source);
+    double delay;
+    run_program(run, event->delay, run->t, run->stage->y, &delay);
+    schedule_delay(run, event, delay);
+}
+
+static void act(void *run, const Event *source, int delay) {
+    const CompiledEvent *event = compiled(run, source);
+    (void)delay;
+    (sliding_is_exit(run, event) ? sliding_let_go : action_fire)(run, event);
+}
+
+static bool review(void *context) {
+    Run *run = context;
+    while (run_goes_on(run)) {
+        if (run->stage->slide) {
+            sliding_verify(run);
         }
-        run_program(run, event->delay, run->t, run->stage->y, &delay);
-        schedule_delay(run, event, delay);
+        queue_triggers(run);
+        if (run_goes_on(run) && !(zeno_is_reached(run, true) && resolve_accumulation(run))) {
+            return true;
+        }
     }
+    return false;
 }
 
-/* Does the next thing that this instant calls for. False if there is none. */
-static bool take_turn(Run *run) {
-    Instant *instant = &run->instant;
-    if (run->stage->slide) {
-        sliding_verify(run);
+/* With no event left, what remains is a surface that the flows on both sides point at. */
+static bool idle(void *context) {
+    Run *run = context;
+    if (run->instant.attracting < 0) {
+        return run->instant.move.valid && action_completes_relay(run);
     }
-    queue_triggers(run);
-    if (!run_goes_on(run) || (zeno_is_reached(run, true) && resolve_accumulation(run))) {
-        return true;
-    }
-    if (instant->queue.count > 0) {
-        handle(run, queue_take(run));
-    } else if (instant->torn < 0) {
-        return instant->move.valid && action_completes_relay(run);
-    } else if (++instant->round > MOST_ROUNDS) {
+    if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);
     } else if (zeno_is_near(run)) {
         zeno_end(run, NULL);
@@ -143,6 +153,8 @@ static bool take_turn(Run *run) {
     }
     return true;
 }
+
+static const Executor IN_NUMBERS = {review, idle, event_by_id, allows, postpone, act, end_endless};
 
 /* A trigger without a value could never fire, and must not pass for one that merely does not. */
 static void check_triggers_defined(Run *run) {
@@ -168,9 +180,7 @@ void instant_run(Run *run) {
     } else if (mode->reads_sides) {
         run_prelude(run);
     }
-    while (run_goes_on(run) && take_turn(run)) {
-    }
-    queue_clear(run);
+    agenda_play(&run->agenda, &IN_NUMBERS, run);
     run->instant.rate_doubt = 0;
     if (run_goes_on(run)) {
         check_triggers_defined(run);

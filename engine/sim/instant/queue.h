@@ -13,10 +13,4 @@ void queue_crossings(Run *run);
 /* Queues what has become true or due. */
 void queue_triggers(Run *run);
 
-/* The highest priority, then the first in the file. */
-Pending queue_take(Run *run);
-
-void queue_withdraw(Run *run, int id);
-void queue_clear(Run *run);
-
 #endif

@@ -10,7 +10,7 @@ double schedule_clock_time(const Run *run, const Guard *guard) {
 /* The earliest time that a timer may still have: now, unless it has just fired. */
 static double earliest_for(const Run *run, const CompiledEvent *event) {
     double grain = run_time_grain(run, run->t);
-    return larger(run->t - grain, nextafter(run->memories[event->id].fired + grain, INFINITY));
+    return larger(run->t - grain, nextafter(run->timers[event->id].fired + grain, INFINITY));
 }
 
 static bool fail_timer(Run *run, const CompiledEvent *event, const char *fault, double value) {
@@ -51,7 +51,7 @@ static double next_tick(const Run *run, const CompiledEvent *event, double earli
 }
 
 bool schedule_timer(Run *run, const CompiledEvent *event) {
-    double *due = &run->memories[event->id].due;
+    double *due = &run->timers[event->id].due;
     double earliest = earliest_for(run, event);
     for (int i = 0; i < event->plan->source->time_count; i++) {
         if (isnan(run->frame[event->plan->times[i]])) {
@@ -111,7 +111,7 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
                           "the limit",
                           name, MOST_DELAYED);
     }
-    run->delayed.items = arena_reserve(run->workshop, run->delayed.items, &run->delayed.capacity,
+    run->delayed.items = arena_reserve(run->workspace, run->delayed.items, &run->delayed.capacity,
                                        run->delayed.count + 1, sizeof(Delayed));
     sift_in(run, (Delayed){run->t + delay, event->id});
     return true;
@@ -146,16 +146,6 @@ void schedule_drop_inactive(Run *run) {
             sift_in(run, run->delayed.items[i]);
         }
     }
-    Pending *queue = run->instant.queue.items;
-    int kept = 0;
-    for (int i = 0; i < run->instant.queue.count; i++) {
-        if (mode_find_event(mode, queue[i].id)) {
-            queue[kept++] = queue[i];
-        } else {
-            run->memories[queue[i].id].pending = false;
-        }
-    }
-    run->instant.queue.count = kept;
 }
 
 void schedule_update(Run *run) {
@@ -163,7 +153,7 @@ void schedule_update(Run *run) {
     double due = run->delayed.count ? run->delayed.items[0].due : INFINITY;
     for (int i = 0; mode->has_timers && i < mode->plan.event_count; i++) {
         if (is_timer(&mode->events[i])) {
-            due = smaller(run->memories[mode->events[i].id].due, due);
+            due = smaller(run->timers[mode->events[i].id].due, due);
         }
     }
     for (int i = 0; mode->clock_count > 0 && i < mode->guard_count; i++) {

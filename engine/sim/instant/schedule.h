@@ -20,7 +20,7 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay);
 /* Takes a delayed action that is due now, and returns its event's id; -1 if there is none. */
 int schedule_take_delayed(Run *run);
 
-/* Cancels the delayed and the queued actions of events that the mode lacks. */
+/* Cancels the delayed actions of events that the mode lacks. */
 void schedule_drop_inactive(Run *run);
 
 /* Sets Run.due. */

@@ -26,7 +26,7 @@ static bool is_auto(const char *choice) {
 /* `where` is the choice's place in the scenario, which may not name a path; else NULL. */
 static bool find(Run *run, saltus_role role, const char *choice, const Position *where,
                  Method *method) {
-    const char *fault = registry_find(run->workshop, role, choice, !where, method);
+    const char *fault = registry_find(run->workspace, role, choice, !where, method);
     return !fault || status_refuse(run, where, "%s", fault);
 }
 
@@ -67,7 +67,7 @@ bool driver_resolve_methods(Run *run) {
     Method common = {0};
     bool found = resolve_locator(run) &&
                  (is_auto(choice) || find(run, SALTUS_ROLE_SOLVER, choice, where, &common));
-    run->solvers = ARENA_NEW(run->workshop, Method, scenario->info.mode_count);
+    run->solvers = ARENA_NEW(run->workspace, Method, scenario->info.mode_count);
     for (int i = 0; found && i < scenario->info.mode_count; i++) {
         found = resolve_solver(run, &scenario->modes[i], &common, &run->solvers[i]);
     }
@@ -103,7 +103,7 @@ bool driver_check_settings(Run *run) {
     return true;
 }
 
-static bool create_instance(Stage *stage, Driver *driver) {
+static bool create_instance(Stage *stage, SolverSlot *driver) {
     const saltus_solver *solver = driver->method.solver;
     const char *refusal = NULL;
     driver->self = solver->create(&stage->problem, driver->method.options, &refusal);
@@ -111,7 +111,7 @@ static bool create_instance(Stage *stage, Driver *driver) {
 }
 
 static bool find_builtin(Run *run, const char *name, Method *method) {
-    return !registry_find(run->workshop, SALTUS_ROLE_SOLVER, name, false, method);
+    return !registry_find(run->workspace, SALTUS_ROLE_SOLVER, name, false, method);
 }
 
 bool driver_choose(Stage *stage) {
@@ -133,7 +133,7 @@ bool driver_choose(Stage *stage) {
     return stage->problem.size == 0 || create_instance(stage, &stage->first);
 }
 
-void driver_release(Driver *driver) {
+void driver_release(SolverSlot *driver) {
     if (driver->self) {
         driver->method.solver->destroy(driver->self);
     }
@@ -162,7 +162,7 @@ static bool on_series(const Stage *stage) {
 
 saltus_outcome driver_start_anew(Run *run) {
     Stage *stage = run->stage;
-    Driver *driver = stage->driver;
+    SolverSlot *driver = stage->driver;
     /* A series is far more accurate than its tolerance on the short steps near a Zeno point. */
     double factor = on_series(stage) ? 1 : zeno_tightening(run);
     if (stage->has_drifted && !on_series(stage)) {
@@ -209,7 +209,7 @@ void driver_consider_return(Run *run) {
 }
 
 static saltus_outcome start_probe(Stage *stage, double t, double *y) {
-    Driver *driver = stage->driver;
+    SolverSlot *driver = stage->driver;
     const char *refusal = NULL;
     stage->probe_problem = stage->problem;
     stage->probe_problem.may_yield = false;
@@ -232,7 +232,7 @@ static saltus_outcome start_probe(Stage *stage, double t, double *y) {
 }
 
 saltus_outcome driver_probe(Stage *stage, double from, double to, double *y) {
-    const Driver *driver = stage->driver;
+    const SolverSlot *driver = stage->driver;
     saltus_outcome outcome = start_probe(stage, from, y);
     saltus_step step = {.end = from};
     for (int count = 0; outcome == SALTUS_DONE && step.end < to; count++) {

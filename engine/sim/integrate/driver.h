@@ -12,7 +12,7 @@ bool driver_check_settings(Run *run);
 
 /* Gives a new stage its solver. */
 bool driver_choose(Stage *stage);
-void driver_release(Driver *driver);
+void driver_release(SolverSlot *driver);
 
 /* Restarts the stage's solver from the run's present point. */
 saltus_outcome driver_start_anew(Run *run);

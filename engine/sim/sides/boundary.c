@@ -12,7 +12,7 @@ static const double UNMOVED = 1e-3;
 /* No derivative is significant. Either the guard rests, or stiffness hides how it moves. */
 static double undecided_side(const Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
-    if (run_watch(run, guard)->unknown) {
+    if (run_guard_state(run, guard)->unknown) {
         return reading_exceeds_rounding(run, reading->value, reading->band)
                    ? sign_of(reading->value)
                    : 0;
@@ -22,23 +22,23 @@ static double undecided_side(const Run *run, int guard, double side) {
 
 static double departure_side(Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
-    Watch *watch = run_watch(run, guard);
+    GuardState *state = run_guard_state(run, guard);
     if (reading_rate_counts(run, reading) ||
-        (guard == run->instant.vouched && reading->rate == watch->arrival_rate)) {
+        (guard == run->instant.vouched && reading->rate == state->arrival_rate)) {
         /* If nothing has changed its rate, the crossing itself is the better witness. */
         bool undisturbed =
-            watch->crossed && fabs(reading->rate - watch->arrival_rate) <= reading->rate_band;
-        side = undisturbed ? watch->crossed : sign_of(reading->rate);
-        watch->slack = larger(0, -side * reading->value);
+            state->crossed && fabs(reading->rate - state->arrival_rate) <= reading->rate_band;
+        side = undisturbed ? state->crossed : sign_of(reading->rate);
+        state->slack = larger(0, -side * reading->value);
         return side;
     }
     int tangent = reading_departure(run, guard).side;
-    watch->slack = TANGENT_SLACK * reading->band + fabs(reading->value);
+    state->slack = TANGENT_SLACK * reading->band + fabs(reading->value);
     if (tangent) {
         return tangent;
     }
     /* Resting on one side's flow, and pushed back there by the literal one, it stays put. */
-    return watch->reversals >= 2 && side != 0 ? side : undecided_side(run, guard, side);
+    return state->reversals >= 2 && side != 0 ? side : undecided_side(run, guard, side);
 }
 
 /* For a guard that is new or has jumped. A large offset or a loose tolerance makes for a wide band,
@@ -80,25 +80,25 @@ static bool has_moved(const Run *run, const Reading *reading, double before) {
 
 double boundary_side_wanted(Run *run, int guard) {
     const Reading *reading = &run->stage->readings[guard];
-    Watch *watch = run_watch(run, guard);
+    GuardState *state = run_guard_state(run, guard);
     double side = run->frame[run->stage->mode->guards[guard].side];
-    if (!watch->unknown && has_moved(run, reading, watch->arrival_value)) {
-        watch->unknown = true;
-        watch->crossed = 0;
+    if (!state->unknown && has_moved(run, reading, state->arrival_value)) {
+        state->unknown = true;
+        state->crossed = 0;
     }
-    if (watch->unknown) {
-        watch->on_boundary = starts_on_boundary(run, guard);
+    if (state->unknown) {
+        state->on_boundary = starts_on_boundary(run, guard);
     }
     /* A switch can put it to rest without its rate ever telling, as in max(x, 0)^2. */
-    watch->on_boundary |= reading->value == 0 && !reading_rate_counts(run, reading) &&
+    state->on_boundary |= reading->value == 0 && !reading_rate_counts(run, reading) &&
                           reading_departure(run, guard).side == 0;
-    if (watch->on_boundary) {
+    if (state->on_boundary) {
         return departure_side(run, guard, side);
     }
-    if (watch->unknown || side * reading->value < -reading->band) {
-        watch->slack = 0;
+    if (state->unknown || side * reading->value < -reading->band) {
+        state->slack = 0;
         return sign_of(reading->value);
     }
-    watch->slack = larger(0, -side * reading->value);
+    state->slack = larger(0, -side * reading->value);
     return side;
 }

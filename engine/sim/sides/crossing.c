@@ -8,11 +8,11 @@ void crossing_reset_all(Run *run) {
     const Stage *stage = run->stage;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         const Reading *reading = &stage->readings[i];
-        const Watch *old = run_watch(run, i);
+        const GuardState *old = run_guard_state(run, i);
         double side = run->frame[stage->mode->guards[i].side];
         bool cleared = run->t >= old->clear_at || side * reading->value > old->slack;
         double slack = cleared ? 0 : old->slack;
-        *run_watch(run, i) = (Watch){
+        *run_guard_state(run, i) = (GuardState){
             .slack = slack,
             .clear_at = INFINITY,
             .after_break = old->after_break,
@@ -27,10 +27,10 @@ void crossing_reset_all(Run *run) {
 
 void crossing_mark(Run *run, int guard, int direction) {
     const Guard *own = &run->stage->mode->guards[guard];
-    Watch *watch = run_watch(run, guard);
-    watch->crossed = run->frame[own->side] == 0 ? 0 : direction;
-    watch->on_boundary = true;
-    watch->slack = larger(0, -direction * watch->arrival_value);
+    GuardState *state = run_guard_state(run, guard);
+    state->crossed = run->frame[own->side] == 0 ? 0 : direction;
+    state->on_boundary = true;
+    state->slack = larger(0, -direction * state->arrival_value);
     run->frame[own->side] = direction;
     run->stepping.restart |= own->steers;
     run->instant.unsettled |= own->feeds;
@@ -40,7 +40,7 @@ void crossing_mark(Run *run, int guard, int direction) {
 static bool reaches_zero(const Run *run, int index, double side) {
     const Guard *guard = &run->stage->mode->guards[index];
     const Reading *reading = &run->stage->readings[index];
-    double room = side * reading->value + run_watch(run, index)->slack;
+    double room = side * reading->value + run_guard_state(run, index)->slack;
     if (room > reading->band || !(side * reading->rate < 0)) {
         return false;
     }
@@ -69,7 +69,8 @@ static bool joins(const Run *run, int index) {
     const Guard *guard = &run->stage->mode->guards[index];
     double side = run->frame[guard->side];
     /* Beyond a pole or a cut it has changed sides without passing zero. */
-    if (run_watch(run, index)->crossed || run_watch(run, index)->after_break || fabs(side) != 1) {
+    if (run_guard_state(run, index)->crossed || run_guard_state(run, index)->after_break ||
+        fabs(side) != 1) {
         return false;
     }
     if (guard->shape == GUARD_CLOCK) {
@@ -101,12 +102,12 @@ void crossing_follow_leap(Run *run) {
     const Stage *stage = run->stage;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         const Reading *reading = &stage->readings[i];
-        Watch *watch = run_watch(run, i);
+        GuardState *state = run_guard_state(run, i);
         double side = run->frame[stage->mode->guards[i].side];
-        watch->crossed = 0;
-        watch->arrival_value = reading->value;
-        if (!watch->on_boundary && side * reading->value < 0) {
-            watch->on_boundary = true;
+        state->crossed = 0;
+        state->arrival_value = reading->value;
+        if (!state->on_boundary && side * reading->value < 0) {
+            state->on_boundary = true;
             if (side * reading->rate < 0) {
                 crossing_mark(run, i, (int)-side);
             }

@@ -6,7 +6,7 @@
 #include "sim/status.h"
 
 /* So many reversals of one guard in one settling show that neither side will have it. */
-enum { TORN_REVERSALS = 6, SPARE_PASSES = 64 };
+enum { ATTRACTING_REVERSALS = 6, SPARE_PASSES = 64 };
 
 void sides_guess(Run *run) {
     Stage *stage = run->stage;
@@ -18,7 +18,8 @@ void sides_guess(Run *run) {
         for (int i = 0; i < mode->guard_count; i++) {
             double side = sign_of(stage->out[i]);
             stage->readings[i].value = stage->out[i];
-            if (run_watch(run, i)->unknown && !same_side(side, run->frame[mode->guards[i].side])) {
+            if (run_guard_state(run, i)->unknown &&
+                !same_side(side, run->frame[mode->guards[i].side])) {
                 run->frame[mode->guards[i].side] = side;
                 again |= mode->guards[i].feeds;
             }
@@ -33,54 +34,55 @@ void sides_guess(Run *run) {
 
 /* Derivatives mean nothing while a switch that is clear of its boundary is on the wrong side.
  * Returns false then, with only those switches wishing to change. */
-static bool find_wishes(Run *run) {
+static bool find_wanted_sides(Run *run) {
     const Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
     bool stale = false;
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
-        stage->wishes[i] = boundary_side_wanted(run, i);
-        stale |= guard->feeds && !run_watch(run, i)->on_boundary &&
-                 !same_side(stage->wishes[i], run->frame[guard->side]);
+        stage->wanted_sides[i] = boundary_side_wanted(run, i);
+        stale |= guard->feeds && !run_guard_state(run, i)->on_boundary &&
+                 !same_side(stage->wanted_sides[i], run->frame[guard->side]);
     }
     for (int i = 0; stale && i < mode->guard_count; i++) {
-        if (run_watch(run, i)->on_boundary) {
-            stage->wishes[i] = run->frame[mode->guards[i].side];
+        if (run_guard_state(run, i)->on_boundary) {
+            stage->wanted_sides[i] = run->frame[mode->guards[i].side];
         }
     }
     return !stale;
 }
 
-static bool is_torn(const Run *run, int guard) {
+static bool is_attracting(const Run *run, int guard) {
     const Stage *stage = run->stage;
     const Guard *own = &stage->mode->guards[guard];
-    const Watch *watch = run_watch(run, guard);
-    return own->steers && watch->on_boundary && watch->reversals >= TORN_REVERSALS &&
-           stage->wishes[guard] * run->frame[own->side] < 0;
+    const GuardState *state = run_guard_state(run, guard);
+    return own->steers && state->on_boundary && state->reversals >= ATTRACTING_REVERSALS &&
+           stage->wanted_sides[guard] * run->frame[own->side] < 0;
 }
 
 /* Prefers a guard that the flows meet head-on to one that only follows it. */
-static bool find_torn(Run *run) {
+static bool find_attracting(Run *run) {
     const Stage *stage = run->stage;
     Instant *instant = &run->instant;
     for (int i = 0; i < stage->mode->guard_count; i++) {
-        if (is_torn(run, i) &&
-            (instant->torn < 0 || (reading_rate_counts(run, &stage->readings[i]) &&
-                                   !reading_rate_counts(run, &stage->readings[instant->torn])))) {
-            instant->torn = i;
-            instant->torn_region = (int)run->frame[stage->mode->guards[i].side];
+        if (is_attracting(run, i) &&
+            (instant->attracting < 0 ||
+             (reading_rate_counts(run, &stage->readings[i]) &&
+              !reading_rate_counts(run, &stage->readings[instant->attracting])))) {
+            instant->attracting = i;
+            instant->attracting_region = (int)run->frame[stage->mode->guards[i].side];
         }
     }
-    return instant->torn >= 0;
+    return instant->attracting >= 0;
 }
 
 /* Until sliding begins, the guards that would go on reversing have their literal values. */
-static void rest_torn_guards(Run *run) {
+static void rest_attracting_guards(Run *run) {
     const Stage *stage = run->stage;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         double *side = &run->frame[stage->mode->guards[i].side];
-        run_watch(run, i)->flipped = stage->wishes[i] * *side < 0;
-        if (run_watch(run, i)->flipped && stair_of(stage->mode, i) < 0) {
+        run_guard_state(run, i)->flipped = stage->wanted_sides[i] * *side < 0;
+        if (run_guard_state(run, i)->flipped && stair_of(stage->mode, i) < 0) {
             *side = 0;
         }
     }
@@ -88,19 +90,19 @@ static void rest_torn_guards(Run *run) {
 }
 
 /* Returns whether the readings are outdated by that. */
-static bool grant_wishes(Run *run) {
+static bool take_wanted_sides(Run *run) {
     const Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
     bool changed = false;
     bool outdated = false;
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
-        Watch *watch = run_watch(run, i);
-        if (!same_side(stage->wishes[i], run->frame[guard->side])) {
-            run->frame[guard->side] = stage->wishes[i];
-            watch->reversals += watch->on_boundary;
-            watch->flipped = changed = true;
-            run->instant.reversals += watch->on_boundary;
+        GuardState *state = run_guard_state(run, i);
+        if (!same_side(stage->wanted_sides[i], run->frame[guard->side])) {
+            run->frame[guard->side] = stage->wanted_sides[i];
+            state->reversals += state->on_boundary;
+            state->flipped = changed = true;
+            run->instant.reversals += state->on_boundary;
             run->stepping.restart |= guard->steers;
             outdated |= guard->feeds;
         }
@@ -117,14 +119,14 @@ static bool grant_wishes(Run *run) {
 bool sides_settle(Run *run) {
     Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
-    run->instant.torn = -1;
+    run->instant.attracting = -1;
     run->instant.unsettled = false;
     run->stepping.scanned = false;
     /* The guards' series were made with the branches and outputs of the step's start. */
     run->stepping.step.guard_coefficients = NULL;
     for (int i = 0; i < mode->guard_count; i++) {
-        run_watch(run, i)->reversals = 0;
-        run_watch(run, i)->flipped = false;
+        run_guard_state(run, i)->reversals = 0;
+        run_guard_state(run, i)->flipped = false;
     }
     if (mode->has_stairs) {
         stairs_revive(run);
@@ -134,15 +136,15 @@ bool sides_settle(Run *run) {
         if (!reading_take(run)) {
             return false;
         }
-        bool sound = find_wishes(run);
-        if (pass >= TORN_REVERSALS && find_torn(run)) {
-            rest_torn_guards(run);
+        bool sound = find_wanted_sides(run);
+        if (pass >= ATTRACTING_REVERSALS && find_attracting(run)) {
+            rest_attracting_guards(run);
             return true;
         }
         for (int i = 0; sound && i < mode->guard_count; i++) {
-            run_watch(run, i)->last_rate = stage->readings[i].rate;
+            run_guard_state(run, i)->last_rate = stage->readings[i].rate;
         }
-        if (!grant_wishes(run)) {
+        if (!take_wanted_sides(run)) {
             return true;
         }
     }

@@ -11,8 +11,8 @@ static double count_at(const CompiledMode *mode, const Stair *stair, double argu
 }
 
 static void renew_edge(Run *run, int surface, double side) {
-    Watch *watch = &run->watches[surface];
-    *watch = (Watch){.clear_at = INFINITY, .unknown = true, .reversals = watch->reversals};
+    GuardState *state = &run->guard_states[surface];
+    *state = (GuardState){.clear_at = INFINITY, .unknown = true, .reversals = state->reversals};
     run->frame[run->stage->mode->surfaces[surface].side] = side;
 }
 
@@ -31,13 +31,13 @@ static void climb(Run *run, int guard, double value) {
     if (up ? !(side >= 0) : !(side < 0)) {
         return;
     }
-    Watch passed = run->watches[surface];
+    GuardState passed = run->guard_states[surface];
     int other = up ? stair->lower : stair->upper;
     renew_edge(run, stair->lower, 1);
     renew_edge(run, stair->upper, -1);
     if (passed.on_boundary) {
-        passed.reversals = run->watches[other].reversals;
-        run->watches[other] = passed;
+        passed.reversals = run->guard_states[other].reversals;
+        run->guard_states[other] = passed;
         run->frame[mode->surfaces[other].side] = side;
         *count += up ? 1 : -1;
     } else {

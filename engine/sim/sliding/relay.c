@@ -14,8 +14,8 @@ static int boundary_guard(const Run *run, const CompiledEvent *event) {
     bool one_way = event->trigger == TRIGGER_WHEN ||
                    (event->trigger == TRIGGER_CROSSING && event->plan->source->direction != 0);
     for (int i = 0; one_way && !event->delay && i < event->guard_count; i++) {
-        const Watch *watch = run_watch(run, event->guards[i]);
-        if (watch->on_boundary && (found < 0 || watch->flipped)) {
+        const GuardState *state = run_guard_state(run, event->guards[i]);
+        if (state->on_boundary && (found < 0 || state->flipped)) {
             found = event->guards[i];
         }
     }
@@ -49,7 +49,7 @@ void relay_note_move(Run *run, const CompiledEvent *event, const double *values)
         Node variable = action->set[i].variable;
         if (alters(run, action, values, i)) {
             move->valid &= !graph_moves(run->automaton->graph, variable);
-            LIST_PUSH(run->workshop, move->changes,
+            LIST_PUSH(run->workspace, move->changes,
                       (Contrast){variable, {values[i], run->frame[variable]}});
         }
     }
@@ -113,13 +113,14 @@ bool relay_slides_instead(Run *run, const CompiledEvent *event, const double *va
     }
     const Guard *own = &run->stage->mode->guards[guard];
     double side = run->frame[own->side];
-    if (fabs(side) != 1 || (own->surface == move->surface && !run_watch(run, guard)->flipped)) {
+    if (fabs(side) != 1 ||
+        (own->surface == move->surface && !run_guard_state(run, guard)->flipped)) {
         return false;
     }
-    if ((!flows_oppose(run, guard) && run->instant.round < ENDLESS_ROUNDS) || zeno_is_near(run)) {
+    if ((!flows_oppose(run, guard) && run->agenda.round < ENDLESS_ROUNDS) || zeno_is_near(run)) {
         return false;
     }
-    LIST_PUSH(run->workshop, move->changes, (Contrast){own->side, {-side, side}});
+    LIST_PUSH(run->workspace, move->changes, (Contrast){own->side, {-side, side}});
     SlideRequest request = {
         .modes = {run->stage->mode->plan.index, move->mode},
         .region = (int)-side,

@@ -81,8 +81,9 @@ static Stage *find_stage(Run *run, const SlideRequest *request) {
         count += stage->first.used;
     }
     const char *reason = "the run has met too many different pairs of flows";
-    const Slide *slide =
-        count < MOST_SLIDES ? slide_compile(run->workshop, run->automaton, request, &reason) : NULL;
+    const Slide *slide = count < MOST_SLIDES
+                             ? slide_compile(run->workspace, run->automaton, request, &reason)
+                             : NULL;
     if (!slide) {
         status_end(
             run, SALTUS_CHATTER,
@@ -151,24 +152,24 @@ void sliding_begin(Run *run, SlideRequest *request, int guard) {
 /* ---- A switch in a flow ---- */
 
 /* Two guards are one surface if the change of flow changes their rates in proportion. */
-static bool coincides(const Run *run, int guard, int torn) {
+static bool coincides(const Run *run, int guard, int attracting) {
     const Reading *readings = run->stage->readings;
-    double here = readings[guard].rate * run_watch(run, torn)->last_rate;
-    double there = run_watch(run, guard)->last_rate * readings[torn].rate;
+    double here = readings[guard].rate * run_guard_state(run, attracting)->last_rate;
+    double there = run_guard_state(run, guard)->last_rate * readings[attracting].rate;
     return (reading_rate_counts(run, &readings[guard]) || here == there) &&
-           readings[guard].rate != run_watch(run, guard)->last_rate &&
+           readings[guard].rate != run_guard_state(run, guard)->last_rate &&
            fabs(here - there) <= 1e-6 * (fabs(here) + fabs(there));
 }
 
 static Contrast contrast_of(const Run *run, int guard) {
     const CompiledMode *mode = run->stage->mode;
     int stair = mode->surfaces[mode->guards[guard].surface].stair;
-    double wish = run->stage->wishes[guard];
+    double wanted = run->stage->wanted_sides[guard];
     if (stair < 0) {
-        return (Contrast){mode->guards[guard].side, {-wish, wish}};
+        return (Contrast){mode->guards[guard].side, {-wanted, wanted}};
     }
     double count = run->frame[mode->stairs[stair].count];
-    return (Contrast){mode->stairs[stair].count, {count, count + wish}};
+    return (Contrast){mode->stairs[stair].count, {count, count + wanted}};
 }
 
 void sliding_begin_on_switch(Run *run) {
@@ -176,17 +177,18 @@ void sliding_begin_on_switch(Run *run) {
     Instant *instant = &run->instant;
     instant->move.changes.count = 0;
     for (int i = 0; i < mode->guard_count; i++) {
-        if (i == instant->torn || (mode->guards[i].steers && run_watch(run, i)->flipped &&
-                                   coincides(run, i, instant->torn))) {
-            LIST_PUSH(run->workshop, instant->move.changes, contrast_of(run, i));
+        if (i == instant->attracting ||
+            (mode->guards[i].steers && run_guard_state(run, i)->flipped &&
+             coincides(run, i, instant->attracting))) {
+            LIST_PUSH(run->workspace, instant->move.changes, contrast_of(run, i));
         }
     }
     SlideRequest request = {.modes = {mode->plan.index, mode->plan.index},
-                            .region = instant->torn_region,
+                            .region = instant->attracting_region,
                             .switch_ids = {-1, -1},
                             .contrast_count = instant->move.changes.count,
                             .contrasts = instant->move.changes.items};
-    sliding_begin(run, &request, instant->torn);
+    sliding_begin(run, &request, instant->attracting);
 }
 
 /* ---- Leaving ---- */
@@ -217,7 +219,7 @@ void sliding_let_go(Run *run, const CompiledEvent *exit) {
     }
     /* The rate that has just passed through zero must not decide the side by its residual. */
     for (int i = 0; i < exit->guard_count; i++) {
-        if (run_watch(run, exit->guards[i])->on_boundary) {
+        if (run_guard_state(run, exit->guards[i])->on_boundary) {
             run->instant.rate_doubt = 2 * fabs(run->stage->readings[exit->guards[i]].value);
         }
     }
@@ -255,7 +257,7 @@ static int parted_companion(const Run *run) {
     for (int i = 0; i < mode->guard_count; i++) {
         const Reading *reading = &run->stage->readings[i];
         if (is_companion(run, &mode->guards[i]) && run->frame[mode->guards[i].side] != 0 &&
-            (reading_rate_counts(run, reading) || !run_watch(run, i)->on_boundary)) {
+            (reading_rate_counts(run, reading) || !run_guard_state(run, i)->on_boundary)) {
             return i;
         }
     }
@@ -267,7 +269,7 @@ void sliding_verify(Run *run) {
     int companion = parted_companion(run);
     if (fabs(drift.value) > JUMP_BANDS * drift.band) {
         leave(run, run->stage->slide->request.region * drift.value > 0 ? NEAR : FAR);
-    } else if (companion >= 0 && !run_watch(run, companion)->on_boundary) {
+    } else if (companion >= 0 && !run_guard_state(run, companion)->on_boundary) {
         leave(run, NEAR);
     } else if (companion >= 0) {
         end_in_chatter(run, "and a second surface that coincided with it no longer does; the "

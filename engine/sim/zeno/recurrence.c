@@ -17,15 +17,15 @@ void recurrence_start(Recurrence *recurrence, double time) {
 }
 
 /* The time that the interval took to shrink by a factor of e, between two marks. */
-static double pace(const Mark *newer, const Mark *older) {
+static double pace(const Halving *newer, const Halving *older) {
     return (newer->time - older->time) / log(older->interval / newer->interval);
 }
 
 static void set_mark(Recurrence *recurrence) {
-    Mark *marks = recurrence->marks;
+    Halving *marks = recurrence->marks;
     marks[2] = marks[1];
     marks[1] = marks[0];
-    marks[0] = (Mark){recurrence->time, recurrence->interval, recurrence->count};
+    marks[0] = (Halving){recurrence->time, recurrence->interval, recurrence->count};
     recurrence->count = 0;
     recurrence->mark_count += recurrence->mark_count < 3;
     /* Intervals such as 1/k shrink at a steady pace and add up to infinity. */
@@ -52,12 +52,12 @@ bool recurrence_note(Recurrence *recurrence, double time, double size) {
 
 /* Intervals that fall as a power of their number take ever more instants to halve. */
 static bool follows_power_law(const Recurrence *recurrence) {
-    const Mark *marks = recurrence->marks;
+    const Halving *marks = recurrence->marks;
     return marks[0].count >= 20 && marks[0].count > 1.1 * marks[1].count + 1;
 }
 
 double recurrence_limit(const Recurrence *recurrence) {
-    const Mark *marks = recurrence->marks;
+    const Halving *marks = recurrence->marks;
     if (follows_power_law(recurrence)) {
         double last = marks[0].time - marks[1].time;
         double ratio = last / (marks[1].time - marks[2].time);
@@ -69,7 +69,7 @@ double recurrence_limit(const Recurrence *recurrence) {
 }
 
 bool recurrence_is_exhausted(const Recurrence *recurrence, double start, double time_grain) {
-    const Mark *marks = recurrence->marks;
+    const Halving *marks = recurrence->marks;
     if (recurrence->interval * LEAST_SHRINKAGE > recurrence->first_interval) {
         return false;
     }

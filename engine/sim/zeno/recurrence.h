@@ -8,14 +8,14 @@
 typedef struct {
     double time, interval;
     double count; /* of the instants since the mark before */
-} Mark;
+} Halving;
 
 typedef struct {
     double time, interval;
     double size, last_size; /* of the guard's excursion in the interval, in bands */
     double count;           /* since the newest mark */
     int mark_count;
-    Mark marks[3]; /* the newest first */
+    Halving marks[3]; /* the newest first */
     double first_interval;
     bool converges;
 } Recurrence;

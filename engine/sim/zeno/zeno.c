@@ -22,10 +22,10 @@ typedef struct {
     int count, unresolved;
     double stride_size; /* the greatest excursion in this stride, in bands */
     bool has_converged;
-} Kind;
+} InstantKind;
 
 struct Zeno {
-    Kind *kinds; /* the events, then each surface's two directions */
+    InstantKind *kinds; /* the events, then each surface's two directions */
     int kind_capacity;
     const char **names;
     double *values; /* by variable: at the snapshot, and later at the limit; NaN if unknown */
@@ -50,20 +50,20 @@ static int kind_of_surface(const Run *run, int surface) {
 
 void zeno_reserve(Run *run, int surfaces) {
     Zeno *zeno = run->zeno;
-    const Kind *before = zeno->kinds;
-    zeno->kinds = arena_reserve(run->workshop, zeno->kinds, &zeno->kind_capacity,
-                                kind_of_surface(run, surfaces), sizeof(Kind));
+    const InstantKind *before = zeno->kinds;
+    zeno->kinds = arena_reserve(run->workspace, zeno->kinds, &zeno->kind_capacity,
+                                kind_of_surface(run, surfaces), sizeof(InstantKind));
     if (zeno->kinds != before) {
         zeno->snapshot_of = NULL;
     }
 }
 
 Zeno *zeno_create(Run *run) {
-    Zeno *zeno = ARENA_NEW(run->workshop, Zeno, 1);
+    Zeno *zeno = ARENA_NEW(run->workspace, Zeno, 1);
     zeno->kind_capacity = kind_of_surface(run, run->automaton->surfaces.count);
-    zeno->kinds = ARENA_NEW(run->workshop, Kind, zeno->kind_capacity);
-    zeno->names = ARENA_NEW(run->workshop, const char *, run->scenario->event_id_count);
-    zeno->values = ARENA_NEW(run->workshop, double, run->scenario->variable_count);
+    zeno->kinds = ARENA_NEW(run->workspace, InstantKind, zeno->kind_capacity);
+    zeno->names = ARENA_NEW(run->workspace, const char *, run->scenario->event_id_count);
+    zeno->values = ARENA_NEW(run->workspace, double, run->scenario->variable_count);
     return zeno;
 }
 
@@ -143,7 +143,7 @@ static void follow_accumulation(Run *run, const Recurrence *recurrence, bool tim
 }
 
 /* Instants that stay too close to resolve, and no longer draw closer, would never end. */
-static void watch_for_stall(Run *run, Kind *kind) {
+static void watch_for_stall(Run *run, InstantKind *kind) {
     const Recurrence *every = &kind->every;
     double count = every->mark_count == 3 ? HOPELESS_SHRINKING_COUNT : HOPELESS_COUNT;
     bool hopeless = run->settings.until - run->t > count * every->interval;
@@ -165,9 +165,9 @@ static void watch_for_stall(Run *run, Kind *kind) {
 
 /* `pace` is the guard's rate over its band; infinite for a timer, which has no band. */
 static void note(Run *run, int index, double pace, bool timed) {
-    Kind *kind = &run->zeno->kinds[index];
+    InstantKind *kind = &run->zeno->kinds[index];
     if (kind->epoch != run->zeno->epoch) {
-        *kind = (Kind){.epoch = run->zeno->epoch};
+        *kind = (InstantKind){.epoch = run->zeno->epoch};
         recurrence_start(&kind->every, run->t);
         recurrence_start(&kind->strided, run->t);
         return;
@@ -195,12 +195,12 @@ static void note(Run *run, int index, double pace, bool timed) {
 void zeno_note_crossing(Run *run, int guard) {
     const Guard *own = &run->stage->mode->guards[guard];
     const Reading *reading = &run->stage->readings[guard];
-    int index = kind_of_surface(run, own->surface) + (run_watch(run, guard)->crossed > 0);
+    int index = kind_of_surface(run, own->surface) + (run_guard_state(run, guard)->crossed > 0);
     note(run, index, fabs(reading->rate) / reading->band, own->shape == GUARD_CLOCK);
 }
 
 void zeno_note_timer(Run *run, int id) {
-    const Kind *kind = &run->zeno->kinds[id];
+    const InstantKind *kind = &run->zeno->kinds[id];
     if (kind->epoch != run->zeno->epoch || kind->every.time != run->t) {
         note(run, id, INFINITY, true);
     }
