@@ -1,7 +1,7 @@
 /* The life of a run, as the public interface shows it. */
 #include "api/model.h"
 #include "base/error.h"
-#include "sim/advance.h"
+#include "sim/loop.h"
 #include "sim/prepare.h"
 #include "sim/record.h"
 #include "sim/status.h"

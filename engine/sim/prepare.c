@@ -3,8 +3,8 @@
 #include "sim/acceleration.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/driver.h"
+#include "sim/integrate/layers.h"
 #include "sim/integrate/problem.h"
-#include "sim/integrate/refine.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
 #include "sim/stage.h"
@@ -141,7 +141,7 @@ static void build_workspace(Run *run, const Compiled *compiled) {
     run->atol = ARENA_NEW(workspace, double, scenario->variable_count);
     run->peaks = ARENA_NEW(workspace, double, scenario->variable_count);
     run->zeno = zeno_create(run);
-    run->instant = (Instant){0};
+    run->move = (Move){0};
     memset(&run->delayed, 0, sizeof run->delayed);
     if (driver_resolve_methods(run)) {
         run->compiled = compiled;
@@ -184,13 +184,12 @@ static void forget_last_run(Run *run) {
     memset(run->peaks, 0, (size_t)scenario->variable_count * sizeof *run->peaks);
     zeno_reset(run);
     run->delayed.count = run->agenda.queue.count = run->agenda.round = 0;
-    run->instant = (Instant){.located_by = "start",
-                             .acted = true,
-                             .vouched = -1,
-                             .move.changes = run->instant.move.changes};
-    run->stepping = (Stepping){
-        .paced_at = run->settings.from, .stalled_at = NAN, .ended_at = NAN, .last_undefined = -1};
-    run->conditions_stale = false;
+    run->instant = (Instant){.located_by = "start", .acted = true};
+    run->settling = (Settling){.vouched = -1};
+    run->move.valid = false;
+    run->stepping =
+        (Stepping){.restart = true, .paced_at = run->settings.from, .last_undefined = -1};
+    run->detection = (Detection){.stalled_at = NAN, .ended_at = NAN};
     run->root_calls = 0;
     run->t = run->due = run->settings.from;
     run->streams.next_sample = 1;

@@ -56,11 +56,11 @@ void record_row(Run *run) {
     }
 }
 
-static void send_dense_row(Run *run, double t, bool trace_only) {
+static void send_dense_row(Run *run, const saltus_step *step, double t, bool trace_only) {
     Stage *stage = run->stage;
     const double *y = stage->y;
-    if (run->stepping.open) {
-        step_state(&run->stepping.step, stage->problem.size, t, stage->trial);
+    if (step) {
+        step_state(step, stage->problem.size, t, stage->trial);
         y = stage->trial;
     }
     values_at(run, t, y, run->streams.after);
@@ -73,7 +73,7 @@ static double next_grid_time(const Run *run) {
 
 /* A grid time that differs from `to` only by rounding waits for whatever happens there, and one
  * that differs so from the last row is left out. */
-static void send_grid(Run *run, double to) {
+static void send_grid(Run *run, const saltus_step *step, double to) {
     Streams *streams = &run->streams;
     for (; next_grid_time(run) < to - run_time_grain(run, to) && run_goes_on(run);
          streams->next_sample++) {
@@ -81,28 +81,29 @@ static void send_grid(Run *run, double to) {
         if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
             status_end(run, SALTUS_INTERRUPTED, "interrupted");
         } else if (t > streams->last_row + run_time_grain(run, t)) {
-            send_dense_row(run, larger(t, streams->latest), false);
+            send_dense_row(run, step, larger(t, streams->latest), false);
         }
     }
 }
 
 static void send_trace(Run *run, double to) {
-    int points = run->stepping.step.degree;
+    const saltus_step *step = &run->step;
+    int points = step->degree;
     points = points < LEAST_TRACE_POINTS ? LEAST_TRACE_POINTS : points;
     /* A polynomial solution has long steps of low degree. */
     points = points > MOST_TRACE_POINTS || run->stepping.restarted_at == run->t ? MOST_TRACE_POINTS
                                                                                 : points;
     for (int k = 1; k <= points && run_goes_on(run); k++) {
         double t = k == points ? to : run->t + (to - run->t) * k / points;
-        send_grid(run, t);
+        send_grid(run, step, t);
         if (k < points || next_grid_time(run) > to + run_time_grain(run, to)) {
-            send_dense_row(run, t, true);
+            send_dense_row(run, step, t, true);
         }
     }
 }
 
-void record_until(Run *run, double to) {
-    bool traces = run->listeners.trace && to > run->t && run->stepping.open;
+void record_until(Run *run, double to, const saltus_step *step) {
+    bool traces = run->listeners.trace && to > run->t && step;
     if (!traces && next_grid_time(run) >= to) {
         return;
     }
@@ -110,7 +111,7 @@ void record_until(Run *run, double to) {
     if (traces) {
         send_trace(run, to);
     } else {
-        send_grid(run, to);
+        send_grid(run, step, to);
     }
     run->streams.callback_seconds += status_clock() - began;
 }

@@ -18,8 +18,8 @@ void record_values(Run *run, double *values);
 /* A row for the present point, unless the last row is at this time already. */
 void record_row(Run *run);
 
-/* The rows that the present step holds before `to`. */
-void record_until(Run *run, double to);
+/* The rows before `to`, from the present step. With NULL for that, the state stands still. */
+void record_until(Run *run, double to, const saltus_step *step);
 
 /* The two halves of logging an event: before its action, and once that has taken effect. */
 void record_before(Run *run);

@@ -7,7 +7,12 @@
 #include "registry/registry.h"
 #include "semantics/agenda.h"
 #include "sim/detect/polynomial.h"
+#include "sim/detect/state.h"
+#include "sim/instant/state.h"
+#include "sim/integrate/state.h"
 #include "sim/shared.h"
+#include "sim/sides/state.h"
+#include "sim/sliding/state.h"
 
 #include <float.h>
 
@@ -30,42 +35,6 @@ typedef struct {
     saltus_event_callback event;
     void *sample_user, *trace_user, *event_user;
 } Listeners;
-
-/* ---- Guards ---- */
-
-/* What the run remembers of a surface, besides its side. */
-typedef struct {
-    /* A guard that starts on its boundary may be this far on the wrong side without crossing,
-     * until the time `clear_at` at which it is seen clear of that margin on the right side. */
-    double slack, clear_at;
-    bool after_break;  /* the search has just passed a pole or a branch cut */
-    double doubted_at; /* when a crossing of it was last checked against the flow */
-
-    /* The rest concerns the present instant. */
-    double arrival_value, arrival_rate, last_rate;
-    int crossed;      /* the direction in which the flow carried it through zero, or 0 */
-    int reversals;    /* of its side by its derivatives, in one settling */
-    bool on_boundary; /* its derivatives give its side */
-    bool unknown;     /* new to the mode or moved by a jump: its old side says nothing */
-    bool flipped;     /* the last settling changed its side */
-    int64_t mark;
-} GuardState;
-
-typedef enum {
-    PASSAGE_CROSSING,
-    PASSAGE_JUMP /* at a pole, a branch cut, or the edge of the guard's domain */
-} PassageKind;
-
-/* A stretch of the step in which a guard leaves its side, once. */
-typedef struct {
-    int guard;
-    PassageKind kind;
-    int direction;
-    double level; /* that it passes: 0, or the end of its slack */
-    double left, right;
-    double g_left, g_right; /* the guard minus the level */
-    double early, late;     /* a tighter stretch, found while putting passages in order */
-} Passage;
 
 /* ---- Modes ---- */
 
@@ -108,63 +77,7 @@ typedef struct Stage {
     void *acceleration;
 } Stage;
 
-/* ---- Events ---- */
-
-typedef struct {
-    double due;   /* of a timer: its next time */
-    double fired; /* and its last */
-} Timer;
-
-typedef struct {
-    double due;
-    int id;
-} Delayed;
-
-/* The last action of this instant, if the next one might just undo it. */
-typedef struct {
-    bool valid;
-    int id, mode, surface;
-    double side; /* of that surface, before the action */
-    Reading reading;
-    LIST(Contrast) changes; /* NEAR holds the new value, FAR the old */
-} Move;
-
-typedef struct {
-    const char *located_by;
-    double residual;
-    int reversals;
-    double opened_at;
-    int64_t count;  /* of instants in this run */
-    int repeats;    /* of instants at that time */
-    bool acted;     /* it is the start, or an action has changed something */
-    int vouched;    /* a guard whose rate counts whatever its band, or -1 */
-    bool unsettled; /* a side has changed that flows or other guards read */
-    Move move;
-    int attracting,
-        attracting_region; /* the guard whose two flows point at it, or -1; the side it was on */
-    double rate_doubt;     /* a rate smaller than this says nothing of a side */
-} Instant;
-
 /* ---- The run ---- */
-
-typedef struct {
-    saltus_step step;
-    bool open;    /* the run is inside `step` */
-    bool scanned; /* Stage.passages holds what lies ahead in it, up to scanned_to */
-    double scanned_to;
-    bool restart; /* the solver's history no longer applies */
-    double cap;   /* on the length of the next `capped_steps` steps */
-    int capped_steps;
-    double restarted_at, stalled_at, ended_at; /* the last is where a guard's domain did */
-    double owed_time; /* what rounding has taken from the times of restarts at events */
-    int redone, failures, crawling, undefined_weight;
-    int64_t failed_at_step, paced_events;
-    double paced_at; /* when the pace of the steps was last checked */
-    int slow_stretches;
-    double excess_pieces; /* of all searches for a crossing, beyond what one may take for free */
-    bool met_undefined;   /* in the last step */
-    int last_undefined;   /* the unknown whose flow was, or -1 */
-} Stepping;
 
 typedef struct {
     double *before, *after; /* by column */
@@ -217,16 +130,19 @@ struct saltus_run {
     double t, due;     /* `due` is the next scheduled instant, or the end */
     double least_time; /* times count as no smaller than this for their rounding */
     Stage *stage;
+    saltus_step step;
     Stepping stepping;
+    Detection detection;
+    Settling settling;
+    Move move;
     const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
     Polynomial composed;
-    int64_t mark;
+    int64_t entries;         /* into modes, so far */
     int64_t root_flow_evals; /* these three time a solver's own root finding */
     double root_clock;
     int root_calls;
     bool prepared, started;
-    bool native;           /* machine code may be used */
-    bool conditions_stale; /* a side has changed outside an instant */
+    bool native; /* machine code may be used */
 
     Streams streams;
     saltus_result result;

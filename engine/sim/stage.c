@@ -142,7 +142,7 @@ static void mark_old(Run *run) {
     const Stage *old = run->stage;
     const CompiledMode *mode = old->mode;
     for (int i = 0; i < mode->guard_count; i++) {
-        run->guard_states[mode->guards[i].surface].mark = run->mark;
+        run->guard_states[mode->guards[i].surface].mark = run->entries;
     }
     for (int i = 0; i < mode->plan.size; i++) {
         run->peaks[slot_origin(mode->graph, mode->plan.unknowns[i])] = old->peaks[i];
@@ -154,7 +154,7 @@ static void start_new(Run *run) {
     const CompiledMode *mode = stage->mode;
     for (int i = 0; i < mode->guard_count; i++) {
         GuardState *state = run_guard_state(run, i);
-        if (state->mark != run->mark) {
+        if (state->mark != run->entries) {
             int stair = mode->surfaces[mode->guards[i].surface].stair;
             *state = (GuardState){.clear_at = INFINITY, .unknown = true};
             run->frame[mode->guards[i].side] = NAN;
@@ -171,9 +171,9 @@ static void start_new(Run *run) {
 
 void stage_enter(Run *run, Stage *next) {
     const Stage *old = run->stage;
-    run->mark++;
+    run->entries++;
     run->instant.acted = true;
-    run->instant.vouched = -1;
+    run->settling.vouched = -1;
     if (run->stage) {
         mark_old(run);
     }
@@ -190,5 +190,4 @@ void stage_enter(Run *run, Stage *next) {
             agenda_deactivate(&run->agenda, id);
         }
     }
-    run->stepping.restart = true;
 }

@@ -4,9 +4,8 @@
 #include "sim/detect/locate.h"
 #include "sim/detect/polynomial.h"
 #include "sim/detect/scan.h"
-#include "sim/instant/instant.h"
+#include "sim/integrate/step.h"
 #include "sim/record.h"
-#include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
 #include "sim/status.h"
 
@@ -16,7 +15,7 @@ enum { SHORTENING = 16, MOST_REDONE = 8 };
 void arrival_move(Run *run, double t, const double *y) {
     Stage *stage = run->stage;
     if (record_wants_rows(run)) {
-        record_until(run, t);
+        record_until(run, t, run->stepping.open ? &run->step : NULL);
     }
     run->t = t;
     for (int i = 0; i < stage->problem.size; i++) {
@@ -26,7 +25,7 @@ void arrival_move(Run *run, double t, const double *y) {
 }
 
 static bool move_and_read(Run *run, double t) {
-    step_state(&run->stepping.step, run->stage->problem.size, t, run->stage->located);
+    step_state(&run->step, run->stage->problem.size, t, run->stage->located);
     arrival_move(run, t, run->stage->located);
     return reading_take(run);
 }
@@ -34,7 +33,7 @@ static bool move_and_read(Run *run, double t) {
 /* Whether a guard has only wandered across zero within the solver's error: it approaches zero
  * without reaching it, or it rests there. */
 static bool is_noise(Run *run, const Passage *passage, const Reading *reading) {
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     int guard = passage->guard;
     if (passage->level != 0) {
         double slope =
@@ -74,16 +73,13 @@ static void give_slack(Run *run, int guard, double slack) {
 }
 
 static void redo_with_shorter_steps(Run *run, const Passage *passage, const Reading *reading) {
-    Stepping *stepping = &run->stepping;
     for (int i = 0; i < run->stage->mode->guard_count; i++) {
         GuardState *state = run_guard_state(run, i);
         state->clear_at = state->clear_at > run->t ? INFINITY : state->clear_at;
     }
     give_slack(run, passage->guard, larger(0, passage->direction * reading->value));
-    stepping->redone++;
-    stepping->cap = (stepping->step.end - stepping->step.start) / SHORTENING;
-    stepping->capped_steps = 2 * SHORTENING;
-    stepping->restart = true;
+    run->detection.redone++;
+    step_again(run, (run->step.end - run->step.start) / SHORTENING, 2 * SHORTENING);
 }
 
 /* The dense output is only as good as the tolerances; the flow is exact. */
@@ -108,7 +104,7 @@ static bool is_belied(Run *run, const Passage *passage, double to) {
         }
     } else if (reading->rate * passage->direction > 0 || fabs(passage->level) >= reading->band) {
         return false;
-    } else if (run->stepping.redone < MOST_REDONE) {
+    } else if (run->detection.redone < MOST_REDONE) {
         redo_with_shorter_steps(run, passage, reading);
         return true;
     }
@@ -129,7 +125,7 @@ static bool joins_schedule(const Run *run, const Reading *reading, double to) {
 /* Finds the first point of the dense output at which a switch has its new sign. */
 static bool step_past(Run *run, int guard, int direction) {
     const Reading *reading = &run->stage->readings[guard];
-    double to = smaller(run->stepping.step.end, run->due);
+    double to = smaller(run->step.end, run->due);
     double gap = larger(0.25 * run_time_grain(run, run->t), fabs(reading->value / reading->rate));
     bool applies = run->stepping.open && run->stage->mode->guards[guard].feeds &&
                    reading_rate_counts(run, reading) && fabs(reading->value) <= reading->band;
@@ -158,21 +154,21 @@ static bool land_exactly(Run *run, int guard, int direction) {
     return reading_take(run);
 }
 
-static void cross_and_run(Run *run, int guard, int direction, const char *located_by) {
-    const Reading *reading = &run->stage->readings[guard];
-    double residual = fabs(reading->value);
+static bool arrive_across(Run *run, int guard, int direction, const char *located_by,
+                          Arrival *arrival) {
+    double residual = fabs(run->stage->readings[guard].value);
     if (run->automaton->partial && !land_exactly(run, guard, direction)) {
-        return;
+        return false;
     }
-    instant_open(run, located_by);
-    run->instant.vouched = is_sharp(run, guard) ? guard : -1;
-    run->instant.residual = run->settings.profile != 0 ? residual : 0;
-    run->stepping.redone = run->stepping.capped_steps = 0;
-    crossing_mark(run, guard, direction);
-    /* It may have come to rest on zero, and not gone through. */
-    run->instant.unsettled |= reading->value == 0 && reading->rate == 0 &&
-                              run->stage->mode->guards[guard].shape == GUARD_AFFINE;
-    instant_run(run);
+    *arrival = (Arrival){located_by,
+                         guard,
+                         direction,
+                         is_sharp(run, guard),
+                         NULL,
+                         residual,
+                         run->detection.owed_time};
+    run->detection.redone = 0;
+    return true;
 }
 
 /* Solving the equations may put an algebraic unknown back before the pole or the cut that its
@@ -181,7 +177,7 @@ static bool move_past_break(Run *run, const Passage *passage, double to) {
     const Stage *stage = run->stage;
     double side = run->frame[stage->mode->guards[passage->guard].side];
     double from = larger(passage->right, run->t);
-    double reach = smaller(to - from, sqrt(run->settings.rtol) * run->stepping.step.scale);
+    double reach = smaller(to - from, sqrt(run->settings.rtol) * run->step.scale);
     double gap = 0;
     while (move_and_read(run, from + gap)) {
         gap = larger(2 * gap, run_time_grain(run, to));
@@ -194,24 +190,20 @@ static bool move_past_break(Run *run, const Passage *passage, double to) {
 }
 
 /* A guard that ends at zero, as sqrt(x) does, has reached it. Any other jump is no crossing. */
-static void arrive_at_jump(Run *run, const Passage *passage, double to) {
+static bool arrive_at_jump(Run *run, const Passage *passage, double to, Arrival *arrival) {
     const Reading *reading = &run->stage->readings[passage->guard];
-    if (passage->direction && run->stepping.ended_at != passage->left) {
+    if (passage->direction && run->detection.ended_at != passage->left) {
         if (!move_and_read(run, larger(passage->left, run->t))) {
-            return;
+            return false;
         }
         if (fabs(reading->value) <= reading->band) {
-            run->stepping.ended_at = passage->left;
-            run->stepping.scanned = false;
-            cross_and_run(run, passage->guard, passage->direction, "boundary");
-            return;
+            run->detection.ended_at = passage->left;
+            detect_forget(run);
+            return arrive_across(run, passage->guard, passage->direction, "boundary", arrival);
         }
     }
-    if (move_past_break(run, passage, to)) {
-        instant_open(run, "boundary");
-        run_guard_state(run, passage->guard)->unknown = run->instant.unsettled = true;
-        instant_run(run);
-    }
+    *arrival = (Arrival){"boundary", passage->guard, .owed_time = run->detection.owed_time};
+    return move_past_break(run, passage, to);
 }
 
 /* The located state lies on the guard, a fraction of a rounding error away from its time. A restart
@@ -221,97 +213,62 @@ static double repay_time(Run *run, const Passage *passage, double from, double t
     const Reading *reading = &run->stage->readings[passage->guard];
     const Guard *guard = &run->stage->mode->guards[passage->guard];
     if (guard->shape != GUARD_AFFINE || run->frame[guard->time_weight] != 0) {
-        return run->stepping.owed_time;
+        return run->detection.owed_time;
     }
     double lag = (reading->value - detect_value(run, passage->guard, run->t)) / reading->rate;
-    double owed = run->stepping.owed_time + lag;
+    double owed = run->detection.owed_time + lag;
     double t = run->t + owed;
     if (!(fabs(lag) <= DBL_EPSILON * fabs(t) && t > from && t < to && t >= run->streams.last_row)) {
-        return run->stepping.owed_time;
+        return run->detection.owed_time;
     }
     owed -= t - run->t;
     run->t = t;
     return owed;
 }
 
-void arrival_at_passage(Run *run, const Passage *passage, double to) {
+bool arrival_at_passage(Run *run, const Passage *passage, double to, Arrival *arrival) {
     Stage *stage = run->stage;
-    double t;
     if (passage->kind == PASSAGE_JUMP) {
-        arrive_at_jump(run, passage, to);
-        return;
+        return arrive_at_jump(run, passage, to, arrival);
     }
     double from = run->t;
-    if (!locate(run, passage, to, &t)) {
-        return;
+    double t;
+    const char *method;
+    if (!locate(run, passage, to, &t, &method)) {
+        return false;
     }
     arrival_move(run, t, stage->located);
     if (!reading_take(run) || is_belied(run, passage, to) ||
         (joins_schedule(run, &stage->readings[passage->guard], to) && !move_and_read(run, to))) {
-        return;
+        return false;
     }
     double owed = repay_time(run, passage, from, to);
-    cross_and_run(run, passage->guard, passage->direction, run->instant.located_by);
-    run->stepping.owed_time = run->stepping.restart ? owed : run->stepping.owed_time;
-    if (run->stepping.scanned && !run->stepping.restart && run_goes_on(run)) {
-        detect_resume(run, passage->guard, larger(passage->right, run->t), to);
-    }
+    bool arrived = arrive_across(run, passage->guard, passage->direction, method, arrival);
+    arrival->owed_time = owed;
+    return arrived;
 }
 
-/* The solver reports no crossings in a direction that fires nothing; the values show those. */
-static void catch_up_sides(Run *run) {
+bool arrival_on_schedule(Run *run, Arrival *arrival) {
+    *arrival = (Arrival){"clock", -1, .owed_time = run->detection.owed_time};
+    return reading_take(run);
+}
+
+bool arrival_at_solver_roots(Run *run, Arrival *arrival) {
     const Stage *stage = run->stage;
-    for (int i = 0; i < stage->mode->guard_count; i++) {
-        const Guard *guard = &stage->mode->guards[i];
-        double *side = &run->frame[guard->side];
-        if (*side * stage->readings[i].value < -stage->readings[i].band &&
-            !guard->matters[*side < 0]) {
-            *side = -*side;
-            run->conditions_stale = true;
-        }
-    }
-}
-
-void arrival_on_schedule(Run *run) {
-    if (reading_take(run)) {
-        if (run_solver_finds_roots(run)) {
-            catch_up_sides(run);
-        }
-        instant_open(run, "clock");
-        instant_run(run);
-    }
-}
-
-void arrival_at_solver_roots(Run *run) {
-    const Stage *stage = run->stage;
-    const int *roots = run->stepping.step.roots;
+    *arrival = (Arrival){run->locator.locator->info.name, -1, .roots = run->step.roots};
     if (!reading_take(run)) {
-        return;
+        return false;
     }
-    catch_up_sides(run);
     for (int k = 0; k < stage->problem.root_count; k++) {
-        if (roots[k] && stage->problem.root_directions[k]) {
-            run->frame[stage->mode->guards[stage->root_guards[k]].side] = -roots[k];
-            run->conditions_stale = true;
-        }
+        double residual = arrival->roots[k] ? stage->readings[stage->root_guards[k]].value : 0;
+        arrival->residual = larger(arrival->residual, fabs(residual));
     }
-    instant_open(run, run->locator.locator->info.name);
-    for (int k = 0; k < stage->problem.root_count; k++) {
-        int guard = stage->root_guards[k];
-        if (roots[k] && run->frame[stage->mode->guards[guard].side] != roots[k]) {
-            crossing_mark(run, guard, roots[k]);
-            if (run->settings.profile != 0) {
-                run->instant.residual =
-                    larger(run->instant.residual, fabs(stage->readings[guard].value));
-            }
-        }
-    }
-    instant_run(run);
+    return true;
 }
 
-bool arrival_at_stall(Run *run, bool exactly) {
+bool arrival_at_stall(Run *run, bool exactly, Arrival *arrival) {
     const Stage *stage = run->stage;
-    if (run->stepping.stalled_at == run->t || !reading_take(run)) {
+    if (run->detection.stalled_at == run->t || !reading_take(run)) {
         return false;
     }
     for (int i = 0; i < stage->mode->guard_count; i++) {
@@ -327,10 +284,9 @@ bool arrival_at_stall(Run *run, bool exactly) {
             exactly ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, reading)
                     : side * reading->value <= reach;
         if (fabs(side) == 1 && is_there && !departing && stage->mode->guards[i].matters[side < 0]) {
-            run->stepping.stalled_at = run->t;
-            run->stepping.scanned = false;
-            cross_and_run(run, i, (int)-side, "boundary");
-            return true;
+            run->detection.stalled_at = run->t;
+            detect_forget(run);
+            return arrive_across(run, i, (int)-side, "boundary", arrival);
         }
     }
     return false;

@@ -1,4 +1,5 @@
-/* The ways in which the flow arrives at an instant. Each runs that instant. */
+/* The ways in which the flow arrives at an instant. Each returns false if there is none after all.
+ */
 #ifndef SALTUS_SIM_DETECT_ARRIVAL_H
 #define SALTUS_SIM_DETECT_ARRIVAL_H
 
@@ -8,14 +9,14 @@
 void arrival_move(Run *run, double t, const double *y);
 
 /* At a passage that detection found before `to`, unless the flow itself belies it. */
-void arrival_at_passage(Run *run, const Passage *passage, double to);
+bool arrival_at_passage(Run *run, const Passage *passage, double to, Arrival *arrival);
 
 /* At the present point: a scheduled time, or a root that the solver found by itself. */
-void arrival_on_schedule(Run *run);
-void arrival_at_solver_roots(Run *run);
+bool arrival_on_schedule(Run *run, Arrival *arrival);
+bool arrival_at_solver_roots(Run *run, Arrival *arrival);
 
 /* Where the solver cannot go on: at a guard, if the run is as good as on one. `exactly` allows
  * for rounding only, and not for the tolerances. */
-bool arrival_at_stall(Run *run, bool exactly);
+bool arrival_at_stall(Run *run, bool exactly, Arrival *arrival);
 
 #endif

@@ -1,13 +1,14 @@
 #include "sim/detect/detect.h"
 
 #include "sim/detect/scan.h"
+#include "sim/sides/crossing.h"
 
 double detect_value(Run *run, int guard, double t) {
     const Guard *own = &run->stage->mode->guards[guard];
     const Polynomial *p = scan_polynomial_of(run, own);
     double value;
     if (p) {
-        return polynomial_value(p, step_variable(&run->stepping.step, t));
+        return polynomial_value(p, step_variable(&run->step, t));
     }
     scan_curved_slopes(run, own, t, 0, &value);
     return value;
@@ -128,9 +129,9 @@ static bool needs_instant(const Run *run, const Passage *passage) {
 bool detect_next(Run *run, double to, Passage *passage) {
     Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
-    if (!run->stepping.scanned) {
-        run->stepping.scanned = true;
-        run->stepping.scanned_to = to;
+    if (!run->detection.scanned || run->detection.scanned_to != to) {
+        run->detection.scanned = true;
+        run->detection.scanned_to = to;
         run->composed_guard = NULL;
         stage->passage_count = 0;
         for (int i = 0; i < mode->guard_count; i++) {
@@ -144,11 +145,7 @@ bool detect_next(Run *run, double to, Passage *passage) {
         if (needs_instant(run, passage)) {
             return true;
         }
-        GuardState *state = run_guard_state(run, passage->guard);
-        run->frame[mode->guards[passage->guard].side] = passage->direction;
-        state->slack = 0;
-        state->clear_at = INFINITY;
-        run->conditions_stale = true;
+        crossing_pass(run, passage->guard, passage->direction);
         detect_resume(run, passage->guard, passage->right, to);
     }
     return false;

@@ -8,6 +8,11 @@
  * it that can fire nothing just change their guards' sides. */
 bool detect_next(Run *run, double to, Passage *passage);
 
+/* For when the step or the guards have changed. */
+static inline void detect_forget(Run *run) {
+    run->detection.scanned = false;
+}
+
 /* Searches on for one guard, after its passage has been dealt with. */
 void detect_resume(Run *run, int guard, double from, double to);
 

@@ -21,7 +21,7 @@ static double guard_at(void *context, double t) {
     double value;
     if (host->polynomial) {
         host->run->result.guard_evals++;
-        value = polynomial_value(host->polynomial, step_variable(&host->run->stepping.step, t));
+        value = polynomial_value(host->polynomial, step_variable(&host->run->step, t));
     } else {
         scan_curved_slopes(host->run, host->guard, t, 0, &value);
     }
@@ -30,7 +30,7 @@ static double guard_at(void *context, double t) {
 
 static void slopes_at(void *context, double t, double g[3]) {
     BracketHost *host = context;
-    const saltus_step *step = &host->run->stepping.step;
+    const saltus_step *step = &host->run->step;
     if (host->polynomial) {
         double per_time = 1 / step->scale;
         host->run->result.guard_evals++;
@@ -45,7 +45,7 @@ static void slopes_at(void *context, double t, double g[3]) {
 
 static void state_at(void *context, double t, double *y) {
     const BracketHost *host = context;
-    step_state(&host->run->stepping.step, host->stage->problem.size, t, y);
+    step_state(&host->run->step, host->stage->problem.size, t, y);
 }
 
 static double guard_anywhere(void *context, double t, const double *y) {
@@ -153,7 +153,7 @@ static saltus_outcome call_locator(Run *run, const Passage *passage, saltus_loca
         .right = passage->right,
         .g_left = passage->g_left,
         .g_right = passage->g_right,
-        .step = &run->stepping.step,
+        .step = &run->step,
         .stiff = stage->driver->method.solver->info.traits & SALTUS_SOLVER_STIFF,
         .guard_at = guard_at,
         .state_at = state_at,
@@ -167,10 +167,10 @@ static saltus_outcome call_locator(Run *run, const Passage *passage, saltus_loca
     return run->locator.locator->locate(stage->locator, &bracket, found);
 }
 
-bool locate(Run *run, const Passage *passage, double to, double *t) {
+bool locate(Run *run, const Passage *passage, double to, double *t, const char **method) {
     Stage *stage = run->stage;
     const saltus_plugin_info *locator = &run->locator.locator->info;
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     bool at_step_end = locator->traits & SALTUS_LOCATOR_STEP_END;
     saltus_located found = {passage->right, stage->located, locator->name, false};
     /* Around a multiple root, detection halves its way down to nothing. */
@@ -200,6 +200,6 @@ bool locate(Run *run, const Passage *passage, double to, double *t) {
         step_state(step, stage->problem.size, *t, found.y);
     }
     run->result.fallbacks += found.fell_back;
-    run->instant.located_by = found.method ? found.method : locator->name;
+    *method = found.method ? found.method : locator->name;
     return true;
 }

@@ -5,8 +5,8 @@
 #include "sim/run.h"
 
 /* Finds the instant of a crossing, no later than `to`, and leaves the state in Stage.located.
- * Sets Instant.located_by. False if the run has ended. */
-bool locate(Run *run, const Passage *passage, double to, double *t);
+ * False if the run has ended. */
+bool locate(Run *run, const Passage *passage, double to, double *t, const char **method);
 
 /* If a guard is an unknown minus a constant, or the reverse: its index, and the value at which
  * the guard equals `level`. Otherwise -1. */

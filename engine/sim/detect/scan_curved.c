@@ -39,7 +39,7 @@ static Interval term_range(const Polynomial *p, int k) {
  * Returns whether any of them moves by more than its rounding. */
 static bool load_inputs(Run *run, const Guard *guard, double middle, double radius, bool anywhere) {
     bool moves = false;
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     for (int i = 0; i < guard->tape->input_count; i++) {
         JetInput input = guard->tape->inputs[i];
         Polynomial p = {1, {middle, radius}};
@@ -77,7 +77,7 @@ static void evaluate_loaded(Run *run, const Guard *guard) {
 }
 
 static double value_at(Run *run, const Guard *guard, double t) {
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     for (int i = 0; i < guard->tape->input_count; i++) {
         JetInput input = guard->tape->inputs[i];
         Polynomial p = {0, {t}};
@@ -92,7 +92,7 @@ static double value_at(Run *run, const Guard *guard, double t) {
 }
 
 void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, double *out) {
-    double scale = run->stepping.step.scale;
+    double scale = run->step.scale;
     if (order > 0) {
         load_inputs(run, guard, t, scale, false);
         expand(run, guard, 0, order);
@@ -121,7 +121,7 @@ static Interval column_range(const saltus_step *step, const double *column) {
 
 bool scan_curved_is_clear(Scan *scan) {
     Run *run = scan->run;
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     const JetTape *tape = scan->guard->tape;
     for (int i = 0; i < tape->input_count; i++) {
         int unknown = tape->inputs[i].unknown;
@@ -216,7 +216,7 @@ static bool has_jumped(Scan *scan, double t) {
 }
 
 static bool judge_ends(Scan *scan, double left, double right, bool broken) {
-    const saltus_step *step = &scan->run->stepping.step;
+    const saltus_step *step = &scan->run->step;
     double at_left = scan->side * value_at(scan->run, scan->guard, left);
     double at_right = scan->side * value_at(scan->run, scan->guard, right);
     /* A step that starts on the edge of the domain may start a rounding error outside it. */
@@ -233,7 +233,7 @@ static bool gives_up(PieceSearch *search) {
     if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
         return !status_end(run, SALTUS_INTERRUPTED, "interrupted");
     }
-    if (++search->pieces > FREE_PIECES && ++run->stepping.excess_pieces > run_inner_budget(run)) {
+    if (++search->pieces > FREE_PIECES && ++run->detection.excess_pieces > run_inner_budget(run)) {
         return !status_end(run, SALTUS_FAILED,
                            "the limit of %.0f steps is reached, by the search for crossings inside "
                            "the steps",

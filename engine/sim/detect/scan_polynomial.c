@@ -9,7 +9,7 @@ static const double TAIL_MARGIN = 100;
 static const double ROUNDING_MARGIN = 1e-10;
 
 void scan_compose(Run *run, const Guard *guard) {
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     const double *frame = run->frame;
     Polynomial *p = &run->composed;
     int degree = p->degree = step->degree;
@@ -115,12 +115,12 @@ static Outline outline_ahead(const Polynomial *p, double side, double reach) {
 }
 
 static double value_on_side(const Scan *scan, const Polynomial *p, double t) {
-    return scan->side * polynomial_value(p, step_variable(&scan->run->stepping.step, t));
+    return scan->side * polynomial_value(p, step_variable(&scan->run->step, t));
 }
 
 /* A parabola falls on one side of its vertex. Every body in free flight comes through here. */
 static bool scan_parabola(Scan *scan, const Polynomial *p, double from, double to) {
-    const saltus_step *step = &scan->run->stepping.step;
+    const saltus_step *step = &scan->run->step;
     double vertex = step->origin - 0.5 * p->terms[1] / p->terms[2] * step->scale;
     double turn = smaller(larger(vertex, from), to);
     bool falls_last = scan->side * p->terms[2] < 0;
@@ -137,7 +137,7 @@ static bool scan_parabola(Scan *scan, const Polynomial *p, double from, double t
 }
 
 bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
-    const saltus_step *step = &scan->run->stepping.step;
+    const saltus_step *step = &scan->run->step;
     if (p->degree == 2 && p->terms[2] != 0) {
         return scan_parabola(scan, p, from, to);
     }
@@ -169,7 +169,7 @@ bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
 }
 
 double scan_series_clear_until(Scan *scan, double from, double to) {
-    const saltus_step *step = &scan->run->stepping.step;
+    const saltus_step *step = &scan->run->step;
     if (!scan->guard->low_degree || !step->guard_coefficients || scan->slack > 0 ||
         step->degree < 2) {
         return from;

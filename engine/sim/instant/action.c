@@ -80,7 +80,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
             run_prelude(run);
         }
     }
-    run->stepping.restart |= action->classes != 0;
+    run->instant.moved |= action->classes != 0;
     if (moves || action->classes & CLASS_P) {
         schedule_timers(run);
     }
@@ -107,6 +107,7 @@ static const CompiledEvent *in_own_mode(Run *run, const CompiledEvent *event,
 
 /* What else would have happened on the way to the accumulation point happens there. */
 static bool leap(Run *run) {
+    run->instant.moved = true;
     zeno_leap(run);
     if (!reading_take(run)) {
         return false;
@@ -130,7 +131,7 @@ void action_fire_zeno(Run *run, const CompiledEvent *event) {
     }
     int from = run->stage->mode->plan.index;
     record_before(run);
-    run->instant.move.valid = false;
+    run->move.valid = false;
     /* Should the action leave the guard to be pushed through, the event fires again. */
     agenda_see_condition(&run->agenda, source, false);
     if (apply(run, event, source->zeno) && schedule_timers(run) && sides_settle(run)) {
@@ -146,7 +147,7 @@ static bool has_failed_to_rebound(const Run *run, const CompiledEvent *event, co
         int guard = event->guards[i];
         double side = run->frame[stage->mode->guards[guard].side];
         if (run_guard_state(run, guard)->on_boundary && side != 0 && side == sides[i] &&
-            !reading_rate_counts(run, &stage->readings[guard]) && run->instant.attracting < 0 &&
+            !reading_rate_counts(run, &stage->readings[guard]) && run->settling.attracting < 0 &&
             (event->trigger == TRIGGER_CROSSING || run->frame[event->plan->trigger] != 0)) {
             return true;
         }

@@ -31,21 +31,6 @@ static void check_budget(Run *run) {
     }
 }
 
-void instant_open(Run *run, const char *located_by) {
-    Instant *instant = &run->instant;
-    instant->located_by = located_by;
-    instant->residual = 0;
-    instant->reversals = 0;
-    instant->move.valid = instant->unsettled = instant->acted = false;
-    instant->attracting = instant->vouched = -1;
-    check_progress(run);
-    check_budget(run);
-    if (run->conditions_stale) {
-        queue_catch_up(run);
-    }
-    crossing_reset_all(run);
-}
-
 /* The queued event that stands for an accumulation: one with a `zeno` action, else one that
  * changes something. NULL if only a switch in a flow is at work. */
 static const CompiledEvent *accumulating_event(Run *run) {
@@ -83,7 +68,7 @@ static bool resolve_accumulation(Run *run) {
 static void end_endless(void *context, const Event *event) {
     Run *run = context;
     const char *name = event ? event->name : "slide.begin";
-    if (run->instant.reversals > AGENDA_LONGEST_CHAIN / 4) {
+    if (run->settling.reversals > AGENDA_LONGEST_CHAIN / 4) {
         status_end(run, SALTUS_CHATTER,
                    "event '%s' and others switch back and forth across a surface without time "
                    "passing, and define no single sliding flow. Add hysteresis, or a mode for the "
@@ -141,8 +126,8 @@ static bool review(void *context) {
 /* With no event left, what remains is a surface that the flows on both sides point at. */
 static bool idle(void *context) {
     Run *run = context;
-    if (run->instant.attracting < 0) {
-        return run->instant.move.valid && action_completes_relay(run);
+    if (run->settling.attracting < 0) {
+        return run->move.valid && action_completes_relay(run);
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);
@@ -170,20 +155,41 @@ static void check_triggers_defined(Run *run) {
     }
 }
 
-void instant_run(Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    crossing_gather(run);
+static void play(Run *run) {
     queue_crossings(run);
-    if (run->instant.unsettled) {
+    if (run->settling.unsettled) {
         crossing_take_effect(run);
         sides_settle(run);
-    } else if (mode->reads_sides) {
+    } else if (run->stage->mode->reads_sides) {
         run_prelude(run);
     }
     agenda_play(&run->agenda, &IN_NUMBERS, run);
-    run->instant.rate_doubt = 0;
+    run->settling.rate_doubt = 0;
     if (run_goes_on(run)) {
         check_triggers_defined(run);
         schedule_update(run);
     }
+}
+
+void instant_at_start(Run *run) {
+    crossing_gather(run);
+    play(run);
+}
+
+Effects instant_resolve(Run *run, const Arrival *arrival) {
+    Instant *instant = &run->instant;
+    int64_t entries = run->entries;
+    instant->located_by = arrival->located_by;
+    instant->residual = run->settings.profile != 0 ? arrival->residual : 0;
+    instant->acted = instant->moved = run->move.valid = false;
+    check_progress(run);
+    check_budget(run);
+    crossing_catch_up(run, arrival);
+    if (run->settling.conditions_stale) {
+        queue_catch_up(run);
+    }
+    crossing_begin(run, arrival);
+    play(run);
+    bool restart = instant->moved || run->entries != entries || crossing_changed_flow(run);
+    return (Effects){restart, restart || run->settling.revised};
 }

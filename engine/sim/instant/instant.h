@@ -4,11 +4,9 @@
 
 #include "sim/run.h"
 
-/* Opens an instant at the run's present point, from fresh readings. The caller then crosses the
- * guards that it knows of. */
-void instant_open(Run *run, const char *located_by);
+void instant_at_start(Run *run);
 
-/* Runs the instant to its end. */
-void instant_run(Run *run);
+/* Runs an instant at the run's present point, from fresh readings. */
+Effects instant_resolve(Run *run, const Arrival *arrival);
 
 #endif

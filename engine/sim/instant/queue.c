@@ -5,7 +5,6 @@
 
 void queue_catch_up(Run *run) {
     const CompiledMode *mode = run->stage->mode;
-    run->conditions_stale = false;
     if (mode->reads_sides) {
         run_prelude(run);
     }

@@ -200,12 +200,12 @@ bool driver_hand_over(Run *run, saltus_outcome outcome) {
     return true;
 }
 
-void driver_consider_return(Run *run) {
-    Stage *stage = run->stage;
-    if (!stage->stiff && ++stage->backup_steps >= stage->backup_allowance) {
-        stage->driver = &stage->first;
-        run->stepping.restart = true;
+bool driver_returns(Stage *stage) {
+    if (stage->stiff || ++stage->backup_steps < stage->backup_allowance) {
+        return false;
     }
+    stage->driver = &stage->first;
+    return true;
 }
 
 static saltus_outcome start_probe(Stage *stage, double t, double *y) {

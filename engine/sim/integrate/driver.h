@@ -21,7 +21,7 @@ saltus_outcome driver_start_anew(Run *run);
 bool driver_hand_over(Run *run, saltus_outcome outcome);
 
 /* After a step of the backup: changes back once the singular point should be well behind. */
-void driver_consider_return(Run *run);
+bool driver_returns(Stage *stage);
 
 /* Integrates y from `from` to `to` with a second instance of the present solver. */
 saltus_outcome driver_probe(Stage *stage, double from, double to, double *y);

@@ -13,7 +13,7 @@ static const double POLE_GROWTH = 1e4;
 /* The flows on a part of the straight line from the step's first state to its last. */
 static void bound_flows(Run *run, double from, double to) {
     const Stage *stage = run->stage;
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     const JetTape *tape = stage->mode->jets;
     for (int i = 0; i < tape->input_count; i++) {
         int unknown = tape->inputs[i].unknown;
@@ -45,7 +45,7 @@ static bool grows_without_bound(Run *run, int state) {
     double inside = smaller(size_at(run, state, from), size_at(run, state, to));
     return flow_over(run, state, from, to)->trouble & INTERVAL_BROKEN && at_ends > 0 &&
            inside > POLE_GROWTH * at_ends &&
-           inside * (run->stepping.step.end - run->t) > run->stage->atol[state];
+           inside * (run->step.end - run->t) > run->stage->atol[state];
 }
 
 int pole_in_step(Run *run) {

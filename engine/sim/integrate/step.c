@@ -40,7 +40,7 @@ static saltus_outcome restart(Run *run) {
 /* Only time passes in a mode without unknowns. */
 static saltus_outcome call_solver(Run *run, double limit) {
     const Stage *stage = run->stage;
-    saltus_step *step = &run->stepping.step;
+    saltus_step *step = &run->step;
     if (stage->problem.size == 0) {
         *step = (saltus_step){run->t, limit,          stage->y, 0,    0,
                               run->t, limit - run->t, stage->y, NULL, NULL};
@@ -58,7 +58,7 @@ static saltus_outcome call_solver(Run *run, double limit) {
 }
 
 static bool check_form(Run *run, double limit) {
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     const char *name = run->stage->driver->method.solver->info.name;
     if (!(step->end >= run->t && step->end <= limit)) {
         return status_end(run, SALTUS_FAILED,
@@ -75,7 +75,7 @@ static bool check_form(Run *run, double limit) {
 
 /* Near the largest double, the dense output can overflow between two finite ends. */
 static bool stays_finite(const Run *run, int unknown) {
-    const saltus_step *step = &run->stepping.step;
+    const saltus_step *step = &run->step;
     if (fabs(step->y_end[unknown]) + fabs(run->stage->y[unknown]) < 1e280) {
         return true;
     }
@@ -90,7 +90,7 @@ static bool stays_finite(const Run *run, int unknown) {
  * nowhere. */
 static saltus_outcome judge_progress(Run *run) {
     Stepping *stepping = &run->stepping;
-    const saltus_step *step = &stepping->step;
+    const saltus_step *step = &run->step;
     for (int i = 0; i < run->stage->problem.size; i++) {
         if (!stays_finite(run, i)) {
             return SALTUS_UNDEFINED;
@@ -111,22 +111,25 @@ static saltus_outcome judge_progress(Run *run) {
     return SALTUS_DONE;
 }
 
-static bool reaches_guard(Run *run) {
-    if (!arrival_at_stall(run, false)) {
+static bool reaches_guard(Run *run, Arrival *arrival) {
+    if (!arrival_at_stall(run, false, arrival)) {
         return false;
     }
     run->stepping.failures = run->stepping.crawling = run->stepping.undefined_weight = 0;
-    run->stepping.restart = true;
+    step_restart(run);
     return true;
 }
 
-static void recover(Run *run, saltus_outcome outcome) {
+/* Returns whether the run has arrived at a guard. */
+static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
-    stepping->restart = true;
+    step_restart(run);
     /* A series runs right up to a guard at its singular point; another solver would blur that. */
-    if ((outcome == SALTUS_SINGULAR && arrival_at_stall(run, true)) ||
-        driver_hand_over(run, outcome) || zeno_relax(run) || !run_goes_on(run)) {
-        return;
+    if (outcome == SALTUS_SINGULAR && arrival_at_stall(run, true, arrival)) {
+        return true;
+    }
+    if (driver_hand_over(run, outcome) || zeno_relax(run) || !run_goes_on(run)) {
+        return false;
     }
     if (run->result.steps - stepping->failed_at_step > SOUND_STRETCH &&
         stepping->failures < MOST_FAILURES) {
@@ -135,25 +138,24 @@ static void recover(Run *run, saltus_outcome outcome) {
     stepping->failed_at_step = run->result.steps;
     /* Having come some way, a solver may come further from a fresh start. */
     bool progressed = run->t - stepping->restarted_at > run_time_grain(run, run->t);
-    if (outcome != SALTUS_NO_MEMORY &&
-        ((progressed && ++stepping->failures < MOST_FAILURES) || reaches_guard(run))) {
-        return;
+    if (outcome == SALTUS_NO_MEMORY) {
+        return status_solver_failed(run, outcome);
     }
-    status_solver_failed(run, outcome);
+    return !(progressed && ++stepping->failures < MOST_FAILURES) &&
+           (reaches_guard(run, arrival) || status_solver_failed(run, outcome));
 }
 
-static void stop_at_pole(Run *run, int state) {
-    double length = run->stepping.step.end - run->t;
-    run->stepping.restart = true;
+static bool stop_at_pole(Run *run, int state, Arrival *arrival) {
+    double length = run->step.end - run->t;
     /* An event may come first, so the run draws as close to the pole as it can. */
     if (length > 64 * run_time_grain(run, run->t)) {
-        run->stepping.cap = length / 8;
-        run->stepping.capped_steps = 8;
-    } else if (!reaches_guard(run)) {
-        status_end(run, SALTUS_FAILED,
-                   "the flow of '%s' becomes infinite, as by a division by zero",
-                   status_unknown_name(run, state));
+        step_again(run, length / 8, 8);
+        return false;
     }
+    return reaches_guard(run, arrival) ||
+           status_end(run, SALTUS_FAILED,
+                      "the flow of '%s' becomes infinite, as by a division by zero",
+                      status_unknown_name(run, state));
 }
 
 /* Steps that have become this short for this long will not reach the next instant. */
@@ -191,10 +193,28 @@ static void count_step(Run *run) {
     }
 }
 
-void step_take(Run *run) {
+void step_restart(Run *run) {
+    run->stepping.restart = true;
+    run->stepping.open = false;
+}
+
+void step_again(Run *run, double cap, int count) {
+    run->stepping.cap = cap;
+    run->stepping.capped_steps = count;
+    step_restart(run);
+}
+
+void step_close(Run *run) {
+    run->stepping.open = false;
+    if (run->stage->driver == &run->stage->backup && driver_returns(run->stage)) {
+        step_restart(run);
+    }
+}
+
+bool step_take(Run *run, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
-    if (stepping->undefined_weight >= SUSPECT_WEIGHT && reaches_guard(run)) {
-        return;
+    if (stepping->undefined_weight >= SUSPECT_WEIGHT && reaches_guard(run, arrival)) {
+        return true;
     }
     saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;
     double limit = step_limit(run);
@@ -202,21 +222,19 @@ void step_take(Run *run) {
         outcome = call_solver(run, limit);
     }
     if (outcome == SALTUS_DONE && !check_form(run, limit)) {
-        return;
+        return false;
     }
     if (outcome == SALTUS_DONE) {
         outcome = judge_progress(run);
     }
     if (outcome != SALTUS_DONE) {
-        recover(run, outcome);
-        return;
+        return recover(run, outcome, arrival);
     }
     int state = pole_is_possible(run) ? pole_in_step(run) : -1;
     if (state >= 0) {
-        stop_at_pole(run, state);
-        return;
+        return stop_at_pole(run, state, arrival);
     }
     stepping->open = true;
-    stepping->scanned = false;
     count_step(run);
+    return false;
 }

@@ -4,7 +4,17 @@
 
 #include "sim/run.h"
 
-/* Opens a step from the run's present point, or else deals with what kept it from that. */
-void step_take(Run *run);
+/* Opens a step from the run's present point, or else deals with what kept it from that. Returns
+ * true if that was a guard, at which the run has then arrived. */
+bool step_take(Run *run, Arrival *arrival);
+
+/* The run has come to the end of the open step. */
+void step_close(Run *run);
+
+/* Drops the rest of the step and the solver's history. Nothing else restarts the solver. */
+void step_restart(Run *run);
+
+/* The same, and keeps the next `count` steps to a length. */
+void step_again(Run *run, double cap, int count);
 
 #endif

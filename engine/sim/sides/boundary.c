@@ -24,7 +24,7 @@ static double departure_side(Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
     GuardState *state = run_guard_state(run, guard);
     if (reading_rate_counts(run, reading) ||
-        (guard == run->instant.vouched && reading->rate == state->arrival_rate)) {
+        (guard == run->settling.vouched && reading->rate == state->arrival_rate)) {
         /* If nothing has changed its rate, the crossing itself is the better witness. */
         bool undisturbed =
             state->crossed && fabs(reading->rate - state->arrival_rate) <= reading->rate_band;

@@ -4,7 +4,25 @@
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 
-void crossing_reset_all(Run *run) {
+static double branch_of(const Run *run, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    int stair = stair_of(mode, guard);
+    return run->frame[stair < 0 ? mode->guards[guard].side : mode->stairs[stair].count];
+}
+
+bool crossing_changed_flow(const Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        const GuardState *state = run_guard_state(run, i);
+        if (mode->guards[i].steers && (state->crossed || state->flipped ||
+                                       !same_side(branch_of(run, i), state->arrival_branch))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void reset_all(Run *run) {
     const Stage *stage = run->stage;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         const Reading *reading = &stage->readings[i];
@@ -18,22 +36,22 @@ void crossing_reset_all(Run *run) {
             .after_break = old->after_break,
             .arrival_value = reading->value,
             .arrival_rate = reading->rate,
+            .arrival_branch = branch_of(run, i),
             .on_boundary = side == 0 || slack > 0,
             .unknown = isnan(side) || isnan(reading->value),
         };
-        run->instant.unsettled |= isnan(side) != isnan(reading->value);
+        run->settling.unsettled |= isnan(side) != isnan(reading->value);
     }
 }
 
-void crossing_mark(Run *run, int guard, int direction) {
+static void cross(Run *run, int guard, int direction) {
     const Guard *own = &run->stage->mode->guards[guard];
     GuardState *state = run_guard_state(run, guard);
     state->crossed = run->frame[own->side] == 0 ? 0 : direction;
     state->on_boundary = true;
     state->slack = larger(0, -direction * state->arrival_value);
     run->frame[own->side] = direction;
-    run->stepping.restart |= own->steers;
-    run->instant.unsettled |= own->feeds;
+    run->settling.unsettled |= own->feeds;
 }
 
 /* Whether the guard is past zero already, or is as good as there and heading for it. */
@@ -84,18 +102,81 @@ void crossing_gather(Run *run) {
     bool any = false;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         if (joins(run, i)) {
-            crossing_mark(run, i, (int)-run->frame[stage->mode->guards[i].side]);
+            cross(run, i, (int)-run->frame[stage->mode->guards[i].side]);
             any = true;
         }
     }
-    for (int k = 0; k < stage->passage_count && run->stepping.scanned; k++) {
+    for (int k = 0; k < stage->passage_count && run->detection.scanned; k++) {
         if (is_here(run, &stage->passages[k])) {
-            crossing_mark(run, stage->passages[k].guard, stage->passages[k].direction);
+            cross(run, stage->passages[k].guard, stage->passages[k].direction);
             any = true;
         }
     }
     /* Their passages are spent. */
-    run->stepping.scanned &= !any;
+    run->settling.revised |= any;
+}
+
+/* The solver reports no crossings in a direction that fires nothing; the values show those. */
+static void catch_up_sides(Run *run) {
+    const Stage *stage = run->stage;
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        double *side = &run->frame[guard->side];
+        if (*side * stage->readings[i].value < -stage->readings[i].band &&
+            !guard->matters[*side < 0]) {
+            *side = -*side;
+            run->settling.conditions_stale = true;
+        }
+    }
+}
+
+void crossing_catch_up(Run *run, const Arrival *arrival) {
+    const Stage *stage = run->stage;
+    if (run_solver_finds_roots(run) && arrival->guard < 0) {
+        catch_up_sides(run);
+    }
+    for (int k = 0; arrival->roots && k < stage->problem.root_count; k++) {
+        if (arrival->roots[k] && stage->problem.root_directions[k]) {
+            run->frame[stage->mode->guards[stage->root_guards[k]].side] = -arrival->roots[k];
+            run->settling.conditions_stale = true;
+        }
+    }
+}
+
+static void cross_roots(Run *run, const int *roots) {
+    const Stage *stage = run->stage;
+    for (int k = 0; k < stage->problem.root_count; k++) {
+        int guard = stage->root_guards[k];
+        if (roots[k] && run->frame[stage->mode->guards[guard].side] != roots[k]) {
+            cross(run, guard, roots[k]);
+        }
+    }
+}
+
+void crossing_begin(Run *run, const Arrival *arrival) {
+    int guard = arrival->guard;
+    run->settling = (Settling){.attracting = -1, .vouched = arrival->sharp ? guard : -1};
+    reset_all(run);
+    if (arrival->roots) {
+        cross_roots(run, arrival->roots);
+    } else if (arrival->direction) {
+        const Reading *reading = &run->stage->readings[guard];
+        cross(run, guard, arrival->direction);
+        /* It may have come to rest on zero, and not gone through. */
+        run->settling.unsettled |= reading->value == 0 && reading->rate == 0 &&
+                                   run->stage->mode->guards[guard].shape == GUARD_AFFINE;
+    } else if (guard >= 0) {
+        run_guard_state(run, guard)->unknown = run->settling.unsettled = true;
+    }
+    crossing_gather(run);
+}
+
+void crossing_pass(Run *run, int guard, int direction) {
+    GuardState *state = run_guard_state(run, guard);
+    run->frame[run->stage->mode->guards[guard].side] = direction;
+    state->slack = 0;
+    state->clear_at = INFINITY;
+    run->settling.conditions_stale = true;
 }
 
 void crossing_follow_leap(Run *run) {
@@ -109,7 +190,7 @@ void crossing_follow_leap(Run *run) {
         if (!state->on_boundary && side * reading->value < 0) {
             state->on_boundary = true;
             if (side * reading->rate < 0) {
-                crossing_mark(run, i, (int)-side);
+                cross(run, i, (int)-side);
             }
         }
     }

@@ -4,14 +4,21 @@
 
 #include "sim/run.h"
 
-/* Starts an instant, from fresh readings: forgets the last one and notes each guard's state. */
-void crossing_reset_all(Run *run);
+/* Before an instant: brings up to date the sides that a solver's own root finding passes over. */
+void crossing_catch_up(Run *run, const Arrival *arrival);
 
-/* The flow has carried a guard through zero. */
-void crossing_mark(Run *run, int guard, int direction);
+/* Starts an instant, from fresh readings: crosses the guard of the arrival, and those that reach
+ * zero with it. */
+void crossing_begin(Run *run, const Arrival *arrival);
 
-/* Crosses the other guards that reach zero at this same instant, as far as the tolerances tell. */
+/* Crosses the other guards that reach zero at this same instant. */
 void crossing_gather(Run *run);
+
+/* Changes the side of a guard whose crossing needs no instant. */
+void crossing_pass(Run *run, int guard, int direction);
+
+/* Whether a switch in the flow has been crossed, or has changed its branch, in this instant. */
+bool crossing_changed_flow(const Run *run);
 
 /* After a leap to an accumulation point, from fresh readings: crosses the guards that the leap has
  * passed, and forgets the crossings from before it. */

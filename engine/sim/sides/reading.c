@@ -211,7 +211,7 @@ Departure reading_departure(Run *run, int guard) {
     for (int k = 1; k <= JET_ORDER; k++) {
         expand_to(run, k);
         Interval term = guard_jet(run->stage, guard)->terms[k];
-        double doubt = k == 1 ? run->instant.rate_doubt : 0;
+        double doubt = k == 1 ? run->settling.rate_doubt : 0;
         if (fabs(interval_middle(term)) > SIGNIFICANCE * interval_radius(term) + doubt) {
             return (Departure){interval_sign(term), k, fabs(interval_middle(term))};
         }

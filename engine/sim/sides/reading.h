@@ -45,7 +45,7 @@ bool reading_inputs_move(Run *run, int guard);
 void reading_foresee_peaks(Run *run);
 
 static inline bool reading_rate_counts(const Run *run, const Reading *reading) {
-    return fabs(reading->rate) > SIGNIFICANCE * reading->rate_band + run->instant.rate_doubt;
+    return fabs(reading->rate) > SIGNIFICANCE * reading->rate_band + run->settling.rate_doubt;
 }
 
 /* Whether a number with this band is more than rounding noise. */

@@ -63,17 +63,16 @@ static bool is_attracting(const Run *run, int guard) {
 /* Prefers a guard that the flows meet head-on to one that only follows it. */
 static bool find_attracting(Run *run) {
     const Stage *stage = run->stage;
-    Instant *instant = &run->instant;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         if (is_attracting(run, i) &&
-            (instant->attracting < 0 ||
+            (run->settling.attracting < 0 ||
              (reading_rate_counts(run, &stage->readings[i]) &&
-              !reading_rate_counts(run, &stage->readings[instant->attracting])))) {
-            instant->attracting = i;
-            instant->attracting_region = (int)run->frame[stage->mode->guards[i].side];
+              !reading_rate_counts(run, &stage->readings[run->settling.attracting])))) {
+            run->settling.attracting = i;
+            run->settling.attracting_region = (int)run->frame[stage->mode->guards[i].side];
         }
     }
-    return instant->attracting >= 0;
+    return run->settling.attracting >= 0;
 }
 
 /* Until sliding begins, the guards that would go on reversing have their literal values. */
@@ -102,8 +101,7 @@ static bool take_wanted_sides(Run *run) {
             run->frame[guard->side] = stage->wanted_sides[i];
             state->reversals += state->on_boundary;
             state->flipped = changed = true;
-            run->instant.reversals += state->on_boundary;
-            run->stepping.restart |= guard->steers;
+            run->settling.reversals += state->on_boundary;
             outdated |= guard->feeds;
         }
     }
@@ -119,11 +117,9 @@ static bool take_wanted_sides(Run *run) {
 bool sides_settle(Run *run) {
     Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
-    run->instant.attracting = -1;
-    run->instant.unsettled = false;
-    run->stepping.scanned = false;
-    /* The guards' series were made with the branches and outputs of the step's start. */
-    run->stepping.step.guard_coefficients = NULL;
+    run->settling.attracting = -1;
+    run->settling.unsettled = false;
+    run->settling.revised = true;
     for (int i = 0; i < mode->guard_count; i++) {
         run_guard_state(run, i)->reversals = 0;
         run_guard_state(run, i)->flipped = false;

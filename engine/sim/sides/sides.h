@@ -8,7 +8,7 @@
 void sides_guess(Run *run);
 
 /* Puts every guard on the side that it is on an instant later. Where two flows both point at a
- * surface, leaves that in Instant.attracting. False if the run has ended. */
+ * surface, leaves that in Settling.attracting. False if the run has ended. */
 bool sides_settle(Run *run);
 
 #endif

@@ -12,7 +12,10 @@ static double count_at(const CompiledMode *mode, const Stair *stair, double argu
 
 static void renew_edge(Run *run, int surface, double side) {
     GuardState *state = &run->guard_states[surface];
-    *state = (GuardState){.clear_at = INFINITY, .unknown = true, .reversals = state->reversals};
+    *state = (GuardState){.clear_at = INFINITY,
+                          .unknown = true,
+                          .reversals = state->reversals,
+                          .arrival_branch = state->arrival_branch};
     run->frame[run->stage->mode->surfaces[surface].side] = side;
 }
 
@@ -60,7 +63,6 @@ bool stairs_climb(Run *run) {
             if (!same_side(before, run->frame[mode->stairs[stair].count])) {
                 last = stair;
                 moved = true;
-                run->stepping.restart |= mode->guards[i].steers;
             }
         }
     }

@@ -31,7 +31,7 @@ static bool alters(const Run *run, const Action *action, const double *values, i
 
 void relay_note_move(Run *run, const CompiledEvent *event, const double *values) {
     const Action *action = event->action.source;
-    Move *move = &run->instant.move;
+    Move *move = &run->move;
     int guard = boundary_guard(run, event);
     move->valid = guard >= 0 && action->classes != CLASS_S &&
                   run->stage->mode->guards[guard].surface < run->automaton->surfaces.count;
@@ -56,7 +56,7 @@ void relay_note_move(Run *run, const CompiledEvent *event, const double *values)
 }
 
 static bool undoes_move(const Run *run, const Action *action, const double *values) {
-    const Move *move = &run->instant.move;
+    const Move *move = &run->move;
     int restored = 0;
     stage_store(run);
     for (int i = 0; i < action->set_count; i++) {
@@ -78,7 +78,7 @@ static bool undoes_move(const Run *run, const Action *action, const double *valu
 
 /* Else the two events merely take back a graze, or go on to prove themselves endless. */
 static bool flows_oppose(const Run *run, int guard) {
-    const Move *move = &run->instant.move;
+    const Move *move = &run->move;
     const Reading *near = &run->stage->readings[guard];
     bool near_counts = reading_rate_counts(run, near);
     bool far_counts = reading_rate_counts(run, &move->reading);
@@ -91,7 +91,7 @@ static bool flows_oppose(const Run *run, int guard) {
 
 const CompiledEvent *relay_crossing_back(const Run *run) {
     const CompiledMode *mode = run->stage->mode;
-    const Move *move = &run->instant.move;
+    const Move *move = &run->move;
     for (int i = 0; i < mode->plan.event_count; i++) {
         const CompiledEvent *event = &mode->events[i];
         int index = event->trigger == TRIGGER_CROSSING ? boundary_guard(run, event) : -1;
@@ -106,7 +106,7 @@ const CompiledEvent *relay_crossing_back(const Run *run) {
 }
 
 bool relay_slides_instead(Run *run, const CompiledEvent *event, const double *values) {
-    Move *move = &run->instant.move;
+    Move *move = &run->move;
     int guard = move->valid ? boundary_guard(run, event) : -1;
     if (guard < 0 || !undoes_move(run, event->action.source, values)) {
         return false;

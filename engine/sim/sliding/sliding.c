@@ -38,7 +38,6 @@ static void project(Run *run) {
     Stage *stage = run->stage;
     size_t bytes = (size_t)stage->problem.differential * sizeof(double);
     Drift drift = measure_drift(run);
-    run->stepping.restart = true;
     for (int round = 0; round < PROJECTIONS; round++) {
         double before = fabs(drift.value);
         memcpy(stage->trial, stage->y, bytes);
@@ -100,7 +99,7 @@ static void change_stage(Run *run, Stage *next) {
     stage_store(run);
     stage_enter(run, next);
     sides_guess(run);
-    run->instant.move.valid = false;
+    run->move.valid = false;
 }
 
 static void settle_and_log(Run *run, const char *name, int from) {
@@ -174,21 +173,20 @@ static Contrast contrast_of(const Run *run, int guard) {
 
 void sliding_begin_on_switch(Run *run) {
     const CompiledMode *mode = run->stage->mode;
-    Instant *instant = &run->instant;
-    instant->move.changes.count = 0;
+    run->move.changes.count = 0;
     for (int i = 0; i < mode->guard_count; i++) {
-        if (i == instant->attracting ||
+        if (i == run->settling.attracting ||
             (mode->guards[i].steers && run_guard_state(run, i)->flipped &&
-             coincides(run, i, instant->attracting))) {
-            LIST_PUSH(run->workspace, instant->move.changes, contrast_of(run, i));
+             coincides(run, i, run->settling.attracting))) {
+            LIST_PUSH(run->workspace, run->move.changes, contrast_of(run, i));
         }
     }
     SlideRequest request = {.modes = {mode->plan.index, mode->plan.index},
-                            .region = instant->attracting_region,
+                            .region = run->settling.attracting_region,
                             .switch_ids = {-1, -1},
-                            .contrast_count = instant->move.changes.count,
-                            .contrasts = instant->move.changes.items};
-    sliding_begin(run, &request, instant->attracting);
+                            .contrast_count = run->move.changes.count,
+                            .contrasts = run->move.changes.items};
+    sliding_begin(run, &request, run->settling.attracting);
 }
 
 /* ---- Leaving ---- */
@@ -220,7 +218,7 @@ void sliding_let_go(Run *run, const CompiledEvent *exit) {
     /* The rate that has just passed through zero must not decide the side by its residual. */
     for (int i = 0; i < exit->guard_count; i++) {
         if (run_guard_state(run, exit->guards[i])->on_boundary) {
-            run->instant.rate_doubt = 2 * fabs(run->stage->readings[exit->guards[i]].value);
+            run->settling.rate_doubt = 2 * fabs(run->stage->readings[exit->guards[i]].value);
         }
     }
     project(run);

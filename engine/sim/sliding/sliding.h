@@ -4,7 +4,7 @@
 
 #include "sim/run.h"
 
-/* Slides along the switch in Instant.attracting. */
+/* Slides along the switch in Settling.attracting. */
 void sliding_begin_on_switch(Run *run);
 
 /* `guard` is the surface in the present mode, with its reading under the near flow. */

@@ -237,10 +237,8 @@ void zeno_leap(Run *run) {
     const Zeno *zeno = run->zeno;
     Stage *stage = run->stage;
     double time = smaller(larger(zeno->time, run->t), run->settings.until);
-    run->stepping.open = false;
-    run->stepping.restart = true;
     if (record_wants_rows(run)) {
-        record_until(run, time);
+        record_until(run, time, NULL);
     }
     run->t = time;
     for (int i = 0; i < stage->problem.differential; i++) {

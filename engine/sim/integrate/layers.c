@@ -1,4 +1,4 @@
-#include "sim/integrate/refine.h"
+#include "sim/integrate/layers.h"
 
 #include "sim/integrate/problem.h"
 

@@ -1,6 +1,6 @@
 /* The main loop of a run. */
-#ifndef SALTUS_SIM_ADVANCE_H
-#define SALTUS_SIM_ADVANCE_H
+#ifndef SALTUS_SIM_LOOP_H
+#define SALTUS_SIM_LOOP_H
 
 #include "sim/run.h"
 

@@ -3,8 +3,8 @@
  * A layer that is no wider than the tolerances misleads an implicit solver, whose Jacobian from
  * inside it makes every correction look converged, and lets a switch come too late. Neither shows
  * in an error estimate. */
-#ifndef SALTUS_SIM_INTEGRATE_REFINE_H
-#define SALTUS_SIM_INTEGRATE_REFINE_H
+#ifndef SALTUS_SIM_INTEGRATE_LAYERS_H
+#define SALTUS_SIM_INTEGRATE_LAYERS_H
 
 #include "sim/run.h"
 

@@ -1,0 +1,43 @@
+/* What detection has found in the present step. */
+#ifndef SALTUS_SIM_DETECT_STATE_H
+#define SALTUS_SIM_DETECT_STATE_H
+
+#include <stdbool.h>
+
+typedef enum {
+    PASSAGE_CROSSING,
+    PASSAGE_JUMP /* at a pole, a branch cut, or the edge of the guard's domain */
+} PassageKind;
+
+/* A stretch of the step in which a guard leaves its side, once. */
+typedef struct {
+    int guard;
+    PassageKind kind;
+    int direction;
+    double level; /* that it passes: 0, or the end of its slack */
+    double left, right;
+    double g_left, g_right; /* the guard minus the level */
+    double early, late;     /* a tighter stretch, found while putting passages in order */
+} Passage;
+
+typedef struct {
+    bool scanned; /* Stage.passages holds what lies ahead in the step, up to scanned_to */
+    double scanned_to;
+    double stalled_at, ended_at; /* the last is where a guard's domain did */
+    double owed_time;            /* what rounding has taken from the times of restarts at events */
+    int redone;
+    double excess_pieces; /* of all searches for a crossing, beyond what one may take for free */
+} Detection;
+
+/* How the flow has come to an instant. */
+typedef struct {
+    const char *located_by;
+    int guard;     /* that has brought it about, or -1 */
+    int direction; /* of its crossing; 0 for a jump */
+    bool sharp;
+    const int *roots; /* as saltus_step.roots, where the solver has found them */
+    double residual;
+    double owed_time;
+} Arrival;
+
+#endif

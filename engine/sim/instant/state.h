@@ -1,0 +1,33 @@
+/* The present instant, and those that are known in advance. */
+#ifndef SALTUS_SIM_INSTANT_STATE_H
+#define SALTUS_SIM_INSTANT_STATE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    double due, fired; /* its next time and its last */
+} Timer;
+
+typedef struct {
+    double due;
+    int id;
+} Delayed;
+
+typedef struct {
+    const char *located_by;
+    double residual;
+    double opened_at;
+    int64_t count; /* of instants in this run */
+    int repeats;   /* of instants at that time */
+    bool acted;    /* it is the start, or an action has changed something */
+    bool moved;    /* and the motion with it */
+} Instant;
+
+/* What an instant leaves for the loop to do. */
+typedef struct {
+    bool restart; /* the motion has changed */
+    bool rescan;  /* the guards have */
+} Effects;
+
+#endif
