@@ -1,6 +1,7 @@
 /* The life of a run, as the public interface shows it. */
 #include "api/model.h"
 #include "base/error.h"
+#include "sim/journal.h"
 #include "sim/loop.h"
 #include "sim/prepare.h"
 #include "sim/record.h"
@@ -38,7 +39,8 @@ saltus_run *saltus_run_create(const saltus_model *model, saltus_error **error) {
         error_no_memory(error);
         return NULL;
     }
-    run->tuned = (Settings){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+    run->tuned = (Settings){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+    run->tuned.assertions = getenv("SALTUS_ASSERTIONS") ? 1 : NAN;
     saltus_run_reset(run);
     saltus_run_choose(run, "native", model->scenario->run.native, NULL);
     return run;
@@ -47,6 +49,7 @@ saltus_run *saltus_run_create(const saltus_model *model, saltus_error **error) {
 void saltus_run_free(saltus_run *run) {
     if (run) {
         arena_destroy(run->arena);
+        free(run->streams.times);
         free(run->solver_choice);
         free(run->locator_choice);
         free(run);
@@ -56,10 +59,11 @@ void saltus_run_free(saltus_run *run) {
 void saltus_run_reset(saltus_run *run) {
     run->prepared = run->started = false;
     run->stage = NULL;
-    run->message[0] = run->warning[0] = run->solver_names[0] = '\0';
-    run->streams.silenced = false;
+    run->message[0] = run->solver_names[0] = '\0';
+    run->streams.silenced = run->streams.muted = false;
+    journal_clear(run);
     run->result = (saltus_result){.message = run->message,
-                                  .warning = run->warning,
+                                  .warning = "",
                                   .mode = run->scenario->info.start_mode,
                                   .values = run->final_values,
                                   .zeno_time = NAN,
@@ -81,6 +85,11 @@ void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void 
 void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user) {
     run->listeners.event = callback;
     run->listeners.event_user = user;
+}
+
+void saltus_run_on_decision(saltus_run *run, saltus_decision_callback callback, void *user) {
+    run->listeners.decision = callback;
+    run->listeners.decision_user = user;
 }
 
 void saltus_run_interrupt(saltus_run *run) {
@@ -139,8 +148,15 @@ saltus_status saltus_run_to_event(saltus_run *run) {
     return run_stretch(run, run->result.events);
 }
 
+const saltus_warning *saltus_run_warning(const saltus_run *run, int index) {
+    bool exists = index >= 0 && index < run->journal.warnings.count;
+    return exists ? &run->journal.warnings.items[index]->shown : NULL;
+}
+
 const saltus_result *saltus_run_result(saltus_run *run) {
     saltus_result *result = &run->result;
+    result->warning_count = run->journal.warnings.count;
+    result->warning = result->warning_count ? saltus_run_warning(run, 0)->message : "";
     if (run->stage) {
         result->t = run_user_time(run, run->t);
         result->mode = run->stage->mode->plan.index;

@@ -114,6 +114,7 @@ static const struct {
     {"max_events", offsetof(Settings, max_events), true},
     {"max_steps", offsetof(Settings, max_steps), true},
     {"profile", offsetof(Settings, profile), false},
+    {"assertions", offsetof(Settings, assertions), false},
 };
 
 bool saltus_run_tune(saltus_run *run, const char *key, double value, saltus_error **error) {
@@ -132,4 +133,31 @@ bool saltus_run_tune(saltus_run *run, const char *key, double value, saltus_erro
         return true;
     }
     return error_set(error, SALTUS_ERROR_INPUT, "'%s' is not a setting of a run", key);
+}
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+bool saltus_run_sample_at(saltus_run *run, const double *times, size_t count,
+                          saltus_error **error) {
+    for (size_t i = 0; i < count; i++) {
+        if (!isfinite(times[i])) {
+            return error_set(error, SALTUS_ERROR_INPUT, "time number %zu is not finite", i + 1);
+        }
+    }
+    if (!before_start(run, error)) {
+        return false;
+    }
+    double *copy = count ? calloc(count, sizeof *copy) : NULL;
+    if (count && !copy) {
+        return error_no_memory(error);
+    }
+    if (count) {
+        qsort(memcpy(copy, times, count * sizeof *copy), count, sizeof *copy, ascending);
+    }
+    free(run->streams.times);
+    run->streams.times = copy;
+    run->streams.time_count = count;
+    return true;
 }

@@ -14,6 +14,10 @@ Node slot_for(Graph *graph, SlotRole role, Node node) {
     return graph_variable(graph, (int)role << ROLE_SHIFT | node, reads);
 }
 
+SlotRole slot_role(const Graph *graph, Node slot) {
+    return (SlotRole)(graph_term(graph, slot)->index >> ROLE_SHIFT);
+}
+
 Node slot_origin(const Graph *graph, Node slot) {
     return graph_term(graph, slot)->index & ((1 << ROLE_SHIFT) - 1);
 }

@@ -10,6 +10,9 @@ typedef enum { SLOT_SIDE = 1, SLOT_COUNT, SLOT_RATE, SLOT_TOLERANCE, SLOT_TWIN }
 
 Node slot_for(Graph *graph, SlotRole role, Node node);
 
+/* 0 for a scenario's variable. */
+SlotRole slot_role(const Graph *graph, Node slot);
+
 /* The node that a slot is tied to. A scenario's variable is tied to itself. */
 Node slot_origin(const Graph *graph, Node slot);
 

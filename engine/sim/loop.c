@@ -6,11 +6,13 @@
 #include "sim/detect/polynomial.h"
 #include "sim/instant/instant.h"
 #include "sim/integrate/step.h"
+#include "sim/journal.h"
 #include "sim/record.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
 
 static void resolve(Run *run, const Arrival *arrival) {
+    JOURNAL_DECISION(run, arrival->guard, "instant", "found by %s", arrival->located_by);
     Effects effects = instant_resolve(run, arrival);
     if (effects.rescan) {
         detect_forget(run);
@@ -63,12 +65,21 @@ static void pass(Run *run, const Passage *passage, double to) {
     }
 }
 
+static bool detect_timed(Run *run, double to, Passage *passage) {
+    double began = run->settings.profile != 0 ? status_clock() : 0;
+    bool found = detect_next(run, to, passage);
+    if (run->settings.profile != 0) {
+        run->result.detect_seconds += status_clock() - began;
+    }
+    return found;
+}
+
 /* Goes to the next thing in the open step: a passage, a scheduled time, or its end. */
 static void traverse_step(Run *run) {
     Stage *stage = run->stage;
     double to = smaller(run->step.end, run->due);
     Passage passage;
-    if (!run_solver_finds_roots(run) && detect_next(run, to, &passage)) {
+    if (!run_solver_finds_roots(run) && detect_timed(run, to, &passage)) {
         pass(run, &passage, to);
         return;
     }
@@ -121,7 +132,7 @@ void advance(Run *run, int64_t events) {
         take_turn(run);
     }
     if (!run_goes_on(run)) {
-        record_row(run);
+        record_end(run);
         acceleration_poll(run);
     }
 }

@@ -5,6 +5,7 @@
 #include "sim/integrate/driver.h"
 #include "sim/integrate/layers.h"
 #include "sim/integrate/problem.h"
+#include "sim/record.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
 #include "sim/stage.h"
@@ -90,6 +91,7 @@ static bool find_settings(Run *run) {
     s->max_events = setting(run, tuned->max_events, NO_NODE, INFINITY);
     s->max_steps = setting(run, tuned->max_steps, NO_NODE, INFINITY);
     s->profile = setting(run, tuned->profile, NO_NODE, 0);
+    s->assertions = setting(run, tuned->assertions, NO_NODE, 0);
     if (!check_settings(run)) {
         return false;
     }
@@ -193,6 +195,7 @@ static void forget_last_run(Run *run) {
     run->root_calls = 0;
     run->t = run->due = run->settings.from;
     run->streams.next_sample = 1;
+    run->streams.times_sent = 0;
     run->streams.last_row = run->streams.latest = -INFINITY;
 }
 
@@ -246,10 +249,10 @@ void prepare(Run *run) {
     run->stage = NULL;
     run->native = run->native_policy != NATIVE_OFF;
     if (find_initial_values(run) && find_settings(run) && choose_direction(run) &&
-        find_absolute_tolerances(run) && driver_check_settings(run)) {
+        find_absolute_tolerances(run) && driver_check_settings(run) && record_check_times(run)) {
         run->result.locator = run->locator.locator->info.name;
-        refine_tolerances(run);
         forget_last_run(run);
+        refine_tolerances(run);
         enter_first_mode(run);
     }
     if (run_goes_on(run)) {

@@ -34,7 +34,7 @@ static void heed(Run *run, bool go_on) {
 static void send_row(Run *run, double t, int mode, const double *values, bool trace_only) {
     const Listeners *listeners = &run->listeners;
     saltus_sample sample = {run_user_time(run, t), mode, values};
-    if (listeners->sample && !trace_only && !run->streams.silenced) {
+    if (listeners->sample && !trace_only && !run->streams.times && !run->streams.silenced) {
         heed(run, listeners->sample(listeners->sample_user, &sample));
     }
     if (listeners->trace && !run->streams.silenced) {
@@ -56,7 +56,7 @@ void record_row(Run *run) {
     }
 }
 
-static void send_dense_row(Run *run, const saltus_step *step, double t, bool trace_only) {
+static const double *dense_values(Run *run, const saltus_step *step, double t) {
     Stage *stage = run->stage;
     const double *y = stage->y;
     if (step) {
@@ -64,7 +64,59 @@ static void send_dense_row(Run *run, const saltus_step *step, double t, bool tra
         y = stage->trial;
     }
     values_at(run, t, y, run->streams.after);
-    send_row(run, t, stage->mode->plan.index, run->streams.after, trace_only);
+    return run->streams.after;
+}
+
+static void send_dense_row(Run *run, const saltus_step *step, double t, bool trace_only) {
+    send_row(run, t, run->stage->mode->plan.index, dense_values(run, step, t), trace_only);
+}
+
+/* In the automaton's time; infinity when all have been sent. */
+static double listed_time(const Run *run, size_t index) {
+    const Streams *streams = &run->streams;
+    if (index >= streams->time_count) {
+        return INFINITY;
+    }
+    return run->automaton->direction > 0 ? streams->times[index]
+                                         : -streams->times[streams->time_count - 1 - index];
+}
+
+static void send_listed(Run *run, const saltus_step *step, double before) {
+    Streams *streams = &run->streams;
+    for (double t; (t = listed_time(run, streams->times_sent)) < before; streams->times_sent++) {
+        if (run->listeners.sample && !streams->silenced) {
+            saltus_sample sample = {run_user_time(run, t), run->stage->mode->plan.index,
+                                    dense_values(run, step, larger(t, run->t))};
+            heed(run, run->listeners.sample(run->listeners.sample_user, &sample));
+        }
+    }
+}
+
+bool record_check_times(Run *run) {
+    const Settings *settings = &run->settings;
+    for (size_t i = 0; i < run->streams.time_count; i++) {
+        double t = listed_time(run, i);
+        if (t < settings->from - run_time_grain(run, t) ||
+            t > settings->until + run_time_grain(run, t)) {
+            return status_refuse(
+                run, NULL, "a row is asked for at t = %.15g, but the run goes from %.15g to %.15g",
+                run_user_time(run, t), run->result.from, run->result.until);
+        }
+    }
+    return true;
+}
+
+void record_end(Run *run) {
+    record_row(run);
+    send_listed(run, NULL, run->t + run_time_grain(run, run->t) + DBL_MIN);
+}
+
+void record_decision(Run *run, const saltus_decision *decision) {
+    double began = status_clock();
+    if (!run->streams.silenced) {
+        heed(run, run->listeners.decision(run->listeners.decision_user, decision));
+    }
+    run->streams.callback_seconds += status_clock() - began;
 }
 
 static double next_grid_time(const Run *run) {
@@ -104,10 +156,11 @@ static void send_trace(Run *run, double to) {
 
 void record_until(Run *run, double to, const saltus_step *step) {
     bool traces = run->listeners.trace && to > run->t && step;
-    if (!traces && next_grid_time(run) >= to) {
+    if (!traces && next_grid_time(run) >= to && listed_time(run, run->streams.times_sent) >= to) {
         return;
     }
     double began = status_clock();
+    send_listed(run, step, to - run_time_grain(run, to));
     if (traces) {
         send_trace(run, to);
     } else {

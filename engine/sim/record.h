@@ -5,11 +5,11 @@
 #include "sim/run.h"
 
 static inline bool record_wants_rows(const Run *run) {
-    return run->listeners.sample || run->listeners.trace;
+    return (run->listeners.sample || run->listeners.trace) && !run->streams.muted;
 }
 
 static inline bool record_wants_events(const Run *run) {
-    return run->listeners.event || record_wants_rows(run);
+    return (run->listeners.event && !run->streams.muted) || record_wants_rows(run);
 }
 
 /* Every variable at the run's present point, by column. */
@@ -17,6 +17,14 @@ void record_values(Run *run, double *values);
 
 /* A row for the present point, unless the last row is at this time already. */
 void record_row(Run *run);
+
+/* The last rows of a run. */
+void record_end(Run *run);
+
+/* Refuses the run if a listed time lies outside it. */
+bool record_check_times(Run *run);
+
+void record_decision(Run *run, const saltus_decision *decision);
 
 /* The rows before `to`, from the present step. With NULL for that, the state stands still. */
 void record_until(Run *run, double to, const saltus_step *step);

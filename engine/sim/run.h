@@ -27,13 +27,14 @@ typedef enum { NATIVE_AUTO, NATIVE_ON, NATIVE_OFF } NativePolicy;
 /* In Run.tuned, NaN leaves a value to the scenario. */
 typedef struct {
     double from, until, rtol, atol, step, max_step, sample;
-    double tighten, max_events, max_steps, profile;
+    double tighten, max_events, max_steps, profile, assertions;
 } Settings;
 
 typedef struct {
     saltus_sample_callback sample, trace;
     saltus_event_callback event;
-    void *sample_user, *trace_user, *event_user;
+    saltus_decision_callback decision;
+    void *sample_user, *trace_user, *event_user, *decision_user;
 } Listeners;
 
 /* ---- Modes ---- */
@@ -82,11 +83,27 @@ typedef struct Stage {
 typedef struct {
     double *before, *after; /* by column */
     int64_t next_sample;
+    double *times; /* malloc'd and ascending; NULL for the grid */
+    size_t time_count, times_sent;
     double last_row; /* the time up to which rows have been written */
     double latest;   /* of any row or event; nothing is dated before it */
     bool silenced;   /* a listener has asked to stop */
+    bool muted;      /* the run is on a stretch that the listeners do not get to see */
     double callback_seconds;
 } Streams;
+
+typedef struct {
+    saltus_warning shown;
+    int surface; /* or -1 */
+} Warning;
+
+/* What the run has had to say since it was reset. */
+typedef struct {
+    Arena *arena; /* NULL until it is needed */
+    LIST(Warning *) warnings;
+    NodeMap labels; /* from a guard's side to its place in `texts` */
+    LIST(const char *) texts;
+} Journal;
 
 enum { MESSAGE_BYTES = 2048, SOLVER_NAMES_BYTES = 256 };
 
@@ -147,7 +164,8 @@ struct saltus_run {
     Streams streams;
     saltus_result result;
     double *final_values; /* by column */
-    char message[MESSAGE_BYTES], warning[MESSAGE_BYTES];
+    char message[MESSAGE_BYTES];
+    Journal journal;
     char solver_names[SOLVER_NAMES_BYTES];
     atomic_bool interrupted;
 };

@@ -154,7 +154,8 @@ SALTUS_API bool saltus_run_choose(saltus_run *run, const char *key, const char *
  *   "max_events"  stop after so many logged events
  *   "max_steps"   fail after so many steps, or 100 times as many switches that log no event
  *   "tighten"     a factor on every tolerance
- *   "profile"     if not 0, measure locate_seconds and each event's residual */
+ *   "profile"     if not 0, measure detect_seconds, locate_seconds and each event's residual
+ *   "assertions"  if not 0, check the engine's invariants, and fail the run where one is broken */
 SALTUS_API bool saltus_run_tune(saltus_run *run, const char *key, double value,
                                 saltus_error **error);
 
@@ -184,6 +185,23 @@ SALTUS_API void saltus_run_on_sample(saltus_run *run, saltus_sample_callback cal
 /* As saltus_run_on_sample, with points inside every step besides: enough to draw smooth curves. */
 SALTUS_API void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void *user);
 SALTUS_API void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user);
+
+/* For before the start: the sample callback gets rows at exactly these times and at no others, in
+ * the order in which the run meets them. At the time of an event the row has the values after it.
+ * A time outside the run refuses it. The times are copied; a count of 0 brings the grid back. */
+SALTUS_API bool saltus_run_sample_at(saltus_run *run, const double *times, size_t count,
+                                     saltus_error **error);
+
+/* One decision of the engine, in words for people. Valid during the callback only. */
+typedef struct saltus_decision {
+    double t;
+    const char *guard; /* empty if it concerns none */
+    const char *decided, *why;
+} saltus_decision;
+
+typedef bool (*saltus_decision_callback)(void *user, const saltus_decision *decision);
+SALTUS_API void saltus_run_on_decision(saltus_run *run, saltus_decision_callback callback,
+                                       void *user);
 
 /* Checks the settings and computes the initial values, with no callback. Optional: it lets a
  * caller learn of SALTUS_REFUSED before it opens its outputs. */
@@ -215,11 +233,22 @@ typedef struct saltus_result {
     double compile_seconds;
     double locate_seconds;
 
-    const char *warning; /* why the results may be wrong whatever the status; empty otherwise */
+    const char *warning; /* the message of the first warning; empty if there is none */
+    int warning_count;
+    double detect_seconds;
 } saltus_result;
 
 /* Where the run stands. Valid until the next call on this run. */
 SALTUS_API const saltus_result *saltus_run_result(saltus_run *run);
+
+/* Why the results may be wrong, whatever the status. Each kind is given once for each guard. */
+typedef struct saltus_warning {
+    double t;
+    const char *kind, *message;
+} saltus_warning;
+
+/* NULL when the index is out of range. Valid until the run is reset. */
+SALTUS_API const saltus_warning *saltus_run_warning(const saltus_run *run, int index);
 
 /* ---- Solvers and locators ---- */
 

@@ -1,8 +1,7 @@
 #include "sim/integrate/layers.h"
 
 #include "sim/integrate/problem.h"
-
-#include <stdio.h>
+#include "sim/journal.h"
 
 /* A tolerance is kept to this part of a layer. */
 static const double SHARE = 1e-4;
@@ -38,11 +37,12 @@ static const char *first_state_in(const Run *run, Node node) {
 }
 
 static void warn_of(Run *run, Node argument, Layer layer) {
-    snprintf(run->warning, sizeof run->warning,
-             "a flow turns within %.1g of '%.100s', which is too fine for any tolerance, so the "
-             "results may be wrong from where it gets there. Write the jump with sign(), "
-             "which is exact, or make it wider",
-             layer.width, first_state_in(run, argument));
+    journal_warn(
+        run, "thin-layer", -1,
+        "a flow turns within %.1g of '%.100s', which is too fine for any tolerance, so the "
+        "results may be wrong from where it gets there. Write the jump with sign(), "
+        "which is exact, or make it wider",
+        layer.width, first_state_in(run, argument));
 }
 
 static void need_atol(Needs *needs, Node argument, double atol) {

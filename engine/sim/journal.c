@@ -1,0 +1,131 @@
+#include "sim/journal.h"
+
+#include "expr/print.h"
+#include "model/freeze.h"
+#include "sim/record.h"
+#include "sim/status.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void journal_clear(Run *run) {
+    arena_destroy(run->journal.arena);
+    run->journal = (Journal){0};
+}
+
+static Arena *memory(Run *run) {
+    Journal *journal = &run->journal;
+    if (!journal->arena) {
+        journal->arena = journal->labels.arena = arena_child(run->arena);
+    }
+    return journal->arena;
+}
+
+typedef struct {
+    Run *run;
+    const Graph *graph;
+} Naming;
+
+static const char *variable_text(void *context, Node slot) {
+    const Naming *naming = context;
+    Run *run = naming->run;
+    if (slot == TIME_NODE) {
+        return run->automaton->direction > 0 ? "t" : "(-t)";
+    }
+    const char *text = journal_slot_text(run, naming->graph, slot);
+    return slot_role(naming->graph, slot) == SLOT_SIDE ? arena_format(memory(run), "sign(%s)", text)
+                                                       : text;
+}
+
+const char *journal_slot_text(Run *run, const Graph *graph, Node slot) {
+    if (slot < run->scenario->variable_count) {
+        return run->scenario->variables[slot].name;
+    }
+    return expression_text(memory(run), graph, slot_origin(graph, slot), variable_text,
+                           &(Naming){run, graph});
+}
+
+/* The trigger as written, of the first event that reads the guard; NULL if there is none. */
+static const char *trigger_text(Run *run, int guard) {
+    const Event *event = status_guard_event(run, guard);
+    for (int m = 0; event && m < run->scenario->info.mode_count; m++) {
+        const Mode *mode = &run->scenario->modes[m];
+        for (int i = 0; i < mode->event_count; i++) {
+            if (&mode->events[i] == event) {
+                return arena_format(memory(run), "%s: %s", event->name,
+                                    run->scenario->event_infos[m][i].trigger);
+            }
+        }
+    }
+    return event ? event->name : NULL;
+}
+
+static const char *make_label(Run *run, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    int stair = mode->surfaces[mode->guards[guard].surface].stair;
+    Node slot = stair < 0 ? mode->guards[guard].side : mode->stairs[stair].count;
+    const char *text = journal_slot_text(run, mode->graph, slot);
+    const char *trigger = trigger_text(run, guard);
+    return trigger ? arena_format(memory(run), "%s (%s)", text, trigger) : text;
+}
+
+/* A sliding mode's own nodes are numbered like those of other sliding modes, so are not kept. */
+static const char *label(Run *run, int guard) {
+    Journal *journal = &run->journal;
+    if (guard < 0) {
+        return "";
+    }
+    Node side = run->stage->mode->guards[guard].side;
+    if (side >= run->automaton->graph->terms.count) {
+        return "the rate at which a flow presses on the sliding surface";
+    }
+    if (node_map_get(&journal->labels, side) == NO_NODE) {
+        const char *text = make_label(run, guard);
+        node_map_put(&journal->labels, side, journal->texts.count);
+        LIST_PUSH(journal->arena, journal->texts, text);
+    }
+    return journal->texts.items[node_map_get(&journal->labels, side)];
+}
+
+static bool has_warned(const Journal *journal, const char *kind, int surface) {
+    for (int i = 0; i < journal->warnings.count; i++) {
+        const Warning *warning = journal->warnings.items[i];
+        if (warning->surface == surface && strcmp(warning->shown.kind, kind) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void journal_warn(Run *run, const char *kind, int guard, const char *format, ...) {
+    Journal *journal = &run->journal;
+    int surface = guard < 0 ? -1 : run->stage->mode->guards[guard].surface;
+    if (run->streams.muted || has_warned(journal, kind, surface)) {
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = arena_vformat(memory(run), format, arguments);
+    va_end(arguments);
+    double t = run_user_time(run, run->t);
+    Warning *warning = ARENA_NEW(journal->arena, Warning, 1);
+    const char *message = guard < 0 ? text
+                                    : arena_format(journal->arena, "at t = %.15g, the guard %s %s",
+                                                   t, label(run, guard), text);
+    *warning = (Warning){{t, kind, message}, surface};
+    LIST_PUSH(journal->arena, journal->warnings, warning);
+    JOURNAL_DECISION(run, guard, "warn", "%s", text);
+}
+
+void journal_write_decision(Run *run, int guard, const char *decided, const char *why, ...) {
+    if (run->streams.muted) {
+        return;
+    }
+    char text[MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, why);
+    vsnprintf(text, sizeof text, why, arguments);
+    va_end(arguments);
+    record_decision(
+        run, &(saltus_decision){run_user_time(run, run->t), label(run, guard), decided, text});
+}

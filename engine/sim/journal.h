@@ -1,0 +1,24 @@
+/* Warnings, and the trace of decisions. A guard is one of the present mode's, or -1 for none. */
+#ifndef SALTUS_SIM_JOURNAL_H
+#define SALTUS_SIM_JOURNAL_H
+
+#include "sim/run.h"
+
+void journal_clear(Run *run);
+
+/* `kind` is static. The message starts with the time and the guard. */
+void journal_warn(Run *run, const char *kind, int guard, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+void journal_write_decision(Run *run, int guard, const char *decided, const char *why, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* Costs one test unless somebody listens. */
+#define JOURNAL_DECISION(run, ...)                                                                 \
+    ((run)->listeners.decision ? journal_write_decision(run, __VA_ARGS__) : (void)0)
+
+/* A slot of the frame in the user's terms: a variable, the expression that a side is the sign of,
+ * or the floor() or table that a count belongs to. */
+const char *journal_slot_text(Run *run, const Graph *graph, Node slot);
+
+#endif
