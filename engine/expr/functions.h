@@ -44,7 +44,21 @@
     X(OP_LOG10, log10, OVER(1, TIMES(x, OF(LOG, NUMBER(10)))),                                     \
       0, INFINITY, CURVE_MONOTONE, BRANCH(x), arb_log_base_ui(y, x, 10, bits))                     \
     X(OP_SQRT, sqrt, OVER(0.5, y),                                                                 \
-      0, INFINITY, CURVE_MONOTONE, BRANCH(x), arb_sqrt(y, x, bits))
+      0, INFINITY, CURVE_MONOTONE, BRANCH(x), arb_sqrt(y, x, bits))                                \
+    X(OP_ASINH, asinh, OVER(1, OF(SQRT, PLUS(1, OF(SQUARE, x)))),                                  \
+      -INFINITY, INFINITY, CURVE_MONOTONE, BRANCH(PLUS(1, OF(SQUARE, x))), arb_asinh(y, x, bits))  \
+    X(OP_ACOSH, acosh, OVER(1, OF(SQRT, PLUS(-1, OF(SQUARE, x)))),                                 \
+      1, INFINITY, CURVE_MONOTONE, BRANCH(PLUS(-1, x)), arb_acosh(y, x, bits))                     \
+    X(OP_ATANH, atanh, OVER(1, MINUS(1, OF(SQUARE, x))),                                           \
+      -1, 1, CURVE_MONOTONE, BRANCH(MINUS(1, OF(SQUARE, x))), arb_atanh(y, x, bits))               \
+    X(OP_ERF, erf, TIMES(OVER(2, OF(SQRT, PI)), OF(EXP, OF(NEG, OF(SQUARE, x)))),                  \
+      -INFINITY, INFINITY, CURVE_SATURATING, TAIL(OF(SQUARE, x)), arb_hypgeom_erf(y, x, bits))     \
+    X(OP_EXPM1, expm1, OF(EXP, x),                                                                 \
+      -INFINITY, INFINITY, CURVE_SATURATING, TAIL(x), arb_expm1(y, x, bits))                       \
+    X(OP_LOG1P, log1p, OVER(1, PLUS(1, x)),                                                        \
+      -1, INFINITY, CURVE_MONOTONE, BRANCH(PLUS(1, x)), arb_log1p(y, x, bits))                     \
+    X(OP_LOG2, log2, OVER(1, TIMES(x, OF(LOG, NUMBER(2)))),                                        \
+      0, INFINITY, CURVE_MONOTONE, BRANCH(x), arb_log_base_ui(y, x, 2, bits))
 /* clang-format on */
 
 #endif

@@ -160,3 +160,18 @@ Test(expressions, nearest_names_are_near) {
         cr_expect_str_eq(nearest ? nearest : "", cases[i][1] ? cases[i][1] : "");
     }
 }
+
+Test(expressions, a_users_name_hides_a_function_that_is_not_reserved) {
+    const Scenario *scenario =
+        load("tables: {erf: {points: [[0, 5], [1, 7]]}}\n"
+             "parameters: {log2: 3, a: erf(0.5) + log2 + expm1(0)}\n" DECAY UNTIL);
+    cr_expect_eq(initial_value(scenario, "a"), 9);
+
+    /* The call is parsed before the state is declared. */
+    expect_says(refusal("states: {x: 1}\nflow: {x: erf(x), erf: 1}\n" UNTIL),
+                "'erf' is a state, not a function");
+    expect_says(refusal("parameters: {a: 'erf(1, 2)'}\n" DECAY UNTIL), "erf takes 1 argument");
+    expect_says(refusal("parameters: {a: erf()}\n" DECAY UNTIL), "erf takes 1 argument");
+    expect_says(refusal("parameters: {a: erff(1)}\n" DECAY UNTIL), "did you mean 'erf'");
+    cr_expect_null(strstr(refusal("parameters: {a: b + erf(1)}\n" DECAY UNTIL), "'erf'"));
+}
