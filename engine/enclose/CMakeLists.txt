@@ -16,7 +16,7 @@ target_link_libraries(saltus_arb INTERFACE ${FLINT_LIBRARY} ${MPFR_LIBRARY} ${GM
 # libsaltus exports only its public interface, so the module has its own copy of the graph's code.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(saltus_enclose MODULE ${sources} ../base/arena.c ../expr/derive.c ../expr/graph.c
-                                  ../expr/op.c ../expr/table.c ../expr/walk.c)
+                                  ../expr/op.c ../expr/table.c ../expr/walk.c ../semantics/agenda.c)
 target_include_directories(saltus_enclose PRIVATE .. ../include)
 target_compile_definitions(saltus_enclose PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(saltus_enclose PRIVATE saltus_arb)

@@ -45,3 +45,12 @@ bool prover_interrupted(Prover *prover) {
     prover->interrupted = true;
     return prover_fail(prover, REASON_INTERRUPTED, "the proof was interrupted");
 }
+
+bool mode_has_state(const Mode *mode, int slot) {
+    for (int i = 0; i < mode->state_count; i++) {
+        if (mode->flows[i].variable == slot) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -71,6 +71,8 @@ static inline int prover_slot(const Prover *prover, int extra) {
     return prover->scenario->variable_count + extra;
 }
 
+bool mode_has_state(const Mode *mode, int slot);
+
 /* Both return false. */
 bool prover_fail(Prover *prover, Reason reason, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

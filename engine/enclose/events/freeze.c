@@ -26,6 +26,12 @@ const SignedGuard *guard_find(const GuardList *guards, Node node) {
     return NULL;
 }
 
+int guard_boundary_side(Graph *graph, const GuardList *guards, Node node) {
+    int orientation = 1;
+    const SignedGuard *guard = guard_find(guards, guard_orient(graph, node, &orientation));
+    return guard && guard->on_boundary ? orientation * guard->side : 0;
+}
+
 const char *owner_text(Arena *arena, Owner owner) {
     static const char *const formats[] = {[OWNER_FLOW] = "a switch in the flow of '%s'",
                                           [OWNER_EVENT] = "the guard of '%s'",

@@ -55,6 +55,10 @@ Node freeze_literally(InstantState *state, Node node);
 Node guard_orient(Graph *graph, Node node, int *sign);
 
 const SignedGuard *guard_find(const GuardList *guards, Node node);
+
+/* The side of an expression among guards; 0 if it is not there, or not on its boundary. */
+int guard_boundary_side(Graph *graph, const GuardList *guards, Node node);
+
 const char *owner_text(Arena *arena, Owner owner);
 
 #endif

@@ -1,16 +1,10 @@
-/* The events of one instant, run one at a time until none is due. */
+/* The events of one instant: the rules of semantics/agenda.h, followed in intervals. */
 #ifndef SALTUS_ENCLOSE_EVENTS_INSTANT_H
 #define SALTUS_ENCLOSE_EVENTS_INSTANT_H
 
+#include "enclose/events/action.h"
 #include "enclose/events/frozen_mode.h"
 #include "enclose/proof/outcome.h"
-
-/* The discrete state of a run, which is the same for all its trajectories. */
-typedef struct {
-    int mode;
-    bool *held;               /* by event id: its `when` condition was true */
-    int delayed[DELAY_SLOTS]; /* the id + 1 of the event whose time is in this slot, or 0 */
-} DiscreteState;
 
 /* A moment, and how the flow came to it. */
 typedef struct {

@@ -11,15 +11,15 @@ static const Owner the_end = {OWNER_END, ""};
 Flowpipe *flowpipe_create(Arena *parent, Prover *prover, PassPlan plan) {
     Arena *arena = arena_child(parent);
     Flowpipe *flowpipe = ARENA_NEW(arena, Flowpipe, 1);
-    *flowpipe =
-        (Flowpipe){.prover = prover,
-                   .arena = arena,
-                   .plan = plan,
-                   .outcome = outcome_create(parent, prover),
-                   .discrete = {.mode = prover->scenario->info.start_mode,
-                                .held = ARENA_NEW(arena, bool, prover->scenario->event_id_count)},
-                   .control = {.guess = INFINITY, .accurate_slopes = plan.box.offsets},
-                   .monitor = monitor_create(arena, prover)};
+    *flowpipe = (Flowpipe){
+        .prover = prover,
+        .arena = arena,
+        .plan = plan,
+        .outcome = outcome_create(parent, prover),
+        .discrete = {.mode = prover->scenario->info.start_mode,
+                     .flags = ARENA_NEW(arena, EventFlags, prover->scenario->event_id_count)},
+        .control = {.guess = INFINITY, .accurate_slopes = plan.box.offsets},
+        .monitor = monitor_create(arena, prover)};
     if (prover->scenario->run.until_low != NO_NODE && plan.horizon == NO_NODE && !plan.endless) {
         flowpipe->ending =
             window_create(flowpipe->outcome->arena, prover, plan.span->near, plan.span->far);

@@ -5,13 +5,7 @@
 #include "enclose/events/freeze.h"
 
 static bool is_start_state(const Scenario *scenario, int slot) {
-    const Mode *mode = &scenario->modes[scenario->info.start_mode];
-    for (int i = 0; i < mode->state_count; i++) {
-        if (mode->flows[i].variable == slot) {
-            return true;
-        }
-    }
-    return false;
+    return mode_has_state(&scenario->modes[scenario->info.start_mode], slot);
 }
 
 static bool has_initial_value(const Scenario *scenario, int slot) {

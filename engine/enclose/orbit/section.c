@@ -159,7 +159,7 @@ bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shif
 
 static DiscreteState discrete_copy(Arena *arena, const Prover *prover, DiscreteState discrete) {
     size_t ids = (size_t)prover->scenario->event_id_count;
-    discrete.held = arena_copy(arena, discrete.held, ids, sizeof(bool));
+    discrete.flags = arena_copy(arena, discrete.flags, ids, sizeof(EventFlags));
     return discrete;
 }
 
@@ -240,7 +240,7 @@ bool sections_match(const Dynamics *dynamics, const Section *a, const Section *b
         }
     }
     return a->discrete.mode == b->discrete.mode &&
-           !memcmp(a->discrete.held, b->discrete.held, ids * sizeof(bool)) &&
+           !memcmp(a->discrete.flags, b->discrete.flags, ids * sizeof(EventFlags)) &&
            !memcmp(a->frozen->crossings, b->frozen->crossings, events * sizeof(Node)) &&
            guards_match(&a->frozen->guards, &b->frozen->guards) &&
            guards_match(&a->crossed, &b->crossed);

@@ -1,4 +1,4 @@
-#include "enclose/events/bounce.h"
+#include "enclose/events/degenerate.h"
 
 #include "enclose/arithmetic/symbols.h"
 
@@ -41,6 +41,36 @@ bool bounces_are_alive(const Arrival *arrival, const FrozenMode *frozen, const P
                 return prover_fail(prover, REASON_ZENO,
                                    "'%s' leaves no speed to bounce with: this is a Zeno point",
                                    event->name);
+            }
+        }
+    }
+    return true;
+}
+
+static bool can_be_half_a_relay(const Event *event) {
+    bool one_way = event->trigger == TRIGGER_WHEN || event->direction != 0;
+    return one_way && event->action.classes & ~(unsigned)CLASS_S && event->delay == NO_NODE;
+}
+
+bool is_no_relay(const Arrival *arrival, const FrozenMode *frozen, const PassOutcome *outcome,
+                 int first_firing) {
+    Prover *prover = arrival->state->prover;
+    const Mode *mode = &prover->scenario->modes[frozen->mode];
+    Graph *graph = prover->graph;
+    for (int i = 0; i < mode->event_count; i++) {
+        const Event *event = &mode->events[i];
+        Node node = frozen->crossings[i];
+        bool turns_back = node != NO_NODE && can_be_half_a_relay(event) &&
+                          guard_boundary_side(graph, &frozen->guards, node) == event->direction &&
+                          guard_boundary_side(graph, &arrival->crossed, node) == -event->direction;
+        for (int k = first_firing; turns_back && k < outcome->firings.count; k++) {
+            const FiringBounds *firing = &outcome->firings.items[k];
+            if (firing->event->id != event->id && can_be_half_a_relay(firing->event) &&
+                event->action.target == firing->before.mode) {
+                return prover_fail(prover, REASON_SLIDING,
+                                   "'%s' would undo '%s' at once: this is sliding motion, which "
+                                   "enclose does not cover",
+                                   event->name, firing->event->name);
             }
         }
     }
