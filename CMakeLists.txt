@@ -43,6 +43,7 @@ if(SALTUS_PROGRAMS OR SALTUS_TESTS)
 endif()
 if(SALTUS_TESTS)
   enable_testing()
+  add_subdirectory(schema)
   add_subdirectory(tests)
 endif()
 

@@ -196,7 +196,7 @@ void build_modes(Loader *loader) {
         build_equations(loader, draft, mode);
         build_events(loader, m);
         list_shown(loader, draft, mode);
-        const Item *solver = draft->fields[MODE_KEY_SOLVER].value;
+        const Item *solver = draft->fields[MODE_SOLVER].value;
         if (solver) {
             mode->solver = read_method(loader, solver, "'solver'", NULL);
             mode->solver_where = solver->where;

@@ -4,11 +4,6 @@
 
 #include <string.h>
 
-static const char *const TOP_KEYS[] = {
-    "flow",  "algebraic",  "equations", "define",  "events", "description", "format",
-    "name",  "parameters", "states",    "outputs", "inputs", "tables",      "start",
-    "modes", "run",        "reference", "tableau", NULL};
-
 /* A newer format has other keys, so it is refused before they are. */
 static void check_format(Reader *reader, const Item *root) {
     for (int i = 0; i < root->count; i++) {
@@ -23,15 +18,6 @@ static void check_format(Reader *reader, const Item *root) {
     }
 }
 
-static bool is_run_key(const char *key) {
-    for (int i = 0; RUN_KEYS[i]; i++) {
-        if (strcmp(key, RUN_KEYS[i]) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 void read_top_level(Loader *loader, const Item *root) {
     Reader *reader = loader->reader;
     if (root->kind == ITEM_EMPTY) {
@@ -40,12 +26,12 @@ void read_top_level(Loader *loader, const Item *root) {
     check_format(reader, expect_map(reader, root, "a scenario"));
     for (int i = 0; i < root->count; i++) {
         const Item *key = root->entries[i].key;
-        if (is_run_key(key->text)) {
+        if (key_place(RUN_SECTION, key->text) >= 0) {
             report(reader, key->where, "'%s' belongs under 'run'", key->text);
         }
     }
-    read_fields(reader, root, "the scenario", TOP_KEYS, loader->top);
-    read_fields(reader, loader->top[KEY_RUN].value, "'run'", RUN_KEYS, loader->run);
+    read_fields(reader, root, "the scenario", TOP_SECTION, loader->top);
+    read_fields(reader, loader->top[KEY_RUN].value, "'run'", RUN_SECTION, loader->run);
 
     const Item *texts[] = {loader->top[KEY_NAME].value, loader->top[KEY_DESCRIPTION].value};
     const char **kept[] = {&loader->scenario->info.name, &loader->scenario->info.description};
@@ -107,8 +93,8 @@ Symbol *declare(Loader *loader, const Item *key, Meaning meaning) {
 
 /* Before any time goes into entering them. */
 static void check_name_count(Loader *loader) {
-    static const Key SECTIONS[] = {KEY_PARAMETERS, KEY_STATES, KEY_INPUTS,
-                                   KEY_OUTPUTS,    KEY_DEFINE, KEY_TABLES};
+    static const TopKey SECTIONS[] = {KEY_PARAMETERS, KEY_STATES, KEY_INPUTS,
+                                      KEY_OUTPUTS,    KEY_DEFINE, KEY_TABLES};
     int count = 0;
     for (size_t i = 0; i < sizeof SECTIONS / sizeof *SECTIONS; i++) {
         const Item *section = loader->top[SECTIONS[i]].value;
@@ -119,8 +105,9 @@ static void check_name_count(Loader *loader) {
     }
 }
 
-static void declare_section(Loader *loader, Key key, Meaning meaning, saltus_variable_kind kind) {
-    const char *what = quoted(loader->reader, TOP_KEYS[key]);
+static void declare_section(Loader *loader, TopKey key, Meaning meaning,
+                            saltus_variable_kind kind) {
+    const char *what = quoted(loader->reader, TOP_SECTION[key].name);
     const Item *map = expect_map(loader->reader, loader->top[key].value, what);
     for (int i = 0; i < map->count; i++) {
         Symbol *symbol = declare(loader, map->entries[i].key, meaning);

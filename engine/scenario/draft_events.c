@@ -4,31 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-/* The keys of an action come first, and the triggers are in the order of Trigger. */
-enum {
-    SET,
-    GOTO,
-    STOP,
-    WHEN,
-    CROSSING,
-    AT,
-    EVERY,
-    DIRECTION,
-    FROM,
-    IF,
-    DELAY,
-    PRIORITY,
-    ZENO,
-    CLASS,
-    DESCRIPTION,
-    FIELD_COUNT
-};
-
-static const char *const ACTION_KEYS[] = {"set", "goto", "stop", NULL};
-static const char *const EVENT_KEYS[] = {
-    "set",  "goto", "stop",  "when",     "crossing", "at",    "every",       "direction",
-    "from", "if",   "delay", "priority", "zeno",     "class", "description", NULL};
-
 static Symbol *find_settable(Loader *loader, const Item *key) {
     Reader *reader = loader->reader;
     unsigned meanings =
@@ -53,7 +28,7 @@ static void read_action(Loader *loader, ActionDraft *action, const Item *body,
                         const Entry *fields) {
     Reader *reader = loader->reader;
     action->body = body;
-    const Item *set = expect_map(reader, fields[SET].value, "'set'");
+    const Item *set = expect_map(reader, fields[ACTION_SET].value, "'set'");
     action->settings = ARENA_NEW(loader->scratch, Setting, set->count);
     for (int i = 0; i < set->count; i++) {
         const Entry *entry = &set->entries[i];
@@ -64,14 +39,16 @@ static void read_action(Loader *loader, ActionDraft *action, const Item *body,
         }
     }
     action->incomplete = action->setting_count < set->count;
-    action->target_name = fields[GOTO].value;
-    action->target = fields[GOTO].key ? find_mode(loader, fields[GOTO].value, "'goto'") : -1;
-    action->stop = expect_flag(reader, fields[STOP].value, "'stop'", false);
+    action->target_name = fields[ACTION_GOTO].value;
+    action->target =
+        fields[ACTION_GOTO].key ? find_mode(loader, fields[ACTION_GOTO].value, "'goto'") : -1;
+    action->stop =
+        expect_flag(reader, fields[ACTION_STOP].value, &ACTION_SECTION[ACTION_STOP], false);
 }
 
 static void read_zeno(Loader *loader, EventDraft *draft, const Entry *entry) {
-    Entry fields[STOP + 1] = {0};
-    read_fields(loader->reader, entry->value, "'zeno'", ACTION_KEYS, fields);
+    Entry fields[ACTION_KEY_COUNT] = {0};
+    read_fields(loader->reader, entry->value, "'zeno'", ACTION_SECTION, fields);
     if (entry->value->count == 0) {
         report(loader->reader, entry->key->where, "'zeno' needs a 'set', a 'goto' or a 'stop'");
     }
@@ -93,17 +70,18 @@ static void read_times(Loader *loader, EventDraft *draft, const Item *item) {
 static const char *write_trigger(Loader *loader, const EventDraft *draft, const Entry *fields) {
     enum { LISTED = 6 };
     static const char *const directions[] = {" falling", "", " rising"};
-    int key = WHEN + (int)draft->event.trigger;
+    int key = EVENT_WHEN + (int)draft->event.trigger;
     const Item *item = fields[key].value;
     const char *text = item->text;
     for (int i = 0; i < item->count && i < LISTED; i++) {
         text = arena_format(loader->scratch, "%s%s%s", text, i ? ", " : "",
                             item->entries[i].value->text);
     }
-    char *written = arena_format(
-        loader->arena, "%s %s%s%s%s%s", EVENT_KEYS[key], text, item->count > LISTED ? ", ..." : "",
-        directions[draft->event.direction + 1], fields[FROM].key ? " from " : "",
-        fields[FROM].key ? fields[FROM].value->text : "");
+    char *written =
+        arena_format(loader->arena, "%s %s%s%s%s%s", EVENT_SECTION[key].name, text,
+                     item->count > LISTED ? ", ..." : "", directions[draft->event.direction + 1],
+                     fields[EVENT_FROM].key ? " from " : "",
+                     fields[EVENT_FROM].key ? fields[EVENT_FROM].value->text : "");
     for (char *c = written; (c = strpbrk(c, "\n\t")); c++) {
         *c = c[1] ? ' ' : '\0';
     }
@@ -113,12 +91,12 @@ static const char *write_trigger(Loader *loader, const EventDraft *draft, const 
 /* The key of the only trigger, or -1. */
 static int find_trigger(Loader *loader, const EventDraft *draft, const Entry *fields) {
     int trigger = -1;
-    for (int key = WHEN; key <= EVERY; key++) {
+    for (int key = EVENT_WHEN; key <= EVENT_EVERY; key++) {
         if (fields[key].key && trigger >= 0) {
             report(loader->reader, fields[key].key->where,
                    "an event has one trigger, and this has '%s' and '%s'; for a further "
                    "condition use 'if'",
-                   EVENT_KEYS[trigger], EVENT_KEYS[key]);
+                   EVENT_SECTION[trigger].name, EVENT_SECTION[key].name);
         }
         trigger = fields[key].key ? key : trigger;
     }
@@ -131,31 +109,23 @@ static int find_trigger(Loader *loader, const EventDraft *draft, const Entry *fi
 }
 
 static void read_trigger(Loader *loader, EventDraft *draft, const Entry *fields) {
-    static const char *const directions[] = {"falling", "both", "rising", NULL};
     static const char *const nouns[] = {"'when'", "'crossing'", "'at'", "'every'"};
     Reader *reader = loader->reader;
     int key = find_trigger(loader, draft, fields);
     if (key < 0) {
         return;
     }
-    if (fields[DIRECTION].key && key != CROSSING) {
-        report(reader, fields[DIRECTION].key->where, "'direction' goes with 'crossing', not %s",
-               nouns[key - WHEN]);
-    }
-    if (fields[FROM].key && key != EVERY) {
-        report(reader, fields[FROM].key->where, "'from' goes with 'every', not %s",
-               nouns[key - WHEN]);
-    }
-    draft->event.trigger = (Trigger)(key - WHEN);
+    draft->event.trigger = (Trigger)(key - EVENT_WHEN);
     draft->event.direction =
-        expect_word(reader, fields[DIRECTION].value, "'direction'", directions, 1) - 1;
-    if (key == AT) {
-        read_times(loader, draft, fields[AT].value);
+        expect_word(reader, fields[EVENT_DIRECTION].value, &EVENT_SECTION[EVENT_DIRECTION], 1) - 1;
+    if (key == EVENT_AT) {
+        read_times(loader, draft, fields[EVENT_AT].value);
     } else {
-        draft->expression = parse_expression(&loader->scope, fields[key].value, nouns[key - WHEN]);
+        draft->expression =
+            parse_expression(&loader->scope, fields[key].value, nouns[key - EVENT_WHEN]);
     }
-    if (fields[FROM].key) {
-        Expression *from = parse_expression(&loader->scope, fields[FROM].value, "'from'");
+    if (fields[EVENT_FROM].key) {
+        Expression *from = parse_expression(&loader->scope, fields[EVENT_FROM].value, "'from'");
         LIST_PUSH(loader->scratch, draft->times, from);
     }
     draft->written = write_trigger(loader, draft, fields);
@@ -189,29 +159,29 @@ static void read_class(Loader *loader, EventDraft *draft, const Item *item) {
 }
 
 static void read_event(Loader *loader, EventDraft *draft, const Entry *entry) {
-    Entry fields[FIELD_COUNT] = {0};
-    for (int key = WHEN; key <= EVERY && entry->value->kind == ITEM_TEXT; key++) {
-        if (strcmp(entry->key->text, EVENT_KEYS[key]) == 0) {
+    Entry fields[EVENT_KEY_COUNT] = {0};
+    for (int key = EVENT_WHEN; key <= EVENT_EVERY && entry->value->kind == ITEM_TEXT; key++) {
+        if (strcmp(entry->key->text, EVENT_SECTION[key].name) == 0) {
             refuse(loader->reader, entry->key->where,
                    "'%s' belongs to an event; give the event a name and indent its keys under that",
-                   EVENT_KEYS[key]);
+                   EVENT_SECTION[key].name);
         }
     }
-    read_fields(loader->reader, entry->value, "an event", EVENT_KEYS, fields);
+    read_fields(loader->reader, entry->value, "an event", EVENT_SECTION, fields);
     draft->event.name = read_label(loader, entry->key);
     draft->event.where = entry->key->where;
     read_trigger(loader, draft, fields);
-    draft->condition = parse_expression(&loader->scope, fields[IF].value, "'if'");
-    draft->delay = parse_expression(&loader->scope, fields[DELAY].value, "'delay'");
+    draft->condition = parse_expression(&loader->scope, fields[EVENT_IF].value, "'if'");
+    draft->delay = parse_expression(&loader->scope, fields[EVENT_DELAY].value, "'delay'");
     read_action(loader, &draft->action, entry->key, fields);
-    if (fields[PRIORITY].key) {
-        draft->event.priority = read_priority(loader, fields[PRIORITY].value);
+    if (fields[EVENT_PRIORITY].key) {
+        draft->event.priority = read_priority(loader, fields[EVENT_PRIORITY].value);
     }
-    if (fields[ZENO].key) {
-        read_zeno(loader, draft, &fields[ZENO]);
+    if (fields[EVENT_ZENO].key) {
+        read_zeno(loader, draft, &fields[EVENT_ZENO]);
     }
-    if (fields[CLASS].key) {
-        read_class(loader, draft, fields[CLASS].value);
+    if (fields[EVENT_CLASS].key) {
+        read_class(loader, draft, fields[EVENT_CLASS].value);
     }
 }
 

@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-static const char *const MODE_KEYS[] = {"flow",   "algebraic",   "equations", "define",
-                                        "events", "description", "solver",    NULL};
-
 const char *read_label(Loader *loader, const Item *key) {
     if (!is_printable(key->text) || strlen(key->text) > MAX_NAME_BYTES) {
         report(loader->reader, key->where,
@@ -57,11 +54,11 @@ static Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key,
     return symbol;
 }
 
-static void read_bindings(Loader *loader, ModeDraft *mode, Key key, saltus_variable_kind kind,
+static void read_bindings(Loader *loader, ModeDraft *mode, TopKey key, saltus_variable_kind kind,
                           Bindings *bindings) {
     Reader *reader = loader->reader;
     const Item *item = mode->fields[key].value;
-    const Item *map = expect_map(reader, item, item ? quoted(reader, MODE_KEYS[key]) : "");
+    const Item *map = expect_map(reader, item, item ? quoted(reader, MODE_SECTION[key].name) : "");
     for (int i = 0; i < map->count; i++) {
         const Entry *entry = &map->entries[i];
         Symbol *symbol = declare_local(loader, mode, entry->key, kind);
@@ -127,11 +124,11 @@ static void add_only_mode(Loader *loader) {
 
 static void add_named_modes(Loader *loader) {
     Reader *reader = loader->reader;
-    for (Key key = KEY_FLOW; key <= KEY_EQUATIONS; key++) {
+    for (TopKey key = KEY_FLOW; key <= KEY_EQUATIONS; key++) {
         if (loader->top[key].key) {
             refuse(reader, loader->top[key].key->where,
                    "with 'modes', each mode has its own '%s'; move this one into them",
-                   MODE_KEYS[key]);
+                   MODE_SECTION[key].name);
         }
     }
     const Item *modes = expect_map(reader, loader->top[KEY_MODES].value, "'modes'");
@@ -143,7 +140,7 @@ static void add_named_modes(Loader *loader) {
         Entry *fields = ARENA_NEW(loader->scratch, Entry, MODE_KEY_COUNT);
         const char *what =
             arena_format(loader->scratch, "mode %s", quoted(reader, entry->key->text));
-        read_fields(reader, entry->value, what, MODE_KEYS, fields);
+        read_fields(reader, entry->value, what, MODE_SECTION, fields);
         add_mode(loader, read_label(loader, entry->key), entry->key->where, fields);
     }
 }

@@ -93,31 +93,29 @@ const char *expect_text(Reader *reader, const Item *item, const char *what) {
     return item ? item->text : NULL;
 }
 
-static const char *join_words(Reader *reader, const char *const *words) {
-    const char *joined = words[0];
-    for (int i = 1; words[i]; i++) {
-        joined =
-            arena_format(reader->scratch, "%s%s%s", joined, words[i + 1] ? ", " : " or ", words[i]);
-    }
-    return joined;
+/* Makes "a, b or c", word by word. */
+static const char *add_word(Reader *reader, const char *list, const char *word, bool more) {
+    return list ? arena_format(reader->scratch, "%s%s%s", list, more ? ", " : " or ", word) : word;
 }
 
-int expect_word(Reader *reader, const Item *item, const char *what, const char *const *words,
-                int fallback) {
+int expect_word(Reader *reader, const Item *item, const Key *key, int fallback) {
     if (!item) {
         return fallback;
     }
-    for (int i = 0; words[i]; i++) {
-        if (strcasecmp(item->text, words[i]) == 0) {
+    for (int i = 0; key->words[i]; i++) {
+        if (strcasecmp(item->text, key->words[i]) == 0) {
             return i;
         }
     }
-    report(reader, item->where, "%s is %s, not %s", what, join_words(reader, words),
-           describe(reader, item));
+    const char *list = NULL;
+    for (int i = 0; key->words[i]; i++) {
+        list = add_word(reader, list, key->words[i], key->words[i + 1]);
+    }
+    report(reader, item->where, "'%s' is %s, not %s", key->name, list, describe(reader, item));
     return fallback;
 }
 
-bool expect_flag(Reader *reader, const Item *item, const char *what, bool fallback) {
+bool expect_flag(Reader *reader, const Item *item, const Key *key, bool fallback) {
     static const char *const words[] = {"true", "false", NULL};
     if (item && (!strcasecmp(item->text, "yes") || !strcasecmp(item->text, "on"))) {
         return true;
@@ -125,45 +123,69 @@ bool expect_flag(Reader *reader, const Item *item, const char *what, bool fallba
     if (item && (!strcasecmp(item->text, "no") || !strcasecmp(item->text, "off"))) {
         return false;
     }
-    return expect_word(reader, item, what, words, !fallback) == 0;
+    return expect_word(reader, item, &(Key){.name = key->name, .words = words}, !fallback) == 0;
 }
 
-int find_key(Reader *reader, const Item *key, const char *what, const char *const *keys) {
-    for (int i = 0; keys[i]; i++) {
-        if (strcmp(key->text, keys[i]) == 0) {
-            return i;
+/* NULL if the word resembles no key. */
+static const char *nearest_key(const char *word, const Key *keys) {
+    Nearest nearest = {.word = word};
+    for (const Key *key = keys; key->name; key++) {
+        nearest_offer(&nearest, key->name);
+    }
+    return nearest.best;
+}
+
+int find_key(Reader *reader, const Item *key, const char *what, const Key *keys) {
+    int place = key_place(keys, key->text);
+    if (place >= 0) {
+        return place;
+    }
+    const char *nearest = nearest_key(key->text, keys);
+    const char *remedy = suggestion(reader, nearest);
+    if (!nearest) {
+        const char *list = NULL;
+        for (int i = 0; keys[i].name; i++) {
+            list = add_word(reader, list, keys[i].name, keys[i + 1].name);
         }
-    }
-    Nearest nearest = {.word = key->text};
-    int place = -1;
-    for (int i = 0; keys[i]; i++) {
-        nearest_offer(&nearest, keys[i]);
-        place = nearest.best == keys[i] ? i : place;
-    }
-    const char *remedy = suggestion(reader, nearest.best);
-    if (!nearest.best) {
-        remedy = arena_format(reader->scratch, "; expected %s", join_words(reader, keys));
-    } else if (strcasecmp(key->text, nearest.best) == 0) {
-        remedy = arena_format(reader->scratch, "; keys are in lower case: '%s'", nearest.best);
+        remedy = arena_format(reader->scratch, "; expected %s", list);
+    } else if (strcasecmp(key->text, nearest) == 0) {
+        remedy = arena_format(reader->scratch, "; keys are in lower case: '%s'", nearest);
     }
     report(reader, key->where, "unknown key %s in %s%s", quoted(reader, key->text), what, remedy);
-    return place;
+    return nearest ? key_place(keys, nearest) : -1;
 }
 
 /* An unknown key right below a key that has nothing under it. */
-static bool lost_its_indent(const Entry *entry, const char *const *keys) {
-    Nearest nearest = {.word = entry->key->text};
-    bool below_empty = entry[-1].value->kind == ITEM_EMPTY &&
-                       entry[-1].key->where.column == entry->key->where.column;
-    for (int i = 0; below_empty && keys[i]; i++) {
-        nearest_offer(&nearest, keys[i]);
-    }
-    return below_empty && !nearest.best;
+static bool lost_its_indent(const Entry *entry, const Key *keys) {
+    return entry[-1].value->kind == ITEM_EMPTY &&
+           entry[-1].key->where.column == entry->key->where.column &&
+           !nearest_key(entry->key->text, keys);
 }
 
-void read_fields(Reader *reader, const Item *item, const char *what, const char *const *keys,
+static void check_needed_key(Reader *reader, const Key *keys, const Entry *fields, int place) {
+    const Key *key = &keys[place];
+    int needed = key_place(keys, key->needs);
+    if (fields[needed].key) {
+        return;
+    }
+    Position where = fields[place].key->where;
+    if (keys[needed].needs && key_place(keys, keys[needed].needs) == place) {
+        report(reader, where, "'%s' and '%s' go together", key->name, key->needs);
+        return;
+    }
+    const char *instead = "";
+    for (int i = 0; keys[i].name && keys[needed].one_of; i++) {
+        if (keys[i].one_of && fields[i].key) {
+            instead = arena_format(reader->scratch, ", not '%s'", keys[i].name);
+        }
+    }
+    report(reader, where, "'%s' goes with '%s'%s", key->name, key->needs, instead);
+}
+
+void read_fields(Reader *reader, const Item *item, const char *what, const Key *keys,
                  Entry *fields) {
     const Item *map = expect_map(reader, item, what);
+    bool any_needs = false;
     for (int i = 0; i < map->count; i++) {
         const Entry *entry = &map->entries[i];
         if (i > 0 && lost_its_indent(entry, keys)) {
@@ -171,8 +193,14 @@ void read_fields(Reader *reader, const Item *item, const char *what, const char 
                    quoted(reader, entry->key->text), what, quoted(reader, entry[-1].key->text));
         }
         int place = find_key(reader, entry->key, what, keys);
-        if (place >= 0 && (!fields[place].key || strcmp(entry->key->text, keys[place]) == 0)) {
+        if (place >= 0 && (!fields[place].key || strcmp(entry->key->text, keys[place].name) == 0)) {
             fields[place] = *entry;
+            any_needs = any_needs || keys[place].needs;
+        }
+    }
+    for (int i = 0; any_needs && keys[i].name; i++) {
+        if (keys[i].needs && fields[i].key) {
+            check_needed_key(reader, keys, fields, i);
         }
     }
 }

@@ -4,6 +4,7 @@
 #define SALTUS_SCENARIO_FIELDS_H
 
 #include "scenario/document.h"
+#include "scenario/keys.h"
 
 /* The item if it is a map, else an empty one. */
 const Item *expect_map(Reader *reader, const Item *item, const char *what);
@@ -17,17 +18,16 @@ const Item *expect_numbers(Reader *reader, const Item *item, const char *what);
 /* NULL unless it is text. */
 const char *expect_text(Reader *reader, const Item *item, const char *what);
 
-/* The place of the item's text among `words`, which end with NULL; else `fallback`. */
-int expect_word(Reader *reader, const Item *item, const char *what, const char *const *words,
-                int fallback);
-bool expect_flag(Reader *reader, const Item *item, const char *what, bool fallback);
+/* The place of the item's text among the key's words; else `fallback`. */
+int expect_word(Reader *reader, const Item *item, const Key *key, int fallback);
+bool expect_flag(Reader *reader, const Item *item, const Key *key, bool fallback);
 
-/* Stores the entry for each of `keys`, which end with NULL, and leaves the others alone. */
-void read_fields(Reader *reader, const Item *item, const char *what, const char *const *keys,
+/* Stores each entry at its key's place in `fields`, and leaves the other places alone. */
+void read_fields(Reader *reader, const Item *item, const char *what, const Key *keys,
                  Entry *fields);
 
 /* The place of the key among `keys`. An unknown one counts as the key that it resembles, or -1. */
-int find_key(Reader *reader, const Item *key, const char *what, const char *const *keys);
+int find_key(Reader *reader, const Item *key, const char *what, const Key *keys);
 
 /* Where the byte at `offset` of an item's text stands in the file. */
 Position item_position(const Reader *reader, const Item *item, int offset);

@@ -4,47 +4,6 @@
 
 #include "scenario/scope.h"
 
-/* The keys of a mode come first, since the top level has them too. */
-typedef enum {
-    KEY_FLOW,
-    KEY_ALGEBRAIC,
-    KEY_EQUATIONS,
-    KEY_DEFINE,
-    KEY_EVENTS,
-    KEY_DESCRIPTION,
-    KEY_FORMAT,
-    KEY_NAME,
-    KEY_PARAMETERS,
-    KEY_STATES,
-    KEY_OUTPUTS,
-    KEY_INPUTS,
-    KEY_TABLES,
-    KEY_START,
-    KEY_MODES,
-    KEY_RUN,
-    KEY_REFERENCE,
-    KEY_TABLEAU,
-    KEY_COUNT
-} Key;
-
-/* A mode has one key more, which the top level has not. */
-enum { MODE_KEY_SOLVER = KEY_DESCRIPTION + 1, MODE_KEY_COUNT };
-
-typedef enum {
-    RUN_FROM,
-    RUN_UNTIL,
-    RUN_SOLVER,
-    RUN_LOCATOR,
-    RUN_RTOL,
-    RUN_ATOL,
-    RUN_STEP,
-    RUN_MAX_STEP,
-    RUN_NATIVE,
-    RUN_SAMPLE,
-    RUN_SLIDING,
-    RUN_KEY_COUNT
-} RunKey;
-
 typedef struct {
     Symbol *symbol;
     const Item *key;
@@ -89,7 +48,7 @@ typedef struct {
 typedef struct {
     const char *name;
     Position where;
-    const Entry *fields; /* by Key, MODE_KEY_COUNT of them */
+    const Entry *fields; /* by the keys of MODE_SECTION */
     Bindings states, algebraics, defines;
     LIST(Expression *) equations;
     NameIndex kinds; /* the saltus_variable_kind of each of its own names */
@@ -108,7 +67,7 @@ typedef struct {
     Scenario *scenario;
     const char *path; /* that table files are relative to */
 
-    Entry top[KEY_COUNT];
+    Entry top[TOP_KEY_COUNT];
     Entry run[RUN_KEY_COUNT];
     SymbolList declared; /* every name that has a meaning, in the order of declaring */
     SymbolList shared;   /* the parameters, inputs, outputs and defines of the top level */
@@ -209,7 +168,6 @@ void build_events(Loader *loader, int mode);
 void check_declared_classes(Loader *loader);
 
 /* ---- run_section.c ---- */
-extern const char *const RUN_KEYS[];
 void build_run_section(Loader *loader);
 void read_references(Loader *loader);
 

@@ -4,9 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-const char *const RUN_KEYS[] = {"from", "until",    "solver", "locator", "rtol",    "atol",
-                                "step", "max_step", "native", "sample",  "sliding", NULL};
-
 const char *read_method(Loader *loader, const Item *item, const char *what, const char *fallback) {
     const char *text = expect_text(loader->reader, item, what);
     if (!text) {
@@ -85,7 +82,6 @@ static void build_tolerances(Loader *loader, RunSection *run) {
 }
 
 static const char *read_native(Loader *loader, const Item *item) {
-    static const char *const words[] = {"auto", "on", "off", NULL};
     static const char *const synonyms[][2] = {
         {"true", "on"}, {"yes", "on"}, {"false", "off"}, {"no", "off"}};
     for (size_t i = 0; item && i < sizeof synonyms / sizeof *synonyms; i++) {
@@ -93,7 +89,8 @@ static const char *read_native(Loader *loader, const Item *item) {
             return synonyms[i][1];
         }
     }
-    return words[expect_word(loader->reader, item, "'native'", words, 0)];
+    const Key *key = &RUN_SECTION[RUN_NATIVE];
+    return key->words[expect_word(loader->reader, item, key, 0)];
 }
 
 void build_run_section(Loader *loader) {
@@ -108,7 +105,8 @@ void build_run_section(Loader *loader) {
     run->max_step = build_positive(loader, fields[RUN_MAX_STEP].value, "'max_step'");
     run->sample = build_positive(loader, fields[RUN_SAMPLE].value, "'sample'");
     run->native = read_native(loader, fields[RUN_NATIVE].value);
-    run->sliding = expect_flag(loader->reader, fields[RUN_SLIDING].value, "'sliding'", true);
+    run->sliding =
+        expect_flag(loader->reader, fields[RUN_SLIDING].value, &RUN_SECTION[RUN_SLIDING], true);
 
     const Item *solver = fields[RUN_SOLVER].value;
     const Item *locator = fields[RUN_LOCATOR].value;

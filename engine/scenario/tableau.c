@@ -1,8 +1,6 @@
 /* A user's Butcher tableau. */
 #include "scenario/loader.h"
 
-enum { A, B, C, ORDER, EMBEDDED, EMBEDDED_ORDER, FIELD_COUNT };
-
 /* Passes coefficients printed to ten digits. */
 static const double SLACK = 1e-9;
 
@@ -142,13 +140,11 @@ static const double *make_nodes(Loader *loader, const saltus_tableau *tableau, c
 
 static bool check_keys(Loader *loader, const Entry *fields) {
     Position where = loader->top[KEY_TABLEAU].key->where;
-    if (!fields[A].key || !fields[B].key || !fields[ORDER].key) {
+    if (!fields[TABLEAU_A].key || !fields[TABLEAU_B].key || !fields[TABLEAU_ORDER].key) {
         report(loader->reader, where, "a tableau needs the keys a, b and order");
-    } else if (!fields[EMBEDDED].key != !fields[EMBEDDED_ORDER].key) {
-        report(loader->reader, where, "'embedded' and 'embedded_order' go together");
-    } else if (fields[B].value->kind != ITEM_LIST || fields[B].value->count < 1 ||
-               fields[B].value->count > MAX_STAGES) {
-        report(loader->reader, fields[B].value->where, "'b' is a list of 1 to %d weights",
+    } else if (fields[TABLEAU_B].value->kind != ITEM_LIST || fields[TABLEAU_B].value->count < 1 ||
+               fields[TABLEAU_B].value->count > MAX_STAGES) {
+        report(loader->reader, fields[TABLEAU_B].value->where, "'b' is a list of 1 to %d weights",
                MAX_STAGES);
     } else {
         return true;
@@ -158,40 +154,41 @@ static bool check_keys(Loader *loader, const Entry *fields) {
 
 static void check_consistency(Loader *loader, saltus_tableau *tableau, const Entry *fields) {
     int stages = tableau->stages;
-    tableau->c = make_nodes(loader, tableau, fields[C].value);
+    tableau->c = make_nodes(loader, tableau, fields[TABLEAU_C].value);
     const Tree *trees = make_trees(loader->scratch, tableau);
-    check_order(loader, trees, tableau->b, stages, tableau->order, &fields[B]);
+    check_order(loader, trees, tableau->b, stages, tableau->order, &fields[TABLEAU_B]);
     if (!tableau->embedded) {
         return;
     }
     check_order(loader, trees, tableau->embedded, stages, tableau->embedded_order,
-                &fields[EMBEDDED]);
+                &fields[TABLEAU_EMBEDDED]);
     bool differ = false;
     for (int i = 0; i < stages; i++) {
         differ = differ || fabs(tableau->b[i] - tableau->embedded[i]) > SLACK;
     }
     if (!differ) {
-        report(loader->reader, fields[EMBEDDED].value->where,
+        report(loader->reader, fields[TABLEAU_EMBEDDED].value->where,
                "the embedded weights equal 'b', so they would estimate every error as 0");
     }
 }
 
 void read_tableau(Loader *loader) {
-    static const char *const keys[] = {"a", "b", "c", "order", "embedded", "embedded_order", NULL};
-    Entry fields[FIELD_COUNT] = {0};
-    read_fields(loader->reader, loader->top[KEY_TABLEAU].value, "'tableau'", keys, fields);
+    Entry fields[TABLEAU_KEY_COUNT] = {0};
+    read_fields(loader->reader, loader->top[KEY_TABLEAU].value, "'tableau'", TABLEAU_SECTION,
+                fields);
     if (!loader->top[KEY_TABLEAU].key || !check_keys(loader, fields)) {
         return;
     }
     int faults = loader->reader->errors.count;
     saltus_tableau *tableau = ARENA_NEW(loader->arena, saltus_tableau, 1);
-    int stages = tableau->stages = fields[B].value->count;
-    tableau->a = read_matrix(loader, fields[A].value, stages);
-    tableau->b = read_vector(loader, fields[B].value, "'b'", stages);
-    tableau->order = read_order(loader, fields[ORDER].value, stages);
-    if (fields[EMBEDDED].key) {
-        tableau->embedded = read_vector(loader, fields[EMBEDDED].value, "'embedded'", stages);
-        tableau->embedded_order = read_order(loader, fields[EMBEDDED_ORDER].value, stages);
+    int stages = tableau->stages = fields[TABLEAU_B].value->count;
+    tableau->a = read_matrix(loader, fields[TABLEAU_A].value, stages);
+    tableau->b = read_vector(loader, fields[TABLEAU_B].value, "'b'", stages);
+    tableau->order = read_order(loader, fields[TABLEAU_ORDER].value, stages);
+    if (fields[TABLEAU_EMBEDDED].key && fields[TABLEAU_EMBEDDED_ORDER].key) {
+        tableau->embedded =
+            read_vector(loader, fields[TABLEAU_EMBEDDED].value, "'embedded'", stages);
+        tableau->embedded_order = read_order(loader, fields[TABLEAU_EMBEDDED_ORDER].value, stages);
     }
     if (loader->reader->errors.count == faults) {
         check_consistency(loader, tableau, fields);

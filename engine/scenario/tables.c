@@ -7,8 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-enum { POINTS, FILE_NAME, COLUMN, INTERPOLATE, FIELD_COUNT };
-
 typedef struct {
     double *x, *y;
     const char **x_text, **y_text;
@@ -177,7 +175,7 @@ static int find_column(Loader *loader, const TableFile *file, const Item *name) 
 static int choose_column(Loader *loader, const TableFile *file, const Entry *fields) {
     const Csv *csv = file->csv;
     const CsvLayout *layout = &file->layout;
-    const Item *name = fields[COLUMN].value;
+    const Item *name = fields[TABLE_COLUMN].value;
     if (layout->width < 2) {
         csv_refuse(csv, layout->first, 0,
                    "a table needs two columns, separated by commas, semicolons or tabs");
@@ -189,7 +187,7 @@ static int choose_column(Loader *loader, const TableFile *file, const Entry *fie
         return find_column(loader, file, name);
     }
     if (layout->width > 2) {
-        report(loader->reader, fields[FILE_NAME].value->where,
+        report(loader->reader, fields[TABLE_FILE].value->where,
                "%s has the columns %s; choose one with 'column'", csv->source->name,
                list_columns(loader, csv, layout));
         return -1;
@@ -219,9 +217,9 @@ static void check_time_is_first(Loader *loader, TableFile *file) {
 }
 
 static bool read_from_file(Loader *loader, Table *table, const Entry *fields, bool is_input) {
-    const Item *file = fields[FILE_NAME].value;
-    const char *name = expect_text(loader->reader, fields[COLUMN].value, "'column'");
-    if (!expect_text(loader->reader, file, "'file'") || (fields[COLUMN].value && !name)) {
+    const Item *file = fields[TABLE_FILE].value;
+    const char *name = expect_text(loader->reader, fields[TABLE_COLUMN].value, "'column'");
+    if (!expect_text(loader->reader, file, "'file'") || (fields[TABLE_COLUMN].value && !name)) {
         return false;
     }
     TableFile *opened = open_file(loader, file);
@@ -251,28 +249,24 @@ static bool read_from_file(Loader *loader, Table *table, const Entry *fields, bo
 }
 
 static bool read_table(Loader *loader, Table *table, const Symbol *symbol) {
-    static const char *const keys[] = {"points", "file", "column", "interpolate", NULL};
-    static const char *const ways[] = {"linear", "hold", NULL};
     Reader *reader = loader->reader;
     const Item *item = symbol->override ? symbol->override : symbol->declaration->value;
-    Entry fields[FIELD_COUNT] = {0};
+    Entry fields[TABLE_KEY_COUNT] = {0};
     if (item->kind == ITEM_MAP) {
-        read_fields(reader, item, quoted(reader, table->name), keys, fields);
+        read_fields(reader, item, quoted(reader, table->name), TABLE_SECTION, fields);
     }
-    table->hold = expect_word(reader, fields[INTERPOLATE].value, "'interpolate'", ways, 0) == 1;
-    if (!fields[POINTS].key == !fields[FILE_NAME].key) {
+    table->hold = expect_word(reader, fields[TABLE_INTERPOLATE].value,
+                              &TABLE_SECTION[TABLE_INTERPOLATE], 0) == 1;
+    if (!fields[TABLE_POINTS].key == !fields[TABLE_FILE].key) {
         report(reader, item->where,
                "'%s' needs either {points: [[x, y], ...]} or {file: NAME, column: NAME}",
                table->name);
         return false;
     }
-    if (fields[FILE_NAME].key) {
+    if (fields[TABLE_FILE].key) {
         return read_from_file(loader, table, fields, symbol->meaning == MEANS_INPUT);
     }
-    if (fields[COLUMN].key) {
-        report(reader, fields[COLUMN].key->where, "'column' goes with 'file', not with 'points'");
-    }
-    return read_inline(loader, table, fields[POINTS].value);
+    return read_inline(loader, table, fields[TABLE_POINTS].value);
 }
 
 void load_tables(Loader *loader) {

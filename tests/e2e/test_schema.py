@@ -40,6 +40,17 @@ def test_every_scenario_validates(path):
     assert faults(path.read_text(encoding="utf-8")) == []
 
 
+def test_every_type_is_defined_and_used():
+    assert set(re.findall(r"#/definitions/(\w+)", json.dumps(SCHEMA))) == set(SCHEMA["definitions"])
+
+
+def test_the_reference_names_every_key():
+    page = (ROOT / "docs" / "scenario.md").read_text(encoding="utf-8")
+    sections = [SCHEMA, *SCHEMA["definitions"].values()]
+    keys = {key for section in sections for key in section.get("properties", {})}
+    assert [key for key in keys if f"`{key}`" not in page and f" {key}: " not in page] == []
+
+
 def test_the_examples_of_the_reference_validate_and_load(saltus):
     page = (ROOT / "docs" / "scenario.md").read_text(encoding="utf-8")
     examples = [text for text in re.findall(r"```yaml\n(.*?)```", page, re.S) if "run:" in text]
@@ -54,10 +65,11 @@ def test_the_examples_of_the_reference_validate_and_load(saltus):
     ("text", "path"),
     [
         (DECAY + RUN + "zzzzzz: 1", []),
-        (DECAY + "run: {until: 1, zzzzzz: 1}", ["properties", "run"]),
-        (DECAY + RUN + "tableau: {zzzzzz: 1}", ["properties", "tableau"]),
+        (DECAY + "run: {until: 1, zzzzzz: 1}", ["definitions", "run"]),
+        (DECAY + RUN + "tableau: {zzzzzz: 1}", ["definitions", "tableau"]),
         (DECAY + RUN + "tables: {f: {zzzzzz: 1}}", ["definitions", "table"]),
         (DECAY + RUN + "events: {e: {at: 1, zzzzzz: 1}}", ["definitions", "event"]),
+        (DECAY + RUN + "events: {e: {at: 1, zeno: {zzzzzz: 1}}}", ["definitions", "zeno"]),
         (RUN + "modes: {m: {zzzzzz: 1}}", ["definitions", "mode"]),
     ],
 )
@@ -89,6 +101,10 @@ def test_the_schema_has_the_keys_that_the_program_expects(saltus, text, path):
         DECAY + RUN + "events: {e: {crossing: x, direction: up}}",
         DECAY + RUN + "events: {e: {at: 1, class: SE-X}}",
         DECAY + RUN + "tableau: {a: [[]], b: [1]}",
+        DECAY + RUN + "tableau: {a: [[]], b: [1], order: 1, embedded: [1]}",
+        DECAY + RUN + "tableau: {a: [[]], b: [1], order: 1, embedded_order: 1}",
+        DECAY + RUN + "tables: {f: {points: [[0, 1]], column: y}}",
+        DECAY + RUN + "events: {e: {at: 1, from: 0}}",
         DECAY + "run: {until: 1, rtoll: 1}",
         DECAY + "run: {until: 1, step: 0}",
         DECAY + "run: {until: 1, solver: ./mine.so}",

@@ -1,0 +1,130 @@
+/* The keys of a scenario. The reader and the JSON Schema both take them from these rows:
+ *
+ * X(constant, name, type, description, further fields of Key...)
+ *
+ * After a change, build the target `schema`. */
+#ifndef SALTUS_SCENARIO_KEYS_H
+#define SALTUS_SCENARIO_KEYS_H
+
+#include <stdbool.h>
+
+typedef struct {
+    const char *name;         /* NULL ends a section */
+    const char *description;  /* for editors */
+    const char *type;         /* one of those in schema/generate.c; NULL if only `words` will do */
+    const char *const *words; /* that it may hold; NULL ends them */
+    const char *needs;        /* a key without which this one is refused */
+    bool required;
+    bool one_of; /* its section needs exactly one such key */
+} Key;
+
+/* clang-format off */
+/* The top level and a mode both have these. */
+#define COMMON_KEYS(X)                                                                             \
+    X(KEY_FLOW, "flow", "expressions", "Each state's time derivative.")                            \
+    X(KEY_ALGEBRAIC, "algebraic", "expressions", "Algebraic unknowns and their first guesses.")    \
+    X(KEY_EQUATIONS, "equations", "equations", "Implicit equations, which may hold der(x).")       \
+    X(KEY_DEFINE, "define", "expressions", "Named expressions, written to the trajectory.")        \
+    X(KEY_EVENTS, "events", "events",                                                              \
+      "Events by name. Those at the top level are active in every mode.")                          \
+    X(KEY_DESCRIPTION, "description", "text", "Free text.")
+
+#define TOP_KEYS(X)                                                                                \
+    X(KEY_FORMAT, "format", "format", "The version of the file format.")                           \
+    X(KEY_NAME, "name", "text", "Free text.")                                                      \
+    X(KEY_PARAMETERS, "parameters", "values",                                                      \
+      "Numbers, or expressions of other parameters in any order.")                                 \
+    X(KEY_STATES, "states", "values", "The initial values of the first mode's states.")            \
+    X(KEY_OUTPUTS, "outputs", "values",                                                            \
+      "Held values that only events change, with their initial values.")                           \
+    X(KEY_INPUTS, "inputs", "inputs", "Signals of t and parameters, or points in time.")           \
+    X(KEY_TABLES, "tables", "tables", "Functions of one argument, given by points.")               \
+    X(KEY_START, "start", "label", "The first mode; by default the first in the file.")            \
+    X(KEY_MODES, "modes", "modes", "Modes by name.")                                               \
+    X(KEY_RUN, "run", "run", "The settings of a run. Flags override them.")                        \
+    X(KEY_REFERENCE, "reference", "references", "Known event times for 'saltus compare'.")         \
+    X(KEY_TABLEAU, "tableau", "tableau", "A Runge-Kutta method for 'solver: tableau'.")
+
+#define MODE_KEYS(X)                                                                               \
+    X(MODE_SOLVER, "solver", "solver", "This mode's solver.")
+
+/* An event and its `zeno` both have these. */
+#define ACTION_KEYS(X)                                                                             \
+    X(ACTION_SET, "set", "expressions",                                                            \
+      "New values, all computed before any is assigned. For an input, its new signal.")            \
+    X(ACTION_GOTO, "goto", "label", "The mode to switch to.")                                      \
+    X(ACTION_STOP, "stop", "flag", "End the run.")
+
+/* The triggers are in the order of Trigger. */
+#define EVENT_KEYS(X)                                                                              \
+    X(EVENT_WHEN, "when", "expression", "Fires when this condition becomes true.", .one_of = true) \
+    X(EVENT_CROSSING, "crossing", "expression",                                                    \
+      "Fires when the flow carries this expression through zero.", .one_of = true)                 \
+    X(EVENT_AT, "at", "times", "Fires at these times.", .one_of = true)                            \
+    X(EVENT_EVERY, "every", "expression", "Fires with this period.", .one_of = true)               \
+    X(EVENT_DIRECTION, "direction", NULL, "Of a crossing; both by default.", .needs = "crossing",  \
+      .words = WORDS("falling", "both", "rising"))                                                 \
+    X(EVENT_FROM, "from", "expression",                                                            \
+      "The first time of 'every'; one period after the start by default.", .needs = "every")       \
+    X(EVENT_IF, "if", "expression", "Tested at the trigger; when false, nothing happens.")         \
+    X(EVENT_DELAY, "delay", "expression", "Act this much later.")                                  \
+    X(EVENT_PRIORITY, "priority", "whole", "At one instant the highest goes first; 0 by default.") \
+    X(EVENT_ZENO, "zeno", "zeno", "What to do where this event's firings accumulate.")             \
+    X(EVENT_CLASS, "class", "class", "Checked against the inferred class.")                        \
+    X(EVENT_DESCRIPTION, "description", "text", "Free text.")
+
+#define TABLE_KEYS(X)                                                                              \
+    X(TABLE_POINTS, "points", "points", "Pairs [x, y] with increasing x.", .one_of = true)         \
+    X(TABLE_FILE, "file", "string",                                                                \
+      "A CSV file, relative to the scenario. Its first column is x.", .one_of = true)              \
+    X(TABLE_COLUMN, "column", "label", "The file's column that holds y.", .needs = "file")         \
+    X(TABLE_INTERPOLATE, "interpolate", NULL, "Between the points; linear by default.",            \
+      .words = WORDS("linear", "hold"))
+
+#define RUN_KEYS(X)                                                                                \
+    X(RUN_FROM, "from", "expression", "The start time; 0 by default.")                             \
+    X(RUN_UNTIL, "until", "value", "The end time; below 'from' the run goes backward.")            \
+    X(RUN_SOLVER, "solver", "solver", "A solver of 'saltus list', with options after colons.")     \
+    X(RUN_LOCATOR, "locator", "locator", "A locator of 'saltus list', with options after colons.") \
+    X(RUN_RTOL, "rtol", "positive", "The relative tolerance; 1e-8 by default.")                    \
+    X(RUN_ATOL, "atol", "tolerances",                                                              \
+      "The absolute tolerance, or one for each state; 1e-10 by default.")                          \
+    X(RUN_STEP, "step", "positive", "The step of a fixed-step solver.")                            \
+    X(RUN_MAX_STEP, "max_step", "positive", "A cap on the step.")                                  \
+    X(RUN_NATIVE, "native", "boolean", "Whether the model is compiled to machine code.",           \
+      .words = WORDS("auto", "on", "off"))                                                         \
+    X(RUN_SAMPLE, "sample", "positive",                                                            \
+      "The spacing of trajectory rows; 1/500 of the span by default.")                             \
+    X(RUN_SLIDING, "sliding", "flag", "Whether to follow sliding motion; true by default.")
+
+#define TABLEAU_KEYS(X)                                                                            \
+    X(TABLEAU_A, "a", "matrix", "A row for each stage; short rows end in zeros.",                  \
+      .required = true)                                                                            \
+    X(TABLEAU_B, "b", "weights", "The weights.", .required = true)                                 \
+    X(TABLEAU_C, "c", "weights", "The nodes; by default the row sums of a.")                       \
+    X(TABLEAU_ORDER, "order", "count", "The order of the method.", .required = true)               \
+    X(TABLEAU_EMBEDDED, "embedded", "weights", "The weights of the error estimate.",               \
+      .needs = "embedded_order")                                                                   \
+    X(TABLEAU_EMBEDDED_ORDER, "embedded_order", "count", "The order of the error estimate.",       \
+      .needs = "embedded")
+/* clang-format on */
+
+/* A key's constant is its place in its section. Shared keys come first, so they have one place. */
+#define KEY_CONSTANT(constant, ...) constant,
+#define KEY_SHARED(constant, ...) constant##_AGAIN,
+
+typedef enum { COMMON_KEYS(KEY_CONSTANT) TOP_KEYS(KEY_CONSTANT) TOP_KEY_COUNT } TopKey;
+enum { COMMON_KEYS(KEY_SHARED) MODE_KEYS(KEY_CONSTANT) MODE_KEY_COUNT };
+enum { ACTION_KEYS(KEY_CONSTANT) ACTION_KEY_COUNT };
+enum { ACTION_KEYS(KEY_SHARED) EVENT_KEYS(KEY_CONSTANT) EVENT_KEY_COUNT };
+enum { TABLE_KEYS(KEY_CONSTANT) TABLE_KEY_COUNT };
+enum { RUN_KEYS(KEY_CONSTANT) RUN_KEY_COUNT };
+enum { TABLEAU_KEYS(KEY_CONSTANT) TABLEAU_KEY_COUNT };
+
+extern const Key TOP_SECTION[], MODE_SECTION[], ACTION_SECTION[], EVENT_SECTION[], TABLE_SECTION[],
+    RUN_SECTION[], TABLEAU_SECTION[];
+
+/* -1 if the section has no key of exactly this name. */
+int key_place(const Key *section, const char *name);
+
+#endif
