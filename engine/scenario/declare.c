@@ -1,6 +1,6 @@
 /* The top level of a scenario and the names that it declares. */
 #include "scenario/loader.h"
-#include "scenario/token.h"
+#include "scenario/read/token.h"
 
 #include <string.h>
 

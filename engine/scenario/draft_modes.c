@@ -1,6 +1,6 @@
 /* Reading the modes: their names, and their expressions, parsed. */
 #include "scenario/loader.h"
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef SALTUS_SCENARIO_LOADER_H
 #define SALTUS_SCENARIO_LOADER_H
 
-#include "scenario/scope.h"
+#include "scenario/expression/scope.h"
 
 typedef struct {
     Symbol *symbol;
@@ -154,7 +154,7 @@ void bind_mode(Loader *loader, const ModeDraft *draft);
 void enter_mode(Loader *loader, const ModeDraft *draft);
 void build_modes(Loader *loader);
 
-/* ---- structure.c ---- */
+/* ---- check/structure.c ---- */
 void check_structure(Loader *loader, const ModeDraft *draft, const Mode *mode);
 
 /* ---- signals.c ---- */
@@ -181,7 +181,7 @@ void read_tableau(Loader *loader);
 void make_columns(Loader *loader);
 void publish(Loader *loader);
 
-/* ---- warnings.c ---- */
+/* ---- check/warnings.c ---- */
 void find_likely_mistakes(Loader *loader);
 
 #endif

@@ -1,8 +1,6 @@
 /* A user's Butcher tableau. */
+#include "scenario/check/order_conditions.h"
 #include "scenario/loader.h"
-
-/* Passes coefficients printed to ten digits. */
-static const double SLACK = 1e-9;
 
 /* A row of `a` may be short; the rest is 0. */
 static void read_row(Loader *loader, const Item *item, const char *what, int stages, double *row,
@@ -50,74 +48,6 @@ static int read_order(Loader *loader, const Item *item, int stages) {
     return (int)order;
 }
 
-/* A rooted tree's weight at each stage, and the inverse of what the method must make of it. */
-typedef struct {
-    int order;
-    int last_child; /* children are added in the order of the trees, so each tree is made once */
-    double density;
-    double weights[MAX_STAGES];
-} Tree;
-
-enum { CHECKED_ORDER = 8, TREE_COUNT = 200 }; /* the rooted trees with up to 8 nodes */
-
-static Tree graft(const saltus_tableau *tableau, const Tree *trunk, const Tree *child, int index) {
-    Tree tree = {.order = trunk->order + child->order, .last_child = index};
-    tree.density = trunk->density / trunk->order * tree.order * child->density;
-    for (int i = 0; i < tableau->stages; i++) {
-        double sum = 0;
-        for (int j = 0; j < tableau->stages; j++) {
-            sum += tableau->a[i * tableau->stages + j] * child->weights[j];
-        }
-        tree.weights[i] = trunk->weights[i] * sum;
-    }
-    return tree;
-}
-
-static Tree *make_trees(Arena *arena, const saltus_tableau *tableau) {
-    Tree *trees = ARENA_NEW(arena, Tree, TREE_COUNT);
-    trees[0] = (Tree){.order = 1, .density = 1};
-    for (int i = 0; i < tableau->stages; i++) {
-        trees[0].weights[i] = 1;
-    }
-    int count = 1;
-    for (int order = 2; order <= CHECKED_ORDER; order++) {
-        for (int smaller = count, trunk = 0; trunk < smaller; trunk++) {
-            for (int child = trees[trunk].last_child; child < smaller; child++) {
-                if (trees[trunk].order + trees[child].order == order) {
-                    trees[count++] = graft(tableau, &trees[trunk], &trees[child], child);
-                }
-            }
-        }
-    }
-    return trees;
-}
-
-/* Butcher's order conditions. */
-static void check_order(Loader *loader, const Tree *trees, const double *weights, int stages,
-                        int order, const Entry *entry) {
-    for (const Tree *tree = trees; tree < trees + TREE_COUNT && tree->order <= order; tree++) {
-        double sum = 0;
-        double size = 1;
-        for (int i = 0; i < stages; i++) {
-            sum += weights[i] * tree->weights[i];
-            size += fabs(weights[i] * tree->weights[i]);
-        }
-        if (fabs(sum - 1 / tree->density) <= SLACK * size) {
-            continue;
-        }
-        if (tree->order == 1) {
-            report(loader->reader, entry->value->where,
-                   "these weights sum to %.12g, not 1; write them as fractions, such as 1/6", sum);
-        } else {
-            report(loader->reader, entry->value->where,
-                   "with these weights the tableau has order %d, not %d; check the coefficients, "
-                   "and write them as fractions",
-                   tree->order - 1, order);
-        }
-        return;
-    }
-}
-
 static const double *make_nodes(Loader *loader, const saltus_tableau *tableau, const Item *given) {
     int stages = tableau->stages;
     double *c = given ? read_vector(loader, given, "'c'", stages)
@@ -130,7 +60,7 @@ static const double *make_nodes(Loader *loader, const saltus_tableau *tableau, c
             size += fabs(tableau->a[i * stages + j]);
         }
         c[i] = given ? c[i] : sum;
-        if (given && fabs(c[i] - sum) > SLACK * size) {
+        if (given && fabs(c[i] - sum) > TABLEAU_SLACK * size) {
             report(loader->reader, given->where,
                    "entry %d of 'c' is %.12g, but that row of 'a' sums to %.12g", i + 1, c[i], sum);
         }
@@ -155,16 +85,17 @@ static bool check_keys(Loader *loader, const Entry *fields) {
 static void check_consistency(Loader *loader, saltus_tableau *tableau, const Entry *fields) {
     int stages = tableau->stages;
     tableau->c = make_nodes(loader, tableau, fields[TABLEAU_C].value);
-    const Tree *trees = make_trees(loader->scratch, tableau);
-    check_order(loader, trees, tableau->b, stages, tableau->order, &fields[TABLEAU_B]);
+    const RootedTree *trees = make_trees(loader->scratch, tableau);
+    check_order(loader->reader, trees, tableau->b, stages, tableau->order,
+                fields[TABLEAU_B].value->where);
     if (!tableau->embedded) {
         return;
     }
-    check_order(loader, trees, tableau->embedded, stages, tableau->embedded_order,
-                &fields[TABLEAU_EMBEDDED]);
+    check_order(loader->reader, trees, tableau->embedded, stages, tableau->embedded_order,
+                fields[TABLEAU_EMBEDDED].value->where);
     bool differ = false;
     for (int i = 0; i < stages; i++) {
-        differ = differ || fabs(tableau->b[i] - tableau->embedded[i]) > SLACK;
+        differ = differ || fabs(tableau->b[i] - tableau->embedded[i]) > TABLEAU_SLACK;
     }
     if (!differ) {
         report(loader->reader, fields[TABLEAU_EMBEDDED].value->where,

@@ -1,8 +1,8 @@
 /* Tables, and inputs that are given by points. */
 #include "scenario/loader.h"
 
-#include "scenario/csv.h"
-#include "scenario/unicode.h"
+#include "scenario/read/csv.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,6 +1,6 @@
 /* The readers that are offered on their own: CSV tables and constant expressions. */
-#include "scenario/csv.h"
-#include "scenario/scope.h"
+#include "scenario/expression/scope.h"
+#include "scenario/read/csv.h"
 
 #include <string.h>
 

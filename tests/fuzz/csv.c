@@ -1,7 +1,7 @@
 /* The bytes as a table of cases, and as the file of an input with a column named "v". */
 #include "targets.h"
 
-#include "scenario/csv.h"
+#include "scenario/read/csv.h"
 
 typedef struct {
     const char *bytes;

@@ -1,6 +1,6 @@
 #include "targets.h"
 
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Large models load, with graphs that grow linearly; past a limit the message names it. */
 #include "support.h"
 
-#include "scenario/caps.h"
+#include "scenario/read/caps.h"
 
 #include <unistd.h>
 

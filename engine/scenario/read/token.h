@@ -1,6 +1,6 @@
 /* The words of expressions. */
-#ifndef SALTUS_SCENARIO_TOKEN_H
-#define SALTUS_SCENARIO_TOKEN_H
+#ifndef SALTUS_SCENARIO_READ_TOKEN_H
+#define SALTUS_SCENARIO_READ_TOKEN_H
 
 #include "base/arena.h"
 

@@ -1,7 +1,7 @@
-#include "scenario/fields.h"
+#include "scenario/check/fields.h"
 
-#include "scenario/names.h"
-#include "scenario/unicode.h"
+#include "scenario/read/names.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,4 +1,4 @@
-#include "scenario/names.h"
+#include "scenario/read/names.h"
 
 #include "saltus/saltus.h"
 

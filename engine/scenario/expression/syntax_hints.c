@@ -1,6 +1,6 @@
-#include "scenario/syntax_hints.h"
+#include "scenario/expression/syntax_hints.h"
 
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 

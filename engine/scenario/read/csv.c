@@ -1,8 +1,8 @@
-#include "scenario/csv.h"
+#include "scenario/read/csv.h"
 
-#include "scenario/names.h"
-#include "scenario/token.h"
-#include "scenario/unicode.h"
+#include "scenario/read/names.h"
+#include "scenario/read/token.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 #include <strings.h>

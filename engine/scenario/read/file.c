@@ -1,5 +1,5 @@
 /* Reading whole files, up to the limit on their size. */
-#include "scenario/reader.h"
+#include "scenario/read/reader.h"
 
 #include <errno.h>
 #include <fcntl.h>

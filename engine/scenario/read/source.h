@@ -1,6 +1,6 @@
 /* The text of a file, however it was saved, and places in it. */
-#ifndef SALTUS_SCENARIO_SOURCE_H
-#define SALTUS_SCENARIO_SOURCE_H
+#ifndef SALTUS_SCENARIO_READ_SOURCE_H
+#define SALTUS_SCENARIO_READ_SOURCE_H
 
 #include "scenario/scenario.h"
 

@@ -1,7 +1,7 @@
 /* Precedence climbing. Runs of one operator are loops, so only nesting uses the stack. */
-#include "scenario/scope.h"
-#include "scenario/syntax_hints.h"
-#include "scenario/unicode.h"
+#include "scenario/expression/scope.h"
+#include "scenario/expression/syntax_hints.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Characters in UTF-8, classified the same in any locale. */
-#ifndef SALTUS_SCENARIO_UNICODE_H
-#define SALTUS_SCENARIO_UNICODE_H
+#ifndef SALTUS_SCENARIO_READ_UNICODE_H
+#define SALTUS_SCENARIO_READ_UNICODE_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
-#include "scenario/yaml_text.h"
+#include "scenario/read/yaml_text.h"
 
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 #include <stdlib.h>
 #include <string.h>

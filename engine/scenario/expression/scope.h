@@ -1,10 +1,10 @@
 /* Expressions and the names in them: parsed once, then built into the graph for each mode. */
-#ifndef SALTUS_SCENARIO_SCOPE_H
-#define SALTUS_SCENARIO_SCOPE_H
+#ifndef SALTUS_SCENARIO_EXPRESSION_SCOPE_H
+#define SALTUS_SCENARIO_EXPRESSION_SCOPE_H
 
 #include "expr/walk.h"
-#include "scenario/fields.h"
-#include "scenario/names.h"
+#include "scenario/check/fields.h"
+#include "scenario/read/names.h"
 
 typedef struct Symbol Symbol;
 

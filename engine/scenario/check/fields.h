@@ -1,10 +1,10 @@
 /* Reading items of an expected shape. Each function reports what does not fit. `what` names the
  * item in messages, and a NULL item is one that was left out. */
-#ifndef SALTUS_SCENARIO_FIELDS_H
-#define SALTUS_SCENARIO_FIELDS_H
+#ifndef SALTUS_SCENARIO_CHECK_FIELDS_H
+#define SALTUS_SCENARIO_CHECK_FIELDS_H
 
-#include "scenario/document.h"
 #include "scenario/keys.h"
+#include "scenario/read/document.h"
 
 /* The item if it is a map, else an empty one. */
 const Item *expect_map(Reader *reader, const Item *item, const char *what);

@@ -1,4 +1,4 @@
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 int utf8_decode(const char *text, size_t room, uint32_t *code) {
     static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};

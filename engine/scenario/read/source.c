@@ -1,6 +1,6 @@
-#include "scenario/source.h"
+#include "scenario/read/source.h"
 
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 

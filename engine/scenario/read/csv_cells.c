@@ -1,7 +1,7 @@
-#include "scenario/csv_cells.h"
+#include "scenario/read/csv_cells.h"
 
-#include "scenario/token.h"
-#include "scenario/unicode.h"
+#include "scenario/read/token.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 #include <strings.h>

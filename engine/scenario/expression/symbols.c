@@ -1,5 +1,5 @@
 /* The table of names, and the order in which their definitions can be built. */
-#include "scenario/scope.h"
+#include "scenario/expression/scope.h"
 
 #include <string.h>
 

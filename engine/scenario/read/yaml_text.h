@@ -1,8 +1,8 @@
 /* Where YAML's rules and people's habits differ. */
-#ifndef SALTUS_SCENARIO_YAML_TEXT_H
-#define SALTUS_SCENARIO_YAML_TEXT_H
+#ifndef SALTUS_SCENARIO_READ_YAML_TEXT_H
+#define SALTUS_SCENARIO_READ_YAML_TEXT_H
 
-#include "scenario/source.h"
+#include "scenario/read/source.h"
 
 /* The text for libyaml, with the same lines and columns. Commas between parentheses are disguised,
  * so that {x: max(a, b)} is one entry, and so are the backslashes of JSON's surrogate pairs. */

@@ -1,6 +1,6 @@
 /* Looking names up, exactly or nearly. */
-#ifndef SALTUS_SCENARIO_NAMES_H
-#define SALTUS_SCENARIO_NAMES_H
+#ifndef SALTUS_SCENARIO_READ_NAMES_H
+#define SALTUS_SCENARIO_READ_NAMES_H
 
 #include "base/arena.h"
 

@@ -1,6 +1,6 @@
 /* The limits on what is loaded. docs/scenario.md states them. */
-#ifndef SALTUS_SCENARIO_CAPS_H
-#define SALTUS_SCENARIO_CAPS_H
+#ifndef SALTUS_SCENARIO_READ_CAPS_H
+#define SALTUS_SCENARIO_READ_CAPS_H
 
 enum {
     MAX_FILE_MIB = 64,

@@ -1,9 +1,9 @@
 /* What the writer of a malformed expression probably meant. */
-#ifndef SALTUS_SCENARIO_SYNTAX_HINTS_H
-#define SALTUS_SCENARIO_SYNTAX_HINTS_H
+#ifndef SALTUS_SCENARIO_EXPRESSION_SYNTAX_HINTS_H
+#define SALTUS_SCENARIO_EXPRESSION_SYNTAX_HINTS_H
 
-#include "scenario/reader.h"
-#include "scenario/token.h"
+#include "scenario/read/reader.h"
+#include "scenario/read/token.h"
 
 /* The message for a token that cannot follow `previous`, which may have ended a value. */
 const char *syntax_hint(Reader *reader, const char *text, Token previous, Token token,

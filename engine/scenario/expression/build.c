@@ -1,6 +1,6 @@
 /* From the steps of an expression to nodes, with the names as the present mode has them. */
-#include "scenario/scope.h"
-#include "scenario/token.h"
+#include "scenario/expression/scope.h"
+#include "scenario/read/token.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* A YAML document as a tree, with aliases and merges resolved. */
-#ifndef SALTUS_SCENARIO_DOCUMENT_H
-#define SALTUS_SCENARIO_DOCUMENT_H
+#ifndef SALTUS_SCENARIO_READ_DOCUMENT_H
+#define SALTUS_SCENARIO_READ_DOCUMENT_H
 
-#include "scenario/reader.h"
+#include "scenario/read/reader.h"
 
 typedef enum { ITEM_EMPTY, ITEM_TEXT, ITEM_LIST, ITEM_MAP } ItemKind;
 

@@ -1,8 +1,8 @@
 /* CSV files of numbers, as spreadsheets and loggers write them. Faults end the job. */
-#ifndef SALTUS_SCENARIO_CSV_H
-#define SALTUS_SCENARIO_CSV_H
+#ifndef SALTUS_SCENARIO_READ_CSV_H
+#define SALTUS_SCENARIO_READ_CSV_H
 
-#include "scenario/csv_cells.h"
+#include "scenario/read/csv_cells.h"
 
 /* Which rows are what. */
 typedef struct {

@@ -1,6 +1,6 @@
-#include "scenario/token.h"
+#include "scenario/read/token.h"
 
-#include "scenario/unicode.h"
+#include "scenario/read/unicode.h"
 
 #include <math.h>
 #include <stdlib.h>

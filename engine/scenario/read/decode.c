@@ -1,6 +1,6 @@
 /* From bytes in any common encoding to the text of a Source. */
-#include "scenario/source.h"
-#include "scenario/unicode.h"
+#include "scenario/read/source.h"
+#include "scenario/read/unicode.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "scenario/reader.h"
+#include "scenario/read/reader.h"
 
 #include "base/error.h"
 

@@ -1,8 +1,8 @@
 /* The rows and cells of a CSV file, whatever separates them. Faults end the job. */
-#ifndef SALTUS_SCENARIO_CSV_CELLS_H
-#define SALTUS_SCENARIO_CSV_CELLS_H
+#ifndef SALTUS_SCENARIO_READ_CSV_CELLS_H
+#define SALTUS_SCENARIO_READ_CSV_CELLS_H
 
-#include "scenario/reader.h"
+#include "scenario/read/reader.h"
 
 typedef struct {
     Reader *reader;

@@ -1,10 +1,10 @@
 /* The tree is built from libyaml's events, because its own loader has no limits, keeps duplicate
  * keys and does not merge. */
-#include "scenario/document.h"
+#include "scenario/read/document.h"
 
-#include "scenario/names.h"
-#include "scenario/unicode.h"
-#include "scenario/yaml_text.h"
+#include "scenario/read/names.h"
+#include "scenario/read/unicode.h"
+#include "scenario/read/yaml_text.h"
 
 #include <string.h>
 #include <yaml.h>

@@ -1,9 +1,9 @@
 /* One job of reading: its memory, its files, and the faults found so far. */
-#ifndef SALTUS_SCENARIO_READER_H
-#define SALTUS_SCENARIO_READER_H
+#ifndef SALTUS_SCENARIO_READ_READER_H
+#define SALTUS_SCENARIO_READ_READER_H
 
-#include "scenario/caps.h"
-#include "scenario/source.h"
+#include "scenario/read/caps.h"
+#include "scenario/read/source.h"
 
 #define FORMAT_AT(index) __attribute__((format(printf, index, (index) + 1)))
 
