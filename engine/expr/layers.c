@@ -8,7 +8,7 @@ static const double SMALL_START = 1e-3;
 
 /* A node is roughly level + slope*y + bend*y^2, where y is how far its states are from `offset`.
  * What has no such form has no level (NaN), slope or bend. */
-struct Shape {
+struct LocalForm {
     double level, slope, bend;
     double offset, size;
     bool folded; /* by abs or a square, so that it is the same on both sides of the offset */
@@ -17,26 +17,26 @@ struct Shape {
 
 typedef struct {
     const Walk *walk;
-    const Shape *shapes;
+    const LocalForm *shapes;
     void (*found)(void *context, Node argument, Layer layer);
     void *context;
-} Search;
+} LayerSearch;
 
 static const Layer NO_LAYER = {.width = INFINITY};
 
-static Shape formless(void) {
-    return (Shape){.level = NAN, .edge = NO_LAYER};
+static LocalForm formless(void) {
+    return (LocalForm){.level = NAN, .edge = NO_LAYER};
 }
 
-static Shape shape_of(const Search *search, Node node) {
+static LocalForm shape_of(const LayerSearch *search, Node node) {
     return search->shapes[node_map_get(&search->walk->seen, node)];
 }
 
-static bool moves(const Search *search, Node node) {
+static bool moves(const LayerSearch *search, Node node) {
     return graph_moves(search->walk->graph, node);
 }
 
-static Shape scaled(Shape shape, double factor) {
+static LocalForm scaled(LocalForm shape, double factor) {
     shape.level *= factor;
     shape.slope *= fabs(factor);
     shape.bend *= fabs(factor);
@@ -44,7 +44,7 @@ static Shape scaled(Shape shape, double factor) {
 }
 
 /* The same about its zero. */
-static Shape centred(Shape shape) {
+static LocalForm centred(LocalForm shape) {
     if (shape.slope > 0 && !shape.folded) {
         double zero = isnan(shape.level) ? shape.size : fabs(shape.level) / shape.slope;
         shape.offset = fmax(shape.offset, zero);
@@ -53,13 +53,13 @@ static Shape centred(Shape shape) {
     return shape;
 }
 
-static Shape fold(Shape shape) {
+static LocalForm fold(LocalForm shape) {
     shape = centred(shape);
     shape.folded = true;
     return shape;
 }
 
-static Shape squared(Shape shape) {
+static LocalForm squared(LocalForm shape) {
     shape = fold(shape);
     shape.bend = shape.slope * shape.slope;
     shape.level *= shape.level;
@@ -67,59 +67,61 @@ static Shape squared(Shape shape) {
     return shape;
 }
 
-static Shape root(Shape shape) {
+static LocalForm root(LocalForm shape) {
     double level = sqrt(shape.level);
     return shape.slope > 0 ? formless()
-                           : (Shape){level,      sqrt(shape.bend), 0,       shape.offset,
-                                     shape.size, shape.folded,     NO_LAYER};
+                           : (LocalForm){level,      sqrt(shape.bend), 0,       shape.offset,
+                                         shape.size, shape.folded,     NO_LAYER};
 }
 
 /* Two moving parts can cancel anywhere, unless they are squares or magnitudes. */
-static Shape merged(Shape a, Shape b, double level) {
+static LocalForm merged(LocalForm a, LocalForm b, double level) {
     double size = fmax(a.size, b.size);
     bool cancel = !a.folded && !b.folded && a.bend == 0 && b.bend == 0;
-    return (Shape){
+    return (LocalForm){
         level,   fmax(a.slope, b.slope), fmax(a.bend, b.bend), cancel ? size : 0, size, false,
         NO_LAYER};
 }
 
-static Shape sum(const Search *search, const Node *args, double sign) {
-    Shape a = shape_of(search, args[0]);
-    Shape b = shape_of(search, args[1]);
+static LocalForm sum(const LayerSearch *search, const Node *args, double sign) {
+    LocalForm a = shape_of(search, args[0]);
+    LocalForm b = shape_of(search, args[1]);
     double level = a.level + sign * b.level;
-    Shape result = !moves(search, args[0]) ? b : !moves(search, args[1]) ? a : merged(a, b, level);
+    LocalForm result = !moves(search, args[0])   ? b
+                       : !moves(search, args[1]) ? a
+                                                 : merged(a, b, level);
     result.level = level;
     return result;
 }
 
-static Shape product(const Search *search, const Node *args) {
-    Shape a = shape_of(search, args[0]);
-    Shape b = shape_of(search, args[1]);
+static LocalForm product(const LayerSearch *search, const Node *args) {
+    LocalForm a = shape_of(search, args[0]);
+    LocalForm b = shape_of(search, args[1]);
     if (!moves(search, args[0]) || !moves(search, args[1])) {
         return moves(search, args[0]) ? scaled(a, b.level) : scaled(b, a.level);
     }
     if (args[0] == args[1]) {
         return squared(a);
     }
-    Shape result = merged(a, b, a.level == 0 || b.level == 0 ? 0 : a.level * b.level);
+    LocalForm result = merged(a, b, a.level == 0 || b.level == 0 ? 0 : a.level * b.level);
     result.offset = 0;
     return result;
 }
 
 /* The stretch in which the shape changes by so much. */
-static Layer layer_of(Shape shape, double change, bool crossed) {
+static Layer layer_of(LocalForm shape, double change, bool crossed) {
     double width = fmin(fabs(change) / shape.slope, sqrt(fabs(change) / shape.bend));
     return width > 0 ? (Layer){width, shape.offset, shape.size, crossed} : NO_LAYER;
 }
 
-static void report(const Search *search, Node argument, Layer layer) {
+static void report(const LayerSearch *search, Node argument, Layer layer) {
     if (isfinite(layer.width)) {
         search->found(search->context, argument, layer);
     }
 }
 
-static Shape quotient(const Search *search, const Node *args) {
-    Shape divisor = shape_of(search, args[1]);
+static LocalForm quotient(const LayerSearch *search, const Node *args) {
+    LocalForm divisor = shape_of(search, args[1]);
     if (!moves(search, args[1])) {
         return scaled(shape_of(search, args[0]), 1 / divisor.level);
     }
@@ -130,19 +132,19 @@ static Shape quotient(const Search *search, const Node *args) {
 }
 
 /* Of min, max or a comparison: the argument that moves, and the value of the other. */
-static Node against_constant(const Search *search, const Node *args, double *constant) {
+static Node against_constant(const LayerSearch *search, const Node *args, double *constant) {
     int held = moves(search, args[0]);
     *constant = shape_of(search, args[held]).level;
     return moves(search, args[held]) ? NO_NODE : args[!held];
 }
 
-static Shape limited(const Search *search, const Term *term) {
+static LocalForm limited(const LayerSearch *search, const Term *term) {
     double limit;
     Node argument = against_constant(search, term->args, &limit);
     if (argument == NO_NODE) {
         return formless();
     }
-    Shape shape = centred(shape_of(search, argument));
+    LocalForm shape = centred(shape_of(search, argument));
     if (fabs(limit) >= LEAST_CHANGE) {
         report(search, argument, layer_of(shape, limit, true));
     }
@@ -150,37 +152,37 @@ static Shape limited(const Search *search, const Term *term) {
     return shape;
 }
 
-static Shape compared(const Search *search, const Node *args) {
+static LocalForm compared(const LayerSearch *search, const Node *args) {
     double bound;
     Node argument = against_constant(search, args, &bound);
-    Shape result = formless();
+    LocalForm result = formless();
     if (argument != NO_NODE) {
-        Shape shape = centred(shape_of(search, argument));
+        LocalForm shape = centred(shape_of(search, argument));
         result.edge = layer_of(shape, bound, true);
         result.folded = shape.folded;
     }
     return result;
 }
 
-static Shape combined(const Search *search, const Node *args) {
-    Shape a = shape_of(search, args[0]);
-    Shape b = shape_of(search, args[1]);
+static LocalForm combined(const LayerSearch *search, const Node *args) {
+    LocalForm a = shape_of(search, args[0]);
+    LocalForm b = shape_of(search, args[1]);
     return moves(search, args[0]) && (!moves(search, args[1]) || a.edge.width < b.edge.width) ? a
                                                                                               : b;
 }
 
 /* A narrow window is a layer, and so is a threshold that a steep branch leads up to. */
-static void examine_choice(const Search *search, const Node *args) {
-    Shape condition = shape_of(search, args[0]);
+static void examine_choice(const LayerSearch *search, const Node *args) {
+    LocalForm condition = shape_of(search, args[0]);
     double slope = fmax(shape_of(search, args[1]).slope, shape_of(search, args[2]).slope);
     if (condition.folded || slope * condition.edge.width >= LEAST_CHANGE) {
         report(search, args[0], condition.edge);
     }
 }
 
-static Shape examine(const Search *search, const Term *term) {
+static LocalForm examine(const LayerSearch *search, const Term *term) {
     const Node *args = term->args;
-    Shape first = shape_of(search, args[0]);
+    LocalForm first = shape_of(search, args[0]);
     switch (term->op) {
     case OP_NEG:
     case OP_NOT:
@@ -218,17 +220,17 @@ static Shape examine(const Search *search, const Term *term) {
     }
 }
 
-static Shape shape_at(const Search *search, int place) {
+static LocalForm shape_at(const LayerSearch *search, int place) {
     const Term *term = graph_term(search->walk->graph, search->walk->order.items[place]);
     double value = search->walk->values[place];
     if (!(term->reads & READS_STATE)) {
-        return (Shape){.level = term->reads & READS_TIME ? NAN : value, .edge = NO_LAYER};
+        return (LocalForm){.level = term->reads & READS_TIME ? NAN : value, .edge = NO_LAYER};
     }
     if (term->op != OP_VARIABLE) {
         return examine(search, term);
     }
     bool small = value != 0 && fabs(value) < SMALL_START;
-    return (Shape){.slope = 1, .size = fmax(fabs(value), small ? 0 : 1), .edge = NO_LAYER};
+    return (LocalForm){.slope = 1, .size = fmax(fabs(value), small ? 0 : 1), .edge = NO_LAYER};
 }
 
 static bool can_make_layer(const Graph *graph, const Term *term) {
@@ -245,9 +247,9 @@ void layers_find(LayerFinder *finder, const Walk *walk,
            !can_make_layer(walk->graph, graph_term(walk->graph, walk->order.items[count - 1]))) {
         count--;
     }
-    finder->shapes =
-        arena_reserve(walk->seen.arena, finder->shapes, &finder->capacity, count, sizeof(Shape));
-    Search search = {walk, finder->shapes, found, context};
+    finder->shapes = arena_reserve(walk->seen.arena, finder->shapes, &finder->capacity, count,
+                                   sizeof(LocalForm));
+    LayerSearch search = {walk, finder->shapes, found, context};
     for (int place = 0; place < count; place++) {
         finder->shapes[place] = shape_at(&search, place);
     }

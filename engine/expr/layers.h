@@ -12,11 +12,11 @@ typedef struct {
     bool crossed;  /* it lies across the states' way. Others only guard a division */
 } Layer;
 
-typedef struct Shape Shape;
+typedef struct LocalForm LocalForm;
 
 /* Start with zeros. It keeps its memory from one search to the next. */
 typedef struct {
-    Shape *shapes;
+    LocalForm *shapes;
     int capacity;
 } LayerFinder;
 

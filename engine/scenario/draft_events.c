@@ -25,13 +25,13 @@ static Symbol *find_settable(Loader *loader, const Item *key) {
 }
 
 static void read_action(Loader *loader, ActionDraft *action, const Item *body,
-                        const Entry *fields) {
+                        const ItemEntry *fields) {
     Reader *reader = loader->reader;
     action->body = body;
     const Item *set = expect_map(reader, fields[ACTION_SET].value, "'set'");
     action->settings = ARENA_NEW(loader->scratch, Setting, set->count);
     for (int i = 0; i < set->count; i++) {
-        const Entry *entry = &set->entries[i];
+        const ItemEntry *entry = &set->entries[i];
         Binding binding = {find_settable(loader, entry->key), entry->key,
                            parse_expression(&loader->scope, entry->value, "a name in 'set'")};
         if (binding.symbol) {
@@ -46,8 +46,8 @@ static void read_action(Loader *loader, ActionDraft *action, const Item *body,
         expect_flag(reader, fields[ACTION_STOP].value, &ACTION_SECTION[ACTION_STOP], false);
 }
 
-static void read_zeno(Loader *loader, EventDraft *draft, const Entry *entry) {
-    Entry fields[ACTION_KEY_COUNT] = {0};
+static void read_zeno(Loader *loader, EventDraft *draft, const ItemEntry *entry) {
+    ItemEntry fields[ACTION_KEY_COUNT] = {0};
     read_fields(loader->reader, entry->value, "'zeno'", ACTION_SECTION, fields);
     if (entry->value->count == 0) {
         report(loader->reader, entry->key->where, "'zeno' needs a 'set', a 'goto' or a 'stop'");
@@ -67,7 +67,7 @@ static void read_times(Loader *loader, EventDraft *draft, const Item *item) {
     }
 }
 
-static const char *write_trigger(Loader *loader, const EventDraft *draft, const Entry *fields) {
+static const char *write_trigger(Loader *loader, const EventDraft *draft, const ItemEntry *fields) {
     enum { LISTED = 6 };
     static const char *const directions[] = {" falling", "", " rising"};
     int key = EVENT_WHEN + (int)draft->event.trigger;
@@ -89,7 +89,7 @@ static const char *write_trigger(Loader *loader, const EventDraft *draft, const 
 }
 
 /* The key of the only trigger, or -1. */
-static int find_trigger(Loader *loader, const EventDraft *draft, const Entry *fields) {
+static int find_trigger(Loader *loader, const EventDraft *draft, const ItemEntry *fields) {
     int trigger = -1;
     for (int key = EVENT_WHEN; key <= EVENT_EVERY; key++) {
         if (fields[key].key && trigger >= 0) {
@@ -108,7 +108,7 @@ static int find_trigger(Loader *loader, const EventDraft *draft, const Entry *fi
     return trigger;
 }
 
-static void read_trigger(Loader *loader, EventDraft *draft, const Entry *fields) {
+static void read_trigger(Loader *loader, EventDraft *draft, const ItemEntry *fields) {
     static const char *const nouns[] = {"'when'", "'crossing'", "'at'", "'every'"};
     Reader *reader = loader->reader;
     int key = find_trigger(loader, draft, fields);
@@ -158,8 +158,8 @@ static void read_class(Loader *loader, EventDraft *draft, const Item *item) {
            "'class' is SE-O, or some of SE-P, SE-I, SE-S, SE-D and SE-M joined by '+'");
 }
 
-static void read_event(Loader *loader, EventDraft *draft, const Entry *entry) {
-    Entry fields[EVENT_KEY_COUNT] = {0};
+static void read_event(Loader *loader, EventDraft *draft, const ItemEntry *entry) {
+    ItemEntry fields[EVENT_KEY_COUNT] = {0};
     for (int key = EVENT_WHEN; key <= EVENT_EVERY && entry->value->kind == ITEM_TEXT; key++) {
         if (strcmp(entry->key->text, EVENT_SECTION[key].name) == 0) {
             refuse(loader->reader, entry->key->where,
@@ -230,8 +230,8 @@ static bool comes_before(const Item *a, const Item *b) {
 }
 
 void draft_events(Loader *loader) {
-    const Entry *events = &loader->top[KEY_EVENTS];
-    const Entry *modes = &loader->top[KEY_MODES];
+    const ItemEntry *events = &loader->top[KEY_EVENTS];
+    const ItemEntry *modes = &loader->top[KEY_MODES];
     bool top_first = events->key && modes->key && comes_before(events->key, modes->key);
     if (top_first) {
         loader->top_events = read_events(loader, events->value, true);

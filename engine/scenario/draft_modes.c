@@ -60,7 +60,7 @@ static void read_bindings(Loader *loader, ModeDraft *mode, TopKey key, saltus_va
     const Item *item = mode->fields[key].value;
     const Item *map = expect_map(reader, item, item ? quoted(reader, MODE_SECTION[key].name) : "");
     for (int i = 0; i < map->count; i++) {
-        const Entry *entry = &map->entries[i];
+        const ItemEntry *entry = &map->entries[i];
         Symbol *symbol = declare_local(loader, mode, entry->key, kind);
         if (symbol) {
             const char *what = entry->value->kind == ITEM_TEXT ? "" : quoted(reader, symbol->name);
@@ -73,7 +73,7 @@ static void read_bindings(Loader *loader, ModeDraft *mode, TopKey key, saltus_va
 
 static void declare_implicit_states(Loader *loader, ModeDraft *mode, Expression *equation) {
     for (int i = 0; i < equation->step_count && !equation->faulty; i++) {
-        const Step *step = &equation->steps[i];
+        const ExpressionStep *step = &equation->steps[i];
         Symbol *state = step->symbol ? step->symbol->state : NULL;
         if (!state || kind_in_mode(mode, state) == SALTUS_STATE) {
             continue;
@@ -98,7 +98,7 @@ static void read_equations(Loader *loader, ModeDraft *mode) {
     }
 }
 
-static void add_mode(Loader *loader, const char *name, Position where, const Entry *fields) {
+static void add_mode(Loader *loader, const char *name, Position where, const ItemEntry *fields) {
     ModeDraft mode = {
         .name = name, .where = where, .fields = fields, .kinds.arena = loader->scratch};
     read_bindings(loader, &mode, KEY_FLOW, SALTUS_STATE, &mode.states);
@@ -110,8 +110,8 @@ static void add_mode(Loader *loader, const char *name, Position where, const Ent
 }
 
 static void add_only_mode(Loader *loader) {
-    Entry *fields = ARENA_NEW(loader->scratch, Entry, MODE_KEY_COUNT);
-    memcpy(fields, loader->top, (KEY_EQUATIONS + 1) * sizeof(Entry));
+    ItemEntry *fields = ARENA_NEW(loader->scratch, ItemEntry, MODE_KEY_COUNT);
+    memcpy(fields, loader->top, (KEY_EQUATIONS + 1) * sizeof(ItemEntry));
     const Item *key = fields[KEY_FLOW].key ? fields[KEY_FLOW].key : fields[KEY_EQUATIONS].key;
     if (!key) {
         stop_if_faulty(loader->reader);
@@ -136,8 +136,8 @@ static void add_named_modes(Loader *loader) {
         refuse(reader, loader->top[KEY_MODES].key->where, "'modes' needs at least one mode");
     }
     for (int i = 0; i < modes->count; i++) {
-        const Entry *entry = &modes->entries[i];
-        Entry *fields = ARENA_NEW(loader->scratch, Entry, MODE_KEY_COUNT);
+        const ItemEntry *entry = &modes->entries[i];
+        ItemEntry *fields = ARENA_NEW(loader->scratch, ItemEntry, MODE_KEY_COUNT);
         const char *what =
             arena_format(loader->scratch, "mode %s", quoted(reader, entry->key->text));
         read_fields(reader, entry->value, what, MODE_SECTION, fields);

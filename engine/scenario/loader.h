@@ -48,7 +48,7 @@ typedef struct {
 typedef struct {
     const char *name;
     Position where;
-    const Entry *fields; /* by the keys of MODE_SECTION */
+    const ItemEntry *fields; /* by the keys of MODE_SECTION */
     Bindings states, algebraics, defines;
     LIST(Expression *) equations;
     NameIndex kinds; /* the saltus_variable_kind of each of its own names */
@@ -67,8 +67,8 @@ typedef struct {
     Scenario *scenario;
     const char *path; /* that table files are relative to */
 
-    Entry top[TOP_KEY_COUNT];
-    Entry run[RUN_KEY_COUNT];
+    ItemEntry top[TOP_KEY_COUNT];
+    ItemEntry run[RUN_KEY_COUNT];
     SymbolList declared; /* every name that has a meaning, in the order of declaring */
     SymbolList shared;   /* the parameters, inputs, outputs and defines of the top level */
     SymbolList order;    /* working space */

@@ -7,7 +7,7 @@ static void override_run(Loader *loader, const char *key, const Item *value) {
     Item name = {.kind = ITEM_TEXT, .text = key, .where = value->where};
     int place = find_key(loader->reader, &name, "'run'", RUN_SECTION);
     if (place >= 0) {
-        loader->run[place] = (Entry){value, value};
+        loader->run[place] = (ItemEntry){value, value};
     }
 }
 

@@ -95,7 +95,7 @@ static const char *read_native(Loader *loader, const Item *item) {
 
 void build_run_section(Loader *loader) {
     RunSection *run = &loader->scenario->run;
-    const Entry *fields = loader->run;
+    const ItemEntry *fields = loader->run;
     const Item *key = loader->top[KEY_RUN].key;
     run->where = key ? key->where : (Position){1, 1};
     run->from = build_setting(loader, fields[RUN_FROM].value, "'from'");
@@ -131,7 +131,8 @@ static NameIndex index_logged_names(Loader *loader) {
     return names;
 }
 
-static saltus_reference read_reference(Loader *loader, const Entry *entry, const NameIndex *names) {
+static saltus_reference read_reference(Loader *loader, const ItemEntry *entry,
+                                       const NameIndex *names) {
     Reader *reader = loader->reader;
     if (name_get(names, entry->key->text) < 0) {
         Nearest nearest = {.word = entry->key->text};

@@ -9,7 +9,7 @@ typedef struct {
     const saltus_override *overrides;
     size_t override_count;
     Scenario *scenario;
-} Request;
+} LoadRequest;
 
 const char *keep_text(Loader *loader, const char *text) {
     return arena_string(loader->arena, text, strlen(text));
@@ -19,7 +19,7 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
     return hash_bytes(hash, text, strlen(text));
 }
 
-static void open_source(Loader *loader, const Request *request) {
+static void open_source(Loader *loader, const LoadRequest *request) {
     Reader *reader = loader->reader;
     Source *source = request->text ? read_bytes(reader, loader->arena, request->name, request->text,
                                                 request->length)
@@ -39,7 +39,7 @@ static void open_source(Loader *loader, const Request *request) {
     loader->scenario->info.fingerprint = fingerprint;
 }
 
-static void read_and_parse(Loader *loader, const Request *request) {
+static void read_and_parse(Loader *loader, const LoadRequest *request) {
     read_top_level(loader, document_read(loader->reader));
     declare_shared_names(loader);
     draft_modes(loader);
@@ -66,7 +66,7 @@ static void build(Loader *loader) {
 }
 
 static void load(Reader *reader, void *context) {
-    Request *request = context;
+    LoadRequest *request = context;
     Loader *loader = ARENA_NEW(reader->scratch, Loader, 1);
     loader->reader = reader;
     loader->arena = reader->arena;
@@ -85,14 +85,14 @@ static void load(Reader *reader, void *context) {
 
 Scenario *scenario_load_file(const char *path, const saltus_override *overrides,
                              size_t override_count, saltus_error **error) {
-    Request request = {path, NULL, 0, overrides, override_count, NULL};
+    LoadRequest request = {path, NULL, 0, overrides, override_count, NULL};
     return reader_run(load, &request, error) ? request.scenario : NULL;
 }
 
 Scenario *scenario_load_string(const char *text, size_t length, const char *name,
                                const saltus_override *overrides, size_t override_count,
                                saltus_error **error) {
-    Request request = {
+    LoadRequest request = {
         name ? name : "<string>", text ? text : "", length, overrides, override_count, NULL};
     return reader_run(load, &request, error) ? request.scenario : NULL;
 }

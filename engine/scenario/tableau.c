@@ -68,7 +68,7 @@ static const double *make_nodes(Loader *loader, const saltus_tableau *tableau, c
     return c;
 }
 
-static bool check_keys(Loader *loader, const Entry *fields) {
+static bool check_keys(Loader *loader, const ItemEntry *fields) {
     Position where = loader->top[KEY_TABLEAU].key->where;
     if (!fields[TABLEAU_A].key || !fields[TABLEAU_B].key || !fields[TABLEAU_ORDER].key) {
         report(loader->reader, where, "a tableau needs the keys a, b and order");
@@ -82,7 +82,7 @@ static bool check_keys(Loader *loader, const Entry *fields) {
     return false;
 }
 
-static void check_consistency(Loader *loader, saltus_tableau *tableau, const Entry *fields) {
+static void check_consistency(Loader *loader, saltus_tableau *tableau, const ItemEntry *fields) {
     int stages = tableau->stages;
     tableau->c = make_nodes(loader, tableau, fields[TABLEAU_C].value);
     const RootedTree *trees = make_trees(loader->scratch, tableau);
@@ -104,7 +104,7 @@ static void check_consistency(Loader *loader, saltus_tableau *tableau, const Ent
 }
 
 void read_tableau(Loader *loader) {
-    Entry fields[TABLEAU_KEY_COUNT] = {0};
+    ItemEntry fields[TABLEAU_KEY_COUNT] = {0};
     read_fields(loader->reader, loader->top[KEY_TABLEAU].value, "'tableau'", TABLEAU_SECTION,
                 fields);
     if (!loader->top[KEY_TABLEAU].key || !check_keys(loader, fields)) {

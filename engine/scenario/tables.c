@@ -172,7 +172,7 @@ static int find_column(Loader *loader, const TableFile *file, const Item *name) 
     return column;
 }
 
-static int choose_column(Loader *loader, const TableFile *file, const Entry *fields) {
+static int choose_column(Loader *loader, const TableFile *file, const ItemEntry *fields) {
     const Csv *csv = file->csv;
     const CsvLayout *layout = &file->layout;
     const Item *name = fields[TABLE_COLUMN].value;
@@ -216,7 +216,7 @@ static void check_time_is_first(Loader *loader, TableFile *file) {
     file->time_checked = true;
 }
 
-static bool read_from_file(Loader *loader, Table *table, const Entry *fields, bool is_input) {
+static bool read_from_file(Loader *loader, Table *table, const ItemEntry *fields, bool is_input) {
     const Item *file = fields[TABLE_FILE].value;
     const char *name = expect_text(loader->reader, fields[TABLE_COLUMN].value, "'column'");
     if (!expect_text(loader->reader, file, "'file'") || (fields[TABLE_COLUMN].value && !name)) {
@@ -251,7 +251,7 @@ static bool read_from_file(Loader *loader, Table *table, const Entry *fields, bo
 static bool read_table(Loader *loader, Table *table, const Symbol *symbol) {
     Reader *reader = loader->reader;
     const Item *item = symbol->override ? symbol->override : symbol->declaration->value;
-    Entry fields[TABLE_KEY_COUNT] = {0};
+    ItemEntry fields[TABLE_KEY_COUNT] = {0};
     if (item->kind == ITEM_MAP) {
         read_fields(reader, item, quoted(reader, table->name), TABLE_SECTION, fields);
     }

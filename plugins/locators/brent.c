@@ -5,13 +5,13 @@
 #include <math.h>
 
 typedef struct {
-    Trial best;            /* before the latest trial */
+    GuardSample best;      /* before the latest trial */
     double step, old_step; /* the last two */
 } Memory;
 
 /* The step from b to the root of the inverse parabola through a, b and c, or of the chord where
  * a is c. Only ratios of guard values appear, so their scale does not matter. */
-static double interpolate(Trial a, Trial b, Trial c) {
+static double interpolate(GuardSample a, GuardSample b, GuardSample c) {
     if (a.t == c.t) {
         return (a.t - b.t) * (b.g / (b.g - a.g));
     }
@@ -19,18 +19,18 @@ static double interpolate(Trial a, Trial b, Trial c) {
            (c.t - b.t) * (b.g / (b.g - c.g)) * (a.g / (a.g - c.g));
 }
 
-static double propose(const Search *search, void *state) {
+static double propose(const RootSearch *search, void *state) {
     Memory *memory = state;
     bool before_is_best = fabs(search->before.g) < fabs(search->after.g);
-    Trial best = before_is_best ? search->before : search->after;
-    Trial other = before_is_best ? search->after : search->before;
+    GuardSample best = before_is_best ? search->before : search->after;
+    GuardSample other = before_is_best ? search->after : search->before;
     double span = other.t - best.t;
 
     bool crossed = search->count == 0 || (search->latest.g < 0) != (memory->best.g < 0);
     if (crossed) {
         memory->step = memory->old_step = span;
     }
-    Trial third = crossed || best.t != search->latest.t ? other : memory->best;
+    GuardSample third = crossed || best.t != search->latest.t ? other : memory->best;
     double step = interpolate(third, best, other);
     double share = step / span;
     bool progress = share >= 0 && share < 0.75 && fabs(step) < 0.5 * fabs(memory->old_step);

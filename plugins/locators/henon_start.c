@@ -13,16 +13,16 @@ enum { LONG_STEP_DEGREE = 8 };
 typedef struct {
     double left;
     double c0, c1, c2;
-} Shape;
+} GuardParabola;
 
 /* What the parabola misses at one end of the bracket, times (x/end)^3. */
-static double remainder_at(const Shape *shape, double end, double x) {
+static double remainder_at(const GuardParabola *shape, double end, double x) {
     double ratio = x / end;
     return (end - (shape->c0 + end * (shape->c1 + end * shape->c2))) * ratio * ratio * ratio;
 }
 
 /* The parabola's root, corrected for the terms of degree 3 and 4 that fit both ends. */
-static double interpolated_root(const Shape *shape) {
+static double interpolated_root(const GuardParabola *shape) {
     double left = shape->left;
     double right = left + 1;
     double x = parabola_rising_root(shape->c0, shape->c1, shape->c2);
@@ -45,8 +45,8 @@ HenonStart henon_start(const saltus_bracket *bracket) {
     }
     double g[3];
     bracket->slopes_at(bracket->host, t, g);
-    Shape shape = {left, g[0] * per_rise, g[1] * width * per_rise,
-                   0.5 * g[2] * width * width * per_rise};
+    GuardParabola shape = {left, g[0] * per_rise, g[1] * width * per_rise,
+                           0.5 * g[2] * width * width * per_rise};
     if (!(shape.c1 * shape.c1 > 4 * shape.c0 * shape.c2)) {
         return (HenonStart){t, 0};
     }

@@ -12,7 +12,7 @@
 #define LAST_CHANGE 0.5
 #define NEXT_CHANGE 1e-4
 
-/* A step this small needs no second order to vouch for it. */
+/* A step this small needs no second order to check it. */
 #define NEGLIGIBLE 1e-2
 
 /* An explicit table that converges more slowly than this is near a turning point, or unstable. */

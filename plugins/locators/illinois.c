@@ -2,11 +2,11 @@
 #include "locators/locators.h"
 #include "locators/search.h"
 
-static double propose(const Search *search, void *memory) {
+static double propose(const RootSearch *search, void *memory) {
     double *weight = memory;
     bool same_side = search->count > 1 && (search->latest.g < 0) == (search->previous.g < 0);
     *weight = same_side ? *weight / 2 : 1;
-    Trial kept = search->latest.t == search->before.t ? search->after : search->before;
+    GuardSample kept = search->latest.t == search->before.t ? search->after : search->before;
     kept.g *= *weight;
     return search_chord(search->latest, kept);
 }

@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-static double propose(const Search *search, void *memory) {
+static double propose(const RootSearch *search, void *memory) {
     (void)memory;
-    Trial from = search->latest;
+    GuardSample from = search->latest;
     return isfinite(from.rate) ? from.t - from.g / from.rate : NAN;
 }
 

@@ -3,9 +3,9 @@
 #include "locators/parabola.h"
 #include "locators/search.h"
 
-static double propose(const Search *search, void *memory) {
+static double propose(const RootSearch *search, void *memory) {
     (void)memory;
-    Trial from = search->latest;
+    GuardSample from = search->latest;
     double width = search->after.t - search->before.t;
     double rise = search->after.g - search->before.g;
     double c1 = from.rate * width / rise;

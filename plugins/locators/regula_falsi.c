@@ -3,7 +3,7 @@
 #include "locators/locators.h"
 #include "locators/search.h"
 
-static double propose(const Search *search, void *memory) {
+static double propose(const RootSearch *search, void *memory) {
     (void)memory;
     return search_chord(search->before, search->after);
 }

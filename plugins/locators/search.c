@@ -28,10 +28,10 @@ typedef struct {
     double y_time; /* the time of the state in y, or NaN */
 } Probe;
 
-double search_chord(Trial a, Trial b) {
+double search_chord(GuardSample a, GuardSample b) {
     /* From the better point, so that a small correction keeps its digits. */
-    Trial from = fabs(a.g) < fabs(b.g) ? a : b;
-    Trial to = fabs(a.g) < fabs(b.g) ? b : a;
+    GuardSample from = fabs(a.g) < fabs(b.g) ? a : b;
+    GuardSample to = fabs(a.g) < fabs(b.g) ? b : a;
     return from.t + (to.t - from.t) * (from.g / (from.g - to.g));
 }
 
@@ -48,7 +48,7 @@ static saltus_outcome load_state(Probe *probe, double t) {
     return SALTUS_DONE;
 }
 
-static saltus_outcome evaluate(Probe *probe, double t, Trial *trial) {
+static saltus_outcome evaluate(Probe *probe, double t, GuardSample *trial) {
     const saltus_bracket *bracket = probe->bracket;
     double g[3] = {0};
     if (probe->derivatives) {
@@ -63,23 +63,23 @@ static saltus_outcome evaluate(Probe *probe, double t, Trial *trial) {
     } else if (!probe->derivatives) {
         g[0] = bracket->guard_at(bracket->host, t);
     }
-    *trial = (Trial){t, g[0], g[1], g[2]};
+    *trial = (GuardSample){t, g[0], g[1], g[2]};
     return isnan(g[0]) ? SALTUS_UNDEFINED : SALTUS_DONE;
 }
 
-static Search begin(const Probe *probe) {
+static RootSearch begin(const Probe *probe) {
     const saltus_bracket *bracket = probe->bracket;
     double g[3] = {0};
     if (probe->derivatives) {
         bracket->slopes_at(bracket->host, bracket->left, g);
     }
-    Trial left = {bracket->left, bracket->g_left, g[1], g[2]};
-    Trial right = {.t = bracket->right, .g = bracket->g_right};
+    GuardSample left = {bracket->left, bracket->g_left, g[1], g[2]};
+    GuardSample right = {.t = bracket->right, .g = bracket->g_right};
     bool starts_on_root = left.g == 0 && right.g != 0;
-    return (Search){left, starts_on_root ? left : right, left, right, 0};
+    return (RootSearch){left, starts_on_root ? left : right, left, right, 0};
 }
 
-static void record(Search *search, Trial trial) {
+static void record(RootSearch *search, GuardSample trial) {
     bool crossed = trial.g == 0 || (trial.g < 0) != (search->before.g < 0);
     *(crossed ? &search->after : &search->before) = trial;
     search->previous = search->latest;
@@ -87,12 +87,12 @@ static void record(Search *search, Trial trial) {
     search->count++;
 }
 
-static double middle(const Search *search) {
+static double middle(const RootSearch *search) {
     return search->before.t + 0.5 * (search->after.t - search->before.t);
 }
 
 /* Halves the number of doubles in the bracket, which ends within 64 trials even near t = 0. */
-static double median(const Search *search) {
+static double median(const RootSearch *search) {
     double ends[2] = {fabs(search->before.t), fabs(search->after.t)};
     if (search->before.t < 0 && search->after.t > 0) {
         return 0;
@@ -104,7 +104,7 @@ static double median(const Search *search) {
     return search->before.t < 0 ? -ends[0] : ends[0];
 }
 
-static bool is_narrow(const Search *search, double window) {
+static bool is_narrow(const RootSearch *search, double window) {
     double t = middle(search);
     return search->after.g == 0 || search->after.t - search->before.t <= window ||
            !(search->before.t < t && t < search->after.t);
@@ -112,7 +112,7 @@ static bool is_narrow(const Search *search, double window) {
 
 /* Keeps a trial away from the ends. A method that closes in from one side is thus pushed across
  * the root at last, and the bracket collapses. */
-static double keep_inside(const Search *search, double t, double window) {
+static double keep_inside(const RootSearch *search, double t, double window) {
     double low = search->before.t + 0.5 * window;
     double high = search->after.t - 0.5 * window;
     t = t < low ? low : t > high ? high : t;
@@ -123,7 +123,7 @@ static double keep_inside(const Search *search, double t, double window) {
 }
 
 /* The method's proposal or, counted in *overruled, a bisection in its place. */
-static double next_time(SearchMethod method, void *memory, const Search *search, double noise,
+static double next_time(SearchMethod method, void *memory, const RootSearch *search, double noise,
                         int *overruled) {
     if (search->count >= PATIENCE) {
         return median(search);
@@ -142,17 +142,17 @@ static double next_time(SearchMethod method, void *memory, const Search *search,
 saltus_outcome search_root(SearchMethod method, void *memory, const double *options,
                            const saltus_bracket *bracket, saltus_located *found) {
     Probe probe = {bracket, method.derivatives, options[SEARCH_REINTEGRATE] != 0, found->y, NAN};
-    Search search = begin(&probe);
+    RootSearch search = begin(&probe);
     double window = options[SEARCH_WINDOW];
     double noise = NOISE_LEVEL * (bracket->right - bracket->left);
     int overruled = 0;
     while (!is_narrow(&search, window)) {
         double t = next_time(method, memory, &search, noise, &overruled);
         if (search.count + 1 == (int)options[SEARCH_ITERATIONS]) {
-            record(&search, (Trial){.t = t});
+            record(&search, (GuardSample){.t = t});
             break;
         }
-        Trial trial;
+        GuardSample trial;
         saltus_outcome outcome = evaluate(&probe, keep_inside(&search, t, window), &trial);
         if (outcome != SALTUS_DONE) {
             return outcome;

@@ -11,17 +11,17 @@ extern const saltus_option search_options[];
 typedef struct {
     double t, g;
     double rate, acceleration; /* only for a method that asks for derivatives */
-} Trial;
+} GuardSample;
 
 typedef struct {
-    Trial before, after;    /* the tightest bracket so far */
-    Trial latest, previous; /* at first the bracket's left and right ends */
-    int count;              /* of trials, not counting those ends */
-} Search;
+    GuardSample before, after;    /* the tightest bracket so far */
+    GuardSample latest, previous; /* at first the bracket's left and right ends */
+    int count;                    /* of trials, not counting those ends */
+} RootSearch;
 
 typedef struct {
     /* May return anything, NaN included. NULL bisects. */
-    double (*propose)(const Search *search, void *memory);
+    double (*propose)(const RootSearch *search, void *memory);
     bool derivatives;
 } SearchMethod;
 
@@ -29,6 +29,6 @@ saltus_outcome search_root(SearchMethod method, void *memory, const double *opti
                            const saltus_bracket *bracket, saltus_located *found);
 
 /* Where the line through two trials is zero. */
-double search_chord(Trial a, Trial b);
+double search_chord(GuardSample a, GuardSample b);
 
 #endif

@@ -119,7 +119,7 @@ static double first_step(const Arkode *arkode, double estimate) {
     return arkode->base.roots.count && span > 0 ? fmin(h, span / 8) : h;
 }
 
-static saltus_outcome begin(Driver *driver, double h) {
+static saltus_outcome begin(StepDriver *driver, double h) {
     Arkode *arkode = (Arkode *)driver;
     Roots *roots = &arkode->base.roots;
     stages_begin(&arkode->stages, driver);
@@ -158,7 +158,7 @@ static bool aim(Arkode *arkode, double stop) {
 
 static void report(Arkode *arkode, int flag, double t, double stop) {
     Integrator *base = &arkode->base;
-    Driver *driver = &base->driver;
+    StepDriver *driver = &base->driver;
     if (driver->evaluated) {
         arkode->time = arkode->stages.end;
         stages_move_on(&arkode->stages);
@@ -179,7 +179,7 @@ static void report(Arkode *arkode, int flag, double t, double stop) {
     }
 }
 
-static saltus_outcome advance(Driver *driver, double stop) {
+static saltus_outcome advance(StepDriver *driver, double stop) {
     Arkode *arkode = (Arkode *)driver;
     Integrator *base = &arkode->base;
     if (!aim(arkode, stop)) {
@@ -202,7 +202,7 @@ static saltus_outcome advance(Driver *driver, double stop) {
 
 /* ---- Making and freeing ---- */
 
-static void release(Driver *driver) {
+static void release(StepDriver *driver) {
     Arkode *arkode = (Arkode *)driver;
     ARKODE_CALL(arkode->implicit, Free, &arkode->base.memory);
     stages_release(&arkode->stages);
@@ -267,7 +267,7 @@ static bool set_up(Arkode *arkode, const Scheme *scheme) {
 }
 
 void *arkode_create(const saltus_problem *problem, const Scheme *scheme) {
-    static const Method method = {begin, advance, release, .retries = true};
+    static const StepMethod method = {begin, advance, release, .retries = true};
     const saltus_tableau *table = &scheme->table;
     Arkode *arkode = driver_create(sizeof *arkode, problem, &method, stages_degree(scheme));
     if (!arkode) {

@@ -17,8 +17,8 @@ enum { HIGHEST_ADAMS = 12, HIGHEST_BDF = 5, KRYLOV_DIMENSION = 20 };
 typedef struct Cvode {
     Integrator base;
     Corrector corrector;
-    SUNLinearSolver krylov; /* for BDF without a Jacobian, under CVODE's own Newton iteration */
-    Recorder history;       /* the Nordsieck columns seen so far, highest first */
+    SUNLinearSolver krylov;  /* for BDF without a Jacobian, under CVODE's own Newton iteration */
+    HistoryRecorder history; /* the Nordsieck columns seen so far, highest first */
 } Cvode;
 
 static int flow(double t, N_Vector y, N_Vector f, void *self) {
@@ -37,7 +37,7 @@ static int update_matrix(double t, N_Vector y, N_Vector f, SUNMatrix matrix,
     return integrator_update_matrix(self, t, y, gamma, is_current);
 }
 
-static saltus_outcome begin(Driver *driver, double h) {
+static saltus_outcome begin(StepDriver *driver, double h) {
     Integrator *base = (Integrator *)driver;
     void *memory = base->memory;
     vector_load(base->y, driver->y);
@@ -58,8 +58,8 @@ static saltus_outcome begin(Driver *driver, double h) {
 /* The Nordsieck array is the polynomial: column k is its coefficient of ((t - reached)/h)^k. The
  * columns never move, so CVODE is asked for them only when the order is the highest yet. */
 static bool read_polynomial(Cvode *cvode) {
-    Driver *driver = &cvode->base.driver;
-    Recorder *history = &cvode->history;
+    StepDriver *driver = &cvode->base.driver;
+    HistoryRecorder *history = &cvode->history;
     int order = 0;
     CVodeGetLastOrder(cvode->base.memory, &order);
     if (order >= history->count &&
@@ -78,7 +78,7 @@ static bool read_polynomial(Cvode *cvode) {
     return true;
 }
 
-static saltus_outcome advance(Driver *driver, double stop) {
+static saltus_outcome advance(StepDriver *driver, double stop) {
     Integrator *base = (Integrator *)driver;
     void *memory = base->memory;
     if ((integrator_choose_stop(base, stop) && CVodeSetStopTime(memory, base->stop_time)) ||
@@ -106,7 +106,7 @@ static saltus_outcome advance(Driver *driver, double stop) {
     return read_polynomial((Cvode *)driver) ? SALTUS_DONE : SALTUS_STUCK;
 }
 
-static void release(Driver *driver) {
+static void release(StepDriver *driver) {
     Cvode *cvode = (Cvode *)driver;
     CVodeFree(&cvode->base.memory);
 
@@ -164,7 +164,7 @@ static bool set_up(Cvode *cvode, int formula, int highest_order) {
 }
 
 static void *create(const saltus_problem *problem, int formula, int highest_order) {
-    static const Method method = {begin, advance, release, .multistep = true};
+    static const StepMethod method = {begin, advance, release, .multistep = true};
     Cvode *cvode = driver_create(sizeof *cvode, problem, &method, highest_order);
     if (cvode && !set_up(cvode, formula, highest_order)) {
         driver_destroy(cvode);

@@ -14,7 +14,7 @@ enum { HIGHEST_ORDER = 4, MOST_ITERATIONS = 100 };
 enum { ORDER, ITERATIONS }; /* the options */
 
 typedef struct Extrapolation {
-    Driver driver;
+    StepDriver driver;
     Newton newton;
     int order, iterations;
     double *y;           /* at the step's start */
@@ -45,7 +45,7 @@ static double weight_of(const Extrapolation *self, int run, int first) {
     return weight;
 }
 
-static saltus_outcome begin(Driver *driver, double h) {
+static saltus_outcome begin(StepDriver *driver, double h) {
     (void)h;
     memcpy(((Extrapolation *)driver)->y, driver->y, (size_t)driver->size * sizeof(double));
     return SALTUS_DONE;
@@ -118,7 +118,7 @@ static saltus_outcome take_run(Extrapolation *self, int run, double h) {
 
 /* Taylor's polynomial at the end, with a last term that meets the start, moved to s = 0 there. */
 static void accept(Extrapolation *self) {
-    Driver *driver = &self->driver;
+    StepDriver *driver = &self->driver;
     int degree = driver->dense.degree = self->order;
     for (int i = 0; i < driver->size; i++) {
         double c[HIGHEST_ORDER + 1] = {0};
@@ -158,7 +158,7 @@ static bool ends_in_domain(Extrapolation *self, double end) {
     return driver_flow(&self->driver, end, self->point, self->update);
 }
 
-static saltus_outcome advance(Driver *driver, double stop) {
+static saltus_outcome advance(StepDriver *driver, double stop) {
     Extrapolation *self = (Extrapolation *)driver;
     newton_linearise(&self->newton, driver, driver->reached, self->y, NULL);
     if (is_outgrown(self, stop - driver->reached)) {
@@ -179,7 +179,7 @@ static saltus_outcome advance(Driver *driver, double stop) {
     return SALTUS_DONE;
 }
 
-static void release(Driver *driver) {
+static void release(StepDriver *driver) {
     Extrapolation *self = (Extrapolation *)driver;
     newton_release(&self->newton);
     free(self->y);
@@ -187,7 +187,7 @@ static void release(Driver *driver) {
 
 static void *create(const saltus_problem *problem, const double *options, const char **refusal) {
     (void)refusal;
-    static const Method method = {begin, advance, release, .retries = true};
+    static const StepMethod method = {begin, advance, release, .retries = true};
     Extrapolation *self = driver_create(sizeof *self, problem, &method, HIGHEST_ORDER);
     if (!self) {
         return NULL;

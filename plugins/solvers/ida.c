@@ -12,13 +12,13 @@ enum { HIGHEST_ORDER = 5 };
 typedef struct Ida {
     Integrator base;
     N_Vector rates;
-    Recorder history;            /* the modified divided differences seen so far, lowest first */
+    HistoryRecorder history;     /* the modified divided differences seen so far, lowest first */
     double steps[HIGHEST_ORDER]; /* the sizes of the last steps, latest first */
     Noise noise;
 } Ida;
 
 static int residual(double t, N_Vector y, N_Vector rates, N_Vector result, void *self) {
-    Driver *driver = self;
+    StepDriver *driver = self;
     double *r = vector_data(result);
     ((Integrator *)self)->iterate_time = t;
     if (!driver_flow(driver, t, vector_data(y), r)) {
@@ -40,7 +40,7 @@ static int root_functions(double t, N_Vector y, N_Vector rates, double *g, void 
 /* The matrix may be kept while the state changes greatly, so noise that matters is found anew. */
 static int weigh(N_Vector y, N_Vector weights, void *self) {
     Ida *ida = self;
-    const Driver *driver = &ida->base.driver;
+    const StepDriver *driver = &ida->base.driver;
     integrator_weights(y, weights, self);
     if (noise_exceeds(&ida->noise, driver->problem, ida->base.weights)) {
         noise_estimate(&ida->noise, &ida->base.newton, driver_time(driver, driver->reached),
@@ -66,7 +66,7 @@ static int update_matrix(double t, double shift, N_Vector y, N_Vector rates, N_V
     return flag;
 }
 
-static saltus_outcome begin(Driver *driver, double h) {
+static saltus_outcome begin(StepDriver *driver, double h) {
     Ida *ida = (Ida *)driver;
     Integrator *base = &ida->base;
     void *memory = base->memory;
@@ -89,7 +89,7 @@ static saltus_outcome begin(Driver *driver, double h) {
 /* IDA keeps the polynomial in Newton's form. With p[j] the time back to the j-th earlier point,
  * difference j has the factor (s + p[0]/h) ... (s + p[j-1]/h) * h^j / (p[1] ... p[j]). */
 static void expand_differences(Ida *ida, int order) {
-    Polynomial *dense = &ida->base.driver.dense;
+    DensePolynomial *dense = &ida->base.driver.dense;
     dense->degree = order;
     memcpy(dense->rows, ida->history.terms[0], (size_t)dense->size * sizeof(double));
     double factor[HIGHEST_ORDER + 1] = {1};
@@ -113,7 +113,7 @@ static void expand_differences(Ida *ida, int order) {
 
 /* The differences never move, so IDA is asked for them only when the order is the highest yet. */
 static bool read_polynomial(Ida *ida) {
-    const Driver *driver = &ida->base.driver;
+    const StepDriver *driver = &ida->base.driver;
     void *memory = ida->base.memory;
     int order = 0;
     IDAGetLastOrder(memory, &order);
@@ -130,7 +130,7 @@ static bool read_polynomial(Ida *ida) {
     return true;
 }
 
-static saltus_outcome advance(Driver *driver, double stop) {
+static saltus_outcome advance(StepDriver *driver, double stop) {
     Ida *ida = (Ida *)driver;
     Integrator *base = &ida->base;
     void *memory = base->memory;
@@ -160,7 +160,7 @@ static saltus_outcome advance(Driver *driver, double stop) {
     return SALTUS_DONE;
 }
 
-static void release(Driver *driver) {
+static void release(StepDriver *driver) {
     Integrator *base = (Integrator *)driver;
     IDAFree(&base->memory);
     integrator_release(base);
@@ -190,7 +190,7 @@ static bool set_up(Ida *ida, int highest_order) {
 
 static void *create(const saltus_problem *problem, const double *options, const char **refusal) {
     (void)refusal;
-    static const Method method = {begin, advance, release, .multistep = true};
+    static const StepMethod method = {begin, advance, release, .multistep = true};
     Ida *ida = driver_create(sizeof *ida, problem, &method, HIGHEST_ORDER);
     if (ida && !set_up(ida, (int)options[0])) {
         driver_destroy(ida);

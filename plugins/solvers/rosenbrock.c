@@ -18,7 +18,7 @@
 enum { MOST_REJECTIONS = 60, VECTOR_COUNT = 11 };
 
 typedef struct Rosenbrock {
-    Driver driver;
+    StepDriver driver;
     Newton newton;
     double h;                  /* the next step to try */
     double *y, *trial;         /* at the step's start, and at a stage or its end */
@@ -28,7 +28,7 @@ typedef struct Rosenbrock {
     double *weights;
 } Rosenbrock;
 
-static saltus_outcome begin(Driver *driver, double h) {
+static saltus_outcome begin(StepDriver *driver, double h) {
     Rosenbrock *self = (Rosenbrock *)driver;
     memcpy(self->y, driver->y, (size_t)driver->size * sizeof(double));
     memcpy(self->f0, driver->rates, (size_t)driver->size * sizeof(double));
@@ -39,7 +39,7 @@ static saltus_outcome begin(Driver *driver, double h) {
 
 /* The two stages that give the result, left in `trial`. False where the flow is undefined. */
 static bool find_result(Rosenbrock *self, double h) {
-    Driver *driver = &self->driver;
+    StepDriver *driver = &self->driver;
     for (int i = 0; i < driver->size; i++) {
         self->k1[i] = self->f0[i] + h * GAMMA * self->dfdt[i];
     }
@@ -79,7 +79,7 @@ static double estimate_error(Rosenbrock *self, double h) {
 /* If the stiffness fades within the step, the matrix holds back the stages and the error estimate
  * alike. The last stage then leaves a defect that another iteration would not even halve. */
 static bool was_held_back(Rosenbrock *self, double h) {
-    Driver *driver = &self->driver;
+    StepDriver *driver = &self->driver;
     double *first = driver->scratch;
     double *second = first + driver->size;
     newton_look_ahead(&self->newton, driver, driver->reached + h, self->trial, self->later_dfdt);
@@ -94,8 +94,8 @@ static bool was_held_back(Rosenbrock *self, double h) {
 }
 
 static void accept(Rosenbrock *self, double h, double end) {
-    Driver *driver = &self->driver;
-    Polynomial *dense = &driver->dense;
+    StepDriver *driver = &self->driver;
+    DensePolynomial *dense = &driver->dense;
     dense->degree = 2;
     for (int i = 0; i < driver->size; i++) {
         double bend = h * (self->k2[i] - self->k1[i]) / (1 - 2 * GAMMA);
@@ -127,7 +127,7 @@ static saltus_outcome attempt(Rosenbrock *self, double h, double *error) {
     return SALTUS_DONE;
 }
 
-static saltus_outcome advance(Driver *driver, double stop) {
+static saltus_outcome advance(StepDriver *driver, double stop) {
     Rosenbrock *self = (Rosenbrock *)driver;
     accuracy_weigh(driver, self->y, self->weights);
     double room = stop - driver->reached;
@@ -153,7 +153,7 @@ static saltus_outcome advance(Driver *driver, double stop) {
     return SALTUS_STUCK;
 }
 
-static void release(Driver *driver) {
+static void release(StepDriver *driver) {
     Rosenbrock *self = (Rosenbrock *)driver;
     newton_release(&self->newton);
     free(self->y);
@@ -161,7 +161,7 @@ static void release(Driver *driver) {
 
 static void *create(const saltus_problem *problem, const double *options, const char **refusal) {
     (void)options, (void)refusal;
-    static const Method method = {begin, advance, release, .retries = true};
+    static const StepMethod method = {begin, advance, release, .retries = true};
     Rosenbrock *self = driver_create(sizeof *self, problem, &method, 2);
     if (!self) {
         return NULL;

@@ -13,32 +13,32 @@ typedef struct {
 
 typedef struct {
     double value, first, second;
-} Jet;
+} MockJet;
 
-static Jet shape_at(Shape shape, double x) {
+static MockJet shape_at(Shape shape, double x) {
     double bell = 1 / (1 + 1e6 * x * x);
     switch (shape) {
     case SHAPE_PARABOLA:
-        return (Jet){x + x * x, 1 + 2 * x, 2};
+        return (MockJet){x + x * x, 1 + 2 * x, 2};
     case SHAPE_EXPONENTIAL:
-        return (Jet){expm1(x), exp(x), exp(x)};
+        return (MockJet){expm1(x), exp(x), exp(x)};
     case SHAPE_SINE:
-        return (Jet){sin(x), cos(x), -sin(x)};
+        return (MockJet){sin(x), cos(x), -sin(x)};
     case SHAPE_CLIFF:
-        return (Jet){atan(1e3 * x), 1e3 * bell, -2e9 * x * bell * bell};
+        return (MockJet){atan(1e3 * x), 1e3 * bell, -2e9 * x * bell * bell};
     case SHAPE_TRIPLE:
-        return (Jet){x * x * x, 3 * x * x, 6 * x};
+        return (MockJet){x * x * x, 3 * x * x, 6 * x};
     default:
-        return (Jet){x, 1, 0};
+        return (MockJet){x, 1, 0};
     }
 }
 
 /* The first unknown and its time derivatives. */
-static Jet curve_at(const Mock *mock, double t) {
-    Jet jet = shape_at(mock->shape, (t - mock->root) / mock->time_scale);
+static MockJet curve_at(const Mock *mock, double t) {
+    MockJet jet = shape_at(mock->shape, (t - mock->root) / mock->time_scale);
     double rate = mock->height / mock->time_scale;
     double value = mock->undefined ? NAN : mock->height * jet.value;
-    return (Jet){value, rate * jet.first, rate / mock->time_scale * jet.second};
+    return (MockJet){value, rate * jet.first, rate / mock->time_scale * jet.second};
 }
 
 static void solution(const Mock *mock, double t, double error, double *y) {
@@ -71,7 +71,7 @@ static double guard_at(void *host, double t) {
 
 static void slopes_at(void *host, double t, double g[3]) {
     const Mock *mock = &((Host *)host)->mock;
-    Jet jet = curve_at(mock, t);
+    MockJet jet = curve_at(mock, t);
     g[0] = guard_at(host, t);
     double stretch = mock->dae ? cosh(g[0]) : 1;
     g[1] = jet.first / stretch;
@@ -82,7 +82,7 @@ static saltus_outcome field(void *self, double t, double *y, double *rates, doub
     Host *host = self;
     const Mock *mock = &host->mock;
     host->answer.fields++;
-    Jet jet = curve_at(mock, t);
+    MockJet jet = curve_at(mock, t);
     rates[0] = jet.first - mock->stiffness * (y[0] - jet.value);
     rates[1] = -y[2] / mock->time_scale;
     rates[2] = y[1] / mock->time_scale;
@@ -110,7 +110,7 @@ static void jacobian(void *self, double t, const double *y, double *dfdy, double
     for (int k = 0; k < size * size; k++) {
         dfdy[k] = dfdt[k % size] = 0;
     }
-    Jet jet = curve_at(mock, t);
+    MockJet jet = curve_at(mock, t);
     dfdt[0] = jet.second + mock->stiffness * jet.first;
     dfdy[0] = -mock->stiffness;
     dfdy[2 * size + 1] = -1 / mock->time_scale;

@@ -141,10 +141,10 @@ static void plant_entry(int number, off_t size) {
     make_old(path, 1000 + number);
 }
 
-Test(cache, the_oldest_entries_and_abandoned_workshops_are_dropped) {
-    const char *workshop = cache_open_workshop(arena, in_home("saltus"));
-    cr_assert(cache_append(arena_format(arena, "%s/mode.c", workshop), "", 0));
-    make_old(workshop, 1000);
+Test(cache, the_oldest_entries_and_abandoned_build_folders_are_dropped) {
+    const char *build_folder = cache_open_build_folder(arena, in_home("saltus"));
+    cr_assert(cache_append(arena_format(arena, "%s/mode.c", build_folder), "", 0));
+    make_old(build_folder, 1000);
     for (int i = 0; i < CACHE_MOST_ENTRIES + 10; i++) {
         plant_entry(i, 1);
     }

@@ -138,7 +138,7 @@ double shown_value(const Scenario *scenario, int mode, const char *name, const d
     return NAN;
 }
 
-void append(Text *text, const char *format, ...) {
+void append(ScenarioText *text, const char *format, ...) {
     enum { LONGEST = 512 };
     text->items =
         arena_reserve(test_arena(), text->items, &text->capacity, text->count + LONGEST, 1);

@@ -39,7 +39,7 @@ double initial_value(const Scenario *scenario, const char *name);
 /* NaN if the mode does not show the name. */
 double shown_value(const Scenario *scenario, int mode, const char *name, const double *values);
 
-typedef LIST(char) Text;
-void append(Text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
+typedef LIST(char) ScenarioText;
+void append(ScenarioText *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

@@ -107,7 +107,7 @@ Test(expressions, that_are_malformed_get_a_remedy) {
 }
 
 /* Writes a random expression with no more parentheses than the grammar needs. */
-static double write_random(Text *text, uint64_t *seed, int depth, int needed_level) {
+static double write_random(ScenarioText *text, uint64_t *seed, int depth, int needed_level) {
     static const int levels[] = {1, 1, 2, 2, 3, 4};
     if (depth == 0) {
         int number = 1 + random_below(seed, 3);
@@ -129,7 +129,7 @@ Test(expressions, group_as_the_tree_that_wrote_them) {
     uint64_t seed = 1;
     int compared = 0;
     for (int i = 0; i < 1000; i++) {
-        Text text = {0};
+        ScenarioText text = {0};
         double value = write_random(&text, &seed, 5, 0);
         if (isfinite(value)) {
             cr_assert_eq(evaluate(text.items), value, "%s", text.items);

@@ -39,7 +39,7 @@ Test(forms, every_encoding_gives_the_same_scenario) {
 Test(forms, every_line_ending_gives_the_same_scenario_and_lines) {
     const char *const endings[] = {"\r\n", "\r", " \t\n", "\u00a0\n"};
     for (size_t i = 0; i < COUNT(endings); i++) {
-        Text text = {0};
+        ScenarioText text = {0};
         for (const char *c = PLAIN; c[1]; c++) {
             append(&text, "%.*s", *c == '\n' ? 9 : 1, *c == '\n' ? endings[i] : c);
         }

@@ -7,14 +7,14 @@
 
 TestSuite(limits, .fini = clean_up);
 
-static void repeat(Text *text, const char *piece, int count) {
+static void repeat(ScenarioText *text, const char *piece, int count) {
     for (int i = 0; i < count; i++) {
         append(text, "%s", piece);
     }
 }
 
 Test(limits, a_long_sum_loads) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, UNTIL "flow: {x: 0}\nstates:\n  x: 0");
     for (int i = 1; i <= 10000; i++) {
         append(&text, " + %d", i);
@@ -27,7 +27,7 @@ Test(limits, long_chains_load_in_either_section) {
     enum { LINKS = 100000 };
     const char *const sections[] = {"define", "parameters"};
     for (int k = 0; k < 2; k++) {
-        Text text = {0};
+        ScenarioText text = {0};
         append(&text, UNTIL "flow: {x: 0}\nstates: {x: d0}\n%s:\n", sections[k]);
         for (int i = 0; i < LINKS; i++) {
             append(&text, "  d%d: max(d%d, d%d + 1)\n", i, i + 1, i + 1);
@@ -40,7 +40,7 @@ Test(limits, long_chains_load_in_either_section) {
 }
 
 Test(limits, a_long_circle_is_named_briefly) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, DECAY UNTIL "define:\n");
     for (int i = 0; i < 10000; i++) {
         append(&text, "  d%d: d%d\n", i, (i + 1) % 10000);
@@ -50,7 +50,7 @@ Test(limits, a_long_circle_is_named_briefly) {
 
 Test(limits, expressions_nest_up_to_the_limit) {
     const char *const openings[] = {"(", "abs(", "1*(1+", "-"};
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, UNTIL "flow: {x: 0}\nstates: {x: ");
     int start = text.count;
     repeat(&text, "(", MAX_EXPRESSION_DEPTH);
@@ -69,7 +69,7 @@ Test(limits, expressions_nest_up_to_the_limit) {
 Test(limits, nesting_is_capped) {
     const char *const openings[] = {"[", "{a: ", "- "};
     for (size_t i = 0; i < COUNT(openings); i++) {
-        Text text = {0};
+        ScenarioText text = {0};
         repeat(&text, openings[i], 100000);
         expect_says(refusal(text.items), "deeper than the limit of 32");
     }
@@ -77,7 +77,7 @@ Test(limits, nesting_is_capped) {
 
 static const char *description_with_gap(const char *opening, const char *blank, const char *word,
                                         int words) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, DECAY UNTIL "description: %sa", opening);
     repeat(&text, blank, 200000);
     repeat(&text, word, words);
@@ -98,7 +98,7 @@ Test(limits, a_long_gap_may_not_come_before_many_words) {
 }
 
 Test(limits, aliases_cannot_multiply_without_end) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, "a0: &a0 [1, 2]\n");
     for (int i = 1; i < 60; i++) {
         append(&text, "a%d: &a%d [*a%d, *a%d]\n", i, i, i - 1, i - 1);
@@ -107,7 +107,7 @@ Test(limits, aliases_cannot_multiply_without_end) {
 }
 
 Test(limits, modes_cannot_multiply_the_top_level_without_end) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, UNTIL "parameters:\n");
     for (int i = 0; i < 4000; i++) {
         append(&text, "  p%d: 0\n", i);
@@ -128,7 +128,7 @@ Test(limits, a_file_that_is_too_large_is_not_read) {
 }
 
 Test(limits, errors_are_capped) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, DECAY UNTIL "define:\n");
     for (int i = 0; i < 1000; i++) {
         append(&text, "  d%d: absent\n", i);
@@ -139,7 +139,7 @@ Test(limits, errors_are_capped) {
 }
 
 Test(limits, names_are_counted_over_all_sections) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, UNTIL "flow: {}\n");
     for (int section = 0; section < 2; section++) {
         append(&text, section ? "outputs:\n" : "parameters:\n");

@@ -196,7 +196,7 @@ Test(refusals, show_the_line_with_a_caret) {
 }
 
 Test(refusals, show_only_a_part_of_a_long_line) {
-    Text text = {0};
+    ScenarioText text = {0};
     append(&text, "states: {x: 1}\nflow: {x: ");
     for (int i = 0; i < 2000; i++) {
         append(&text, i == 1000 ? "oops + " : "x + ");

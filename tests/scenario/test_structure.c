@@ -20,7 +20,7 @@ Test(structure, agrees_with_trying_every_matching) {
     uint64_t seed = 3;
     int regular = 0;
     for (int trial = 0; trial < 400; trial++) {
-        Text text = {0};
+        ScenarioText text = {0};
         append(&text, DECAY UNTIL "algebraic: {z0: 0, z1: 0, z2: 0, z3: 0, z4: 0, z5: 0}\n"
                                   "equations:\n");
         unsigned holds[SIZE] = {0};

@@ -13,7 +13,7 @@
 
 enum { HOUR = 3600, NAME_DIGITS = 16 };
 
-static const char WORKSHOP_PREFIX[] = "work-";
+static const char BUILD_FOLDER_PREFIX[] = "work-";
 static const uint64_t HASH_START = 0xcbf29ce484222325U;
 
 /* FNV-1a. It names entries and detects damage; a match is decided by the key itself. */
@@ -97,14 +97,14 @@ static void make_folders(Arena *arena, const char *folder) {
     }
 }
 
-const char *cache_open_workshop(Arena *arena, const char *folder) {
+const char *cache_open_build_folder(Arena *arena, const char *folder) {
     make_folders(arena, folder);
-    char *path = arena_format(arena, "%s/%sXXXXXX", folder, WORKSHOP_PREFIX);
+    char *path = arena_format(arena, "%s/%sXXXXXX", folder, BUILD_FOLDER_PREFIX);
     return is_private_folder(folder) ? mkdtemp(path) : NULL;
 }
 
-void cache_close_workshop(const char *workshop) {
-    DIR *listing = opendir(workshop);
+void cache_close_build_folder(const char *build_folder) {
+    DIR *listing = opendir(build_folder);
     if (!listing) {
         return;
     }
@@ -112,7 +112,7 @@ void cache_close_workshop(const char *workshop) {
         (void)unlinkat(dirfd(listing), file->d_name, 0);
     }
     closedir(listing);
-    (void)rmdir(workshop);
+    (void)rmdir(build_folder);
 }
 
 bool cache_append(const char *path, const void *bytes, size_t length) {
@@ -128,13 +128,13 @@ typedef struct {
     const char *path;
     time_t used;
     off_t size;
-} Entry;
+} CacheEntry;
 
-typedef LIST(Entry) Entries;
+typedef LIST(CacheEntry) CacheEntries;
 
 static int newest_first(const void *a, const void *b) {
-    time_t first = ((const Entry *)a)->used;
-    time_t second = ((const Entry *)b)->used;
+    time_t first = ((const CacheEntry *)a)->used;
+    time_t second = ((const CacheEntry *)b)->used;
     return (first < second) - (first > second);
 }
 
@@ -147,9 +147,9 @@ static void close_listing(void *listing) {
     closedir(listing);
 }
 
-/* On the way, clears the workshops of processes that were killed. */
-static Entries list_entries(Arena *arena, const char *folder) {
-    Entries entries = {0};
+/* On the way, clears the build folders of processes that were killed. */
+static CacheEntries list_entries(Arena *arena, const char *folder) {
+    CacheEntries entries = {0};
     DIR *listing = opendir(folder);
     if (!listing) {
         return entries;
@@ -162,19 +162,19 @@ static Entries list_entries(Arena *arena, const char *folder) {
             continue;
         }
         if (is_entry_name(file->d_name)) {
-            LIST_PUSH(arena, entries, (Entry){path, status.st_mtime, status.st_size});
-        } else if (strncmp(file->d_name, WORKSHOP_PREFIX, strlen(WORKSHOP_PREFIX)) == 0 &&
+            LIST_PUSH(arena, entries, (CacheEntry){path, status.st_mtime, status.st_size});
+        } else if (strncmp(file->d_name, BUILD_FOLDER_PREFIX, strlen(BUILD_FOLDER_PREFIX)) == 0 &&
                    S_ISDIR(status.st_mode) && time(NULL) - status.st_mtime > HOUR) {
-            cache_close_workshop(path);
+            cache_close_build_folder(path);
         }
     }
     return entries;
 }
 
 static void make_room(Arena *arena, const char *folder, off_t needed) {
-    Entries entries = list_entries(arena, folder);
+    CacheEntries entries = list_entries(arena, folder);
     if (entries.count > 0) {
-        qsort(entries.items, (size_t)entries.count, sizeof(Entry), newest_first);
+        qsort(entries.items, (size_t)entries.count, sizeof(CacheEntry), newest_first);
     }
     for (int i = 0; i < entries.count; i++) {
         needed += entries.items[i].size;

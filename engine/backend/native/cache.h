@@ -16,10 +16,10 @@ const char *cache_folder(Arena *arena);
 void *cache_load(Arena *arena, const char *folder, const Text *key);
 
 /* A new, empty folder in the cache. NULL unless the cache is writable, and by this user alone. */
-const char *cache_open_workshop(Arena *arena, const char *folder);
-void cache_close_workshop(const char *workshop);
+const char *cache_open_build_folder(Arena *arena, const char *folder);
+void cache_close_build_folder(const char *build_folder);
 
-/* Moves a library from a workshop into the cache, and drops the entries that were used longest
+/* Moves a library from a build folder into the cache, and drops the entries that were used longest
  * ago, to keep within the bounds. */
 bool cache_store(Arena *arena, const char *folder, const Text *key, const char *library);
 

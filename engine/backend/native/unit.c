@@ -25,7 +25,7 @@ struct NativeUnit {
 
     /* The worker's while it runs. */
     Arena *arena;
-    const char *compiler, *folder, *workshop;
+    const char *compiler, *folder, *build_folder;
     Text key; /* the source, then what else the code depends on */
     int source_length;
     void *library;
@@ -103,14 +103,14 @@ static void compile(void *context) {
     NativeUnit *unit = context;
     Arena *arena = unit->arena;
     load(unit); /* another process may have compiled it since the first look */
-    unit->workshop = unit->library ? NULL : cache_open_workshop(arena, unit->folder);
-    if (!unit->workshop) {
+    unit->build_folder = unit->library ? NULL : cache_open_build_folder(arena, unit->folder);
+    if (!unit->build_folder) {
         return;
     }
     Compilation job = {.compiler = unit->compiler,
-                       .source = arena_format(arena, "%s/mode.c", unit->workshop),
-                       .output = arena_format(arena, "%s/mode.so", unit->workshop),
-                       .folder = unit->workshop,
+                       .source = arena_format(arena, "%s/mode.c", unit->build_folder),
+                       .output = arena_format(arena, "%s/mode.so", unit->build_folder),
+                       .folder = unit->build_folder,
                        .cancelled = &unit->cancelled};
     if (cache_append(job.source, unit->key.bytes, (size_t)unit->source_length) &&
         compiler_run(arena, &job) && cache_store(arena, unit->folder, &unit->key, job.output)) {
@@ -121,8 +121,8 @@ static void compile(void *context) {
 static void *work(void *context) {
     NativeUnit *unit = context;
     arena_try(unit->arena, compile, unit);
-    if (unit->workshop) {
-        cache_close_workshop(unit->workshop);
+    if (unit->build_folder) {
+        cache_close_build_folder(unit->build_folder);
     }
     atomic_store(&unit->worked, true);
     return NULL;

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     int users; /* parts, convolutions and columns that read the node; 0 if it needs no series */
     int first_part, part_count;
-} Recurrence;
+} SeriesRecurrence;
 
 /* Starts at `value` and goes on as `factor` times the series of `node`. */
 typedef struct {
@@ -37,7 +37,7 @@ typedef struct {
     NodeMap powers; /* from a high power that is written as products, to its OP_POW */
     LIST(Column) columns;
 
-    LIST(Recurrence) recurrences; /* by node */
+    LIST(SeriesRecurrence) recurrences; /* by node */
     LIST(Part) parts;
     LIST(Convolution) convolutions;
     int *degrees; /* by node */

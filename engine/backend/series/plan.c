@@ -20,13 +20,13 @@ typedef struct {
     SeriesPlan *plan;
     Node one, minus_one;
     int *convolution_slots;
-    struct Pending {
+    struct PendingSum {
         int first, count;
     } * sums; /* by node, into `pending` */
     LIST(Summand) pending, summands;
     LIST(Rule) rules;
     LIST(Bundle) bundles;
-} Planner;
+} SeriesPlanner;
 
 static int reach_of(const Draft *draft, Convolution *convolution) {
     Node left = convolution->left;
@@ -37,7 +37,7 @@ static int reach_of(const Draft *draft, Convolution *convolution) {
 }
 
 /* Until resolve_bundles, a bundle's operands are nodes. */
-static void bundle_up(Planner *planner, bool short_ones) {
+static void bundle_up(SeriesPlanner *planner, bool short_ones) {
     Draft *draft = planner->draft;
     Bundle *bundle = NULL;
     for (int i = 0; i < draft->convolutions.count; i++) {
@@ -61,7 +61,7 @@ static void bundle_up(Planner *planner, bool short_ones) {
     planner->plan->bundle_count = planner->bundles.count;
 }
 
-static int add_rule(Planner *planner, const Summand *summands, int count, Node condition) {
+static int add_rule(SeriesPlanner *planner, const Summand *summands, int count, Node condition) {
     Arena *scratch = planner->draft->scratch;
     LIST_PUSH(scratch, planner->rules, (Rule){planner->summands.count, count, condition});
     for (int i = 0; i < count; i++) {
@@ -70,24 +70,24 @@ static int add_rule(Planner *planner, const Summand *summands, int count, Node c
     return series_rule_slot(planner->plan, planner->rules.count - 1);
 }
 
-static void set_sum(Planner *planner, Node node, const Summand *summands, int count) {
-    planner->sums[node] = (struct Pending){planner->pending.count, count};
+static void set_sum(SeriesPlanner *planner, Node node, const Summand *summands, int count) {
+    planner->sums[node] = (struct PendingSum){planner->pending.count, count};
     for (int i = 0; i < count; i++) {
         LIST_PUSH(planner->draft->scratch, planner->pending, summands[i]);
     }
 }
 
-static void set_slot(Planner *planner, Node node, int slot) {
+static void set_slot(SeriesPlanner *planner, Node node, int slot) {
     set_sum(planner, node, &(Summand){planner->one, slot}, 1);
 }
 
-static int slot_for(Planner *planner, const Summand *summands, int count) {
+static int slot_for(SeriesPlanner *planner, const Summand *summands, int count) {
     bool plain = count == 1 && summands->factor == planner->one;
     return plain ? summands->slot : add_rule(planner, summands, count, NO_NODE);
 }
 
-static int slot_of(Planner *planner, Node node) {
-    struct Pending sum = planner->sums[node];
+static int slot_of(SeriesPlanner *planner, Node node) {
+    struct PendingSum sum = planner->sums[node];
     if (sum.count == 0) {
         return ZERO_SLOT;
     }
@@ -96,7 +96,7 @@ static int slot_of(Planner *planner, Node node) {
     return slot;
 }
 
-static void add_summand(Planner *planner, Sum *sum, Summand summand) {
+static void add_summand(SeriesPlanner *planner, Sum *sum, Summand summand) {
     for (int i = 0; i < sum->count; i++) {
         Summand *like = &sum->summands[i];
         if (like->slot == summand.slot) {
@@ -112,7 +112,7 @@ static void add_summand(Planner *planner, Sum *sum, Summand summand) {
 }
 
 /* A factor is never spread over a longer sum: that costs products, and spoils cancellation. */
-static void add_multiple(Planner *planner, Sum *sum, Node factor, Node node) {
+static void add_multiple(SeriesPlanner *planner, Sum *sum, Node factor, Node node) {
     bool unit = factor == planner->one || factor == planner->minus_one;
     bool shared = planner->draft->recurrences.items[node].users > 1;
     if (planner->sums[node].count > 1 && (shared || !unit)) {
@@ -125,9 +125,9 @@ static void add_multiple(Planner *planner, Sum *sum, Node factor, Node node) {
     }
 }
 
-static void plan_node(Planner *planner, Node node) {
+static void plan_node(SeriesPlanner *planner, Node node) {
     const Draft *draft = planner->draft;
-    Recurrence recurrence = draft->recurrences.items[node];
+    SeriesRecurrence recurrence = draft->recurrences.items[node];
     const Part *parts = &draft->parts.items[recurrence.first_part];
     Term term = *graph_term(draft->graph, node);
     if (term.op == OP_IF) {
@@ -149,7 +149,7 @@ static void plan_node(Planner *planner, Node node) {
     set_sum(planner, node, sum.summands, sum.count);
 }
 
-static void plan_nodes(Planner *planner) {
+static void plan_nodes(SeriesPlanner *planner) {
     const Draft *draft = planner->draft;
     set_slot(planner, TIME_NODE, TIME_SLOT);
     for (int i = 0; i < draft->size; i++) {
@@ -162,7 +162,7 @@ static void plan_nodes(Planner *planner) {
     }
 }
 
-static int32_t *plan_columns(Planner *planner, Arena *arena) {
+static int32_t *plan_columns(SeriesPlanner *planner, Arena *arena) {
     const Draft *draft = planner->draft;
     int32_t *slots = ARENA_NEW(arena, int32_t, draft->columns.count);
     for (int i = 0; i < draft->columns.count; i++) {
@@ -172,7 +172,7 @@ static int32_t *plan_columns(Planner *planner, Arena *arena) {
     return slots;
 }
 
-static void resolve_bundles(Planner *planner) {
+static void resolve_bundles(SeriesPlanner *planner) {
     for (int i = 0; i < planner->bundles.count; i++) {
         Bundle *bundle = &planner->bundles.items[i];
         for (int lane = 0; lane < bundle->lanes; lane++) {
@@ -186,9 +186,9 @@ typedef struct {
     const Graph *graph;
     NodeMap places;
     NodeList nodes;
-} Values;
+} PlanValues;
 
-static void list_value(Values *values, Node node, bool moving) {
+static void list_value(PlanValues *values, Node node, bool moving) {
     if (node != NO_NODE && graph_moves(values->graph, node) == moving &&
         node_map_get(&values->places, node) == NO_NODE) {
         node_map_put(&values->places, node, values->nodes.count);
@@ -196,7 +196,7 @@ static void list_value(Values *values, Node node, bool moving) {
     }
 }
 
-static void list_factors(const Planner *planner, Values *values, bool moving) {
+static void list_factors(const SeriesPlanner *planner, PlanValues *values, bool moving) {
     for (int i = 0; i < planner->summands.count; i++) {
         list_value(values, planner->summands.items[i].factor, moving);
     }
@@ -205,7 +205,8 @@ static void list_factors(const Planner *planner, Values *values, bool moving) {
     }
 }
 
-static void build_programs(const Planner *planner, Arena *arena, const NodeList *values, int held) {
+static void build_programs(const SeriesPlanner *planner, Arena *arena, const NodeList *values,
+                           int held) {
     const Draft *draft = planner->draft;
     NodeMap unknowns = {.arena = draft->scratch};
     for (int i = 0; i < draft->size; i++) {
@@ -218,9 +219,9 @@ static void build_programs(const Planner *planner, Arena *arena, const NodeList 
     planner->plan->prelude = program_build_prelude(&builder);
 }
 
-static void number_values(Planner *planner, Arena *arena) {
+static void number_values(SeriesPlanner *planner, Arena *arena) {
     const Draft *draft = planner->draft;
-    Values values = {.graph = draft->graph, .places.arena = draft->scratch};
+    PlanValues values = {.graph = draft->graph, .places.arena = draft->scratch};
     list_value(&values, planner->one, false);
     list_value(&values, planner->minus_one, false);
     list_factors(planner, &values, false);
@@ -275,13 +276,13 @@ static void measure(SeriesPlan *plan, const Draft *draft) {
     arena_copy(arena, (list).items, (size_t)(list).count, sizeof *(list).items)
 
 static void lay_out(SeriesPlan *plan, Draft *draft, Arena *arena) {
-    Planner planner = {.draft = draft,
-                       .plan = plan,
-                       .one = graph_constant(draft->graph, 1),
-                       .minus_one = graph_constant(draft->graph, -1),
-                       .convolution_slots =
-                           ARENA_NEW(draft->scratch, int, draft->convolutions.count),
-                       .sums = ARENA_NEW(draft->scratch, struct Pending, draft->recurrences.count)};
+    SeriesPlanner planner = {
+        .draft = draft,
+        .plan = plan,
+        .one = graph_constant(draft->graph, 1),
+        .minus_one = graph_constant(draft->graph, -1),
+        .convolution_slots = ARENA_NEW(draft->scratch, int, draft->convolutions.count),
+        .sums = ARENA_NEW(draft->scratch, struct PendingSum, draft->recurrences.count)};
     bundle_up(&planner, true);
     bundle_up(&planner, false);
     plan_nodes(&planner);

@@ -15,7 +15,7 @@ static void cover_all_nodes(Draft *draft) {
     int count = draft->graph->terms.count;
     draft->recurrences.items =
         arena_reserve(draft->scratch, draft->recurrences.items, &draft->recurrences.capacity, count,
-                      sizeof(Recurrence));
+                      sizeof(SeriesRecurrence));
     draft->recurrences.count = count;
 }
 

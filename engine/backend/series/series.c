@@ -17,9 +17,9 @@ typedef struct {
     double *point;          /* the values that move */
     double t;               /* of the last probe */
     const double *y;
-} Series;
+} SeriesHost;
 
-static void compute_held_values(Series *series) {
+static void compute_held_values(SeriesHost *series) {
     const SeriesPlan *plan = series->memory.plan;
     program_interpret(plan->prelude, series->frame, 0, NULL, NULL);
     program_interpret(plan->held, series->frame, 0, NULL, series->memory.values);
@@ -32,7 +32,7 @@ static uint64_t bits_of(double value) {
 }
 
 /* A guard may read an output, and outputs change with no restart: so this runs at every step. */
-static bool fetch_inputs(Series *series) {
+static bool fetch_inputs(SeriesHost *series) {
     const SeriesPlan *plan = series->memory.plan;
     const double *origin = *series->user.frame;
     uint64_t changes = 0;
@@ -48,7 +48,7 @@ static bool fetch_inputs(Series *series) {
 }
 
 static const double *probe(void *host, double t, const double *y) {
-    Series *series = host;
+    SeriesHost *series = host;
     series->t = t;
     series->y = y;
     ++*series->user.evaluations;
@@ -59,7 +59,7 @@ static const double *probe(void *host, double t, const double *y) {
 
 static void expand(void *host, double t, const double *y, double scale, int order,
                    double *coefficients) {
-    Series *series = host;
+    SeriesHost *series = host;
     const SeriesPlan *plan = series->memory.plan;
     if (fetch_inputs(series) || y) {
         probe(series, t, y ? y : series->y);
@@ -78,13 +78,13 @@ static void expand(void *host, double t, const double *y, double scale, int orde
 
 static void sum(void *host, const double *coefficients, int degree, double s, double *values,
                 double *slopes) {
-    const Series *series = host;
+    const SeriesHost *series = host;
     series_sum(series->memory.plan, coefficients, degree, s, values, slopes);
 }
 
 /* Each argument in turn is moved by its error, either way. The lesser effect counts, so that a
  * jump or a pole on one side does not pass for noise. */
-static double error_of(const Series *series, const Instruction *step) {
+static double error_of(const SeriesHost *series, const Instruction *step) {
     const Node args[3] = {step->a, step->b, step->c};
     double value = series->frame[step->result];
     double error = ROUNDING * fabs(value);
@@ -100,7 +100,7 @@ static double error_of(const Series *series, const Instruction *step) {
 }
 
 static void blur(void *host, const double *spread, double *moved) {
-    Series *series = host;
+    SeriesHost *series = host;
     const SeriesPlan *plan = series->memory.plan;
     const Program *point = plan->point;
     program_interpret(point, series->frame, series->t, series->y, series->point);
@@ -123,7 +123,7 @@ static double *aligned_doubles(Arena *arena, size_t count) {
 }
 
 const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, SeriesUser user) {
-    Series *series = ARENA_NEW(arena, Series, 1);
+    SeriesHost *series = ARENA_NEW(arena, SeriesHost, 1);
     series->face = (saltus_series){.host = series,
                                    .stride = plan->stride,
                                    .guard_count = plan->guard_count,

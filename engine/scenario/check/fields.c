@@ -39,7 +39,7 @@ const Item *expect_list(Reader *reader, const Item *item, const char *what) {
         return item ? item : &nothing;
     }
     if (item->kind == ITEM_TEXT) {
-        Entry only = {NULL, item};
+        ItemEntry only = {NULL, item};
         Item list = {.kind = ITEM_LIST, .count = 1, .text = "", .where = item->where};
         list.entries = arena_copy(reader->scratch, &only, 1, sizeof only);
         return arena_copy(reader->scratch, &list, 1, sizeof list);
@@ -156,13 +156,13 @@ int find_key(Reader *reader, const Item *key, const char *what, const Key *keys)
 }
 
 /* An unknown key right below a key that has nothing under it. */
-static bool lost_its_indent(const Entry *entry, const Key *keys) {
+static bool lost_its_indent(const ItemEntry *entry, const Key *keys) {
     return entry[-1].value->kind == ITEM_EMPTY &&
            entry[-1].key->where.column == entry->key->where.column &&
            !nearest_key(entry->key->text, keys);
 }
 
-static void check_needed_key(Reader *reader, const Key *keys, const Entry *fields, int place) {
+static void check_needed_key(Reader *reader, const Key *keys, const ItemEntry *fields, int place) {
     const Key *key = &keys[place];
     int needed = key_place(keys, key->needs);
     if (fields[needed].key) {
@@ -183,11 +183,11 @@ static void check_needed_key(Reader *reader, const Key *keys, const Entry *field
 }
 
 void read_fields(Reader *reader, const Item *item, const char *what, const Key *keys,
-                 Entry *fields) {
+                 ItemEntry *fields) {
     const Item *map = expect_map(reader, item, what);
     bool any_needs = false;
     for (int i = 0; i < map->count; i++) {
-        const Entry *entry = &map->entries[i];
+        const ItemEntry *entry = &map->entries[i];
         if (i > 0 && lost_its_indent(entry, keys)) {
             refuse(reader, entry->key->where, "unknown key %s in %s; to put it under %s, indent it",
                    quoted(reader, entry->key->text), what, quoted(reader, entry[-1].key->text));

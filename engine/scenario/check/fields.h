@@ -24,7 +24,7 @@ bool expect_flag(Reader *reader, const Item *item, const Key *key, bool fallback
 
 /* Stores each entry at its key's place in `fields`, and leaves the other places alone. */
 void read_fields(Reader *reader, const Item *item, const char *what, const Key *keys,
-                 Entry *fields);
+                 ItemEntry *fields);
 
 /* The place of the key among `keys`. An unknown one counts as the key that it resembles, or -1. */
 int find_key(Reader *reader, const Item *key, const char *what, const Key *keys);

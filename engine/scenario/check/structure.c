@@ -92,9 +92,9 @@ static bool match(Matching *matching) {
 typedef struct {
     const char *text;
     int count;
-} Listing;
+} NameListing;
 
-static void list_add(Loader *loader, Listing *listing, const char *name) {
+static void list_add(Loader *loader, NameListing *listing, const char *name) {
     if (++listing->count <= NAMED + 1) {
         listing->text =
             arena_format(loader->scratch, "%s%s%s", listing->text, listing->count > 1 ? ", " : "",
@@ -109,8 +109,8 @@ static const char *unknown_name(const Loader *loader, const Mode *mode, int unkn
 static void report_singular(const Matching *matching, const ModeDraft *draft) {
     Loader *loader = matching->loader;
     const Mode *mode = matching->mode;
-    Listing equations = {"", 0};
-    Listing unknowns = {"", 0};
+    NameListing equations = {"", 0};
+    NameListing unknowns = {"", 0};
     int first = -1;
     for (int i = 0; i < mode->algebraic_count; i++) {
         first = first < 0 && !matching->matched[i] ? i : first;
@@ -130,7 +130,7 @@ static void report_singular(const Matching *matching, const ModeDraft *draft) {
 }
 
 static void report_count(Loader *loader, const ModeDraft *draft, const Mode *mode) {
-    Listing unknowns = {"", 0};
+    NameListing unknowns = {"", 0};
     for (int i = 0; i < mode->algebraic_count; i++) {
         list_add(loader, &unknowns, unknown_name(loader, mode, i));
     }

@@ -10,7 +10,8 @@ typedef struct {
     const Symbol **lacks; /* where to note a name that the mode lacks; NULL to report it */
 } Build;
 
-FORMAT_AT(3) static Node fail(const Build *build, const Step *step, const char *format, ...) {
+FORMAT_AT(3)
+static Node fail(const Build *build, const ExpressionStep *step, const char *format, ...) {
     Reader *reader = build->scope->reader;
     va_list arguments;
     va_start(arguments, format);
@@ -66,7 +67,7 @@ bool is_stepwise(Scope *scope, Node node) {
     return scope->stepwise.items[node];
 }
 
-static Node build_literal(const Build *build, const Step *step) {
+static Node build_literal(const Build *build, const ExpressionStep *step) {
     Scope *scope = build->scope;
     const char *text = build->expression->item->text + step->offset;
     int length = number_length(text, '.');
@@ -97,7 +98,7 @@ static const char *unknown_name_hint(const Scope *scope, const char *name) {
                                   : scope_suggest(scope, name, ~0U);
 }
 
-static Node fail_lacking(const Build *build, const Step *step, const Symbol *lacks) {
+static Node fail_lacking(const Build *build, const ExpressionStep *step, const Symbol *lacks) {
     const char *mode = build->scope->mode_name;
     if (build->lacks) {
         *build->lacks = lacks;
@@ -120,7 +121,7 @@ static Node fail_lacking(const Build *build, const Step *step, const Symbol *lac
                 lacks->name);
 }
 
-static Node build_name(const Build *build, const Step *step) {
+static Node build_name(const Build *build, const ExpressionStep *step) {
     const Scope *scope = build->scope;
     const Symbol *symbol = step->symbol;
     if (scope->signal && symbol->frozen_in == scope->signal) {
@@ -169,12 +170,12 @@ static Node pop(Scope *scope) {
     return scope->stack.items[--scope->stack.count];
 }
 
-static bool calls_unknown(const Step *step) {
+static bool calls_unknown(const ExpressionStep *step) {
     return step->kind == STEP_CALL && step->op == OP_TABLE &&
            step->symbol->meaning == MEANS_NOTHING;
 }
 
-static Node build_call(const Build *build, const Step *step) {
+static Node build_call(const Build *build, const ExpressionStep *step) {
     Scope *scope = build->scope;
     const Symbol *symbol = step->symbol;
     if (calls_unknown(step)) {
@@ -200,11 +201,11 @@ static Node build_call(const Build *build, const Step *step) {
     return graph_lookup(scope->graph, OP_TABLE, symbol->table, as_number(scope, pop(scope)));
 }
 
-static Node fail_not_condition(const Build *build, const Step *step, const char *what) {
+static Node fail_not_condition(const Build *build, const ExpressionStep *step, const char *what) {
     return fail(build, step, "%s needs a condition, not a number; compare it, as in x > 0", what);
 }
 
-static Node build_equality(const Build *build, const Step *step, Node a, Node b) {
+static Node build_equality(const Build *build, const ExpressionStep *step, Node a, Node b) {
     Scope *scope = build->scope;
     Graph *graph = scope->graph;
     if (!graph_moves(graph, a) && !graph_moves(graph, b)) {
@@ -223,7 +224,7 @@ static Node build_equality(const Build *build, const Step *step, Node a, Node b)
     return graph_binary(graph, step->op == OP_EQUAL ? OP_AND : OP_OR, below, above);
 }
 
-static Node build_choice(const Build *build, const Step *step, const Node args[3]) {
+static Node build_choice(const Build *build, const ExpressionStep *step, const Node args[3]) {
     Scope *scope = build->scope;
     Graph *graph = scope->graph;
     Node condition = as_condition(scope, args[0]);
@@ -240,7 +241,7 @@ static Node build_choice(const Build *build, const Step *step, const Node args[3
     return graph_if(graph, condition, then, as_number(scope, args[2]));
 }
 
-static Node build_operation(const Build *build, const Step *step) {
+static Node build_operation(const Build *build, const ExpressionStep *step) {
     Scope *scope = build->scope;
     int arity = op_arity(step->op);
     Node args[3] = {NO_NODE, NO_NODE, NO_NODE};
@@ -264,7 +265,7 @@ static Node build_operation(const Build *build, const Step *step) {
     return graph_rebuild(scope->graph, (Term){.op = step->op}, args);
 }
 
-static Node build_step(const Build *build, const Step *step) {
+static Node build_step(const Build *build, const ExpressionStep *step) {
     Scope *scope = build->scope;
     switch (step->kind) {
     case STEP_NUMBER:
@@ -287,7 +288,7 @@ static Node build_step(const Build *build, const Step *step) {
 /* Unknown names are faults of their own, whatever else stopped the expression. */
 static void report_other_unknowns(const Build *build, int first) {
     for (int i = first; i < build->expression->step_count; i++) {
-        const Step *step = &build->expression->steps[i];
+        const ExpressionStep *step = &build->expression->steps[i];
         if (calls_unknown(step)) {
             build_call(build, step);
         } else if (step->kind == STEP_NAME && step->symbol->meaning == MEANS_NOTHING) {
@@ -325,7 +326,7 @@ Node build_number(Scope *scope, Expression *expression) {
 Node build_condition(Scope *scope, Expression *expression) {
     Node node = build_any(scope, expression);
     if (node != NO_NODE && !is_condition(scope, node)) {
-        return fail(&(Build){scope, expression, NULL}, &(Step){0},
+        return fail(&(Build){scope, expression, NULL}, &(ExpressionStep){0},
                     "this is a number, not a condition; compare it, as in x > 0, or use "
                     "'crossing' to watch for its zeros");
     }
@@ -340,7 +341,7 @@ double build_constant(Scope *scope, const Item *item, const char *what) {
     Expression *expression = parse_expression(scope, item, what);
     const Build build = {scope, expression, NULL};
     for (int i = 0; i < expression->step_count && !expression->faulty; i++) {
-        const Step *step = &expression->steps[i];
+        const ExpressionStep *step = &expression->steps[i];
         bool named = step->kind == STEP_NAME || step->kind == STEP_CALL;
         Meaning meaning = named ? step->symbol->meaning : MEANS_NOTHING;
         if (meaning > MEANS_BUILT_IN ||
@@ -352,7 +353,7 @@ double build_constant(Scope *scope, const Item *item, const char *what) {
     Node node = build_number(scope, expression);
     double value = node == NO_NODE ? NAN : walk_evaluate(scope->walk, node, NULL);
     if (node != NO_NODE && !isfinite(value)) {
-        fail(&build, &(Step){0}, "%s is not a finite number", what);
+        fail(&build, &(ExpressionStep){0}, "%s is not a finite number", what);
         return NAN;
     }
     return value;

@@ -94,14 +94,14 @@ static Token take(Parser *parser) {
     return parser->previous;
 }
 
-static void emit(Parser *parser, Step step) {
+static void emit(Parser *parser, ExpressionStep step) {
     Scope *scope = parser->scope;
     scope->step_count++;
     LIST_PUSH(scope->reader->scratch, scope->steps, step);
 }
 
 static void emit_operation(Parser *parser, Op op, Token token) {
-    emit(parser, (Step){STEP_OPERATION, op, false, token.start, NULL});
+    emit(parser, (ExpressionStep){STEP_OPERATION, op, false, token.start, NULL});
 }
 
 static Symbol *symbol_of(Parser *parser, Token name) {
@@ -139,17 +139,17 @@ static void parse_derivative(Parser *parser, Token der) {
         return;
     }
     Symbol *derivative = scope_derivative(parser->scope, symbol_of(parser, name));
-    emit(parser, (Step){STEP_NAME, 0, false, der.start, derivative});
+    emit(parser, (ExpressionStep){STEP_NAME, 0, false, der.start, derivative});
 }
 
 typedef struct {
     int count;
     int tight_comma; /* where one stands between two digits; else 0 */
     bool spaced_comma;
-} Arguments;
+} CallArguments;
 
-static Arguments parse_arguments(Parser *parser) {
-    Arguments arguments = {0};
+static CallArguments parse_arguments(Parser *parser) {
+    CallArguments arguments = {0};
     Token opening = take(parser);
     while (parser->token.kind != TOKEN_CLOSE || arguments.count > 0) {
         parse_level(parser, LEVEL_OR);
@@ -172,7 +172,7 @@ static void parse_call(Parser *parser, Token name) {
     Arena *scratch = parser->scope->reader->scratch;
     int length = name.end - name.start;
     Op op = find_function(parser->text + name.start, (size_t)length);
-    Arguments arguments = parse_arguments(parser);
+    CallArguments arguments = parse_arguments(parser);
     bool variadic = op == OP_MIN || op == OP_MAX;
     int extra = arguments.count - op_arity(op);
     if (extra > 0 && arguments.tight_comma && (!variadic || arguments.spaced_comma)) {
@@ -180,7 +180,8 @@ static void parse_call(Parser *parser, Token name) {
              "this looks like a decimal comma; write a point, or put a space after the comma");
     } else if (op == OP_TABLE || op_can_be_hidden(op)) {
         /* What the name means, and so whether the call is right, shows once all are declared. */
-        emit(parser, (Step){STEP_CALL, op, extra != 0, name.start, symbol_of(parser, name)});
+        emit(parser,
+             (ExpressionStep){STEP_CALL, op, extra != 0, name.start, symbol_of(parser, name)});
     } else if (extra < 0 || (extra > 0 && !variadic)) {
         fail(parser, name.start,
              arena_format(scratch, "%.*s takes %d%s argument%s, not %d", length,
@@ -196,7 +197,7 @@ static void parse_call(Parser *parser, Token name) {
 static void parse_name(Parser *parser) {
     Token name = take(parser);
     if (parser->token.kind != TOKEN_OPEN) {
-        emit(parser, (Step){STEP_NAME, 0, false, name.start, symbol_of(parser, name)});
+        emit(parser, (ExpressionStep){STEP_NAME, 0, false, name.start, symbol_of(parser, name)});
     } else if (name.end - name.start == 3 && strncmp(parser->text + name.start, "der", 3) == 0) {
         parse_derivative(parser, name);
     } else {
@@ -208,7 +209,7 @@ static void parse_operand(Parser *parser) {
     Token token = parser->token;
     switch (token.kind) {
     case TOKEN_NUMBER:
-        emit(parser, (Step){STEP_NUMBER, 0, false, take(parser).start, NULL});
+        emit(parser, (ExpressionStep){STEP_NUMBER, 0, false, take(parser).start, NULL});
         break;
     case TOKEN_NAME:
         parse_name(parser);
@@ -244,8 +245,8 @@ static void parse_comparisons(Parser *parser) {
             fail(parser, sign.start, "only < <= > >= can be chained; join these with 'and'");
             return;
         }
-        emit(parser, (Step){more ? STEP_CHAIN : STEP_OPERATION, INFIX[sign.kind].op,
-                            INFIX[sign.kind].swapped, sign.start, NULL});
+        emit(parser, (ExpressionStep){more ? STEP_CHAIN : STEP_OPERATION, INFIX[sign.kind].op,
+                                      INFIX[sign.kind].swapped, sign.start, NULL});
     }
     while (--count > 0) {
         emit_operation(parser, OP_AND, first);
@@ -308,7 +309,7 @@ static Expression *parse(Scope *scope, const Item *item, const char *what, bool 
     }
     expression->step_count = scope->steps.count;
     expression->steps =
-        arena_copy(scratch, scope->steps.items, (size_t)scope->steps.count, sizeof(Step));
+        arena_copy(scratch, scope->steps.items, (size_t)scope->steps.count, sizeof(ExpressionStep));
     return expression;
 }
 

@@ -14,7 +14,7 @@ typedef enum {
     STEP_CALL, /* of a table, or of the function `op` unless a name hides it */
     STEP_OPERATION,
     STEP_CHAIN /* a comparison that leaves its right side for the next one */
-} StepKind;
+} ExpressionStepKind;
 
 typedef struct {
     uint8_t kind; /* a StepKind */
@@ -22,12 +22,12 @@ typedef struct {
     bool swapped; /* > and >=; of a call, that it has not one argument */
     int offset;   /* in the text */
     Symbol *symbol;
-} Step;
+} ExpressionStep;
 
 /* In postfix order, so that nothing after the parser needs recursion. */
 typedef struct {
     const Item *item;
-    const Step *steps;
+    const ExpressionStep *steps;
     int step_count;
     bool faulty; /* a fault in it has been reported */
 } Expression;
@@ -53,10 +53,10 @@ struct Symbol {
     int table;                  /* of a table, or of an input given by points; else -1 */
     int variable, column;       /* -1 if it has none */
 
-    const Entry *declaration;  /* at the top level, if any */
-    const Item *override;      /* NULL if none */
-    Expression *value, *upper; /* from the declaration; `upper` for an interval */
-    unsigned kinds;            /* a bit for each saltus_variable_kind that it has in some mode */
+    const ItemEntry *declaration; /* at the top level, if any */
+    const Item *override;         /* NULL if none */
+    Expression *value, *upper;    /* from the declaration; `upper` for an interval */
+    unsigned kinds;               /* a bit for each saltus_variable_kind that it has in some mode */
 
     /* Of an input that events set: the hidden variable that picks the signal, the number of
      * signals, and the value when the choice is not 0. */
@@ -91,7 +91,7 @@ typedef struct {
     int search;            /* numbers the searches through definitions */
     int signal;            /* while not 0, names mean their `frozen` nodes */
 
-    LIST(Step) steps; /* working space */
+    LIST(ExpressionStep) steps; /* working space */
     NodeList stack;
     LIST(char) digits;
     LIST(bool) stepwise;

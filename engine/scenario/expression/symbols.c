@@ -84,7 +84,7 @@ typedef struct {
     int next; /* counts through the steps of its definition, then those of its upper bound */
 } Visit;
 
-typedef LIST(Visit) Path;
+typedef LIST(Visit) VisitStack;
 
 static bool is_defined(const Scope *scope, const Symbol *symbol) {
     return !symbol->fixed && symbol->stamp == scope->stamp;
@@ -100,7 +100,7 @@ static Symbol *next_needed(const Scope *scope, Visit *visit) {
     int count = first->step_count + (second ? second->step_count : 0);
     while (visit->next < count) {
         int at = visit->next++;
-        const Step *step =
+        const ExpressionStep *step =
             at < first->step_count ? &first->steps[at] : &second->steps[at - first->step_count];
         if (step->kind == STEP_NAME && is_defined(scope, step->symbol) &&
             step->symbol->left != scope->search) {
@@ -110,7 +110,7 @@ static Symbol *next_needed(const Scope *scope, Visit *visit) {
     return NULL;
 }
 
-static void report_circle(Scope *scope, const Path *path, Symbol *again) {
+static void report_circle(Scope *scope, const VisitStack *path, Symbol *again) {
     enum { NAMED = 8 };
     Reader *reader = scope->reader;
     int start = path->count - 1;
@@ -139,7 +139,7 @@ void scope_order(Scope *scope, Symbol *root, SymbolList *order) {
     }
     Arena *scratch = scope->reader->scratch;
     Visit shallow[8] = {{root, 0}};
-    Path path = {shallow, 1, sizeof shallow / sizeof *shallow};
+    VisitStack path = {shallow, 1, sizeof shallow / sizeof *shallow};
     root->entered = scope->search;
     while (path.count > 0) {
         Visit *top = &path.items[path.count - 1];

@@ -7,12 +7,12 @@
 #include <string.h>
 #include <strings.h>
 
-static int sign_length(Cell cell) {
+static int sign_length(CsvCell cell) {
     return cell.length == 0 ? 0 : cell.text[0] == '+' ? 1 : minus_length(cell.text);
 }
 
 /* A comma that separates is no part of the cell, though it follows it. */
-static bool is_number_with(Cell cell, char decimal_mark) {
+static bool is_number_with(CsvCell cell, char decimal_mark) {
     int sign = sign_length(cell);
     if (!memchr(cell.text, decimal_mark, (size_t)cell.length)) {
         decimal_mark = '.';
@@ -21,12 +21,12 @@ static bool is_number_with(Cell cell, char decimal_mark) {
            sign + number_length(cell.text + sign, decimal_mark) == cell.length;
 }
 
-static bool is_number(Cell cell) {
+static bool is_number(CsvCell cell) {
     return is_number_with(cell, '.') || is_number_with(cell, ',');
 }
 
 /* The point or comma in a number, or 0. */
-static char mark_of(Cell cell) {
+static char mark_of(CsvCell cell) {
     if (memchr(cell.text, '.', (size_t)cell.length)) {
         return '.';
     }
@@ -34,7 +34,7 @@ static char mark_of(Cell cell) {
 }
 
 /* As in 1,234 and 12.500. */
-static bool may_be_grouped(Cell cell) {
+static bool may_be_grouped(CsvCell cell) {
     const char *digits = cell.text + sign_length(cell);
     int whole = (int)strspn(digits, "0123456789");
     return whole >= 1 && whole <= 3 && digits[0] != '0' &&
@@ -46,7 +46,7 @@ static bool may_be_grouped(Cell cell) {
 static char detect_decimal_mark(const Csv *csv, const CsvLayout *layout) {
     for (int row = layout->first; row < csv->row_count; row++) {
         for (int column = 0; column < csv_width(csv, row); column++) {
-            Cell cell = csv_cell(csv, row, column);
+            CsvCell cell = csv_cell(csv, row, column);
             if (mark_of(cell) && is_number(cell) && !may_be_grouped(cell)) {
                 return mark_of(cell);
             }
@@ -58,7 +58,7 @@ static char detect_decimal_mark(const Csv *csv, const CsvLayout *layout) {
 static bool row_has_name(const Csv *csv, int row, const char *name) {
     size_t length = strlen(name);
     for (int column = 1; column < csv_width(csv, row); column++) {
-        Cell cell = csv_cell(csv, row, column);
+        CsvCell cell = csv_cell(csv, row, column);
         if ((size_t)cell.length == length && strncasecmp(cell.text, name, length) == 0) {
             return true;
         }
@@ -89,7 +89,7 @@ static int first_data_row(const Csv *csv) {
 
 static bool row_is_names(const Csv *csv, int row) {
     for (int column = 0; column < csv_width(csv, row); column++) {
-        Cell cell = csv_cell(csv, row, column);
+        CsvCell cell = csv_cell(csv, row, column);
         Token token = token_next(cell.text, 0);
         if (cell.length == 0 || token.kind != TOKEN_NAME || token.end != cell.length) {
             return false;
@@ -139,7 +139,7 @@ CsvLayout csv_layout(Csv *csv, const char *column) {
 }
 
 static _Noreturn void refuse_number(const Csv *csv, int row, int column) {
-    Cell cell = csv_cell(csv, row, column);
+    CsvCell cell = csv_cell(csv, row, column);
     const char *text = excerpt(csv->arena, cell.text, (size_t)cell.length);
     if (cell.length == 0) {
         csv_refuse(csv, row, column, "column %d is empty; give it a number, or remove the row",
@@ -170,7 +170,7 @@ double csv_number(Csv *csv, const CsvLayout *layout, int row, int column, const 
                    csv->separator == ',' ? "; with decimal commas, separate cells by semicolons"
                                          : "");
     }
-    Cell cell = csv_cell(csv, row, column);
+    CsvCell cell = csv_cell(csv, row, column);
     if (!is_number(cell) || (mark_of(cell) && mark_of(cell) != csv->decimal_mark)) {
         refuse_number(csv, row, column);
     }

@@ -18,7 +18,7 @@ static int skip_padding(const Csv *csv, int at) {
     return at;
 }
 
-static Cell trimmed(Cell cell) {
+static CsvCell trimmed(CsvCell cell) {
     while (cell.length > 0 && is_blank(cell.text[0])) {
         cell.text++;
         cell.length--;
@@ -30,35 +30,35 @@ static Cell trimmed(Cell cell) {
 }
 
 /* Text after a closing quote makes the whole an unquoted cell, as in a title. */
-static Cell scan_cell(const Csv *csv, int start) {
+static CsvCell scan_cell(const Csv *csv, int start) {
     const char *text = csv->source->text;
     start = skip_padding(csv, start);
     int at = start;
     if (text[at] == '"') {
         for (at++; text[at] != '"' || text[at + 1] == '"'; at += 1 + (text[at] == '"')) {
             if (!text[at]) {
-                return (Cell){text + start, 0, true, -1};
+                return (CsvCell){text + start, 0, true, -1};
             }
         }
         int end = csv->separator == ' ' ? at + 1 : skip_padding(csv, at + 1);
         if (ends_cell(csv, text[end])) {
-            return trimmed((Cell){text + start + 1, at - start - 1, true, end});
+            return trimmed((CsvCell){text + start + 1, at - start - 1, true, end});
         }
     }
     while (!ends_cell(csv, text[at])) {
         at++;
     }
-    return trimmed((Cell){text + start, at - start, false, at});
+    return trimmed((CsvCell){text + start, at - start, false, at});
 }
 
 int csv_width(const Csv *csv, int row) {
     return csv->rows.items[row + 1] - csv->rows.items[row] - csv->margin;
 }
 
-Cell csv_cell(const Csv *csv, int row, int column) {
+CsvCell csv_cell(const Csv *csv, int row, int column) {
     if (column >= csv_width(csv, row)) {
         int end = scan_cell(csv, csv->cells.items[csv->rows.items[row + 1] - 1]).end;
-        return (Cell){csv->source->text + end, 0, false, end};
+        return (CsvCell){csv->source->text + end, 0, false, end};
     }
     return scan_cell(csv, csv->cells.items[csv->rows.items[row] + csv->margin + column]);
 }
@@ -83,7 +83,7 @@ static int split_row(Csv *csv, int at) {
     int first = csv->cells.count;
     int filled = first;
     for (;; at++) {
-        Cell cell = scan_cell(csv, at);
+        CsvCell cell = scan_cell(csv, at);
         if (cell.end < 0) {
             csv_refuse_at(csv, cell.text, "these quotes are never closed");
         }
@@ -172,7 +172,7 @@ Csv *csv_open(Reader *reader, Arena *arena, const Source *source) {
 }
 
 char *csv_text(const Csv *csv, Arena *arena, int row, int column) {
-    Cell cell = csv_cell(csv, row, column);
+    CsvCell cell = csv_cell(csv, row, column);
     char *text = arena_alloc(arena, (size_t)cell.length + 1, 1);
     for (int at = 0, used = 0; at < cell.length; at++) {
         text[used++] = cell.text[at];

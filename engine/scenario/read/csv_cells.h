@@ -22,7 +22,7 @@ typedef struct {
     int length;
     bool quoted;
     int end; /* the offset of the separator or line end after it; -1 if its quotes are wrong */
-} Cell;
+} CsvCell;
 
 Csv *csv_open(Reader *reader, Arena *arena, const Source *source);
 
@@ -33,7 +33,7 @@ void csv_split(Csv *csv, char separator);
 int csv_width(const Csv *csv, int row);
 
 /* Both are without quotes and blanks around it, and empty beyond the end of the row. */
-Cell csv_cell(const Csv *csv, int row, int column);
+CsvCell csv_cell(const Csv *csv, int row, int column);
 char *csv_text(const Csv *csv, Arena *arena, int row, int column);
 
 _Noreturn void csv_refuse(const Csv *csv, int row, int column, const char *format, ...)

@@ -22,7 +22,7 @@ typedef struct {
 
     NameIndex anchor_index;
     LIST(const Item *) anchors; /* NULL while the anchored item is still open */
-    LIST(Entry) open;           /* the entries of all unfinished collections */
+    LIST(ItemEntry) open;       /* the entries of all unfinished collections */
     int alias_weight;
 } Builder;
 
@@ -137,12 +137,12 @@ static void read_scalar(Builder *builder, Item *item) {
     item->weight += (int)length;
 }
 
-static bool is_merge(const Entry *entry) {
+static bool is_merge(const ItemEntry *entry) {
     return entry->key->plain && strcmp(entry->key->text, "<<") == 0;
 }
 
 /* {g: 9,81} and {g:9.81} are valid YAML, each with a key that has no value. */
-static bool is_stray_key(Reader *reader, const Entry *entry, const Entry *previous) {
+static bool is_stray_key(Reader *reader, const ItemEntry *entry, const ItemEntry *previous) {
     const char *text = entry->key->text;
     if (entry->value->kind != ITEM_EMPTY || !entry->key->plain) {
         return false;
@@ -166,7 +166,7 @@ static bool is_stray_key(Reader *reader, const Entry *entry, const Entry *previo
 typedef struct {
     Reader *reader;
     NameIndex seen;
-    LIST(Entry) entries;
+    LIST(ItemEntry) entries;
 } MapBuilder;
 
 static void merge_map(MapBuilder *map, const Item *other) {
@@ -183,7 +183,7 @@ static void merge_map(MapBuilder *map, const Item *other) {
 }
 
 /* Clears the keys of the entries to leave out. */
-static void check_keys(MapBuilder *map, Entry *entries, int count) {
+static void check_keys(MapBuilder *map, ItemEntry *entries, int count) {
     for (int i = 0; i < count; i++) {
         const Item *key = entries[i].key;
         int first = name_get(&map->seen, key->text);
@@ -202,7 +202,7 @@ static void check_keys(MapBuilder *map, Entry *entries, int count) {
 }
 
 /* Merged entries take the place of the `<<`. A map's own keys win, then the earlier merge. */
-static void finish_map(Builder *builder, Item *item, Entry *entries, int count) {
+static void finish_map(Builder *builder, Item *item, ItemEntry *entries, int count) {
     enum { SMALL = 8 }; /* not worth an arena of its own */
     Arena *arena = count > SMALL ? arena_child(builder->arena) : builder->arena;
     MapBuilder map = {.reader = builder->reader, .seen.arena = arena};
@@ -223,8 +223,8 @@ static void finish_map(Builder *builder, Item *item, Entry *entries, int count) 
         }
     }
     item->count = map.entries.count;
-    item->entries =
-        arena_copy(builder->reader->scratch, map.entries.items, (size_t)item->count, sizeof(Entry));
+    item->entries = arena_copy(builder->reader->scratch, map.entries.items, (size_t)item->count,
+                               sizeof(ItemEntry));
     arena_destroy(count > SMALL ? arena : NULL);
 }
 
@@ -242,7 +242,7 @@ static void read_collection(Builder *builder, Item *item, int depth) {
             refuse(builder->reader, here(builder), "more entries than the limit of %d",
                    MAX_ENTRIES);
         }
-        Entry entry = {NULL, NULL};
+        ItemEntry entry = {NULL, NULL};
         if (map) {
             entry.key = read_item(builder, depth + 1);
             item->weight += entry.key->weight;
@@ -252,12 +252,12 @@ static void read_collection(Builder *builder, Item *item, int depth) {
         item->weight += entry.value->weight;
         LIST_PUSH(builder->arena, builder->open, entry);
     }
-    Entry *entries = item->count ? builder->open.items + first : NULL;
+    ItemEntry *entries = item->count ? builder->open.items + first : NULL;
     if (map) {
         finish_map(builder, item, entries, item->count);
     } else {
         item->entries =
-            arena_copy(builder->reader->scratch, entries, (size_t)item->count, sizeof(Entry));
+            arena_copy(builder->reader->scratch, entries, (size_t)item->count, sizeof(ItemEntry));
     }
     builder->open.count = first;
 }

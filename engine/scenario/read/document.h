@@ -11,12 +11,12 @@ typedef struct Item Item;
 /* The key is text, and differs from the others of its map. It is NULL in a list. */
 typedef struct {
     const Item *key, *value;
-} Entry;
+} ItemEntry;
 
 struct Item {
     ItemKind kind;
     int count;
-    const Entry *entries;
+    const ItemEntry *entries;
     const char *text; /* never NULL */
     Position where;
     int weight;  /* roughly its bytes when written out in full */

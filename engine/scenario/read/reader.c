@@ -10,16 +10,16 @@ typedef struct {
     void (*work)(Reader *reader, void *context);
     void *context;
     const char *complaint;
-} Job;
+} ReaderJob;
 
 static void start_job(void *context) {
-    Job *job = context;
+    ReaderJob *job = context;
     job->reader.scratch = arena_child(job->reader.arena);
     job->work(&job->reader, job->context);
 }
 
 static void word_complaint(void *context) {
-    Job *job = context;
+    ReaderJob *job = context;
     Reader *reader = &job->reader;
     job->complaint = messages_join(&reader->errors, reader->scratch);
     if (reader->errors.count == MAX_MESSAGES) {
@@ -28,7 +28,7 @@ static void word_complaint(void *context) {
     }
 }
 
-static bool finish_job(Job *job, saltus_error **error) {
+static bool finish_job(ReaderJob *job, saltus_error **error) {
     Reader *reader = &job->reader;
     if (!arena_try(reader->arena, start_job, job) && !reader->stopped) {
         return error_no_memory(error);
@@ -51,7 +51,7 @@ Arena *reader_run(void (*work)(Reader *reader, void *context), void *context,
         return NULL;
     }
     locale_t callers = uselocale(plain);
-    Job job = {.reader.arena = arena_create(), .work = work, .context = context};
+    ReaderJob job = {.reader.arena = arena_create(), .work = work, .context = context};
     bool done = job.reader.arena ? finish_job(&job, error) : error_no_memory(error);
     uselocale(callers);
     freelocale(plain);

@@ -11,7 +11,7 @@
 
 enum { MOST_PROBES = 12 };
 
-void accuracy_refresh(Driver *driver) {
+void accuracy_refresh(StepDriver *driver) {
     const saltus_problem *problem = driver->problem;
     int controlled = 0;
     for (int i = 0; i < driver->size; i++) {
@@ -22,7 +22,7 @@ void accuracy_refresh(Driver *driver) {
     driver->rtol = problem->rtol > driver->least_rtol ? problem->rtol : driver->least_rtol;
 }
 
-void accuracy_weigh(const Driver *driver, const double *y, double *weights) {
+void accuracy_weigh(const StepDriver *driver, const double *y, double *weights) {
     const double *atol = driver->problem->atol;
     double rtol = driver->rtol;
     double scale = driver->weight_scale;
@@ -45,7 +45,7 @@ static double safe_norm(int size, const double *values, const double *weights) {
 
 /* The square root of the norm of y'', from an Euler step of size h. Negative if the flow is
  * undefined there. */
-static double probe_curvature(Driver *driver, double h, const double *weights) {
+static double probe_curvature(StepDriver *driver, double h, const double *weights) {
     int states = driver->problem->differential;
     double *y = driver->scratch + driver->size;
     double *f = y + driver->size;
@@ -63,7 +63,7 @@ static double probe_curvature(Driver *driver, double h, const double *weights) {
 
 /* The step with which Euler's method errs by an eighth of the tolerance, and by which the state
  * changes little. Only a state at rest takes its scale from the limit. */
-static double euler_step(Driver *driver, double size, const double *weights) {
+static double euler_step(StepDriver *driver, double size, const double *weights) {
     double room = driver->limit - driver->epoch;
     double speed = safe_norm(driver->size, driver->rates, weights);
     double most = speed > 0 ? (0.01 * size + 1) / speed : 1e-6 * room;
@@ -79,7 +79,7 @@ static double euler_step(Driver *driver, double size, const double *weights) {
     return h;
 }
 
-double accuracy_first_step(Driver *driver) {
+double accuracy_first_step(StepDriver *driver) {
     double *weights = driver->scratch;
     accuracy_weigh(driver, driver->y, weights);
     double size = accuracy_norm(driver->size, driver->y, weights);

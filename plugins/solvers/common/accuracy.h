@@ -7,10 +7,10 @@
 #include <math.h>
 
 /* Reads the problem's tolerances anew. */
-void accuracy_refresh(Driver *driver);
+void accuracy_refresh(StepDriver *driver);
 
 /* Weights with which an error at the tolerance has the norm 1. */
-void accuracy_weigh(const Driver *driver, const double *y, double *weights);
+void accuracy_weigh(const StepDriver *driver, const double *y, double *weights);
 
 /* The weighted root mean square. */
 static inline double accuracy_norm(int size, const double *error, const double *weights) {
@@ -23,6 +23,6 @@ static inline double accuracy_norm(int size, const double *error, const double *
 }
 
 /* Evaluates the flow once or a few times, never beyond the limit. */
-double accuracy_first_step(Driver *driver);
+double accuracy_first_step(StepDriver *driver);
 
 #endif

@@ -19,8 +19,9 @@ enum {
     MOST_SHORTENED = 200 /* fixed steps in a row */
 };
 
-void *driver_create(size_t bytes, const saltus_problem *problem, const Method *method, int degree) {
-    Driver *driver = calloc(1, bytes);
+void *driver_create(size_t bytes, const saltus_problem *problem, const StepMethod *method,
+                    int degree) {
+    StepDriver *driver = calloc(1, bytes);
     size_t n = (size_t)problem->size;
     double *vectors = calloc((9 + (size_t)degree) * n + 1, sizeof *vectors);
     if (!driver || !vectors) {
@@ -28,22 +29,22 @@ void *driver_create(size_t bytes, const saltus_problem *problem, const Method *m
         free(vectors);
         return NULL;
     }
-    *driver = (Driver){.problem = problem,
-                       .method = method,
-                       .size = problem->size,
-                       .first_order = 1,
-                       .least_rtol = 4 * DBL_EPSILON,
-                       .y = vectors,
-                       .rates = vectors + n,
-                       .y_reported = vectors + 2 * n,
-                       .scratch = vectors + 3 * n,
-                       .bridge = {.size = problem->size, .rows = vectors + 6 * n},
-                       .dense = {.size = problem->size, .rows = vectors + 8 * n}};
+    *driver = (StepDriver){.problem = problem,
+                           .method = method,
+                           .size = problem->size,
+                           .first_order = 1,
+                           .least_rtol = 4 * DBL_EPSILON,
+                           .y = vectors,
+                           .rates = vectors + n,
+                           .y_reported = vectors + 2 * n,
+                           .scratch = vectors + 3 * n,
+                           .bridge = {.size = problem->size, .rows = vectors + 6 * n},
+                           .dense = {.size = problem->size, .rows = vectors + 8 * n}};
     return driver;
 }
 
 void driver_destroy(void *self) {
-    Driver *driver = self;
+    StepDriver *driver = self;
     if (driver) {
         driver->method->release(driver);
         free(driver->y);
@@ -53,7 +54,7 @@ void driver_destroy(void *self) {
 
 /* The method begins with the first step, when the limit is known. */
 saltus_outcome driver_restart(void *self, const saltus_start *start) {
-    Driver *driver = self;
+    StepDriver *driver = self;
     for (int i = 0; i < driver->size; i++) {
         driver->y[i] = start->y[i];
         driver->rates[i] = start->rates[i];
@@ -68,7 +69,7 @@ saltus_outcome driver_restart(void *self, const saltus_start *start) {
     return driver->fixed_step && !(driver->problem->step > 0) ? SALTUS_STUCK : SALTUS_DONE;
 }
 
-void driver_note_undefined(Driver *driver, double local, const double *y) {
+void driver_note_undefined(StepDriver *driver, double local, const double *y) {
     driver->met_undefined = true;
     driver->undefined_at = local;
     driver->overflowed = false;
@@ -79,7 +80,7 @@ void driver_note_undefined(Driver *driver, double local, const double *y) {
 
 /* True if the least move along the flow leaves its domain. Steps too short to change the state
  * would still succeed there, and creep on for ever. */
-static bool is_at_edge(Driver *driver) {
+static bool is_at_edge(StepDriver *driver) {
     const saltus_problem *problem = driver->problem;
     double *y = driver->scratch;
     double *f = y + driver->size;
@@ -94,7 +95,7 @@ static bool is_at_edge(Driver *driver) {
 }
 
 /* The next point of the grid, or the limit. Points that differ by rounding count as one. */
-static double next_grid_time(const Driver *driver) {
+static double next_grid_time(const StepDriver *driver) {
     double origin = driver->problem->grid_origin;
     double step = driver->problem->step;
     double slack = fmin(4 * DBL_EPSILON * (fabs(origin) + fabs(driver->step_end)), step / 4);
@@ -107,7 +108,7 @@ static double next_grid_time(const Driver *driver) {
 }
 
 /* Hands out a straight line to y_reported, over a gap too short for a step. */
-static void bridge_to(Driver *driver, double t) {
+static void bridge_to(StepDriver *driver, double t) {
     polynomial_set_line(&driver->bridge, driver->y, driver->y_reported);
     driver->bridge.origin = driver->now;
     driver->bridge.scale = t - driver->now;
@@ -116,7 +117,7 @@ static void bridge_to(Driver *driver, double t) {
 }
 
 /* Goes on along the last step's polynomial, and leaves the method where it is. */
-static void coast_to(Driver *driver, double t) {
+static void coast_to(StepDriver *driver, double t) {
     driver->roots = NULL;
     if (t - driver->step_end < driver->dense.scale) {
         polynomial_evaluate(&driver->dense, polynomial_variable(&driver->dense, t),
@@ -126,7 +127,7 @@ static void coast_to(Driver *driver, double t) {
 }
 
 /* After a failure, tries again with ever earlier stops. */
-static saltus_outcome retry(Driver *driver, double stop, saltus_outcome outcome) {
+static saltus_outcome retry(StepDriver *driver, double stop, saltus_outcome outcome) {
     if (driver->fixed_step && ++driver->shortened > MOST_SHORTENED) {
         return outcome;
     }
@@ -146,13 +147,13 @@ static saltus_outcome retry(Driver *driver, double stop, saltus_outcome outcome)
 }
 
 /* Lays the method's new step over the engine's time, stretched by the rounding of its ends. */
-static void place_step(Driver *driver, double end) {
+static void place_step(StepDriver *driver, double end) {
     driver->dense.origin = driver->method->multistep ? end : driver->step_end;
     driver->dense.scale = end - driver->step_end;
     driver->step_end = end;
 }
 
-static saltus_outcome take_step(Driver *driver) {
+static saltus_outcome take_step(StepDriver *driver) {
     double target = driver->fixed_step ? next_grid_time(driver) : driver->limit;
     double stop = target - driver->epoch;
     if (stop - driver->reached <= (driver->fixed_step ? 0 : SAME_TIME * driver->reached)) {
@@ -178,7 +179,7 @@ static saltus_outcome take_step(Driver *driver) {
 }
 
 /* Goes on from a root to the next one in the same step, or to its end. */
-static saltus_outcome finish_step(Driver *driver) {
+static saltus_outcome finish_step(StepDriver *driver) {
     if (driver->reached - driver->reported > SAME_TIME * driver->reached) {
         double limit = driver->limit;
         driver->limit = driver->step_end; /* the step was taken before the limit could shrink */
@@ -195,7 +196,7 @@ static saltus_outcome finish_step(Driver *driver) {
 }
 
 /* Takes note of how far the method has come. */
-static void read_progress(Driver *driver) {
+static void read_progress(StepDriver *driver) {
     double t = driver->epoch + driver->reported;
     bool inside = driver->reported < driver->reached && t < driver->step_end;
     driver->ready = inside ? t : driver->step_end;
@@ -204,14 +205,14 @@ static void read_progress(Driver *driver) {
     }
 }
 
-static saltus_outcome begin(Driver *driver) {
+static saltus_outcome begin(StepDriver *driver) {
     double h = driver->fixed_step ? driver->problem->step : accuracy_first_step(driver);
     driver->begun = true;
     return h > 0 ? driver->method->begin(driver, h) : SALTUS_STUCK;
 }
 
 /* Runs the method until it is ahead of the engine. */
-static saltus_outcome get_ahead(Driver *driver) {
+static saltus_outcome get_ahead(StepDriver *driver) {
     if (driver->met_undefined && is_at_edge(driver)) {
         return SALTUS_UNDEFINED;
     }
@@ -231,7 +232,7 @@ static saltus_outcome get_ahead(Driver *driver) {
     driver->idle = calls > 1 ? driver->idle : 0;
     if (outcome == SALTUS_DONE && !driver->bridging && driver->evaluated &&
         (driver->method->multistep || calls > 1)) {
-        Polynomial *dense = &driver->dense;
+        DensePolynomial *dense = &driver->dense;
         polynomial_join(dense, polynomial_variable(dense, driver->now), driver->y,
                         polynomial_variable(dense, driver->ready));
     }
@@ -239,7 +240,7 @@ static saltus_outcome get_ahead(Driver *driver) {
 }
 
 /* False if the state is not finite. */
-static bool take_reported_state(Driver *driver) {
+static bool take_reported_state(StepDriver *driver) {
     double zero_if_finite = 0;
     for (int i = 0; i < driver->size; i++) {
         driver->y[i] = driver->y_reported[i];
@@ -249,7 +250,7 @@ static bool take_reported_state(Driver *driver) {
 }
 
 saltus_outcome driver_step(void *self, double limit, saltus_step *step) {
-    Driver *driver = self;
+    StepDriver *driver = self;
     if (!(limit > driver->now)) {
         return SALTUS_STUCK;
     }
@@ -258,7 +259,7 @@ saltus_outcome driver_step(void *self, double limit, saltus_step *step) {
     if (outcome != SALTUS_DONE) {
         return outcome;
     }
-    const Polynomial *dense = driver->bridging ? &driver->bridge : &driver->dense;
+    const DensePolynomial *dense = driver->bridging ? &driver->bridge : &driver->dense;
     bool whole = driver->ready <= limit;
     if (!whole) {
         polynomial_evaluate(dense, polynomial_variable(dense, limit), driver->y);

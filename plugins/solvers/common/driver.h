@@ -10,28 +10,28 @@
 #include "saltus/plugin.h"
 #include "solvers/common/polynomial.h"
 
-typedef struct Driver Driver;
+typedef struct StepDriver StepDriver;
 
-typedef struct Method {
+typedef struct StepMethod {
     /* Starts at local time 0 from driver->y and driver->rates, with a step of size h. */
-    saltus_outcome (*begin)(Driver *driver, double h);
+    saltus_outcome (*begin)(StepDriver *driver, double h);
 
     /* Takes a step that ends at or before the local time `stop` (a fixed step ends there), and sets
      * reached, reported, y_reported, roots and dense. While reported < reached it only goes on
      * to the next root in the last step, or to its end. */
-    saltus_outcome (*advance)(Driver *driver, double stop);
+    saltus_outcome (*advance)(StepDriver *driver, double stop);
 
     /* Frees what the method holds, even if only part of it was made. */
-    void (*release)(Driver *driver);
+    void (*release)(StepDriver *driver);
 
     bool multistep; /* its polynomial has s = 0 at the step's end and may miss the step's start */
     bool retries;   /* after a failure, advance may be called again with an earlier stop */
-} Method;
+} StepMethod;
 
 /* The first member of each solver's own struct. */
-struct Driver {
+struct StepDriver {
     const saltus_problem *problem;
-    const Method *method;
+    const StepMethod *method;
     int size;
 
     /* Set by the method when it is created. */
@@ -40,11 +40,11 @@ struct Driver {
     double least_rtol; /* the best that rounding lets it do */
 
     /* Set by the method as it advances. */
-    double reached;     /* local time at the end of its last step */
-    double reported;    /* the same, or an earlier root in that step */
-    double *y_reported; /* the state then */
-    const int *roots;   /* NULL unless that is a root */
-    Polynomial dense;   /* over the whole step; the driver sets origin and scale */
+    double reached;        /* local time at the end of its last step */
+    double reported;       /* the same, or an earlier root in that step */
+    double *y_reported;    /* the state then */
+    const int *roots;      /* NULL unless that is a root */
+    DensePolynomial dense; /* over the whole step; the driver sets origin and scale */
 
     /* The last restart. */
     double epoch;
@@ -59,7 +59,7 @@ struct Driver {
     double step_end; /* `reached` */
     double ready;    /* `reported` */
     bool bridging;   /* `bridge` stands in for `dense` */
-    Polynomial bridge;
+    DensePolynomial bridge;
 
     /* What the flow has seen. */
     bool evaluated, met_undefined, overflowed;
@@ -72,9 +72,10 @@ struct Driver {
     double *scratch; /* three vectors, for the driver's own probes */
 };
 
-/* A zeroed struct of `bytes` that starts with a Driver, or NULL. `degree` is the highest that the
- * dense output will have. */
-void *driver_create(size_t bytes, const saltus_problem *problem, const Method *method, int degree);
+/* A zeroed struct of `bytes` that starts with a StepDriver, or NULL. `degree` is the highest that
+ * the dense output will have. */
+void *driver_create(size_t bytes, const saltus_problem *problem, const StepMethod *method,
+                    int degree);
 
 /* The members of saltus_solver. */
 saltus_outcome driver_restart(void *self, const saltus_start *start);
@@ -89,15 +90,15 @@ void driver_destroy(void *self);
     }
 
 /* The engine's time at a local time; rounding never takes it past the limit. */
-static inline double driver_time(const Driver *driver, double local) {
+static inline double driver_time(const StepDriver *driver, double local) {
     double t = driver->epoch + local;
     return t < driver->limit ? t : driver->limit;
 }
 
-void driver_note_undefined(Driver *driver, double local, const double *y);
+void driver_note_undefined(StepDriver *driver, double local, const double *y);
 
 /* The flow at a local time. False where it is undefined. */
-static inline bool driver_flow(Driver *driver, double local, const double *y, double *f) {
+static inline bool driver_flow(StepDriver *driver, double local, const double *y, double *f) {
     const saltus_problem *problem = driver->problem;
     driver->evaluated = true;
     if (problem->flow(problem->host, driver_time(driver, local), y, f) == SALTUS_DONE) {

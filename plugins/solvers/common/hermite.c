@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-void hermite_cubic(Polynomial *dense, const StepEnds *ends) {
+void hermite_cubic(DensePolynomial *dense, const StepEnds *ends) {
     dense->degree = 3;
     for (int i = 0; i < dense->size; i++) {
         double change = ends->y1[i] - ends->y0[i];
@@ -17,7 +17,7 @@ void hermite_cubic(Polynomial *dense, const StepEnds *ends) {
     }
 }
 
-void hermite_add_bump(Polynomial *dense, int power, double factor, const double *term) {
+void hermite_add_bump(DensePolynomial *dense, int power, double factor, const double *term) {
     while (dense->degree < power + 4) {
         memset(polynomial_row(dense, ++dense->degree), 0, (size_t)dense->size * sizeof(double));
     }
@@ -82,9 +82,9 @@ void bootstrap_release(Bootstrap *bootstrap) {
 }
 
 /* By how much the polynomial's slope at s falls short of the flow's. */
-static bool measure_defect(Driver *driver, const StepEnds *ends, double s, double *y,
+static bool measure_defect(StepDriver *driver, const StepEnds *ends, double s, double *y,
                            double *defect) {
-    const Polynomial *dense = &driver->dense;
+    const DensePolynomial *dense = &driver->dense;
     polynomial_evaluate(dense, s, y);
     if (!driver_flow(driver, ends->start + s * ends->h, y, defect)) {
         return false;
@@ -99,7 +99,7 @@ static bool measure_defect(Driver *driver, const StepEnds *ends, double s, doubl
     return true;
 }
 
-void bootstrap_raise(const Bootstrap *bootstrap, Driver *driver, const StepEnds *ends) {
+void bootstrap_raise(const Bootstrap *bootstrap, StepDriver *driver, const StepEnds *ends) {
     size_t n = (size_t)driver->size;
     double *spare = bootstrap->vectors;
     double *defects = spare + n;

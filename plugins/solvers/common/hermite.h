@@ -12,10 +12,10 @@ typedef struct StepEnds {
 } StepEnds;
 
 /* The cubic that has the values and slopes of both ends. */
-void hermite_cubic(Polynomial *dense, const StepEnds *ends);
+void hermite_cubic(DensePolynomial *dense, const StepEnds *ends);
 
 /* Adds s^(2 + power) (1 - s)^2 * factor * term, which changes neither end. */
-void hermite_add_bump(Polynomial *dense, int power, double factor, const double *term);
+void hermite_add_bump(DensePolynomial *dense, int power, double factor, const double *term);
 
 /* Raises the cubic's degree and order one at a time. Degree 3 + m takes the flow at m points of the
  * polynomial of the degree below. */
@@ -30,6 +30,6 @@ bool bootstrap_init(Bootstrap *bootstrap, const saltus_problem *problem, int deg
 void bootstrap_release(Bootstrap *bootstrap);
 
 /* driver->dense must hold the cubic. Stops at a lower degree where the flow is undefined. */
-void bootstrap_raise(const Bootstrap *bootstrap, Driver *driver, const StepEnds *ends);
+void bootstrap_raise(const Bootstrap *bootstrap, StepDriver *driver, const StepEnds *ends);
 
 #endif

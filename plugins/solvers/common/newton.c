@@ -37,13 +37,13 @@ void newton_release(Newton *newton) {
     free(newton->diagonal);
 }
 
-void newton_linearise(Newton *newton, const Driver *driver, double local, const double *y,
+void newton_linearise(Newton *newton, const StepDriver *driver, double local, const double *y,
                       double *dfdt) {
     const saltus_problem *problem = newton->problem;
     problem->jacobian(problem->host, driver_time(driver, local), y, newton->jacobian, dfdt);
 }
 
-void newton_look_ahead(Newton *newton, const Driver *driver, double local, const double *y,
+void newton_look_ahead(Newton *newton, const StepDriver *driver, double local, const double *y,
                        double *dfdt) {
     const saltus_problem *problem = newton->problem;
     problem->jacobian(problem->host, driver_time(driver, local), y, newton->later, dfdt);

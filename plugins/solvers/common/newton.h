@@ -17,11 +17,11 @@ bool newton_init(Newton *newton, const saltus_problem *problem);
 void newton_release(Newton *newton);
 
 /* Evaluates J at a local time, and dF/dt unless dfdt is NULL. */
-void newton_linearise(Newton *newton, const Driver *driver, double local, const double *y,
+void newton_linearise(Newton *newton, const StepDriver *driver, double local, const double *y,
                       double *dfdt);
 
 /* The same into `later`, which newton_move_on makes the J of the next factorisation. */
-void newton_look_ahead(Newton *newton, const Driver *driver, double local, const double *y,
+void newton_look_ahead(Newton *newton, const StepDriver *driver, double local, const double *y,
                        double *dfdt);
 void newton_move_on(Newton *newton);
 

@@ -1,6 +1,6 @@
 #include "solvers/common/polynomial.h"
 
-static inline double component_at(const Polynomial *p, int i, double s) {
+static inline double component_at(const DensePolynomial *p, int i, double s) {
     const double *coefficient = polynomial_row(p, p->degree) + i;
     double sum = *coefficient;
     for (int k = p->degree; k > 0; k--) {
@@ -10,13 +10,13 @@ static inline double component_at(const Polynomial *p, int i, double s) {
     return sum;
 }
 
-void polynomial_evaluate(const Polynomial *p, double s, double *y) {
+void polynomial_evaluate(const DensePolynomial *p, double s, double *y) {
     for (int i = 0; i < p->size; i++) {
         y[i] = component_at(p, i, s);
     }
 }
 
-void polynomial_set_line(Polynomial *p, const double *first, const double *last) {
+void polynomial_set_line(DensePolynomial *p, const double *first, const double *last) {
     p->degree = 1;
     for (int i = 0; i < p->size; i++) {
         p->rows[i] = first[i];
@@ -24,7 +24,7 @@ void polynomial_set_line(Polynomial *p, const double *first, const double *last)
     }
 }
 
-void polynomial_join(Polynomial *p, double from, const double *y, double to) {
+void polynomial_join(DensePolynomial *p, double from, const double *y, double to) {
     double per_span = 1 / (from - to);
     for (int i = 0; i < p->size; i++) {
         double slope = (y[i] - component_at(p, i, from)) * per_span;

@@ -59,7 +59,7 @@ static void start_from(Stages *stages, const double *y, const double *f) {
     }
 }
 
-void stages_begin(Stages *stages, const Driver *driver) {
+void stages_begin(Stages *stages, const StepDriver *driver) {
     start_from(stages, driver->y, driver->rates);
 }
 
@@ -80,7 +80,7 @@ void stages_note(Stages *stages, const double *y) {
     }
 }
 
-static void set_parabola(Stages *stages, Polynomial *dense) {
+static void set_parabola(Stages *stages, DensePolynomial *dense) {
     double c = stages->inner_time;
     polynomial_set_line(dense, stages->y0, stages->y1);
     dense->degree = 2;
@@ -94,7 +94,7 @@ static void set_parabola(Stages *stages, Polynomial *dense) {
 
 /* A step that jumps a stiff transient has end slopes that say nothing of its inside. Where they
  * dwarf every stage, the chord is safer than a cubic that would swing through guards. */
-static void flatten_transients(const Stages *stages, Polynomial *dense, double h) {
+static void flatten_transients(const Stages *stages, DensePolynomial *dense, double h) {
     for (int i = 0; i < dense->size; i++) {
         double change = stages->y1[i] - stages->y0[i];
         double swing = h * fmax(fabs(stages->f0[i]), fabs(stages->f1[i]));
@@ -105,7 +105,7 @@ static void flatten_transients(const Stages *stages, Polynomial *dense, double h
     }
 }
 
-static void add_quartic(Stages *stages, Polynomial *dense, double h) {
+static void add_quartic(Stages *stages, DensePolynomial *dense, double h) {
     for (int i = 0; i < dense->size; i++) {
         double sum = stages->quartic[0] * stages->f0[i]; /* the stepper has overwritten its own */
         for (int k = 1; k < stages->count; k++) {
@@ -116,7 +116,7 @@ static void add_quartic(Stages *stages, Polynomial *dense, double h) {
     hermite_add_bump(dense, 0, h, stages->inner);
 }
 
-static void set_hermite(Stages *stages, Driver *driver) {
+static void set_hermite(Stages *stages, StepDriver *driver) {
     StepEnds ends = {stages->start, stages->end - stages->start, stages->y0, stages->f0, stages->y1,
                      stages->f1};
     hermite_cubic(&driver->dense, &ends);
@@ -129,7 +129,8 @@ static void set_hermite(Stages *stages, Driver *driver) {
     }
 }
 
-bool stages_interpolate(Stages *stages, Driver *driver, double start, double end, const double *y) {
+bool stages_interpolate(Stages *stages, StepDriver *driver, double start, double end,
+                        const double *y) {
     stages->start = start;
     stages->end = end;
     copy(stages, stages->y1, y);
@@ -148,7 +149,7 @@ bool stages_interpolate(Stages *stages, Driver *driver, double start, double end
     return true;
 }
 
-void stages_evaluate(const Stages *stages, const Driver *driver, double local, double *y) {
+void stages_evaluate(const Stages *stages, const StepDriver *driver, double local, double *y) {
     if (local == stages->end || stages->end == stages->start) {
         copy(stages, y, stages->y1);
     } else {

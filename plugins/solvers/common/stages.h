@@ -48,15 +48,16 @@ bool stages_init(Stages *stages, const saltus_problem *problem, const Scheme *sc
 void stages_release(Stages *stages);
 
 /* Takes the driver's state and rates as the start of the next step. */
-void stages_begin(Stages *stages, const Driver *driver);
+void stages_begin(Stages *stages, const StepDriver *driver);
 
 /* Takes note of the value of an implicit table's stage. */
 void stages_note(Stages *stages, const double *y);
 
 /* Sets driver->dense for the step that has just ended on y. False if the flow is undefined there.
  */
-bool stages_interpolate(Stages *stages, Driver *driver, double start, double end, const double *y);
-void stages_evaluate(const Stages *stages, const Driver *driver, double local, double *y);
+bool stages_interpolate(Stages *stages, StepDriver *driver, double start, double end,
+                        const double *y);
+void stages_evaluate(const Stages *stages, const StepDriver *driver, double local, double *y);
 
 /* Makes that step's end the start of the next. */
 void stages_move_on(Stages *stages);

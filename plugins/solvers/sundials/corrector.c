@@ -20,7 +20,7 @@ typedef struct Equation {
 
 /* Leaves the equation's defect in `defect`. False where the flow is undefined. */
 static inline bool find_defect(Corrector *corrector, const Equation *equation) {
-    Driver *driver = &corrector->integrator->driver;
+    StepDriver *driver = &corrector->integrator->driver;
     double *y = vector_data(equation->y);
     double *f = vector_data(equation->f);
     for (int i = 0; i < driver->size; i++) {

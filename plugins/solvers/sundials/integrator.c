@@ -44,7 +44,7 @@ static bool is_damped(const Integrator *integrator, const double *defect, const 
 }
 
 static void linearise_after(Integrator *integrator, const double *update) {
-    const Driver *driver = &integrator->driver;
+    const StepDriver *driver = &integrator->driver;
     double *y = driver->scratch;
     for (int i = 0; i < driver->size; i++) {
         y[i] = vector_data(integrator->y)[i] + update[i];

@@ -16,7 +16,7 @@ enum { MOST_FAILURES = 60 };
 
 /* The first member of each solver's struct, which is also its user data in SUNDIALS. */
 typedef struct Integrator {
-    Driver driver;
+    StepDriver driver;
     SUNContext context;
     void *memory;
     VectorPool vectors;

@@ -72,7 +72,7 @@ static double within_safe_range(double g) {
                     g);
 }
 
-int roots_evaluate(Roots *roots, Driver *driver, double local, const double *y, double *g) {
+int roots_evaluate(Roots *roots, StepDriver *driver, double local, const double *y, double *g) {
     const saltus_problem *problem = driver->problem;
     if (problem->roots(problem->host, driver_time(driver, local), y, g) != SALTUS_DONE) {
         roots->failed = true;
@@ -99,7 +99,7 @@ int roots_evaluate(Roots *roots, Driver *driver, double local, const double *y, 
     return 0;
 }
 
-void roots_report(Roots *roots, Driver *driver) {
+void roots_report(Roots *roots, StepDriver *driver) {
     for (int i = 0; i < roots->count; i++) {
         if (roots->found[i]) {
             roots->sides[i] = (Side){roots->found[i], roots->found[i], .at_root = true};

@@ -31,9 +31,9 @@ bool roots_restart(Roots *roots);
 bool roots_redirect(Roots *roots, const saltus_problem *problem);
 
 /* The body of the root callback; returns what SUNDIALS expects. */
-int roots_evaluate(Roots *roots, Driver *driver, double local, const double *y, double *g);
+int roots_evaluate(Roots *roots, StepDriver *driver, double local, const double *y, double *g);
 
 /* Reports `found`, which the caller has just filled, to the driver. */
-void roots_report(Roots *roots, Driver *driver);
+void roots_report(Roots *roots, StepDriver *driver);
 
 #endif

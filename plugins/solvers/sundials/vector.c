@@ -4,21 +4,21 @@
 #include <stdlib.h>
 
 /* The operations are a shared constant table, which SUNDIALS only reads. */
-typedef struct Vector {
+typedef struct PooledVector {
     struct _generic_N_Vector generic;
     VectorPool *pool;
     int size;
     double data[];
-} Vector;
+} PooledVector;
 
 enum { LARGEST_UNROLLED = 4 };
 
 static inline int size_of(N_Vector v) {
-    return ((Vector *)v)->size;
+    return ((PooledVector *)v)->size;
 }
 
 static inline double *at(N_Vector v) {
-    return ((Vector *)v)->data;
+    return ((PooledVector *)v)->data;
 }
 
 /* ---- Operations that are rare, or only used by GMRES ---- */
@@ -29,7 +29,7 @@ static N_Vector_ID identify(N_Vector v) {
 }
 
 static N_Vector clone(N_Vector v) {
-    return pool_take(((Vector *)v)->pool);
+    return pool_take(((PooledVector *)v)->pool);
 }
 
 static void destroy(N_Vector v) {
@@ -213,7 +213,7 @@ OPERATIONS(size_3, 3);
 OPERATIONS(size_4, 4);
 
 static size_t bytes_per_vector(const VectorPool *pool) {
-    return sizeof(Vector) + (size_t)pool->size * sizeof(double);
+    return sizeof(PooledVector) + (size_t)pool->size * sizeof(double);
 }
 
 bool pool_init(VectorPool *pool, int size, int capacity, SUNContext context) {
@@ -232,7 +232,8 @@ N_Vector pool_take(VectorPool *pool) {
     if (pool->used == pool->capacity) {
         return NULL;
     }
-    Vector *vector = (Vector *)(pool->block + (size_t)pool->used++ * bytes_per_vector(pool));
+    PooledVector *vector =
+        (PooledVector *)(pool->block + (size_t)pool->used++ * bytes_per_vector(pool));
     vector->pool = pool;
     vector->size = pool->size;
     vector->generic.content = vector->data;
@@ -255,7 +256,7 @@ void vector_store(N_Vector vector, double *values) {
 
 static int record(int count, double *c, N_Vector *x, N_Vector z) {
     (void)c;
-    Recorder *recorder = (Recorder *)z;
+    HistoryRecorder *recorder = (HistoryRecorder *)z;
     if (count > MOST_RECORDED) {
         return -1;
     }
@@ -266,7 +267,7 @@ static int record(int count, double *c, N_Vector *x, N_Vector z) {
     return 0;
 }
 
-void recorder_init(Recorder *recorder, SUNContext context) {
+void recorder_init(HistoryRecorder *recorder, SUNContext context) {
     static const struct _generic_N_Vector_Ops recording = {.nvlinearcombination = record};
-    *recorder = (Recorder){.vector = {.ops = (N_Vector_Ops)&recording, .sunctx = context}};
+    *recorder = (HistoryRecorder){.vector = {.ops = (N_Vector_Ops)&recording, .sunctx = context}};
 }

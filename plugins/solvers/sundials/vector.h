@@ -30,12 +30,12 @@ enum { MOST_RECORDED = 13 };
 
 /* Given to CVodeGetDky or IDAGetDky as the result, it computes nothing but notes the vectors that
  * were to be combined: the solver's history, which no public function hands out. */
-typedef struct Recorder {
+typedef struct HistoryRecorder {
     struct _generic_N_Vector vector;
     int count;
     const double *terms[MOST_RECORDED];
-} Recorder;
+} HistoryRecorder;
 
-void recorder_init(Recorder *recorder, SUNContext context);
+void recorder_init(HistoryRecorder *recorder, SUNContext context);
 
 #endif
