@@ -155,8 +155,6 @@ const saltus_warning *saltus_run_warning(const saltus_run *run, int index) {
 
 const saltus_result *saltus_run_result(saltus_run *run) {
     saltus_result *result = &run->result;
-    result->warning_count = run->journal.warnings.count;
-    result->warning = result->warning_count ? saltus_run_warning(run, 0)->message : "";
     if (run->stage) {
         result->t = run_user_time(run, run->t);
         result->mode = run->stage->mode->plan.index;

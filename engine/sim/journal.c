@@ -114,6 +114,8 @@ void journal_warn(Run *run, const char *kind, int guard, const char *format, ...
                                                    t, label(run, guard), text);
     *warning = (Warning){{t, kind, message}, surface};
     LIST_PUSH(journal->arena, journal->warnings, warning);
+    run->result.warning = journal->warnings.items[0]->shown.message;
+    run->result.warning_count = journal->warnings.count;
     JOURNAL_DECISION(run, guard, "warn", "%s", text);
 }
 
