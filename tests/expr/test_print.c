@@ -1,4 +1,5 @@
 #include "expr/print.h"
+#include "saltus/saltus.h"
 #include "support/postfix.h"
 
 #include <locale.h>
@@ -37,6 +38,30 @@ Test(print, brackets_stand_only_where_needed) {
     for (size_t i = 0; i < sizeof CASES / sizeof *CASES; i++) {
         cr_expect_str_eq(text_of(graph, postfix(graph, CASES[i][0])), CASES[i][1]);
     }
+}
+
+static const char *value_as_name(void *values, Node variable) {
+    return arena_format(arena, "%g", ((const double *)values)[variable]);
+}
+
+Test(print, random_expressions_read_back_with_their_values) {
+    double at[TEST_LEAVES] = {0.3, 0.7, 1.1, 0.2, 0.75, 2};
+    Graph *graph = test_graph(arena);
+    Walk *walk = walk_create(arena, graph);
+    uint64_t seed = 1;
+    int compared = 0;
+    for (int trial = 0; trial < 3000; trial++) {
+        Node node = random_expression(graph, &seed, 4, true);
+        const char *text = expression_text(arena, graph, node, value_as_name, at);
+        double expected = walk_evaluate(walk, node, at);
+        if (isfinite(expected) && !strstr(text, "...")) {
+            double found = NAN;
+            cr_assert(saltus_evaluate(text, &found, NULL), "%s", text);
+            cr_assert_float_eq(found, expected, 1e-12 * fabs(expected), "%s", text);
+            compared++;
+        }
+    }
+    cr_assert_gt(compared, 1500);
 }
 
 Test(print, conditions_begin_with_what_moves) {
