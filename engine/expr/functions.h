@@ -6,7 +6,7 @@
  * name        in scenarios, in libm and in generated C
  * derivative  a formula (expr/formula.h) in the argument x and the value y
  * low, high   the ends of the domain
- * curve       a Curve, which gives the range over an interval or a ball
+ * curve       a FunctionCurve, which gives the range over an interval or a ball
  * margin      what a Taylor series at one point cannot see coming:
  *               BRANCH(u)  branch points, real or complex, where the formula u is zero
  *               TAIL(u)    a term like exp(u) or exp(-u), which is flat until u is near zero

@@ -75,7 +75,8 @@ static Interval wave(double (*f)(double), double crest, Interval x) {
 
 /* Inlined, so that only its row's branch remains. */
 __attribute__((always_inline)) static inline Interval
-function_range(double (*f)(double), Interval domain, Curve curve, Interval x, unsigned *trouble) {
+function_range(double (*f)(double), Interval domain, FunctionCurve curve, Interval x,
+               unsigned *trouble) {
     if (domain.low > -INFINITY || domain.high < INFINITY) {
         x = clip(x, domain.low, domain.high, trouble);
     }

@@ -74,10 +74,10 @@ typedef enum {
     CURVE_SINE,
     CURVE_COSINE,
     CURVE_TANGENT
-} Curve;
+} FunctionCurve;
 
 typedef struct {
-    Curve curve;
+    FunctionCurve curve;
     bool partial;  /* it has no value for some first arguments */
     bool exp_like; /* it has a term that is flat far from an argument of 0, and alive near it */
 } OpShape;
@@ -92,7 +92,7 @@ static inline bool op_is_exp_like(Op op) {
     return OP_SHAPES[op].exp_like;
 }
 
-static inline Curve op_curve(Op op) {
+static inline FunctionCurve op_curve(Op op) {
     return OP_SHAPES[op].curve;
 }
 

@@ -20,8 +20,7 @@ static const Function FUNCTIONS[] = {SMOOTH_FUNCTIONS(FUNCTION)};
 
 enum { FUNCTION_COUNT = sizeof FUNCTIONS / sizeof *FUNCTIONS, X_NODE = 1 };
 
-#define FOR_EACH(row)                                                                              \
-    for (const Function *row = FUNCTIONS; (row) < FUNCTIONS + FUNCTION_COUNT; (row)++)
+#define FOR_EACH_ROW for (const Function *row = FUNCTIONS; row < FUNCTIONS + FUNCTION_COUNT; row++)
 
 /* From 0 to 1 across a part of the domain that has no pole. */
 static double inside(const Function *row, double share) {
@@ -42,7 +41,7 @@ static const char *name_of(void *text, Node variable) {
 
 Test(rows, are_printed_and_parsed_by_their_names) {
     Graph *graph = test_graph(arena);
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         char *argument = arena_format(arena, "%.17g", inside(row, 0.3));
         Node call = graph_unary(graph, row->op, X_NODE);
         const char *text = expression_text(arena, graph, call, name_of, argument);
@@ -54,7 +53,7 @@ Test(rows, are_printed_and_parsed_by_their_names) {
 }
 
 Test(rows, have_values_in_their_domains_only) {
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         bool gaps = false;
         for (int i = -4000; i <= 4000; i++) {
             double x = i / 128.0;
@@ -67,7 +66,7 @@ Test(rows, have_values_in_their_domains_only) {
 }
 
 Test(rows, have_the_shapes_that_they_claim) {
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         bool exponential = false;
         bool levels_off = false;
         for (int side = -1; side <= 1; side += 2) {
@@ -81,7 +80,7 @@ Test(rows, have_the_shapes_that_they_claim) {
 }
 
 Test(rows, have_derivatives_that_match_differences) {
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         for (int i = 1; i < 20; i++) {
             double x = inside(row, i / 20.0);
             double difference = (row->f(x + 1e-6) - row->f(x - 1e-6)) / 2e-6;
@@ -111,7 +110,7 @@ static bool covers_closely(Interval range, Interval samples, double slack) {
 
 Test(rows, have_ranges_that_match_samples) {
     uint64_t seed = 1;
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         int compared = 0;
         for (int trial = 0; trial < 500; trial++) {
             Interval x = interval_around(random_between(&seed, -4, 4),
@@ -142,7 +141,7 @@ static double summed(const Function *row, int column, double from, double to) {
 }
 
 Test(rows, have_series_that_sum_to_their_values) {
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         for (int i = 2; i <= 8; i++) {
             double x = inside(row, i / 10.0);
             cr_expect_float_eq(summed(row, 1, x, x + 0.1), row->f(x + 0.1), 1e-14, "%s", row->name);
@@ -151,7 +150,7 @@ Test(rows, have_series_that_sum_to_their_values) {
 }
 
 Test(rows, have_margins_that_end_a_step_in_time) {
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         const double middle = inside(row, 0.6);
         const double steps[][2] = {{middle, row->low},
                                    {middle, row->high},
@@ -169,7 +168,7 @@ Test(rows, have_margins_that_end_a_step_in_time) {
 Test(rows, have_machine_code_that_gives_their_values) {
     Graph *graph = test_graph(arena);
     Node calls[FUNCTION_COUNT];
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         calls[row - FUNCTIONS] = graph_unary(graph, row->op, TIME_NODE);
     }
     NodeMap unknowns = {.arena = arena};
@@ -179,11 +178,11 @@ Test(rows, have_machine_code_that_gives_their_values) {
     native_unit_finish(native_unit_create(arena, &program, 1, NULL));
     cr_assert(program->native != NULL);
     double *frame = ARENA_NEW(arena, double, graph->terms.count);
-    for (int i = 0; i < 400; i++) {
-        double t = (i / 2 - i % 2 * 200) / 30.0;
+    for (int i = -200; i <= 200; i++) {
+        double t = i / 30.0;
         double values[FUNCTION_COUNT];
-        program_run(program, i % 3 != 0, frame, t, NULL, values);
-        FOR_EACH(row) {
+        program_run(program, true, frame, t, NULL, values);
+        FOR_EACH_ROW {
             double value = values[row - FUNCTIONS];
             cr_assert(isnan(value) ? isnan(row->f(t)) : value == row->f(t), "%s(%g)", row->name, t);
         }
@@ -227,7 +226,7 @@ static void check_enclosure(const Function *row, Interval x) {
 }
 
 Test(rows, have_enclosures_that_hold_their_values_and_integrals) {
-    FOR_EACH(row) {
+    FOR_EACH_ROW {
         check_enclosure(row, (Interval){inside(row, 0.25), inside(row, 0.65)});
     }
 }

@@ -5,10 +5,10 @@ TestSuite(refusals, .fini = clean_up);
 typedef struct {
     const char *text;
     const char *place, *says;
-} Case;
+} Refusal;
 
 /* Each case has one fault, and must get one message. */
-static void check(const Case *cases, size_t count) {
+static void check(const Refusal *cases, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const char *message = refusal(cases[i].text);
         const char *start = arena_format(test_arena(), "m.yaml:%s: ", cases[i].place);
@@ -19,7 +19,7 @@ static void check(const Case *cases, size_t count) {
 }
 
 Test(refusals, of_yaml) {
-    const Case cases[] = {
+    const Refusal cases[] = {
         {"", "1:1", "empty"},
         {"# only a comment\n", "1:1", "empty"},
         {"- a\n- b\n", "1:1", "name: value"},
@@ -47,7 +47,7 @@ Test(refusals, of_yaml) {
 }
 
 Test(refusals, of_keys_and_names) {
-    const Case cases[] = {
+    const Refusal cases[] = {
         {"States: {x: 1}\nflow: {x: 1}\n" UNTIL, "1:1", "lower case: 'states'"},
         {DECAY "run: {until: 1, max-step: 1}\n", "3:17", "'max_step'"},
         {DECAY UNTIL "colour: red\n", "4:1", "expected flow"},
@@ -78,7 +78,7 @@ Test(refusals, of_keys_and_names) {
 }
 
 Test(refusals, of_values) {
-    const Case cases[] = {
+    const Refusal cases[] = {
         {"parameters: {a: b, b: c, c: a}\n" DECAY UNTIL, "1:17", "a -> b -> c -> a"},
         {"parameters: {a: d}\ndefine: {d: a}\n" DECAY UNTIL, "1:17", "a -> d -> a"},
         {"define: {d: d + 1}\n" DECAY UNTIL, "1:13", "d -> d"},
@@ -112,7 +112,7 @@ Test(refusals, of_values) {
 #define EVENT(body) "events: {e: {" body "}}\nparameters: {p: 1}\ndefine: {d: x}\n" DECAY UNTIL
 
 Test(refusals, of_events) {
-    const Case cases[] = {
+    const Refusal cases[] = {
         {EVENT("stop: true"), "1:10", "needs a trigger"},
         {EVENT("when: x > 1, at: 1"), "1:27", "one trigger"},
         {EVENT("when: x"), "1:20", "not a condition"},
@@ -147,7 +147,7 @@ Test(refusals, of_events) {
 #define TWO_MODES(a, b) "modes:\n  a: {" a "}\n  b: {" b "}\nstates: {x: 1}\n" UNTIL
 
 Test(refusals, of_modes) {
-    const Case cases[] = {
+    const Refusal cases[] = {
         {TWO_MODES("flow: {x: 1}, events: {e: {at: 1, goto: b}}", "flow: {y: 1}"), "2:47",
          "set: {y: VALUE}"},
         {TWO_MODES("flow: {x: 1}, events: {e: {when: x > 1, zeno: {goto: b}}}", "flow: {y: 1}"),
@@ -168,7 +168,7 @@ Test(refusals, of_modes) {
 }
 
 Test(refusals, of_equations) {
-    const Case cases[] = {
+    const Refusal cases[] = {
         {"algebraic: {z: 0}\n" DECAY UNTIL, "1:1", "0 equations for 1 unknown: 'z'"},
         {"equations: [x = 1]\n" DECAY UNTIL, "1:1", "1 equation for 0 unknowns"},
         {"equations: [z - 1]\nalgebraic: {z: 0}\n" DECAY UNTIL, "1:18", "= 0"},

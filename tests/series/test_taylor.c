@@ -27,7 +27,7 @@ typedef struct {
     double t, y[TEST_UNKNOWNS];
     int steps, degree;
     double guard_error; /* the worst of its series, in the middle of a step */
-} Result;
+} TaylorResult;
 
 static const saltus_series *open_series(void *host) {
     return ((TestMode *)host)->series;
@@ -50,7 +50,7 @@ static double guard_error(const TestMode *mode, const saltus_step *step) {
     return fabs(value - column_at(step, step->guard_coefficients, at[0]));
 }
 
-static Result solve(Task task) {
+static TaylorResult solve(Task task) {
     TestMode *mode = written_mode(arena, task.flows, task.guard);
     double atol = task.atol != 0 ? task.atol : 1e-12;
     saltus_problem problem = {.host = mode,
@@ -63,7 +63,7 @@ static Result solve(Task task) {
     const char *refusal = NULL;
     void *solver = taylor_solver.create(&problem, (double[]){0}, &refusal);
     cr_assert_not_null(solver);
-    Result result = {.t = task.from};
+    TaylorResult result = {.t = task.from};
     result.outcome =
         taylor_solver.restart(solver, &(saltus_start){.t = task.from, .y = task.y, .fresh = true});
     saltus_step step;
@@ -79,8 +79,8 @@ static Result solve(Task task) {
     return result;
 }
 
-static Result expect_value(Task task, double expected, double tolerance) {
-    Result result = solve(task);
+static TaylorResult expect_value(Task task, double expected, double tolerance) {
+    TaylorResult result = solve(task);
     cr_expect_eq(result.t, task.until, "%s ended at %g as %d", task.flows, result.t,
                  result.outcome);
     cr_expect_leq(fabs(result.y[0] - expected), tolerance * fabs(expected), "%s: %.17g, not %.17g",
@@ -134,7 +134,7 @@ Test(taylor, it_stops_short_of_a_branch_point) {
                           {"y 1e6 - 2 ^ sqrt, -1", .y = {0, 1e6 + 2}, .until = 5},
                           {"t 0.7853981633974483 * sin asin", .until = 5}};
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {
-        Result result = solve(tasks[i]);
+        TaylorResult result = solve(tasks[i]);
         cr_expect(result.outcome == SALTUS_SINGULAR && fabs(result.t - 2) < 1e-4,
                   "%s ended at %.17g as %d", tasks[i].flows, result.t, result.outcome);
         cr_expect_lt(result.steps, 1000, "%s", tasks[i].flows);
@@ -148,7 +148,7 @@ Test(taylor, an_angle_jumps_at_its_cut) {
 }
 
 Test(taylor, a_blow_up_is_a_dead_end) {
-    Result result = solve((Task){"x x *", .y = {1}, .until = 2});
+    TaylorResult result = solve((Task){"x x *", .y = {1}, .until = 2});
     cr_assert_eq(result.outcome, SALTUS_STUCK);
     cr_assert_float_eq(result.t, 1, 1e-9);
 }
@@ -160,7 +160,7 @@ Test(taylor, a_guard_of_any_size_limits_the_step) {
 }
 
 Test(taylor, a_guard_that_is_only_noise_does_not) {
-    Result result = solve((Task){"y, x neg", "x x * y y * + 1 -", .y = {1}, .until = 100});
+    TaylorResult result = solve((Task){"y, x neg", "x x * y y * + 1 -", .y = {1}, .until = 100});
     cr_assert_eq(result.t, 100);
     cr_assert_lt(result.steps, 300);
 }
@@ -177,7 +177,7 @@ Test(taylor, stiff_modes_are_given_up_soon) {
             tasks[i].may_yield = true;
             tasks[i].rtol = pow(10, -digits);
             tasks[i].atol = tasks[i].rtol / 100;
-            Result result = solve(tasks[i]);
+            TaylorResult result = solve(tasks[i]);
             cr_expect(result.outcome == SALTUS_STIFF && result.steps < 200,
                       "%s at 1e-%d: %d after %d", tasks[i].flows, digits, result.outcome,
                       result.steps);
