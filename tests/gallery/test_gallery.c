@@ -7,23 +7,23 @@
 
 #define GALLERY SOURCE_DIR "/scenarios/"
 
-static Logged run_with(const char *path, const saltus_override *overrides, size_t count) {
+static LoggedRun run_with(const char *path, const saltus_override *overrides, size_t count) {
     saltus_error *error = NULL;
     saltus_model *model = saltus_load_file(path, overrides, count, &error);
     cr_assert_not_null(model, "%s", saltus_error_message(error));
     cr_expect_str_empty(saltus_model_describe(model)->warnings, "%s",
                         saltus_model_describe(model)->warnings);
-    Logged log = log_model(model, NULL, NULL);
+    LoggedRun log = log_model(model, NULL, NULL);
     cr_assert(log.result->status == SALTUS_FINISHED || log.result->status == SALTUS_STOPPED,
               "%s: %s", path, log.result->message);
     return log;
 }
 
-static double final(const Logged *log, const char *name) {
+static double final(const LoggedRun *log, const char *name) {
     return log_value(log, log->result->values, name);
 }
 
-static const LoggedEvent *firing(const Logged *log, const char *name, int index) {
+static const LoggedEvent *firing(const LoggedRun *log, const char *name, int index) {
     const LoggedEvent *event = log_firing(log, name, index);
     cr_assert_not_null(event, "%s %d is missing", name, index);
     return event;
@@ -37,7 +37,7 @@ Test(gallery, every_scenario_runs_and_meets_its_reference) {
     cr_assert_eq(glob(GALLERY "*.yaml", 0, NULL, &files), 0);
     int references = 0;
     for (size_t i = 0; i < files.gl_pathc; i++) {
-        Logged log = run_with(files.gl_pathv[i], NULL, 0);
+        LoggedRun log = run_with(files.gl_pathv[i], NULL, 0);
         const saltus_reference *known = NULL;
         for (int k = 0; (known = saltus_model_reference(log.model, k)); k++, references++) {
             double tolerance = 2e-8 * known->times[known->count - 1];
@@ -50,21 +50,21 @@ Test(gallery, every_scenario_runs_and_meets_its_reference) {
 }
 
 Test(gallery, c7_start_velocity_just_reaches_the_horizontal) {
-    Logged log = run_with(GALLERY "c7-c.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "c7-c.yaml", NULL, 0);
     cr_assert_eq(log.result->status, SALTUS_STOPPED);
     EXPECT_NEAR(final(&log, "phi"), -M_PI / 2, 1e-8);
     log_free(&log);
 }
 
 Test(gallery, c21_ball_comes_to_rest) {
-    Logged log = run_with(GALLERY "c21-ball.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "c21-ball.yaml", NULL, 0);
     EXPECT_NEAR(firing(&log, "bounce.zeno", 0)->t, 25.589457570, 2e-8);
     cr_assert(final(&log, "x") == 0 && final(&log, "v") == 0);
     log_free(&log);
 }
 
 Test(gallery, c21_ball_without_drag_follows_the_closed_form) {
-    Logged log = run_with(GALLERY "c21-ball.yaml", &(saltus_override){"beta", "0"}, 1);
+    LoggedRun log = run_with(GALLERY "c21-ball.yaml", &(saltus_override){"beta", "0"}, 1);
     for (int k = 1; k <= 100; k++) {
         double exact = sqrt(20 / 9.81) * (1.9 - 2 * pow(0.9, k)) / 0.1;
         EXPECT_NEAR(firing(&log, "bounce", k - 1)->t, exact, 1e-9);
@@ -77,7 +77,7 @@ Test(gallery, c21_dynamic_contact_has_the_published_heights) {
     const double apexes[] = {2.49475864925, 0.63279737818, 0.16059402982, 0.04046743555,
                              0.01002956671};
     const double deformations[] = {9.87399975e-3, 4.97196356e-3, 2.51186760e-3};
-    Logged log = run_with(GALLERY "c21-ball-contact.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "c21-ball-contact.yaml", NULL, 0);
     for (int k = 0; k < 5; k++) {
         EXPECT_NEAR(log_value(&log, firing(&log, "apex", k)->before, "x"), apexes[k], 1e-8);
     }
@@ -89,14 +89,15 @@ Test(gallery, c21_dynamic_contact_has_the_published_heights) {
 }
 
 Test(gallery, c21_ideal_diode) {
-    Logged log = run_with(GALLERY "c21-rlc-ideal.yaml", &(saltus_override){"run.until", "5e-6"}, 1);
+    LoggedRun log =
+        run_with(GALLERY "c21-rlc-ideal.yaml", &(saltus_override){"run.until", "5e-6"}, 1);
     EXPECT_NEAR(final(&log, "i"), 9.70190761338e-4, 1e-11);
     EXPECT_NEAR(final(&log, "uC"), 0.010099669416, 1e-10);
     log_free(&log);
 }
 
 Test(gallery, c21_shockley_diode) {
-    Logged log =
+    LoggedRun log =
         run_with(GALLERY "c21-rlc-shockley.yaml", &(saltus_override){"run.until", "2e-6"}, 1);
     EXPECT_NEAR(final(&log, "uC"), -0.01328949, 5e-9);
     /* Published as 0.0318124. SciPy's DOP853 gives this value. */
@@ -110,21 +111,21 @@ Test(gallery, c21_interpolated_diode) {
     const double voltages[] = {-0.015530386107, -0.015530447517, -0.015530460450};
     for (int k = 0; k < 3; k++) {
         const saltus_override overrides[] = {{"run.until", "9e-6"}, {"points", points[k]}};
-        Logged log = run_with(GALLERY "c21-rlc-interpolated.yaml", overrides, 2);
+        LoggedRun log = run_with(GALLERY "c21-rlc-interpolated.yaml", overrides, 2);
         EXPECT_NEAR(final(&log, "uC"), voltages[k], 2e-10);
         log_free(&log);
     }
 }
 
 Test(gallery, c21_rotating_pendulum_settles_at_the_published_time) {
-    Logged log = run_with(GALLERY "c21-rotating-pendulum.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "c21-rotating-pendulum.yaml", NULL, 0);
     cr_assert_eq(log.count, 3);
     EXPECT_NEAR(firing(&log, "settled", 0)->t, 7.5962714, 5e-8);
     log_free(&log);
 }
 
 Test(gallery, robertson_meets_its_early_threshold) {
-    Logged log = run_with(GALLERY "robertson.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "robertson.yaml", NULL, 0);
     EXPECT_NEAR(firing(&log, "formed", 0)->t, 0.26401907818766, 1e-8);
     log_free(&log);
 }
@@ -132,7 +133,7 @@ Test(gallery, robertson_meets_its_early_threshold) {
 /* The times are from SciPy's DOP853. */
 Test(gallery, henon_heiles_keeps_its_energy) {
     const double times[] = {4.220833483, 10.55200856, 15.8874899138, 21.2579376527, 27.6113482743};
-    Logged log = run_with(GALLERY "henon-heiles.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "henon-heiles.yaml", NULL, 0);
     for (int k = 0; k < 5; k++) {
         EXPECT_NEAR(firing(&log, "section", k)->t, times[k], 1e-9);
     }
@@ -142,14 +143,14 @@ Test(gallery, henon_heiles_keeps_its_energy) {
 }
 
 Test(gallery, dry_friction_sticks_after_five_half_swings) {
-    Logged log = run_with(GALLERY "dry-friction.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "dry-friction.yaml", NULL, 0);
     log_expect_times(&log, "slide.begin", &(double){5 * M_PI}, 1, 1e-7);
     EXPECT_NEAR(final(&log, "x"), -0.05, 1e-8);
     log_free(&log);
 }
 
 Test(gallery, the_rotor_ends_in_steady_rub) {
-    Logged log = run_with(GALLERY "rotor-stator.yaml", NULL, 0);
+    LoggedRun log = run_with(GALLERY "rotor-stator.yaml", NULL, 0);
     double r = final(&log, "r");
     double force = cabs((1 - 0.81 + 0.18 * I) * r + 25 * (r - 1) * (1 + 0.02 * I));
     EXPECT_NEAR(force, 0.4 * 0.81, 1e-7);

@@ -29,7 +29,7 @@ static const char dae[] = "states: {y: 0}\n"
 
 static const double halves[] = {M_PI / 6, 5 * M_PI / 6, 13 * M_PI / 6};
 
-static void expect_own_work(const Logged *log, const char *locator) {
+static void expect_own_work(const LoggedRun *log, const char *locator) {
     cr_expect_eq(log->result->fallbacks, 0, "%s on %s", locator, log->result->solvers);
     for (int i = 0; i < log->count; i++) {
         cr_expect_str_eq(log->events[i].located_by, locator, "%s on %s: %s", locator,
@@ -46,12 +46,12 @@ static void agrees_on_every_solver(const char *locator) {
         }
         bool euler = strcmp(info->name, "ode1") == 0;
         double accuracy = euler ? 0.1 : info->traits & SALTUS_SOLVER_FIXED_STEP ? 1e-3 : 1e-5;
-        Logged run = log_text(spring, info->name, locator);
+        LoggedRun run = log_text(spring, info->name, locator);
         log_expect_times(&run, "hit", (double[]){M_PI / 3, M_PI, 5 * M_PI / 3}, 3, accuracy);
         log_expect_times(&run, "mark", &(double){log(10)}, 1, accuracy);
         expect_own_work(&run, locator);
 
-        Logged plain = log_text(spring, info->name, "bisection");
+        LoggedRun plain = log_text(spring, info->name, "bisection");
         cr_expect_float_eq(run.events[0].t, plain.events[0].t, 1e-2 * accuracy * accuracy,
                            "%s on %s: %g", locator, info->name,
                            run.events[0].t - plain.events[0].t);
@@ -67,7 +67,7 @@ Test(runs, every_locator_agrees_on_every_solver) {
 static void locates_on_stiff_modes(const char *locator) {
     const char *const cases[][2] = {{stiff, "cvode-bdf"}, {stiff, "ode23tb"}, {dae, "ida"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        Logged run = log_text(cases[i][0], cases[i][1], locator);
+        LoggedRun run = log_text(cases[i][0], cases[i][1], locator);
         log_expect_times(&run, "half", halves, 3, 1e-6);
         expect_own_work(&run, locator);
         log_free(&run);
@@ -94,7 +94,7 @@ Test(runs, henon_lands_on_a_curved_guard_after_a_long_stiff_step) {
                  "states: {x: 0.013}\nflow: {x: 1}\nevents: {zero: {crossing: %s}}\n"
                  "run: {from: 0.013, until: 9.7}\n",
                  cases[i].guard);
-        Logged run = log_text(text, "cvode-bdf", "henon");
+        LoggedRun run = log_text(text, "cvode-bdf", "henon");
         log_expect_times(&run, "zero", &cases[i].root, 1, 1e-7);
         log_free(&run);
     }
@@ -102,7 +102,7 @@ Test(runs, henon_lands_on_a_curved_guard_after_a_long_stiff_step) {
 
 Test(runs, plain_henon_is_stable_on_stiff_modes_and_daes) {
     for (int i = 0; i < 2; i++) {
-        Logged run = log_text(i ? dae : stiff, "cvode-bdf", "henon:fallback=off");
+        LoggedRun run = log_text(i ? dae : stiff, "cvode-bdf", "henon:fallback=off");
         log_expect_times(&run, "half", halves, 3, 1e-6);
         log_free(&run);
     }
@@ -113,12 +113,12 @@ static void reintegrates(const char *locator) {
     snprintf(text, sizeof text, "%s:reintegrate=on:window=1e-10", locator);
     const char *const solvers[] = {"ode45", "ode4", "cvode-adams", "taylor"};
     for (size_t i = 0; i < sizeof solvers / sizeof *solvers; i++) {
-        Logged run = log_text(spring, solvers[i], text);
+        LoggedRun run = log_text(spring, solvers[i], text);
         log_expect_times(&run, "hit", (double[]){M_PI / 3, M_PI, 5 * M_PI / 3}, 3, 1e-6);
         log_expect_times(&run, "mark", &(double){log(10)}, 1, 1e-6);
         log_free(&run);
     }
-    Logged run = log_text(dae, "ida", text);
+    LoggedRun run = log_text(dae, "ida", text);
     log_expect_times(&run, "half", halves, 3, 1e-6);
     log_free(&run);
 }
@@ -131,7 +131,7 @@ Test(runs, every_search_reintegrates) {
 static void interpolates_once(const char *locator) {
     char text[80];
     snprintf(text, sizeof text, "%s:iterations=1", locator);
-    Logged run = log_text(spring, "ode4", text);
+    LoggedRun run = log_text(spring, "ode4", text);
     log_expect_times(&run, "hit", (double[]){M_PI / 3, M_PI, 5 * M_PI / 3}, 3, 0.03);
     log_expect_times(&run, "mark", &(double){log(10)}, 1, 0.01);
     log_free(&run);
@@ -142,7 +142,7 @@ Test(runs, one_iteration_finds_each_event_once) {
 }
 
 Test(runs, none_acts_on_the_grid) {
-    Logged run = log_text(spring, "ode4", "none");
+    LoggedRun run = log_text(spring, "ode4", "none");
     cr_assert_float_eq(log_firing(&run, "hit", 0)->t, 1.05, 1e-12);
     log_expect_times(&run, "mark", &(double){2.31}, 1, 1e-12);
     log_free(&run);
@@ -156,7 +156,7 @@ Test(runs, henon_does_not_drift_over_20000_bounces) {
                                "run: {until: 57113, rtol: 1e-10, atol: 1e-10, step: 0.25}\n";
     const char *const solvers[] = {"taylor", "ode45", "ode4"};
     for (size_t i = 0; i < sizeof solvers / sizeof *solvers; i++) {
-        Logged run = log_text(ball, solvers[i], "henon");
+        LoggedRun run = log_text(ball, solvers[i], "henon");
         cr_assert_eq(run.count, 20000);
         const LoggedEvent *last = &run.events[run.count - 1];
         double drift = last->t - 39999 * sqrt(20 / 9.81);

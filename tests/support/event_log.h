@@ -21,10 +21,10 @@ typedef struct {
     const saltus_result *result;
     LoggedEvent *events;
     int count, capacity;
-} Logged;
+} LoggedRun;
 
 static inline bool log_event(void *user, const saltus_event *event) {
-    Logged *log = user;
+    LoggedRun *log = user;
     if (log->count == log->capacity) {
         log->capacity = 2 * log->capacity + 16;
         LoggedEvent *events = realloc(log->events, (size_t)log->capacity * sizeof *events);
@@ -41,10 +41,10 @@ static inline bool log_event(void *user, const saltus_event *event) {
 }
 
 /* Takes over the model. A NULL solver or locator leaves the scenario's choice. */
-static inline Logged log_model(saltus_model *model, const char *solver, const char *locator) {
+static inline LoggedRun log_model(saltus_model *model, const char *solver, const char *locator) {
     cr_assert_leq(saltus_model_describe(model)->variable_count, LOG_MAX_VARIABLES);
     saltus_error *error = NULL;
-    Logged log = {.model = model, .run = saltus_run_create(model, &error)};
+    LoggedRun log = {.model = model, .run = saltus_run_create(model, &error)};
     bool ready = log.run && saltus_run_choose(log.run, "native", "off", &error) &&
                  (!solver || saltus_run_choose(log.run, "solver", solver, &error)) &&
                  (!locator || saltus_run_choose(log.run, "locator", locator, &error));
@@ -56,21 +56,21 @@ static inline Logged log_model(saltus_model *model, const char *solver, const ch
     return log;
 }
 
-static inline Logged log_text(const char *text, const char *solver, const char *locator) {
+static inline LoggedRun log_text(const char *text, const char *solver, const char *locator) {
     saltus_error *error = NULL;
     saltus_model *model = saltus_load_string(text, strlen(text), "test.yaml", NULL, 0, &error);
     cr_assert_not_null(model, "%s", saltus_error_message(error));
     return log_model(model, solver, locator);
 }
 
-static inline void log_free(Logged *log) {
+static inline void log_free(LoggedRun *log) {
     saltus_run_free(log->run);
     saltus_model_free(log->model);
     free(log->events);
 }
 
 /* Firing number `index` of an event, from 0; NULL if there are fewer. */
-static inline const LoggedEvent *log_firing(const Logged *log, const char *name, int index) {
+static inline const LoggedEvent *log_firing(const LoggedRun *log, const char *name, int index) {
     for (int i = 0; i < log->count; i++) {
         if (strcmp(log->events[i].name, name) == 0 && index-- == 0) {
             return &log->events[i];
@@ -79,14 +79,14 @@ static inline const LoggedEvent *log_firing(const Logged *log, const char *name,
     return NULL;
 }
 
-static inline double log_value(const Logged *log, const double *values, const char *name) {
+static inline double log_value(const LoggedRun *log, const double *values, const char *name) {
     int index = saltus_model_find(log->model, name);
     cr_assert_geq(index, 0, "no variable %s", name);
     return values[index];
 }
 
 /* The event fires at these times and no others. */
-static inline void log_expect_times(const Logged *log, const char *name, const double *times,
+static inline void log_expect_times(const LoggedRun *log, const char *name, const double *times,
                                     int count, double tolerance) {
     const saltus_result *result = log->result;
     for (int i = 0; i < count; i++) {
