@@ -2,14 +2,17 @@ pkg_check_modules(YAML REQUIRED IMPORTED_TARGET GLOBAL yaml-0.1)
 find_library(KLU_LIBRARY klu REQUIRED)
 find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
 
+add_subdirectory(output)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "^${CMAKE_CURRENT_SOURCE_DIR}/enclose/")
+list(FILTER sources EXCLUDE REGEX
+     "^${CMAKE_CURRENT_SOURCE_DIR}/(enclose/|output/text/|output/report/|base/place.c)")
 add_library(saltus_engine OBJECT ${sources})
 target_include_directories(saltus_engine PUBLIC . include ${PROJECT_SOURCE_DIR}/plugins)
 target_include_directories(saltus_engine SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
 target_compile_definitions(saltus_engine PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(saltus_engine PUBLIC PkgConfig::YAML ${KLU_LIBRARY} Threads::Threads
-                                           ${CMAKE_DL_LIBS} m)
+target_link_libraries(saltus_engine PUBLIC saltus_formats PkgConfig::YAML ${KLU_LIBRARY}
+                                           Threads::Threads ${CMAKE_DL_LIBS} m)
 
 # libsaltus, which exports only the public interface.
 add_library(saltus SHARED)

@@ -29,9 +29,11 @@ def test_default_rows_against_a_tighter_run(saltus, ball):
     assert [(row["solver"], row["locator"]) for row in result["rows"]] == [
         (solver, locator)
         for solver in ("cvode-adams", "cvode-bdf")
-        for locator in ("henon", "sundials", "bisection")
+        for locator in ("henon", "henon:fallback=off", "sundials", "bisection")
     ]
     for row in result["rows"]:
+        if row["locator"] == "henon:fallback=off":
+            continue  # the plain method is known to lose bounces
         assert (row["status"], row["events"], row["missed"], row["spurious"]) == (
             "finished",
             3,
@@ -41,6 +43,7 @@ def test_default_rows_against_a_tighter_run(saltus, ball):
         assert row["max_time_error"] < 1e-5
         assert row["max_guard_residual"] < 1e-8
         assert row["seconds"] > 0 and row["locate_seconds"] > 0
+        assert row["detect_seconds"] > 0 or row["locator"] == "sundials"
 
 
 def test_the_error_is_that_of_the_same_run_against_the_closed_form(saltus, ball):

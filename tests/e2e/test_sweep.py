@@ -41,7 +41,8 @@ def test_a_grid_in_order_with_the_closed_form(saltus, ball):
     saltus("sweep", ball, *flags, "-o", "out.csv")
     rows = saltus.csv("out.csv")
     assert list(rows[0])[:7] == ["run", "h", "e", "status", "t", "mode", "events"]
-    assert set(list(rows[0])[7:]) == {"final.h", "v", "g", "final.e"}
+    assert set(list(rows[0])[7:-1]) == {"final.h", "v", "g", "final.e"}
+    assert list(rows[0])[-1] == "warnings"
     assert [row["run"] for row in rows] == list("012345")
     assert [(row["h"], row["e"]) for row in rows] == [
         (h, e) for h in ("5", "20") for e in ("0.1", "0.3", "0.5")

@@ -1,1 +1,1 @@
-saltus_add_suite(report saltus_report)
+saltus_add_suite(report)

@@ -1,8 +1,8 @@
 /* What is left of a long run once it fits a page. */
-#include "report/curve.h"
-#include "report/ends.h"
-#include "report/marks.h"
-#include "report/orbit.h"
+#include "output/report/curve.h"
+#include "output/report/ends.h"
+#include "output/report/marks.h"
+#include "output/report/orbit.h"
 #include "support/random.h"
 
 #include <criterion/criterion.h>
@@ -55,8 +55,8 @@ Test(curve, every_slot_keeps_its_peaks_forward_and_backward) {
 }
 
 Test(curve, a_short_one_keeps_its_jumps_and_drops_only_repeats) {
-    const Point given[] = {{0, 1}, {1, 1}, {2, 1}, {2, 5}, {2, 5}, {3, 4}};
-    const Point kept[] = {{0, 1}, {2, 1}, {2, 5}, {3, 4}};
+    const CurvePoint given[] = {{0, 1}, {1, 1}, {2, 1}, {2, 5}, {2, 5}, {3, 4}};
+    const CurvePoint kept[] = {{0, 1}, {2, 1}, {2, 5}, {3, 4}};
     Curve curve = small_curve();
     for (size_t i = 0; i < sizeof given / sizeof *given; i++) {
         curve_add(&curve, given[i].t, given[i].value);
@@ -91,8 +91,8 @@ Test(curve, any_number_of_jumps_fit_at_one_instant) {
     curve_free(&curve);
 }
 
-static const Orbit *circle(int turns, int points_per_turn) {
-    static Orbit orbit;
+static const PhasePath *circle(int turns, int points_per_turn) {
+    static PhasePath orbit;
     orbit_init(&orbit, 2);
     for (int i = 0; i <= turns * points_per_turn; i++) {
         double t = 2 * M_PI * i / points_per_turn;
@@ -108,7 +108,7 @@ static const Orbit *circle(int turns, int points_per_turn) {
 }
 
 Test(orbit, dense_samples_are_thinned_to_the_end) {
-    const Orbit *orbit = circle(20, 10000);
+    const PhasePath *orbit = circle(20, 10000);
     cr_assert_not(orbit->cut_short);
     cr_assert_float_eq(orbit->cells[3 * (orbit->count - 1)], 40 * M_PI, 1e-9);
 }

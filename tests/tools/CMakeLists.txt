@@ -1,1 +1,1 @@
-saltus_add_suite(tools saltus_compare saltus_sweep)
+saltus_add_suite(tools saltus_command)

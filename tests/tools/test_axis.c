@@ -1,13 +1,13 @@
+#include "analysis/sweep/axis.h"
+#include "analysis/sweep/hash.h"
 #include "support/random.h"
-#include "sweep/axis.h"
-#include "sweep/hash.h"
 
 #include <criterion/criterion.h>
 #include <float.h>
 #include <math.h>
 
 Test(axis, a_decimal_grid_holds_the_decimals) {
-    Axis axis = axis_grid(-0.3, 0.7, 101);
+    SweepAxis axis = axis_grid(-0.3, 0.7, 101);
     for (int k = 0; k <= 100; k++) {
         cr_assert_eq(axis_value(&axis, (uint64_t)k), (k - 30) / 100.0);
     }
@@ -16,7 +16,7 @@ Test(axis, a_decimal_grid_holds_the_decimals) {
 Test(axis, any_grid_runs_in_order_from_end_to_end) {
     const double ends[][2] = {{0, M_PI}, {M_E, -M_PI}, {-DBL_MAX, DBL_MAX}, {1e-300, 3e-300}};
     for (int i = 0; i < 4; i++) {
-        Axis axis = axis_grid(ends[i][0], ends[i][1], 50);
+        SweepAxis axis = axis_grid(ends[i][0], ends[i][1], 50);
         cr_assert_eq(axis_value(&axis, 0), ends[i][0]);
         cr_assert_eq(axis_value(&axis, 49), ends[i][1]);
         for (uint64_t k = 1; k < 50; k++) {
@@ -35,9 +35,9 @@ Test(axis, draws_follow_splitmix64) {
 /* Each bound is about five standard deviations. */
 Test(axis, draws_are_uniform_and_independent_across_names_and_seeds) {
     enum { COUNT = 100000 };
-    Axis a = axis_random(-1, 1, COUNT, 1, "a");
-    Axis other_name = axis_random(-1, 1, COUNT, 1, "b");
-    Axis other_seed = axis_random(-1, 1, COUNT, 2, "a");
+    SweepAxis a = axis_random(-1, 1, COUNT, 1, "a");
+    SweepAxis other_name = axis_random(-1, 1, COUNT, 1, "b");
+    SweepAxis other_seed = axis_random(-1, 1, COUNT, 2, "a");
     double sum = 0, squares = 0, by_name = 0, by_seed = 0, largest = 0;
     for (uint64_t i = 0; i < COUNT; i++) {
         double x = axis_value(&a, i);

@@ -1,10 +1,10 @@
-#include "compare/match.h"
+#include "analysis/referee/match.h"
 #include "support/random.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
 
-static Log truth, found;
+static FiringLog truth, found;
 
 static void free_logs(void) {
     log_free(&truth);
@@ -13,7 +13,7 @@ static void free_logs(void) {
 
 TestSuite(match, .fini = free_logs);
 
-static void add_all(Log *log, const char *name, const double *times, int count) {
+static void add_all(FiringLog *log, const char *name, const double *times, int count) {
     for (int i = 0; i < count; i++) {
         log_add(log, name, times[i]);
     }
@@ -22,7 +22,7 @@ static void add_all(Log *log, const char *name, const double *times, int count) 
 static Score expect_counts(double horizon, int matched, int missed, int spurious) {
     log_sort(&truth);
     log_sort(&found);
-    Score score = match_logs(&truth, &found, horizon, NULL, NULL);
+    Score score = match_logs(&truth, &found, horizon, NULL);
     cr_expect_eq(score.matched, matched, "%d matched", (int)score.matched);
     cr_expect_eq(score.missed, missed, "%d missed", (int)score.missed);
     cr_expect_eq(score.spurious, spurious, "%d spurious", (int)score.spurious);
@@ -79,7 +79,7 @@ Test(match, nothing_counts_past_the_horizon) {
     expect_counts(2, 2, 0, 0);
 }
 
-static void add_halving(Log *log, int count) {
+static void add_halving(FiringLog *log, int count) {
     for (int i = 1; i <= count; i++) {
         log_add(log, "x", 1 - ldexp(1, -i));
     }

@@ -1,4 +1,4 @@
-#include "record/number.h"
+#include "output/text/number.h"
 #include "support/random.h"
 
 #include <criterion/criterion.h>

@@ -1,7 +1,7 @@
 #include "command/options.h"
-#include "record/columns.h"
-#include "record/csv.h"
-#include "record/json.h"
+#include "output/text/columns.h"
+#include "output/text/csv.h"
+#include "output/text/json.h"
 
 #include <criterion/criterion.h>
 #include <math.h>

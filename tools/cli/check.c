@@ -3,8 +3,8 @@
 #include "command/load.h"
 #include "command/message.h"
 #include "command/output.h"
-#include "record/columns.h"
-#include "report/report.h"
+#include "output/text/columns.h"
+#include "saltus/output.h"
 
 static void write_kind(FILE *file, const saltus_model *model, saltus_variable_kind kind) {
     static const char *const labels[] = {"states", "algebraic", "parameters",
@@ -83,32 +83,32 @@ static bool write_description(FILE *file, const saltus_model *model, const char 
 }
 
 /* Unknown solvers and singular systems show only when a run is prepared. */
-static int try_preparing(const Arguments *given, const saltus_model *model) {
+static int try_preparing(const CommandLine *given, const saltus_model *model) {
     saltus_run *run = NULL;
     int code = create_run(given, model, &run);
     if (!code) {
         saltus_run_choose(run, "native", "off", NULL); /* checking need not wait for a compiler */
         saltus_run_prepare(run);
-        print_warning(saltus_run_result(run));
+        print_warnings(run);
         code = complain_of_result(saltus_run_result(run));
     }
     saltus_run_free(run);
     return code;
 }
 
-static int describe(const Arguments *given, const saltus_model *model) {
+static int describe(const CommandLine *given, const saltus_model *model) {
     Output out = {.path = "-"};
     int code = outputs_open(&out, 1, saltus_model_describe(model));
     if (!code) {
         bool written = arguments_value(given, "--dot")
-                           ? report_write_dot(model, out.file)
+                           ? saltus_write_dot(model, out.file, NULL)
                            : write_description(out.file, model, given->file);
         code = written || out.error ? EXIT_OK : complain_of_memory();
     }
     return outputs_close(&out, 1, code);
 }
 
-static int check_scenario(const Arguments *given) {
+static int check_scenario(const CommandLine *given) {
     saltus_model *model = NULL;
     int code = load_model(given, &model);
     code = code ? code : try_preparing(given, model);

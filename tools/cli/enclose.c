@@ -1,12 +1,12 @@
 /* saltus enclose: proved bounds on trajectories and events. */
 #include "cli/enclose.h"
+#include "base/place.h"
 #include "cli/commands.h"
 #include "command/interrupt.h"
 #include "command/load.h"
 #include "command/message.h"
 #include "command/output.h"
-#include "command/place.h"
-#include "record/columns.h"
+#include "output/text/columns.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +18,7 @@ enum { BOUNDS, PAGE, JSON, SUMMARY, OUTPUT_COUNT };
 static const double PROGRESS_SECONDS = 0.2;
 
 typedef struct {
-    const Arguments *given;
+    const CommandLine *given;
     saltus_model *model;
     saltus_enclosure *enclosure;
     Output outputs[OUTPUT_COUNT];
@@ -195,7 +195,7 @@ static int prove(Session *session) {
     return outputs_close(session->outputs, OUTPUT_COUNT, code);
 }
 
-static int enclose_scenario(const Arguments *given) {
+static int enclose_scenario(const CommandLine *given) {
     Session session = {.given = given};
     int code = choose_outputs(&session);
     code = code ? code : load_model(given, &session.model);

@@ -3,7 +3,7 @@
 #define SALTUS_CLI_ENCLOSE_H
 
 #include "command/options.h"
-#include "report/report.h"
+#include "output/report/report.h"
 #include "saltus/enclose.h"
 
 /* Room for any bound at the greatest precision. */

@@ -1,6 +1,6 @@
 /* The bounds along the way, as CSV and as the bands of a report. */
 #include "cli/enclose.h"
-#include "record/csv.h"
+#include "output/text/csv.h"
 
 #include <math.h>
 #include <stdlib.h>

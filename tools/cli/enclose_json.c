@@ -1,6 +1,6 @@
 /* enclose --json: as run --json, with each number a pair of decimal strings. */
 #include "cli/enclose.h"
-#include "record/json.h"
+#include "output/text/json.h"
 
 static void put_bound(JsonWriter *json, const char *key, saltus_bound bound) {
     if (bound.low_text) {

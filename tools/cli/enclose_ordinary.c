@@ -31,9 +31,9 @@ int ordinary_run(Ordinary *ordinary, const saltus_proof *proof) {
     }
     saltus_run_tune(ordinary->run, "max_steps", MOST_STEPS, NULL);
     saltus_run_on_event(ordinary->run, on_event, ordinary);
-    interrupt_watch(0, ordinary->run);
+    interrupt_watch(ordinary->run);
     saltus_status status = saltus_run_to_end(ordinary->run);
-    interrupt_watch(0, NULL);
+    interrupt_watch(NULL);
     const saltus_result *result = saltus_run_result(ordinary->run);
     if ((status == SALTUS_FINISHED || status == SALTUS_STOPPED) && proof->status == SALTUS_PROVED) {
         ordinary->values = result->values;

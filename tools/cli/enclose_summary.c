@@ -1,7 +1,7 @@
 /* The readable output of enclose. */
 #include "cli/enclose.h"
-#include "record/columns.h"
-#include "record/number.h"
+#include "output/text/columns.h"
+#include "output/text/number.h"
 
 #include <math.h>
 #include <stdlib.h>

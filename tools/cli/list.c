@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 #include "command/message.h"
 #include "command/output.h"
-#include "record/columns.h"
+#include "output/text/columns.h"
 
 #include <string.h>
 
@@ -40,7 +40,7 @@ static int write_role(FILE *file, saltus_role role, const char *title, const cha
     return !listed ? complain_of_error(error) : written ? EXIT_OK : complain_of_memory();
 }
 
-static int list_methods(const Arguments *given) {
+static int list_methods(const CommandLine *given) {
     (void)given;
     Output out = {.path = "-"};
     int code = outputs_open(&out, 1, NULL);

@@ -9,7 +9,7 @@ int main(int count, char **words) {
 #endif
         &sweep_command,   &check_command,   &list_command,
     };
-    const Program saltus = {"saltus", "Simulate a hybrid system that a YAML scenario describes.",
-                            commands, sizeof commands / sizeof(const Command *)};
+    const CommandSet saltus = {"saltus", "Simulate a hybrid system that a YAML scenario describes.",
+                               commands, sizeof commands / sizeof(const Command *)};
     return program_main(&saltus, count, words);
 }

@@ -1,117 +1,121 @@
 /* saltus run: one simulation, streamed to its outputs. */
+#include "analysis/outcome.h"
+#include "base/place.h"
 #include "cli/commands.h"
+#include "cli/times.h"
 #include "command/interrupt.h"
 #include "command/load.h"
 #include "command/message.h"
 #include "command/output.h"
-#include "command/place.h"
-#include "record/csv.h"
-#include "record/run_json.h"
-#include "record/summary.h"
-#include "report/report.h"
+#include "output/text/columns.h"
+#include "saltus/output.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define MOST_ROWS 1e9
 
-enum { TRAJECTORY, EVENTS, PAGE, FIGURE, JSON, SUMMARY, OUTPUT_COUNT };
+enum { TRAJECTORY, EVENTS, PAGE, FIGURE, TRACE, RESULT, OUTPUT_COUNT };
 
 typedef struct {
+    const CommandLine *given;
+    saltus_model *model;
+    saltus_run *run;
+    saltus_recorder *recorder;
+    saltus_verifier *verifier;
     Output outputs[OUTPUT_COUNT];
-    bool json_events;
-    CsvValues sample_columns, event_columns;
-    RunJson json;
-    Summary summary;
-    RunReport *report;
-} Recorder;
-
-static bool on_sample(void *user, const saltus_sample *sample) {
-    Recorder *recorder = user;
-    csv_sample(&recorder->sample_columns, recorder->outputs[TRAJECTORY].file, sample);
-    return !recorder->outputs[TRAJECTORY].error;
-}
-
-static bool on_trace(void *user, const saltus_sample *sample) {
-    run_report_add_sample(user, sample);
-    return true;
-}
-
-static bool on_event(void *user, const saltus_event *event) {
-    Recorder *recorder = user;
-    if (recorder->outputs[EVENTS].file) {
-        csv_event(&recorder->event_columns, recorder->outputs[EVENTS].file, event);
-    }
-    if (recorder->json_events) {
-        run_json_event(&recorder->json, event);
-    }
-    if (recorder->outputs[SUMMARY].file) {
-        summary_event(&recorder->summary, event);
-    }
-    if (recorder->report) {
-        run_report_add_event(recorder->report, event);
-    }
-    return !recorder->outputs[EVENTS].error && !recorder->outputs[JSON].error;
-}
+    saltus_format formats[OUTPUT_COUNT];
+} RunCommand;
 
 /* The summary is what standard output gets when nothing else is sent there. */
-static int choose_outputs(Recorder *recorder, const Arguments *given) {
-    static const char *const flags[] = {"--output", "--events", "--report", "--plot"};
-    const char *json = arguments_value(given, "--json");
+static int choose_outputs(RunCommand *self) {
+    static const struct {
+        const char *flag;
+        saltus_format format;
+    } files[RESULT] = {[TRAJECTORY] = {"--output", SALTUS_FORMAT_TRAJECTORY},
+                       [EVENTS] = {"--events", SALTUS_FORMAT_EVENTS},
+                       [PAGE] = {"--report", SALTUS_FORMAT_PAGE},
+                       [FIGURE] = {"--plot", SALTUS_FORMAT_FIGURE},
+                       [TRACE] = {"--trace", SALTUS_FORMAT_DECISIONS}};
+    const char *json = arguments_value(self->given, "--json");
     if (json && *json && strcmp(json, "summary") != 0) {
         return complain(EXIT_USAGE, "--json=%s is not known; use --json or --json=summary", json);
     }
-    bool stdout_taken = json != NULL;
-    for (int i = TRAJECTORY; i <= FIGURE; i++) {
-        const char *path = arguments_value(given, flags[i]);
-        recorder->outputs[i].path = path;
-        recorder->outputs[i].flag = flags[i];
+    bool stdout_taken = false;
+    for (int i = 0; i < RESULT; i++) {
+        const char *path = self->outputs[i].path = arguments_value(self->given, files[i].flag);
+        self->outputs[i].flag = files[i].flag;
+        self->formats[i] = files[i].format;
         stdout_taken |= path && place_is_stdout(path);
     }
-    recorder->outputs[JSON].path = json ? "-" : NULL;
-    recorder->outputs[JSON].flag = "--json";
-    recorder->outputs[SUMMARY].path = stdout_taken ? NULL : "-";
-    recorder->json_events = json && !*json;
+    self->outputs[RESULT].path = json || !stdout_taken ? "-" : NULL;
+    self->outputs[RESULT].flag = json ? "--json" : NULL;
+    self->formats[RESULT] = !json   ? SALTUS_FORMAT_TEXT
+                            : *json ? SALTUS_FORMAT_JSON_SUMMARY
+                                    : SALTUS_FORMAT_JSON;
     return EXIT_OK;
 }
 
-static int find_shown(const saltus_model *model, const char *text, int *shown, int *count) {
-    char *copy = strdup(text);
+static bool draws(const RunCommand *self) {
+    return self->outputs[PAGE].path || self->outputs[FIGURE].path;
+}
+
+static int create_recorder(RunCommand *self) {
+    saltus_error *error = NULL;
+    self->recorder = saltus_recorder_create(self->model, self->given->file, &error);
+    const char *names = arguments_value(self->given, "--show");
+    if (!self->recorder || !names) {
+        return self->recorder ? EXIT_OK : complain_of_error(error);
+    }
+    if (!draws(self)) {
+        return complain(EXIT_USAGE, "--show needs --report or --plot");
+    }
+    char *copy = strdup(names);
     int code = copy ? EXIT_OK : complain_of_memory();
     for (char *rest = copy; rest && !code;) {
-        code = *count < REPORT_MAX_SHOWN
-                   ? find_variable(model, "--show", next_item(&rest, ','), &shown[(*count)++])
-                   : complain(EXIT_USAGE, "--show takes at most %d names", REPORT_MAX_SHOWN);
+        if (!saltus_recorder_show(self->recorder, next_item(&rest, ','), &error)) {
+            code = complain_of_flag("--show", error);
+        }
     }
     free(copy);
     return code;
 }
 
-static int create_report(Recorder *recorder, const Arguments *given, const saltus_model *model) {
-    const char *names = arguments_value(given, "--show");
-    if (!recorder->outputs[PAGE].path && !recorder->outputs[FIGURE].path) {
-        return names ? complain(EXIT_USAGE, "--show needs --report or --plot") : EXIT_OK;
+/* Refuses to write over a file that a flag has read. */
+static int spare_input(const RunCommand *self, const char *input) {
+    int code = EXIT_OK;
+    for (int i = 0; i < OUTPUT_COUNT && !code; i++) {
+        code =
+            self->outputs[i].path ? refuse_overwriting(self->outputs[i].path, &input, 1) : EXIT_OK;
     }
-    int shown[REPORT_MAX_SHOWN];
-    int count = 0;
-    int code = names ? find_shown(model, names, shown, &count) : EXIT_OK;
-    if (code) {
-        return code;
-    }
-    recorder->report = run_report_create(model, given->file, shown, count);
-    return recorder->report ? EXIT_OK : complain_of_memory();
+    return code;
 }
 
-static int prepare(const Recorder *recorder, saltus_run *run) {
-    saltus_status status = saltus_run_prepare(run);
-    const saltus_result *result = saltus_run_result(run);
+static int choose_times(const RunCommand *self) {
+    const char *times = arguments_value(self->given, "--times");
+    if (times && arguments_value(self->given, "--sample")) {
+        return complain(EXIT_USAGE, "give either --times or --sample");
+    }
+    int code = times && times_are_in_file(times) ? spare_input(self, times) : EXIT_OK;
+    return code || !times ? code : times_apply(times, self->run);
+}
+
+static int prepare(RunCommand *self) {
+    saltus_error *error = NULL;
+    if (arguments_value(self->given, "--verify")) {
+        self->verifier = saltus_verifier_create(self->model, self->run, &error);
+        if (!self->verifier) {
+            return complain_of_error(error);
+        }
+    }
+    saltus_status status = saltus_run_prepare(self->run);
+    const saltus_result *result = saltus_run_result(self->run);
     if (status == SALTUS_REFUSED || ran_out_of_memory(result)) {
         return complain_of_result(result);
     }
-    print_warning(result);
     double rows = result->sample > 0 ? fabs(result->until - result->from) / result->sample : 0;
-    if (rows > MOST_ROWS && (recorder->outputs[TRAJECTORY].path || recorder->report)) {
+    bool on_grid = self->outputs[TRAJECTORY].path && !arguments_value(self->given, "--times");
+    if (rows > MOST_ROWS && (on_grid || draws(self))) {
         return complain(EXIT_USAGE,
                         "a sample every %g would give %.3g rows, and the limit is %.0e; raise "
                         "--sample or shorten the run",
@@ -120,104 +124,99 @@ static int prepare(const Recorder *recorder, saltus_run *run) {
     return EXIT_OK;
 }
 
-/* A callback costs time at every event or row, so only those that are needed are registered. */
-static int start_recording(Recorder *recorder, const saltus_model *model, saltus_run *run) {
-    if (!csv_values_init(&recorder->sample_columns, model) ||
-        !csv_values_init(&recorder->event_columns, model)) {
-        return complain_of_memory();
+static int start_recording(RunCommand *self) {
+    saltus_error *error = NULL;
+    for (int i = 0; i < OUTPUT_COUNT; i++) {
+        FILE *file = self->outputs[i].file;
+        if (file && !saltus_recorder_add(self->recorder, self->formats[i], file, &error)) {
+            return complain_of_error(error);
+        }
     }
-    FILE *trajectory = recorder->outputs[TRAJECTORY].file;
-    FILE *events = recorder->outputs[EVENTS].file;
-    if (trajectory) {
-        csv_values_header(&recorder->sample_columns, trajectory, CSV_SAMPLE_HEADER);
-        saltus_run_on_sample(run, on_sample, recorder);
-    }
-    if (events) {
-        csv_values_header(&recorder->event_columns, events, CSV_EVENT_HEADER);
-    }
-    if (recorder->outputs[JSON].file) {
-        run_json_begin(&recorder->json, recorder->outputs[JSON].file, model, recorder->json_events);
-    }
-    if (recorder->report) {
-        saltus_run_on_trace(run, on_trace, recorder->report);
-    }
-    if (events || recorder->json_events || recorder->outputs[SUMMARY].file || recorder->report) {
-        saltus_run_on_event(run, on_event, recorder);
-    }
-    return EXIT_OK;
+    return saltus_recorder_start(self->recorder, self->run, &error) ? EXIT_OK
+                                                                    : complain_of_error(error);
 }
 
-static bool write_pictures(const Recorder *recorder, const saltus_result *result) {
-    FILE *page = recorder->outputs[PAGE].file;
-    FILE *figure = recorder->outputs[FIGURE].file;
-    return (!page || run_report_write_page(recorder->report, result, page)) &&
-           (!figure || run_report_write_figure(recorder->report, figure));
+static void stop_verifier(void *verifier) {
+    saltus_verifier_interrupt(verifier);
 }
 
-/* The files go first: if one fails, standard output must not tell of a finished run. */
-static int finish_recording(Recorder *recorder, const saltus_model *model,
-                            const saltus_result *result) {
-    if (ran_out_of_memory(result)) {
-        return complain_of_memory();
+/* The run's own results are written even if it cannot be verified. */
+static const saltus_verification *verify(const RunCommand *self) {
+    saltus_error *error = NULL;
+    interrupt_forward(stop_verifier, self->verifier);
+    const saltus_verification *verification = saltus_verifier_run(self->verifier, &error);
+    interrupt_forward(NULL, NULL);
+    if (!verification) {
+        complain_of_flag("--verify", error);
     }
-    Output *outputs = recorder->outputs;
-    bool drawn = write_pictures(recorder, result);
-    if (!outputs_flush(outputs, OUTPUT_COUNT)) {
-        return EXIT_FILE;
-    }
-    if (!drawn) {
-        return complain_of_memory();
-    }
-    if (outputs[JSON].file) {
-        run_json_end(&recorder->json, result);
-    }
-    if (outputs[SUMMARY].file &&
-        !summary_write(&recorder->summary, outputs[SUMMARY].file, model, result)) {
-        return complain_of_memory();
-    }
-    return outputs_flush(outputs, OUTPUT_COUNT) ? complain_of_result(result) : EXIT_FILE;
+    return verification;
 }
 
-static int simulate(Recorder *recorder, const saltus_model *model, saltus_run *run) {
-    interrupt_catch();
-    int code = outputs_open(recorder->outputs, OUTPUT_COUNT, saltus_model_describe(model));
-    code = code ? code : start_recording(recorder, model, run);
+static int complain_of_verification(const saltus_verification *verification) {
+    if (!verification) {
+        return EXIT_UNFINISHED;
+    }
+    if (verification->interrupted) {
+        return complain(EXIT_INTERRUPTED, "interrupted while verifying");
+    }
+    if (!verification->agrees) {
+        fputs("saltus: not verified: ", stderr);
+        plain_text(stderr, verification->difference);
+        fputs("; try tighter tolerances\n", stderr);
+    }
+    return verification->agrees ? EXIT_OK : EXIT_UNFINISHED;
+}
+
+static int simulate(RunCommand *self) {
+    interrupt_watch(self->run);
+    saltus_status status = saltus_run_to_end(self->run);
+    interrupt_watch(NULL);
+    print_warnings(self->run);
+    if (ran_out_of_memory(saltus_run_result(self->run))) {
+        return complain_of_memory();
+    }
+    bool verifies = self->verifier && status != SALTUS_INTERRUPTED;
+    const saltus_verification *verification = verifies ? verify(self) : NULL;
+    saltus_error *error = NULL;
+    if (!saltus_recorder_finish(self->recorder, verification, &error)) {
+        return outputs_blame(self->outputs, OUTPUT_COUNT, error);
+    }
+    int code = complain_of_result(saltus_run_result(self->run));
+    int verdict = verifies ? complain_of_verification(verification) : EXIT_OK;
+    return verdict ? verdict : code;
+}
+
+static int run_scenario(const CommandLine *given) {
+    RunCommand self = {.given = given};
+    int code = choose_outputs(&self);
+    code = code ? code : load_model(given, &self.model);
+    code = code ? code : create_recorder(&self);
+    code = code ? code : create_run(given, self.model, &self.run);
+    code = code ? code : choose_times(&self);
+    code = code ? code : prepare(&self);
     if (!code) {
-        interrupt_watch(0, run);
-        saltus_run_to_end(run);
-        interrupt_watch(0, NULL);
-        code = finish_recording(recorder, model, saltus_run_result(run));
+        interrupt_catch();
+        code = outputs_open(self.outputs, OUTPUT_COUNT, saltus_model_describe(self.model));
     }
-    csv_values_free(&recorder->sample_columns);
-    csv_values_free(&recorder->event_columns);
-    return outputs_close(recorder->outputs, OUTPUT_COUNT, code);
-}
-
-static int run_scenario(const Arguments *given) {
-    Recorder recorder = {0};
-    saltus_model *model = NULL;
-    saltus_run *run = NULL;
-    int code = choose_outputs(&recorder, given);
-    code = code ? code : load_model(given, &model);
-    code = code ? code : create_report(&recorder, given, model);
-    code = code ? code : create_run(given, model, &run);
-    code = code ? code : prepare(&recorder, run);
-    code = code ? code : simulate(&recorder, model, run);
-    if (recorder.report) {
-        run_report_free(recorder.report);
-    }
-    saltus_run_free(run);
-    saltus_model_free(model);
+    code = code ? code : start_recording(&self);
+    code = outputs_close(self.outputs, OUTPUT_COUNT, code ? code : simulate(&self));
+    saltus_verifier_free(self.verifier);
+    saltus_recorder_free(self.recorder);
+    saltus_run_free(self.run);
+    saltus_model_free(self.model);
     return code;
 }
 
 static const Option options[] = {
     {"--output", "FILE", "write the trajectory as CSV", "-o"},
+    {"--times", "A,B,...|FILE", "give its rows at just these times, listed or in a CSV file", NULL},
     {"--events", "FILE", "write the events as CSV", NULL},
     {"--json", "[=summary]", "print JSON; 'summary' leaves out the list of events", NULL},
     {"--report", "FILE", "write a self-contained HTML page", NULL},
     {"--plot", "FILE", "write an SVG figure", NULL},
     {"--show", "A,B,...", "variables to plot; the first two make the phase plot", NULL},
+    {"--trace", "FILE", "write each decision of the engine, and its reason, as CSV", NULL},
+    {"--verify", NULL, "check the events against a much tighter run of another solver", NULL},
     {0},
 };
 

@@ -33,7 +33,7 @@ _saltus() {
     --solver | --solvers) _saltus_methods "${program%-mpi}" Solvers "$word" ;;
     --locator | --locators) _saltus_methods "${program%-mpi}" Locators "$word" ;;
     --native) _saltus_offer -W 'auto on off' -- "$word" ;;
-    -o | --output | --events | --report | --plot | --cases)
+    -o | --output | --events | --report | --plot | --cases | --times | --trace)
         compopt -o filenames
         _saltus_offer -f -- "$word"
         ;;

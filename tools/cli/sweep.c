@@ -1,9 +1,7 @@
 /* saltus sweep: many runs, on the threads of this machine. */
+#include "command/sweep.h"
 #include "cli/commands.h"
-#include "command/interrupt.h"
 #include "command/load.h"
-#include "sweep/crew.h"
-#include "sweep/ledger.h"
 
 #include <sched.h>
 #include <unistd.h>
@@ -18,29 +16,16 @@ static int count_processors(void) {
     return online > 0 ? (int)online : 1;
 }
 
-static int compute(const Sweep *sweep, Crew *crew) {
-    Ledger ledger;
-    sweep_warn(sweep);
-    interrupt_catch();
-    int code = ledger_open(&ledger, sweep, sweep->thread_count);
-    if (code) {
-        return code;
+static int sweep_scenario(const CommandLine *given) {
+    SweepCommand self;
+    int code = sweep_load(&self, given, count_processors(), 1);
+    code = code ? code : sweep_start(&self);
+    if (!code) {
+        while (!sweep_wait(&self, 0.1)) {
+        }
+        code = sweep_finish(&self);
     }
-    code = crew_start(crew, ledger_source(&ledger));
-    while (!ledger_wait(&ledger, 0.1)) {
-    }
-    crew_finish(crew);
-    return ledger_close(&ledger, code);
-}
-
-static int sweep_scenario(const Arguments *given) {
-    Sweep sweep;
-    Crew crew = {0};
-    int code = sweep_load(&sweep, given, count_processors());
-    code = code ? code : crew_prepare(&crew, &sweep);
-    code = code ? code : compute(&sweep, &crew);
-    crew_finish(&crew);
-    sweep_free(&sweep);
+    sweep_free(&self);
     return code;
 }
 

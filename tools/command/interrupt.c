@@ -1,21 +1,19 @@
 #include "command/interrupt.h"
 
-#include "command/clock.h"
+#include "base/clock.h"
 
 #include <signal.h>
 #include <stdatomic.h>
 
 static atomic_bool requested;
 static atomic_llong first_signal_ms;
-static _Atomic(saltus_run *) watched[INTERRUPT_SLOTS];
+static _Atomic(void (*)(void *)) stopper;
+static _Atomic(void *) watched;
 
-void interrupt_request(void) {
-    atomic_store(&requested, true);
-    for (int i = 0; i < INTERRUPT_SLOTS; i++) {
-        saltus_run *run = atomic_load(&watched[i]);
-        if (run) {
-            saltus_run_interrupt(run);
-        }
+static void pass_on(void) {
+    void *target = atomic_load(&watched);
+    if (target && atomic_load(&requested)) {
+        atomic_load (&stopper)(target);
     }
 }
 
@@ -27,7 +25,8 @@ static void on_signal(int number) {
         signal(number, SIG_DFL);
         raise(number);
     }
-    interrupt_request();
+    atomic_store(&requested, true);
+    pass_on();
 }
 
 void interrupt_catch(void) {
@@ -45,9 +44,19 @@ bool interrupt_requested(void) {
     return atomic_load(&requested);
 }
 
-void interrupt_watch(int slot, saltus_run *run) {
-    atomic_store(&watched[slot], run);
-    if (run && interrupt_requested()) {
-        saltus_run_interrupt(run);
+void interrupt_forward(void (*stop)(void *target), void *target) {
+    atomic_store(&watched, NULL);
+    if (stop && target) {
+        atomic_store(&stopper, stop);
+        atomic_store(&watched, target);
+        pass_on();
     }
+}
+
+static void stop_run(void *run) {
+    saltus_run_interrupt(run);
+}
+
+void interrupt_watch(saltus_run *run) {
+    interrupt_forward(stop_run, run);
 }

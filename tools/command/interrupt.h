@@ -4,17 +4,15 @@
 
 #include "saltus/saltus.h"
 
-enum { INTERRUPT_SLOTS = 1024 };
-
 /* From now on a signal asks the command to wind up. Another, a second or more later, kills it. */
 void interrupt_catch(void);
 bool interrupt_requested(void);
 
-/* Acts as a signal does. */
-void interrupt_request(void);
+/* Has a signal call stop(target), at once if one has come. Call this with NULLs before the target
+ * is freed, and while no other thread runs. */
+void interrupt_forward(void (*stop)(void *target), void *target);
 
-/* Has a signal interrupt `run`, at once if one has come. Set the slot to NULL before the run is
- * freed. */
-void interrupt_watch(int slot, saltus_run *run);
+/* The same for a run, which may be NULL. */
+void interrupt_watch(saltus_run *run);
 
 #endif

@@ -65,7 +65,7 @@ static int add_assignment(OverrideList *list, const char *text) {
     return EXIT_OK;
 }
 
-static int gather_overrides(OverrideList *list, const Arguments *given) {
+static int gather_overrides(OverrideList *list, const CommandLine *given) {
     int code = EXIT_OK;
     int cursor = 0;
     for (const char *text; !code && (text = arguments_next(given, "--set", &cursor));) {
@@ -80,7 +80,7 @@ static int gather_overrides(OverrideList *list, const Arguments *given) {
     return code;
 }
 
-int load_model(const Arguments *given, saltus_model **model) {
+int load_model(const CommandLine *given, saltus_model **model) {
     size_t most = (size_t)given->flag_count + 1;
     OverrideList list = {calloc(most, sizeof *list.items), calloc(most, sizeof *list.copies), 0};
     *model = NULL;
@@ -98,7 +98,7 @@ int load_model(const Arguments *given, saltus_model **model) {
     return code;
 }
 
-int create_run(const Arguments *given, const saltus_model *model, saltus_run **run) {
+int create_run(const CommandLine *given, const saltus_model *model, saltus_run **run) {
     saltus_error *error = NULL;
     *run = saltus_run_create(model, &error);
     if (!*run) {
@@ -120,24 +120,4 @@ int create_run(const Arguments *given, const saltus_model *model, saltus_run **r
         }
     }
     return EXIT_OK;
-}
-
-int find_variable(const saltus_model *model, const char *flag, const char *name, int *index) {
-    *index = saltus_model_find(model, name);
-    if (*index >= 0) {
-        return EXIT_OK;
-    }
-    int count = saltus_model_describe(model)->variable_count;
-    const char **names = calloc((size_t)count + 1, sizeof *names);
-    for (int i = 0; names && i < count; i++) {
-        names[i] = saltus_model_variable(model, i)->name;
-    }
-    const char *nearest = names ? saltus_nearest(name, names, (size_t)count) : NULL;
-    free(names);
-    if (nearest) {
-        return complain(EXIT_USAGE, "%s: the scenario has no '%s'; did you mean '%s'?", flag, name,
-                        nearest);
-    }
-    return complain(EXIT_USAGE, "%s: the scenario has no '%s'; 'saltus check' lists its variables",
-                    flag, name);
 }

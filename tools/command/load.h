@@ -10,13 +10,10 @@ extern const Option run_options[];
 
 /* Loads the scenario with --set, --from, --until, --rtol and the like in place of its own text.
  * A command may offer any subset of these flags. */
-int load_model(const Arguments *given, saltus_model **model);
+int load_model(const CommandLine *given, saltus_model **model);
 
 /* Creates a run with --solver, --locator, --native, --max-events and --max-steps applied. Free it
  * even after a failure. */
-int create_run(const Arguments *given, const saltus_model *model, saltus_run **run);
-
-/* Finds a variable that `flag` names. */
-int find_variable(const saltus_model *model, const char *flag, const char *name, int *index);
+int create_run(const CommandLine *given, const saltus_model *model, saltus_run **run);
 
 #endif

@@ -1,5 +1,8 @@
 #include "command/message.h"
 
+#include "analysis/outcome.h"
+#include "output/text/columns.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -67,23 +70,11 @@ int complain_of_result(const saltus_result *result) {
     }
 }
 
-void print_warning(const saltus_result *result) {
-    if (*result->warning) {
-        complain(0, "warning: %s", result->warning);
+void print_warnings(const saltus_run *run) {
+    const saltus_warning *warning;
+    for (int i = 0; (warning = saltus_run_warning(run, i)); i++) {
+        fputs("saltus: warning: ", stderr);
+        plain_lines(stderr, warning->message);
+        fputc('\n', stderr);
     }
-}
-
-bool ran_out_of_memory(const saltus_result *result) {
-    return result->status == SALTUS_FAILED && strcmp(result->message, "out of memory") == 0;
-}
-
-void flatten_message(char *line, size_t size, const char *message) {
-    size_t length = 0;
-    for (; *message && length + 1 < size; message++) {
-        bool space = *message == '\n' || *message == ' ';
-        if (!space || (length > 0 && line[length - 1] != ' ')) {
-            line[length++] = space ? ' ' : *message;
-        }
-    }
-    line[length] = '\0';
 }

@@ -24,12 +24,7 @@ int complain_of_flag(const char *flag, saltus_error *error);
 /* Prints why a run could not go on, if there is a reason, and returns the run's exit code. */
 int complain_of_result(const saltus_result *result);
 
-/* Prints a prepared run's warning, if it has one. */
-void print_warning(const saltus_result *result);
-
-bool ran_out_of_memory(const saltus_result *result);
-
-/* Copies a message onto one line, cut to fit `size`. */
-void flatten_message(char *line, size_t size, const char *message);
+/* Prints the warnings that the run has given so far. */
+void print_warnings(const saltus_run *run);
 
 #endif

@@ -62,7 +62,7 @@ static bool is_value(const Command *chosen, const char *word) {
 }
 
 /* `*used_next` tells whether the next word was taken as the value. */
-static int take_flag(Arguments *given, const Command *chosen, const char *word, const char *next,
+static int take_flag(CommandLine *given, const Command *chosen, const char *word, const char *next,
                      bool *used_next) {
     Argument flag = split_flag(chosen, word);
     if (!flag.option) {
@@ -82,7 +82,7 @@ static int take_flag(Arguments *given, const Command *chosen, const char *word, 
     return EXIT_OK;
 }
 
-static int take_file(Arguments *given, const Command *chosen, const char *word) {
+static int take_file(CommandLine *given, const Command *chosen, const char *word) {
     if (!chosen->takes_file) {
         return complain(EXIT_USAGE, "%s takes no file, but got '%s'", chosen->name, word);
     }
@@ -106,9 +106,9 @@ static bool asks_for_help(int count, char *const *words) {
     return false;
 }
 
-int arguments_parse(Arguments *given, const Command *chosen, int count, char *const *words) {
-    *given = (Arguments){.flags = calloc((size_t)count + 1, sizeof(Argument)),
-                         .wants_help = asks_for_help(count, words)};
+int arguments_parse(CommandLine *given, const Command *chosen, int count, char *const *words) {
+    *given = (CommandLine){.flags = calloc((size_t)count + 1, sizeof(Argument)),
+                           .wants_help = asks_for_help(count, words)};
     if (!given->flags) {
         return complain_of_memory();
     }
@@ -133,12 +133,12 @@ int arguments_parse(Arguments *given, const Command *chosen, int count, char *co
     return code;
 }
 
-void arguments_free(Arguments *given) {
+void arguments_free(CommandLine *given) {
     free(given->flags);
     given->flags = NULL;
 }
 
-const char *arguments_next(const Arguments *given, const char *name, int *cursor) {
+const char *arguments_next(const CommandLine *given, const char *name, int *cursor) {
     while (*cursor < given->flag_count) {
         const Argument *flag = &given->flags[(*cursor)++];
         if (strcmp(flag->option->name, name) == 0) {
@@ -148,7 +148,7 @@ const char *arguments_next(const Arguments *given, const char *name, int *cursor
     return NULL;
 }
 
-const char *arguments_value(const Arguments *given, const char *name) {
+const char *arguments_value(const CommandLine *given, const char *name) {
     const char *last = NULL;
     int cursor = 0;
     for (const char *value; (value = arguments_next(given, name, &cursor));) {
@@ -177,10 +177,33 @@ int parse_whole(const char *what, const char *text, uint64_t least, uint64_t mos
     return EXIT_OK;
 }
 
-int arguments_whole(const Arguments *given, const char *name, uint64_t least, uint64_t most,
+int arguments_whole(const CommandLine *given, const char *name, uint64_t least, uint64_t most,
                     uint64_t *value) {
     const char *text = arguments_value(given, name);
     return text ? parse_whole(name, text, least, most, value) : EXIT_OK;
+}
+
+int parse_number(const char *flag, const char *text, double *value) {
+    if (!*text) {
+        return complain(EXIT_USAGE, "%s: a value is missing", flag);
+    }
+    saltus_error *error = NULL;
+    if (!saltus_evaluate(text, value, &error)) {
+        return complain_of_flag(flag, error);
+    }
+    return isfinite(*value) ? EXIT_OK : complain(EXIT_USAGE, "%s: '%s' is not finite", flag, text);
+}
+
+int parse_numbers(const char *flag, const char *text, double **values, size_t *count) {
+    char *copy = strdup(text);
+    *values = calloc(strlen(text) + 1, sizeof **values);
+    *count = 0;
+    int code = copy && *values ? EXIT_OK : complain_of_memory();
+    for (char *rest = copy; rest && *values && !code;) {
+        code = parse_number(flag, next_item(&rest, ','), *values + (*count)++);
+    }
+    free(copy);
+    return code;
 }
 
 char *next_item(char **rest, char separator) {

@@ -24,7 +24,7 @@ typedef struct {
     Argument *flags; /* in the order given */
     int flag_count;
     bool wants_help;
-} Arguments;
+} CommandLine;
 
 enum { OPTION_TABLES = 4 };
 
@@ -32,25 +32,31 @@ typedef struct {
     const char *name, *summary;
     bool takes_file;
     const Option *options[OPTION_TABLES];
-    int (*run)(const Arguments *given); /* returns the exit code */
+    int (*run)(const CommandLine *given); /* returns the exit code */
 } Command;
 
 /* Parses the words after the subcommand's name. Free the result even after a failure. */
-int arguments_parse(Arguments *given, const Command *chosen, int count, char *const *words);
-void arguments_free(Arguments *given);
+int arguments_parse(CommandLine *given, const Command *chosen, int count, char *const *words);
+void arguments_free(CommandLine *given);
 
 /* The value given last for the flag with this long name, or NULL. */
-const char *arguments_value(const Arguments *given, const char *name);
+const char *arguments_value(const CommandLine *given, const char *name);
 
 /* Each value of a flag that may repeat, and then NULL. `*cursor` starts at 0. */
-const char *arguments_next(const Arguments *given, const char *name, int *cursor);
+const char *arguments_next(const CommandLine *given, const char *name, int *cursor);
 
 /* Reads a whole number, such as 1000 or 1e3. `*value` is kept if the flag was not given. */
-int arguments_whole(const Arguments *given, const char *name, uint64_t least, uint64_t most,
+int arguments_whole(const CommandLine *given, const char *name, uint64_t least, uint64_t most,
                     uint64_t *value);
 
 /* The same for a part of a flag's value; `what` names it in the message. */
 int parse_whole(const char *what, const char *text, uint64_t least, uint64_t most, uint64_t *value);
+
+/* Reads a finite constant expression, such as pi/4, from the value of `flag`. */
+int parse_number(const char *flag, const char *text, double *value);
+
+/* Reads a list of them, with commas between. Free `*values` even after a failure. */
+int parse_numbers(const char *flag, const char *text, double **values, size_t *count);
 
 /* Cuts the next item off a list in place, at a `separator` outside brackets, and trims it.
  * `*rest` is NULL after the last one. */

@@ -1,11 +1,10 @@
 #include "command/output.h"
 
+#include "base/place.h"
 #include "command/message.h"
-#include "command/place.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -13,47 +12,22 @@
 
 enum { BUFFER_SIZE = 1 << 16, NAME_ATTEMPTS = 100, LONGEST_STEM = 200 };
 
-int complain_of_writing(const char *path, int error) {
-    if (strcmp(path, "-") == 0) {
-        return complain(EXIT_FILE, "cannot write to standard output: %s", strerror(error));
-    }
-    return complain(EXIT_FILE, "cannot write '%s': %s", path, strerror(error));
+static int complain_of_writing(const char *path, int error) {
+    char text[PLACE_MESSAGE_SIZE];
+    return complain(EXIT_FILE, "%s", place_write_fault(text, path, error));
 }
 
 int refuse_overwriting(const char *path, const char *const *inputs, int input_count) {
-    if (place_overwrites(path, "-")) {
-        return complain(EXIT_USAGE, "the output '%s' would overwrite standard input's file", path);
-    }
-    for (int i = 0; i < input_count; i++) {
-        if (place_overwrites(path, inputs[i])) {
-            return complain(EXIT_USAGE,
-                            "the output '%s' would overwrite the input '%s'; choose another name",
-                            path, inputs[i]);
-        }
-    }
-    return EXIT_OK;
-}
-
-int write_fully(int descriptor, const char *data, size_t size) {
-    while (size > 0) {
-        ssize_t written = write(descriptor, data, size);
-        if (written >= 0) {
-            data += written;
-            size -= (size_t)written;
-        } else if (errno == EAGAIN) { /* a pipe that its reader left non-blocking */
-            poll(&(struct pollfd){.fd = descriptor, .events = POLLOUT}, 1, -1);
-        } else if (errno != EINTR) {
-            return errno;
-        }
-    }
-    return 0;
+    char why[PLACE_MESSAGE_SIZE];
+    return place_endangers(why, path, inputs, input_count) ? complain(EXIT_USAGE, "%s", why)
+                                                           : EXIT_OK;
 }
 
 /* Plain stdio forgets why a write failed, and would write on past the gap. */
 static ssize_t write_block(void *cookie, const char *data, size_t size) {
     Output *out = cookie;
     if (!out->error) {
-        out->error = write_fully(out->descriptor, data, size);
+        out->error = place_write(out->descriptor, data, size);
     }
     return out->error ? 0 : (ssize_t)size;
 }
@@ -93,13 +67,9 @@ static int open_temporary(Output *out) {
     return descriptor;
 }
 
-int open_stream(const char *path) {
-    return place_is_stdout(path) ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
-                                 : open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
-}
-
 static int open_one(Output *out) {
-    out->descriptor = place_is_stream(out->path) ? open_stream(out->path) : open_temporary(out);
+    out->descriptor =
+        place_is_stream(out->path) ? place_open_stream(out->path) : open_temporary(out);
     if (out->descriptor < 0) {
         return complain_of_writing(out->path, errno);
     }
@@ -159,6 +129,22 @@ static void close_one(Output *out) {
     free(out->buffer);
     out->file = NULL;
     out->buffer = NULL;
+}
+
+void output_drop(Output *output) {
+    close_one(output);
+    if (output->temporary[0]) {
+        unlink(output->temporary);
+    }
+    output->temporary[0] = '\0';
+}
+
+int outputs_blame(Output *outputs, int count, saltus_error *error) {
+    if (outputs_flush(outputs, count)) {
+        return complain_of_error(error);
+    }
+    saltus_error_free(error); /* outputs_close knows the file and the reason */
+    return EXIT_FILE;
 }
 
 int outputs_close(Output *outputs, int count, int code) {

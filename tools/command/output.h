@@ -37,14 +37,13 @@ bool outputs_flush(Output *outputs, int count);
  * are dropped, and older files of those names stay. Returns `code`, or EXIT_FILE. */
 int outputs_close(Output *outputs, int count, int code);
 
-/* For output that is written in another way. */
+/* Gives up one open output, and leaves an older file of its name as it is. */
+void output_drop(Output *output);
+
+/* The exit code for a library's writer that failed with `error`, which is freed. */
+int outputs_blame(Output *outputs, int count, saltus_error *error);
+
+/* For inputs that are not the model's. */
 int refuse_overwriting(const char *path, const char *const *inputs, int input_count);
-int complain_of_writing(const char *path, int error);
-
-/* Returns a descriptor of its own for a path that place_is_stream, or -1. */
-int open_stream(const char *path);
-
-/* Writes everything, or returns the errno. */
-int write_fully(int descriptor, const char *data, size_t size);
 
 #endif

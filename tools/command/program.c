@@ -2,7 +2,7 @@
 
 #include "command/message.h"
 #include "command/output.h"
-#include "record/columns.h"
+#include "output/text/columns.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -11,7 +11,7 @@
 
 enum { MOST_COMMANDS = 16 };
 
-static bool write_overview(const Program *self, FILE *file) {
+static bool write_overview(const CommandSet *self, FILE *file) {
     fprintf(file, "usage: %s COMMAND [FILE] [FLAGS]\n\n%s\n\n", self->name, self->summary);
     Columns table = {.layout = "ll", .indent = 2};
     for (int i = 0; i < self->command_count; i++) {
@@ -24,7 +24,7 @@ static bool write_overview(const Program *self, FILE *file) {
     return written;
 }
 
-static bool write_flags(const Program *self, const Command *chosen, FILE *file) {
+static bool write_flags(const CommandSet *self, const Command *chosen, FILE *file) {
     fprintf(file, "usage: %s %s%s [FLAGS]\n\n%s\n\n", self->name, chosen->name,
             chosen->takes_file ? " FILE" : "", chosen->summary);
     Columns table = {.layout = "ll", .indent = 2};
@@ -41,7 +41,7 @@ static bool write_flags(const Program *self, const Command *chosen, FILE *file) 
 }
 
 /* Of the whole program, if no command is chosen. */
-static int print_help(const Program *self, const Command *chosen) {
+static int print_help(const CommandSet *self, const Command *chosen) {
     Output out = {.path = "-"};
     int code = outputs_open(&out, 1, NULL);
     if (!code && !(chosen ? write_flags(self, chosen, out.file) : write_overview(self, out.file))) {
@@ -50,7 +50,7 @@ static int print_help(const Program *self, const Command *chosen) {
     return outputs_close(&out, 1, code);
 }
 
-static int print_version(const Program *self) {
+static int print_version(const CommandSet *self) {
     Output out = {.path = "-"};
     int code = outputs_open(&out, 1, NULL);
     if (!code) {
@@ -59,7 +59,7 @@ static int print_version(const Program *self) {
     return outputs_close(&out, 1, code);
 }
 
-static const Command *find_command(const Program *self, const char *name) {
+static const Command *find_command(const CommandSet *self, const char *name) {
     const char *names[MOST_COMMANDS] = {"--help", "--version"};
     for (int i = 0; i < self->command_count; i++) {
         names[i + 2] = self->commands[i]->name;
@@ -78,9 +78,9 @@ static const Command *find_command(const Program *self, const char *name) {
     return NULL;
 }
 
-static int parse_and_run(const Program *self, const Command *chosen, int count,
+static int parse_and_run(const CommandSet *self, const Command *chosen, int count,
                          char *const *words) {
-    Arguments given;
+    CommandLine given;
     int code = arguments_parse(&given, chosen, count, words);
     if (!code) {
         code = given.wants_help ? print_help(self, chosen) : chosen->run(&given);
@@ -99,7 +99,7 @@ static void fill_closed_streams(void) {
     }
 }
 
-int program_main(const Program *self, int count, char *const *words) {
+int program_main(const CommandSet *self, int count, char *const *words) {
     fill_closed_streams();
     /* A closed pipe or a file size limit then fails the write, and temporary files are removed. */
     signal(SIGPIPE, SIG_IGN);

@@ -8,9 +8,9 @@ typedef struct {
     const char *name, *summary;
     const Command *const *commands;
     int command_count;
-} Program;
+} CommandSet;
 
 /* Takes main's arguments and returns its exit code. */
-int program_main(const Program *self, int count, char *const *words);
+int program_main(const CommandSet *self, int count, char *const *words);
 
 #endif

@@ -1,24 +1,22 @@
 /* Rank 0: hands out jobs as the other ranks return them, and files their chunks. */
 #include "mpi/ranks.h"
 
-#include "command/interrupt.h"
+#include "analysis/sweep/row.h"
 #include "command/message.h"
-#include "sweep/row.h"
 
 #include <math.h>
 #include <mpi.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Each rank but 0 has a slot for every job that it may hold, so that all its threads' chunks can
  * be on their way at once. Any of them may arrive in any of its slots. */
 typedef struct {
-    Ledger *ledger;
+    saltus_sweep *sweep;
     int rank_count, thread_count;
     int slots_per_rank, slot_count;
     int inbox_size;
-    Chunk **inboxes;       /* by slot */
-    MPI_Request *receipts; /* by slot; null while it is free */
+    saltus_sweep_chunk **inboxes; /* by slot */
+    MPI_Request *receipts;        /* by slot; null while it is free */
     int *arrived;
     int *jobs_out; /* by rank */
     bool stopped;
@@ -28,7 +26,7 @@ static bool allocate(Collector *self) {
     self->slots_per_rank = self->thread_count * JOBS_IN_HAND;
     self->slot_count = (self->rank_count - 1) * self->slots_per_rank;
     size_t room = (size_t)self->slot_count + 1; /* calloc may refuse a size of 0 */
-    self->inboxes = calloc(room, sizeof(Chunk *));
+    self->inboxes = calloc(room, sizeof(saltus_sweep_chunk *));
     self->receipts = calloc(room, sizeof(MPI_Request));
     self->arrived = calloc(room, sizeof *self->arrived);
     self->jobs_out = calloc((size_t)self->rank_count, sizeof *self->jobs_out);
@@ -62,7 +60,7 @@ static void expect_chunk(Collector *self, int rank) {
 }
 
 /* A blocking send cannot hang here, buffered or not: a rank always has a receive posted. */
-static void send_job(const Job *job, int rank) {
+static void send_job(const saltus_sweep_job *job, int rank) {
     MPI_Send(job, sizeof *job, MPI_BYTE, rank, TAG_JOB, MPI_COMM_WORLD);
 }
 
@@ -71,8 +69,8 @@ static void hand_out(Collector *self) {
     for (int level = 1; level <= JOBS_IN_HAND; level++) {
         for (int rank = 1; rank < self->rank_count; rank++) {
             while (self->jobs_out[rank] < level * self->thread_count) {
-                Job job;
-                if (!ledger_try_take(self->ledger, &job, level > 1)) {
+                saltus_sweep_job job;
+                if (!saltus_sweep_take(self->sweep, &job, level > 1)) {
                     return;
                 }
                 expect_chunk(self, rank);
@@ -97,9 +95,7 @@ static bool take_in(Collector *self) {
     int count = count_arrivals(self);
     for (int i = 0; i < count; i++) {
         int slot = self->arrived[i];
-        size_t size = sizeof(Chunk) + self->inboxes[slot]->size;
-        Chunk *copy = malloc(size);
-        ledger_give(self->ledger, copy ? memcpy(copy, self->inboxes[slot], size) : NULL);
+        saltus_sweep_give(self->sweep, self->inboxes[slot]);
         self->jobs_out[1 + slot / self->slots_per_rank]--;
     }
     return count > 0;
@@ -112,34 +108,37 @@ static double pause_seconds(const Collector *self) {
             return POLL_SECONDS;
         }
     }
-    double pause = ledger_job_seconds(self->ledger) / POLLS_PER_JOB;
+    double pause = saltus_sweep_describe(self->sweep)->chunk_seconds / POLLS_PER_JOB;
     return fmin(fmax(pause, POLL_SECONDS), IDLE_POLL_SECONDS);
 }
 
 static void stop_ranks(Collector *self) {
     for (int rank = 1; rank < self->rank_count && !self->stopped; rank++) {
-        send_job(&(Job){0}, rank);
+        send_job(&(saltus_sweep_job){0}, rank);
     }
     self->stopped = true;
 }
 
-int collect(const Sweep *sweep, Crew *crew, Ledger *ledger, int rank_count) {
-    Collector self = {.ledger = ledger,
+int collect(SweepCommand *command, int rank_count) {
+    const saltus_sweep_info *info = saltus_sweep_describe(command->sweep);
+    Collector self = {.sweep = command->sweep,
                       .rank_count = rank_count,
-                      .thread_count = sweep->thread_count,
-                      .inbox_size = (int)(sizeof(Chunk) + chunk_room(&sweep->plan))};
+                      .thread_count = info->threads,
+                      .inbox_size = (int)info->chunk_room};
     bool allocated = allocate(&self);
-    int code = allocated ? crew_start(crew, ledger_source(ledger)) : complain_of_memory();
+    if (!allocated) {
+        saltus_sweep_interrupt(self.sweep);
+    }
     for (bool over = !allocated; !over;) {
         bool busy = take_in(&self);
         hand_out(&self);
-        if (interrupt_requested()) {
+        if (saltus_sweep_describe(self.sweep)->interrupted) {
             stop_ranks(&self);
         }
-        over = ledger_wait(ledger, busy ? 0 : pause_seconds(&self));
+        over = sweep_wait(command, busy ? 0 : pause_seconds(&self));
     }
     stop_ranks(&self);
-    crew_finish(crew);
     release(&self);
-    return code;
+    int code = sweep_finish(command);
+    return allocated ? code : complain_of_memory();
 }

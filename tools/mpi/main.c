@@ -2,7 +2,6 @@
  * so that a mistake is reported once and not by every rank. */
 #include "mpi/ranks.h"
 
-#include "command/interrupt.h"
 #include "command/load.h"
 #include "command/message.h"
 #include "command/program.h"
@@ -34,62 +33,46 @@ static bool announce(bool answer) {
 
 /* Whether all ranks loaded the same sweep; `sweep` is NULL on one that failed. The unions of
  * the bits, and of their complements, equal a rank's own only if all are equal. */
-static bool agree(const Sweep *sweep) {
-    enum { PARTS = PRINT_COUNT + 1 };
-    uint64_t own[2 * PARTS] = {0}, unions[2 * PARTS];
-    if (sweep) {
-        memcpy(own, sweep->fingerprint, sizeof sweep->fingerprint);
-        own[PRINT_COUNT] = (uint64_t)sweep->thread_count;
-    }
-    for (int i = 0; i < PARTS; i++) {
-        own[PARTS + i] = ~own[i];
-    }
-    MPI_Allreduce(own, unions, 2 * PARTS, MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD);
+static bool agree(saltus_sweep *sweep) {
+    uint64_t fingerprint = sweep ? saltus_sweep_describe(sweep)->fingerprint : 0;
+    uint64_t own[] = {fingerprint, ~fingerprint}, unions[2];
+    MPI_Allreduce(own, unions, 2, MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD);
     agreed = true;
     return memcmp(own, unions, sizeof own) == 0;
 }
 
-static int lead(const Sweep *sweep, Crew *crew) {
+static int lead(SweepCommand *command, int rank_count) {
     invited = announce(true);
-    if (!agree(sweep)) {
+    if (!agree(command->sweep)) {
         return complain(EXIT_USAGE,
                         "the ranks did not all load the same sweep; each needs the same "
                         "files at the same paths, and the same version of Saltus");
     }
-    int rank_count = 1;
-    MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
-    Ledger ledger;
-    sweep_warn(sweep);
-    interrupt_catch();
-    int code = ledger_open(&ledger, sweep, rank_count * sweep->thread_count);
-    if (!announce(code == EXIT_OK)) {
-        return code;
-    }
-    return ledger_close(&ledger, collect(sweep, crew, &ledger, rank_count));
+    int code = sweep_start(command);
+    return announce(code == EXIT_OK) ? collect(command, rank_count) : code;
 }
 
-static int follow(const Sweep *sweep, Crew *crew) {
-    interrupt_catch();
-    if (agree(sweep) && announce(false)) {
-        relay(sweep, crew);
+static int follow(SweepCommand *command) {
+    sweep_catch_interrupts(command);
+    if (agree(command->sweep) && announce(false)) {
+        relay(command->sweep);
     }
     return EXIT_OK;
 }
 
-static int sweep_scenario(const Arguments *given) {
+static int sweep_scenario(const CommandLine *given) {
     const char *cases = arguments_value(given, "--cases");
     if (strcmp(given->file, "-") == 0 || (cases && strcmp(cases, "-") == 0)) {
         return complain(EXIT_USAGE, "standard input reaches only one rank; name a file instead");
     }
-    Sweep sweep;
-    Crew crew = {0};
-    int code = sweep_load(&sweep, given, 1);
-    code = code ? code : crew_prepare(&crew, &sweep);
+    int rank_count = 1;
+    MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
+    SweepCommand command;
+    int code = sweep_load(&command, given, 1, rank_count);
     if (!code) {
-        code = own_rank() == COLLECTOR ? lead(&sweep, &crew) : follow(&sweep, &crew);
+        code = own_rank() == COLLECTOR ? lead(&command, rank_count) : follow(&command);
     }
-    crew_finish(&crew);
-    sweep_free(&sweep);
+    sweep_free(&command);
     return code;
 }
 
@@ -101,8 +84,8 @@ static int run_rank(int count, char **words) {
                                   {sweep_options, run_options},
                                   sweep_scenario};
     static const Command *const commands[] = {&sweep};
-    static const Program program = {"saltus-mpi", "Sweep over MPI: start it with mpirun or srun.",
-                                    commands, 1};
+    static const CommandSet program = {
+        "saltus-mpi", "Sweep over MPI: start it with mpirun or srun.", commands, 1};
     if (own_rank() == COLLECTOR) {
         int code = program_main(&program, count, words);
         if (!invited) {

@@ -17,7 +17,7 @@
 enum { MOST_UNKNOWNS = 4, MOST_GUARDS = 2, MOST_EVENTS = 32768 };
 
 /* Each callback's user data is an int, the mode, which starts at 0. */
-typedef struct Model {
+typedef struct BaselineModel {
     const char *name;
     int size, guard_count;
     int directions[MOST_GUARDS];
@@ -37,19 +37,19 @@ typedef struct Model {
     IDALsJacFn residual_jacobian;
     IDARootFn dae_guards;
     void (*complete)(double t, int mode, double *y, double *rates);
-} Model;
+} BaselineModel;
 
-typedef struct Result {
+typedef struct BaselineResult {
     double seconds; /* the integration alone */
     long steps, flow_evals;
     int event_count;
     double times[MOST_EVENTS];
-} Result;
+} BaselineResult;
 
-extern const Model ball, wall, lorenz, henon_heiles, two_state, robertson, diode;
+extern const BaselineModel ball, wall, lorenz, henon_heiles, two_state, robertson, diode;
 
 /* False if SUNDIALS failed, and then it has said why. */
-bool run_cvode(const Model *model, int formula, SUNContext context, Result *result);
-bool run_ida(const Model *model, SUNContext context, Result *result);
+bool run_cvode(const BaselineModel *model, int formula, SUNContext context, BaselineResult *result);
+bool run_ida(const BaselineModel *model, SUNContext context, BaselineResult *result);
 
 #endif

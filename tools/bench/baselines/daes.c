@@ -48,18 +48,18 @@ static void robertson_complete(UNUSED double t, UNUSED int mode, double *y, doub
     rates[2] = -rates[0] - rates[1];
 }
 
-const Model robertson = {"robertson",
-                         3,
-                         2,
-                         {1, -1},
-                         {1, 0, 0},
-                         4e7,
-                         1e-10,
-                         {1e-14, 1e-16, 1e-12},
-                         .residual = robertson_residual,
-                         robertson_jacobian,
-                         robertson_guards,
-                         robertson_complete};
+const BaselineModel robertson = {"robertson",
+                                 3,
+                                 2,
+                                 {1, -1},
+                                 {1, 0, 0},
+                                 4e7,
+                                 1e-10,
+                                 {1e-14, 1e-16, 1e-12},
+                                 .residual = robertson_residual,
+                                 robertson_jacobian,
+                                 robertson_guards,
+                                 robertson_complete};
 
 /* The unknowns are i, uC, and the diode's current while it conducts or its voltage while it blocks.
  */
@@ -112,16 +112,16 @@ static void diode_switch(UNUSED double *y, int *mode) {
     *mode = !*mode;
 }
 
-const Model diode = {"diode",
-                     3,
-                     1,
-                     {1},
-                     {0, 0, 0},
-                     1e-4,
-                     1e-10,
-                     {1e-14, 1e-14, 1e-14},
-                     diode_switch,
-                     .residual = diode_residual,
-                     diode_jacobian,
-                     diode_guards,
-                     diode_complete};
+const BaselineModel diode = {"diode",
+                             3,
+                             1,
+                             {1},
+                             {0, 0, 0},
+                             1e-4,
+                             1e-10,
+                             {1e-14, 1e-14, 1e-14},
+                             diode_switch,
+                             .residual = diode_residual,
+                             diode_jacobian,
+                             diode_guards,
+                             diode_complete};

@@ -7,7 +7,7 @@
 #include <time.h>
 
 typedef struct Parts {
-    Model model; /* a copy, since SUNDIALS takes its arrays without const */
+    BaselineModel model; /* a copy, since SUNDIALS takes its arrays without const */
     int mode;
     N_Vector y, rates, atol;
     SUNMatrix matrix;
@@ -23,7 +23,7 @@ static double now(void) {
 }
 
 static bool make_parts(Parts *parts, SUNContext context) {
-    Model *model = &parts->model;
+    BaselineModel *model = &parts->model;
     parts->y = N_VMake_Serial(model->size, model->start, context);
     parts->atol = N_VMake_Serial(model->size, model->atol, context);
     parts->rates = N_VNew_Serial(model->size, context);
@@ -46,11 +46,11 @@ static void free_parts(Parts *parts) {
 }
 
 /* One number serves where all absolute tolerances agree, which is a little faster. */
-static bool has_one_atol(const Model *model) {
+static bool has_one_atol(const BaselineModel *model) {
     return !memcmp(model->atol, model->atol + 1, (size_t)(model->size - 1) * sizeof(double));
 }
 
-static bool log_event(Result *result, double t) {
+static bool log_event(BaselineResult *result, double t) {
     if (result->event_count == MOST_EVENTS) {
         return false;
     }
@@ -59,7 +59,7 @@ static bool log_event(Result *result, double t) {
 }
 
 static bool set_up_cvode(Parts *parts, int formula, SUNContext context) {
-    Model *model = &parts->model;
+    BaselineModel *model = &parts->model;
     void *memory = parts->memory = CVodeCreate(formula, context);
     return memory && !CVodeInit(memory, model->flow, 0, parts->y) &&
            !CVodeSetUserData(memory, &parts->mode) && !CVodeSetMaxNumSteps(memory, -1) &&
@@ -75,7 +75,7 @@ static bool set_up_cvode(Parts *parts, int formula, SUNContext context) {
 
 /* A ReInit zeroes the counters. */
 static void add_counts(void *memory, int (*steps)(void *, long *), int (*evals)(void *, long *),
-                       Result *result) {
+                       BaselineResult *result) {
     long count = 0;
     steps(memory, &count);
     result->steps += count;
@@ -83,8 +83,8 @@ static void add_counts(void *memory, int (*steps)(void *, long *), int (*evals)(
     result->flow_evals += count;
 }
 
-static bool loop_cvode(Parts *parts, Result *result) {
-    const Model *model = &parts->model;
+static bool loop_cvode(Parts *parts, BaselineResult *result) {
+    const BaselineModel *model = &parts->model;
     double t = 0;
     int flag = 0;
     while ((flag = CVode(parts->memory, model->until, parts->y, &t, CV_NORMAL)) == CV_ROOT_RETURN &&
@@ -99,7 +99,8 @@ static bool loop_cvode(Parts *parts, Result *result) {
     return flag == CV_SUCCESS;
 }
 
-bool run_cvode(const Model *model, int formula, SUNContext context, Result *result) {
+bool run_cvode(const BaselineModel *model, int formula, SUNContext context,
+               BaselineResult *result) {
     Parts parts = {.model = *model};
     bool done = make_parts(&parts, context) && set_up_cvode(&parts, formula, context);
     double start = now();
@@ -111,7 +112,7 @@ bool run_cvode(const Model *model, int formula, SUNContext context, Result *resu
 }
 
 static bool set_up_ida(Parts *parts, SUNContext context) {
-    Model *model = &parts->model;
+    BaselineModel *model = &parts->model;
     model->complete(0, parts->mode, NV_DATA_S(parts->y), NV_DATA_S(parts->rates));
     void *memory = parts->memory = IDACreate(context);
     return memory && !IDAInit(memory, model->residual, 0, parts->y, parts->rates) &&
@@ -124,8 +125,8 @@ static bool set_up_ida(Parts *parts, SUNContext context) {
            !IDASetJacFn(memory, model->residual_jacobian);
 }
 
-static bool loop_ida(Parts *parts, Result *result) {
-    const Model *model = &parts->model;
+static bool loop_ida(Parts *parts, BaselineResult *result) {
+    const BaselineModel *model = &parts->model;
     double t = 0;
     int flag = 0;
     while ((flag = IDASolve(parts->memory, model->until, &t, parts->y, parts->rates, IDA_NORMAL)) ==
@@ -142,7 +143,7 @@ static bool loop_ida(Parts *parts, Result *result) {
     return flag == IDA_SUCCESS;
 }
 
-bool run_ida(const Model *model, SUNContext context, Result *result) {
+bool run_ida(const BaselineModel *model, SUNContext context, BaselineResult *result) {
     Parts parts = {.model = *model};
     bool done = make_parts(&parts, context) && set_up_ida(&parts, context);
     double start = now();

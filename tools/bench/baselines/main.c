@@ -5,22 +5,22 @@
 #include <stdio.h>
 #include <string.h>
 
-static const Model *find_model(const char *name) {
-    static const Model *const models[] = {&ball,      &wall,      &lorenz, &henon_heiles,
-                                          &two_state, &robertson, &diode,  NULL};
-    const Model *const *model = models;
+static const BaselineModel *find_model(const char *name) {
+    static const BaselineModel *const models[] = {&ball,      &wall,      &lorenz, &henon_heiles,
+                                                  &two_state, &robertson, &diode,  NULL};
+    const BaselineModel *const *model = models;
     while (*model && strcmp((*model)->name, name) != 0) {
         model++;
     }
     return *model;
 }
 
-static bool suits(const Model *model, const char *method) {
+static bool suits(const BaselineModel *model, const char *method) {
     return model->residual ? strcmp(method, "ida") == 0
                            : strcmp(method, "adams") == 0 || strcmp(method, "bdf") == 0;
 }
 
-static void print(const Result *result) {
+static void print(const BaselineResult *result) {
     printf("{\"stats\": {\"seconds\": %.9g, \"steps\": %ld, \"flow_evals\": %ld, \"events\": %d},\n"
            " \"events\": [",
            result->seconds, result->steps, result->flow_evals, result->event_count);
@@ -31,7 +31,7 @@ static void print(const Result *result) {
 }
 
 int main(int argc, char **argv) {
-    const Model *model = argc == 3 ? find_model(argv[1]) : NULL;
+    const BaselineModel *model = argc == 3 ? find_model(argv[1]) : NULL;
     if (!model || !suits(model, argv[2])) {
         fprintf(stderr, "usage: saltus-baseline ball|wall|lorenz|henon-heiles|two-state adams|bdf\n"
                         "       saltus-baseline robertson|diode ida\n");
@@ -41,7 +41,7 @@ int main(int argc, char **argv) {
     if (SUNContext_Create(NULL, &context)) {
         return 1;
     }
-    static Result result;
+    static BaselineResult result;
     int formula = strcmp(argv[2], "adams") == 0 ? CV_ADAMS : CV_BDF;
     bool done = model->residual ? run_ida(model, context, &result)
                                 : run_cvode(model, formula, context, &result);

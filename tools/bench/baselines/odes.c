@@ -32,18 +32,18 @@ GUARDS(first_unknown) {
     return 0;
 }
 
-const Model ball = {"ball",
-                    2,
-                    1,
-                    {-1},
-                    {10, 0},
-                    57113,
-                    1e-10,
-                    {1e-10, 1e-10},
-                    rebound,
-                    .flow = ball_flow,
-                    ball_jacobian,
-                    first_unknown};
+const BaselineModel ball = {"ball",
+                            2,
+                            1,
+                            {-1},
+                            {10, 0},
+                            57113,
+                            1e-10,
+                            {1e-10, 1e-10},
+                            rebound,
+                            .flow = ball_flow,
+                            ball_jacobian,
+                            first_unknown};
 
 FLOW(wall_flow) {
     F(0) = Y(1);
@@ -62,18 +62,18 @@ GUARDS(wall_guards) {
     return 0;
 }
 
-const Model wall = {"wall",
-                    2,
-                    1,
-                    {-1},
-                    {1, 0},
-                    2407,
-                    1e-10,
-                    {1e-10, 1e-10},
-                    rebound,
-                    .flow = wall_flow,
-                    wall_jacobian,
-                    wall_guards};
+const BaselineModel wall = {"wall",
+                            2,
+                            1,
+                            {-1},
+                            {1, 0},
+                            2407,
+                            1e-10,
+                            {1e-10, 1e-10},
+                            rebound,
+                            .flow = wall_flow,
+                            wall_jacobian,
+                            wall_guards};
 
 FLOW(lorenz_flow) {
     F(0) = 10 * (Y(1) - Y(0));
@@ -99,17 +99,17 @@ GUARDS(lorenz_guards) {
     return 0;
 }
 
-const Model lorenz = {"lorenz",
-                      3,
-                      1,
-                      {-1},
-                      {1, 1, 1},
-                      1500,
-                      1e-10,
-                      {1e-10, 1e-10, 1e-10},
-                      .flow = lorenz_flow,
-                      lorenz_jacobian,
-                      lorenz_guards};
+const BaselineModel lorenz = {"lorenz",
+                              3,
+                              1,
+                              {-1},
+                              {1, 1, 1},
+                              1500,
+                              1e-10,
+                              {1e-10, 1e-10, 1e-10},
+                              .flow = lorenz_flow,
+                              lorenz_jacobian,
+                              lorenz_guards};
 
 FLOW(henon_heiles_flow) {
     F(0) = Y(2);
@@ -127,17 +127,18 @@ JACOBIAN(henon_heiles_jacobian) {
     return 0;
 }
 
-const Model henon_heiles = {"henon-heiles",
-                            4,
-                            1,
-                            {1},
-                            {0, 0.2587703282931232, -0.2525875586263492, -0.2178423952983717},
-                            2000,
-                            1e-15,
-                            {1e-15, 1e-15, 1e-15, 1e-15},
-                            .flow = henon_heiles_flow,
-                            henon_heiles_jacobian,
-                            first_unknown};
+const BaselineModel henon_heiles = {
+    "henon-heiles",
+    4,
+    1,
+    {1},
+    {0, 0.2587703282931232, -0.2525875586263492, -0.2178423952983717},
+    2000,
+    1e-15,
+    {1e-15, 1e-15, 1e-15, 1e-15},
+    .flow = henon_heiles_flow,
+    henon_heiles_jacobian,
+    first_unknown};
 
 #define C1 2.7e6
 #define C3 3.5651205
@@ -166,15 +167,15 @@ static void toggle(UNUSED double *y, int *mode) {
     *mode = !*mode;
 }
 
-const Model two_state = {"two-state",
-                         2,
-                         1,
-                         {1},
-                         {4.2, 0.3},
-                         50,
-                         1e-12,
-                         {1e-13, 1e-13},
-                         toggle,
-                         .flow = two_state_flow,
-                         two_state_jacobian,
-                         two_state_guards};
+const BaselineModel two_state = {"two-state",
+                                 2,
+                                 1,
+                                 {1},
+                                 {4.2, 0.3},
+                                 50,
+                                 1e-12,
+                                 {1e-13, 1e-13},
+                                 toggle,
+                                 .flow = two_state_flow,
+                                 two_state_jacobian,
+                                 two_state_guards};

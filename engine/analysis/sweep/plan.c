@@ -1,0 +1,193 @@
+#include "analysis/sweep/plan.h"
+
+#include "analysis/sweep/sweep.h"
+#include "analysis/variable.h"
+#include "base/error.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define MOST_RUNS 1e10
+
+bool plan_init(SweepPlan *plan, const saltus_model *model) {
+    size_t variables = (size_t)saltus_model_describe(model)->variable_count + 1;
+    *plan = (SweepPlan){.model = model,
+                        .axes = calloc(variables, sizeof *plan->axes),
+                        .lists = calloc(variables, sizeof *plan->lists),
+                        .varied = calloc(variables, sizeof *plan->varied),
+                        .run_count = 1};
+    return plan->axes && plan->lists && plan->varied;
+}
+
+void plan_free(SweepPlan *plan) {
+    if (plan->cases) {
+        saltus_table_free(plan->cases);
+    }
+    for (int i = 0; i < plan->axis_count; i++) {
+        free(plan->lists[i]);
+    }
+    free(plan->cases_path);
+    free(plan->axes);
+    free(plan->lists);
+    free(plan->varied);
+}
+
+bool plan_set_run(const SweepPlan *plan, saltus_run *run, uint64_t number, saltus_error **error) {
+    saltus_run_reset(run);
+    for (int i = 0; i < plan->axis_count; i++) {
+        const SweepAxis *axis = &plan->axes[i];
+        if (!saltus_run_set(run, axis->name, axis_value(axis, number), error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Whether the runs may be multiplied by `count`. */
+static bool may_grow(const SweepPlan *plan, uint64_t count, saltus_error **error) {
+    double runs = (double)count * (double)plan->run_count;
+    if (plan->closed || count == 0) {
+        return error_set(error, SALTUS_ERROR_INPUT, "%s",
+                         plan->closed ? "the sweep is prepared, and can vary nothing more"
+                                      : "there must be at least one value");
+    }
+    return runs <= MOST_RUNS ||
+           error_set(error, SALTUS_ERROR_INPUT,
+                     "the sweep would have at least %.4g runs; the limit is %.0e", runs, MOST_RUNS);
+}
+
+static bool add_axis(SweepPlan *plan, const char *name, SweepAxis axis, saltus_error **error) {
+    int index = variable_find(plan->model, name, error);
+    if (index < 0) {
+        return false;
+    }
+    const saltus_variable_info *variable = saltus_model_variable(plan->model, index);
+    if (!variable->settable || plan->varied[index]) {
+        return error_set(error, SALTUS_ERROR_INPUT, "'%s' is %s", name,
+                         variable->settable ? "varied twice"
+                                            : "not a parameter or an initial value");
+    }
+    plan->varied[index] = true;
+    axis.name = variable->name;
+    plan->axes[plan->axis_count++] = axis;
+    return true;
+}
+
+/* The axes before `first` now hold each of their values for `count` times as long. */
+static bool multiply(SweepPlan *plan, int first, uint64_t count) {
+    plan->run_count *= count;
+    for (int i = 0; i < first; i++) {
+        plan->axes[i].period *= count;
+    }
+    return true;
+}
+
+static bool add_columns(SweepPlan *plan, const saltus_table *table, saltus_error **error) {
+    int first = plan->axis_count;
+    for (int i = 0; i < table->column_count; i++) {
+        SweepAxis axis = axis_list(table->cells + i, (size_t)table->column_count, table->row_count);
+        if (!add_axis(plan, table->names[i], axis, error)) {
+            while (plan->axis_count > first) {
+                const char *name = plan->axes[--plan->axis_count].name;
+                plan->varied[saltus_model_find(plan->model, name)] = false;
+            }
+            return false;
+        }
+    }
+    return multiply(plan, first, table->row_count);
+}
+
+static bool add_table(SweepPlan *plan, const saltus_table *table, const char *path,
+                      saltus_error **error) {
+    if (table->row_count == 0) {
+        return error_set(error, SALTUS_ERROR_INPUT, "%s: there are no cases below the header",
+                         path);
+    }
+    saltus_error *fault = NULL;
+    if (may_grow(plan, table->row_count, &fault) && add_columns(plan, table, &fault)) {
+        return true;
+    }
+    error_set(error, saltus_error_code(fault), "%s: %s", path, saltus_error_message(fault));
+    saltus_error_free(fault);
+    return false;
+}
+
+bool saltus_sweep_cases(saltus_sweep *sweep, const char *path, saltus_error **error) {
+    SweepPlan *plan = &sweep->plan;
+    if (plan->cases) {
+        return error_set(error, SALTUS_ERROR_INPUT,
+                         "a sweep takes one table of cases; join them into one file");
+    }
+    const saltus_table *table = saltus_table_read(path, error);
+    if (!table) {
+        return false;
+    }
+    char *copy = strdup(path);
+    if (copy ? add_table(plan, table, path, error) : error_no_memory(error)) {
+        plan->cases = table;
+        plan->cases_path = copy;
+        return true;
+    }
+    saltus_table_free(table);
+    free(copy);
+    return false;
+}
+
+static bool check_finite(const char *name, double value, saltus_error **error) {
+    return isfinite(value) ||
+           error_set(error, SALTUS_ERROR_INPUT, "a value for '%s' is not finite", name);
+}
+
+bool saltus_sweep_list(saltus_sweep *sweep, const char *name, const double *values, size_t count,
+                       saltus_error **error) {
+    SweepPlan *plan = &sweep->plan;
+    if (!may_grow(plan, count, error)) {
+        return false;
+    }
+    double *cells = calloc(count + 1, sizeof *cells);
+    bool valid = cells || error_no_memory(error);
+    for (size_t i = 0; cells && valid && i < count; i++) {
+        valid = check_finite(name, cells[i] = values[i], error);
+    }
+    if (!valid || !add_axis(plan, name, axis_list(cells, 1, count), error)) {
+        free(cells);
+        return false;
+    }
+    plan->lists[plan->axis_count - 1] = cells;
+    return multiply(plan, plan->axis_count - 1, count);
+}
+
+bool saltus_sweep_grid(saltus_sweep *sweep, const char *name, double from, double to,
+                       uint64_t count, saltus_error **error) {
+    SweepPlan *plan = &sweep->plan;
+    if (!may_grow(plan, count, error) || !check_finite(name, from, error) ||
+        !check_finite(name, to, error)) {
+        return false;
+    }
+    if (count == 1 && from != to) {
+        return error_set(error, SALTUS_ERROR_INPUT,
+                         "a grid needs two values to hold both its ends");
+    }
+    return add_axis(plan, name, axis_grid(from, to, count), error) &&
+           multiply(plan, plan->axis_count - 1, count);
+}
+
+bool saltus_sweep_draw(saltus_sweep *sweep, uint64_t count, uint64_t seed, saltus_error **error) {
+    SweepPlan *plan = &sweep->plan;
+    if (!may_grow(plan, count, error)) {
+        return false;
+    }
+    int first = plan->axis_count;
+    const saltus_variable_info *variable;
+    for (int i = 0; (variable = saltus_model_variable(plan->model, i)); i++) {
+        if (variable->is_interval && variable->settable && !plan->varied[i]) {
+            add_axis(plan, variable->name,
+                     axis_random(variable->low, variable->high, count, seed, variable->name), NULL);
+        }
+    }
+    return plan->axis_count > first
+               ? multiply(plan, first, count)
+               : error_set(error, SALTUS_ERROR_INPUT,
+                           "there is no interval to draw from; write [LO, HI] for a value in the "
+                           "scenario, or add --set 'NAME=[LO, HI]'");
+}

@@ -1,0 +1,27 @@
+/* The runs of a sweep: every combination of the values of its axes. */
+#ifndef SALTUS_ANALYSIS_SWEEP_PLAN_H
+#define SALTUS_ANALYSIS_SWEEP_PLAN_H
+
+#include "analysis/sweep/axis.h"
+#include "saltus/saltus.h"
+
+typedef struct {
+    const saltus_model *model;
+    SweepAxis *axes;
+    double **lists; /* by axis: the cells that the plan owns */
+    int axis_count;
+    uint64_t run_count;
+    bool *varied; /* by variable */
+    const saltus_table *cases;
+    char *cases_path;
+    bool closed; /* it may no longer change */
+} SweepPlan;
+
+/* False if memory ran out. Free the plan even then. */
+bool plan_init(SweepPlan *plan, const saltus_model *model);
+void plan_free(SweepPlan *plan);
+
+/* Takes `run` back to its start, with the values of the run of that number. */
+bool plan_set_run(const SweepPlan *plan, saltus_run *run, uint64_t number, saltus_error **error);
+
+#endif

@@ -1,0 +1,10 @@
+/* Finding a variable that a user has named. */
+#ifndef SALTUS_ANALYSIS_VARIABLE_H
+#define SALTUS_ANALYSIS_VARIABLE_H
+
+#include "saltus/saltus.h"
+
+/* Its index, or -1 with an error that suggests the nearest name. */
+int variable_find(const saltus_model *model, const char *name, saltus_error **error);
+
+#endif

@@ -1,0 +1,69 @@
+/* A model's automaton, for Graphviz. */
+#include "saltus/output.h"
+
+#include "output/report/text.h"
+#include "output/stream.h"
+
+/* Inside a quoted string. Graphviz also reads HTML entities there. */
+static void write_quoted(FILE *file, const char *text) {
+    while (*text) {
+        int length = printable_length(text);
+        if (length == 0) {
+            fputc(' ', file);
+        } else if (*text == '"' || *text == '\\') {
+            fprintf(file, "\\%c", *text);
+        } else if (*text == '&') {
+            fputs("&amp;", file);
+        } else {
+            fwrite(text, 1, (size_t)length, file);
+        }
+        text += length ? length : 1;
+    }
+}
+
+static void write_event(FILE *file, int mode, const saltus_event_info *event) {
+    if (event->stops) {
+        fprintf(file, "  m%d -> stop [label=\" ", mode);
+    } else {
+        fprintf(file, "  m%d -> m%d [label=\" ", mode, event->target);
+    }
+    write_quoted(file, event->name);
+    fprintf(file, " (%s) \\n ", event->classes);
+    write_quoted(file, event->trigger);
+    fputs(" \"];\n", file);
+
+    if (event->zeno_classes) {
+        fprintf(file, "  m%d -> m%d [style=dashed, label=\" ", mode, event->zeno_target);
+        write_quoted(file, event->name);
+        fprintf(file, ".zeno (%s) \"];\n", event->zeno_classes);
+    }
+}
+
+bool saltus_write_dot(const saltus_model *model, FILE *file, saltus_error **error) {
+    const saltus_model_info *info = saltus_model_describe(model);
+    fputs("digraph automaton {\n  rankdir=LR;\n  fontname=Helvetica;\n  labelloc=t;\n  label=\"",
+          file);
+    write_quoted(file, info->name);
+    fputs("\";\n  node [shape=box, style=rounded, fontname=Helvetica];\n"
+          "  edge [fontname=Helvetica, fontsize=10];\n  start [shape=point, width=0.12];\n",
+          file);
+    fprintf(file, "  start -> m%d;\n", info->start_mode);
+
+    bool stops = false;
+    for (int m = 0; m < info->mode_count; m++) {
+        const saltus_mode_info *mode = saltus_model_mode(model, m);
+        fprintf(file, "  m%d [label=\"", m);
+        write_quoted(file, mode->name);
+        fputs("\"];\n", file);
+        for (int e = 0; e < mode->event_count; e++) {
+            const saltus_event_info *event = saltus_model_event(model, m, e);
+            write_event(file, m, event);
+            stops |= event->stops;
+        }
+    }
+    if (stops) {
+        fputs("  stop [shape=point, width=0.12, peripheries=2];\n", file);
+    }
+    fputs("}\n", file);
+    return stream_conclude(file, true, error);
+}

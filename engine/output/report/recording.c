@@ -1,0 +1,124 @@
+#include "output/report/recording.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CURVE_POINTS = 80000 };
+
+static bool allocate(RunReport *report) {
+    int curve_count = report->shown.count + 1;
+    report->extremes = calloc((size_t)report->variable_count + 1, sizeof *report->extremes);
+    bool ok = report->extremes && curve_init(&report->modes, CURVE_POINTS, curve_count);
+    for (int c = 0; ok && c < report->shown.count; c++) {
+        ok = curve_init(&report->curves[c], CURVE_POINTS, curve_count);
+    }
+    return ok;
+}
+
+RunReport *run_report_create(const saltus_model *model, const char *source, const int *shown,
+                             int shown_count) {
+    RunReport *report = calloc(1, sizeof *report);
+    if (!report) {
+        return NULL;
+    }
+    report->model = model;
+    report->source = source;
+    report->variable_count = saltus_model_describe(model)->variable_count;
+    if (shown_count > 0) {
+        report->shown.by_user = true;
+        report->shown.count = shown_count < REPORT_MAX_SHOWN ? shown_count : REPORT_MAX_SHOWN;
+        memcpy(report->shown.variables, shown, (size_t)report->shown.count * sizeof *shown);
+    } else {
+        report->shown = shown_by_default(model);
+    }
+    if (!allocate(report)) {
+        run_report_free(report);
+        return NULL;
+    }
+    for (int v = 0; v < report->variable_count; v++) {
+        report->extremes[v] = (Extremes){{NAN, INFINITY}, {NAN, -INFINITY}};
+    }
+    int count = report->shown.count;
+    orbit_init(&report->orbit, count < ORBIT_MAX_VARIABLES ? count : ORBIT_MAX_VARIABLES);
+    return report;
+}
+
+void run_report_free(RunReport *report) {
+    if (!report) {
+        return;
+    }
+    for (int c = 0; c < report->shown.count; c++) {
+        curve_free(&report->curves[c]);
+    }
+    curve_free(&report->modes);
+    free(report->extremes);
+    free(report);
+}
+
+static void gather_shown(const RunReport *report, const double *values, double *shown) {
+    for (int c = 0; c < report->shown.count; c++) {
+        shown[c] = values[report->shown.variables[c]];
+    }
+}
+
+void run_report_add_sample(RunReport *report, const saltus_sample *sample) {
+    for (int v = 0; v < report->variable_count; v++) {
+        Extremes *extremes = &report->extremes[v];
+        CurvePoint point = {sample->t, sample->values[v]};
+        if (point.value < extremes->low.value) {
+            extremes->low = point;
+        }
+        if (point.value > extremes->high.value) {
+            extremes->high = point;
+        }
+    }
+    double shown[REPORT_MAX_SHOWN];
+    gather_shown(report, sample->values, shown);
+    for (int c = 0; c < report->shown.count; c++) {
+        curve_add(&report->curves[c], sample->t, shown[c]);
+    }
+    curve_add(&report->modes, sample->t, sample->mode);
+    orbit_add(&report->orbit, sample->t, shown);
+}
+
+/* Defines only follow from the rest, and a variable that the new mode lacks has no new value. */
+static void list_changes(const RunReport *report, const saltus_event *event, ListedEvent *entry) {
+    for (int v = 0; v < report->variable_count && entry->change_count <= MAX_CHANGES; v++) {
+        if (event->before[v] == event->after[v] || isnan(event->after[v]) ||
+            saltus_model_variable(report->model, v)->kind == SALTUS_DEFINE) {
+            continue;
+        }
+        if (entry->change_count < MAX_CHANGES) {
+            entry->changes[entry->change_count] = (Change){v, event->before[v], event->after[v]};
+        }
+        entry->change_count++;
+    }
+}
+
+void run_report_add_event(RunReport *report, const saltus_event *event) {
+    double shown[REPORT_MAX_SHOWN] = {0};
+    gather_shown(report, event->before, shown);
+    marks_add(&report->marks, event, shown);
+
+    ListedEvent *entry = &report->log[ends_place(report->event_count++)];
+    *entry = (ListedEvent){.t = event->t,
+                           .name = event->name,
+                           .classes = event->classes,
+                           .located_by = event->located_by,
+                           .from = event->from,
+                           .to = event->to};
+    if (event->changes) {
+        list_changes(report, event, entry);
+    }
+}
+
+bool run_report_plots(const RunReport *report, int curve) {
+    int variable = report->shown.variables[curve];
+    const Extremes *extremes = &report->extremes[variable];
+    if (report->shown.by_user || extremes->low.value < extremes->high.value) {
+        return true;
+    }
+    return extremes->low.value == extremes->high.value &&
+           saltus_model_variable(report->model, variable)->kind == SALTUS_STATE;
+}

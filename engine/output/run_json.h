@@ -1,0 +1,18 @@
+/* The JSON of a run. The events come first, as they happen, so that none is kept in memory. */
+#ifndef SALTUS_OUTPUT_RUN_JSON_H
+#define SALTUS_OUTPUT_RUN_JSON_H
+
+#include "output/ending.h"
+#include "output/text/json.h"
+
+typedef struct {
+    JsonWriter json;
+    const saltus_model *model;
+    bool with_events;
+} RunJson;
+
+void run_json_begin(RunJson *record, FILE *file, const saltus_model *model, bool with_events);
+void run_json_event(RunJson *record, const saltus_event *event);
+void run_json_end(RunJson *record, const RunEnding *ending);
+
+#endif

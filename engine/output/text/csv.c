@@ -1,0 +1,133 @@
+#include "output/text/csv.h"
+
+#include "output/text/number.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool is_blank(char c) {
+    return (unsigned char)c <= ' ' || c == 0x7f;
+}
+
+static bool starts_formula(const char *text) {
+    while (*text && is_blank(*text)) {
+        text++;
+    }
+    return *text == '=' || *text == '+' || *text == '-' || *text == '@';
+}
+
+void csv_write_text(FILE *file, const char *text) {
+    bool quoted = strpbrk(text, "\",;") != NULL;
+    if (quoted) {
+        putc_unlocked('"', file);
+    }
+    if (starts_formula(text)) {
+        putc_unlocked('\'', file);
+    }
+    for (; *text; text++) {
+        putc_unlocked(is_blank(*text) ? ' ' : *text, file);
+        if (*text == '"') {
+            putc_unlocked('"', file);
+        }
+        /* Where the semicolon is the separator, a spreadsheet starts a new cell here. */
+        if (*text == ';' && starts_formula(text + 1)) {
+            putc_unlocked('\'', file);
+        }
+    }
+    if (quoted) {
+        putc_unlocked('"', file);
+    }
+}
+
+bool csv_values_init(CsvValues *columns, const saltus_model *model) {
+    int count = saltus_model_describe(model)->variable_count;
+    *columns = (CsvValues){model, count, -1, calloc((size_t)count + 1, sizeof(bool))};
+    return columns->present != NULL;
+}
+
+void csv_values_free(CsvValues *columns) {
+    free(columns->present);
+    columns->present = NULL;
+}
+
+bool csv_has_column(const char *header, const char *name) {
+    while (*header) {
+        size_t length = strcspn(header, ",");
+        if (strncmp(header, name, length) == 0 && name[length] == '\0') {
+            return true;
+        }
+        header += length + (header[length] == ',');
+    }
+    return false;
+}
+
+void csv_values_header(const CsvValues *columns, FILE *file, const char *start) {
+    fputs(start, file);
+    for (int i = 0; i < columns->count; i++) {
+        const char *name = saltus_model_variable(columns->model, i)->name;
+        fputs(csv_has_column(start, name) ? ",variable." : ",", file);
+        csv_write_text(file, name);
+    }
+    putc_unlocked('\n', file);
+}
+
+static bool mode_has(CsvValues *columns, int mode, int variable) {
+    if (columns->mode != mode) {
+        const saltus_mode_info *info = saltus_model_mode(columns->model, mode);
+        memset(columns->present, 0, (size_t)columns->count * sizeof(bool));
+        for (int i = 0; i < info->variable_count; i++) {
+            columns->present[info->variables[i]] = true;
+        }
+        columns->mode = mode;
+    }
+    return columns->present[variable];
+}
+
+void csv_values_cells(CsvValues *columns, FILE *file, int mode, const double *values) {
+    char cells[1024];
+    size_t length = 0;
+    for (int i = 0; i < columns->count; i++) {
+        cells[length++] = ',';
+        if (!isnan(values[i]) || mode_has(columns, mode, i)) {
+            length += number_format(cells + length, values[i]);
+        }
+        if (length + NUMBER_SIZE + 2 > sizeof cells) {
+            fwrite_unlocked(cells, 1, length, file);
+            length = 0;
+        }
+    }
+
+    fwrite_unlocked(cells, 1, length, file);
+}
+
+static void next_cell(FILE *file, const char *text) {
+    putc_unlocked(',', file);
+    csv_write_text(file, text);
+}
+
+void csv_sample(CsvValues *columns, FILE *file, const saltus_sample *sample) {
+    number_write(file, sample->t);
+    next_cell(file, saltus_model_mode(columns->model, sample->mode)->name);
+    csv_values_cells(columns, file, sample->mode, sample->values);
+    putc_unlocked('\n', file);
+}
+
+void csv_event(CsvValues *columns, FILE *file, const saltus_event *event) {
+    number_write(file, event->t);
+    next_cell(file, event->name);
+    next_cell(file, event->classes);
+    next_cell(file, saltus_model_mode(columns->model, event->from)->name);
+    next_cell(file, saltus_model_mode(columns->model, event->to)->name);
+    next_cell(file, event->located_by);
+    csv_values_cells(columns, file, event->to, event->after);
+    putc_unlocked('\n', file);
+}
+
+void csv_decision(FILE *file, const saltus_decision *decision) {
+    number_write(file, decision->t);
+    next_cell(file, decision->guard);
+    next_cell(file, decision->decided);
+    next_cell(file, decision->why);
+    putc_unlocked('\n', file);
+}
