@@ -65,9 +65,9 @@ bool bounds_sink_add(void *user, const saltus_bounds_sample *sample) {
     if (sink->csv && !sink->started && !write_header(sink)) {
         return false;
     }
-    if (sink->csv && !sink->csv_tube) {
+    if (sink->csv && !sink->csv_tube && !sample->partial) {
         write_row(sink, sample->t, sample->mode, sample->values);
-    } else if (sink->csv && sample->tube) {
+    } else if (sink->csv && sink->csv_tube && sample->tube) {
         write_row(sink, span_to(sink, sample->t), sample->tube_mode, sample->tube);
     }
     /* A last row whose trajectories are at different times holds at none of them for all. */

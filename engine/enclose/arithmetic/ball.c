@@ -1,6 +1,8 @@
 #include "enclose/arithmetic/ball.h"
 
-enum { WIDE_BITS = 16 };
+#include <float.h>
+
+enum { WIDE_BITS = 16, NEGLIGIBLE_EXPONENT = -(1 << 24) };
 
 typedef struct {
     slong count;
@@ -43,6 +45,10 @@ int ball_sign(const arb_t x) {
     return arb_is_finite(x) ? arb_is_positive(x) - arb_is_negative(x) : 0;
 }
 
+void ball_open(arb_t x) {
+    arb_add_error_2exp_si(x, 2 * NEGLIGIBLE_EXPONENT);
+}
+
 double ball_middle(const arb_t x) {
     return arf_get_d(arb_midref(x), ARF_RND_NEAR);
 }
@@ -51,7 +57,9 @@ static double log_of(const mag_t size) {
     if (mag_is_special(size)) {
         return mag_is_zero(size) ? -INFINITY : INFINITY;
     }
-    return fmpz_get_d(MAG_EXPREF(size)) + log2((double)MAG_MAN(size)) - MAG_BITS;
+    double exponent = fmpz_get_d(MAG_EXPREF(size));
+    return exponent < NEGLIGIBLE_EXPONENT ? -INFINITY
+                                          : exponent + log2((double)MAG_MAN(size)) - MAG_BITS;
 }
 
 double ball_log_size(const arb_t x) {
@@ -86,6 +94,15 @@ void ball_ends(arb_t low, arb_t high, const arb_t x, slong bits) {
     }
     mag_zero(arb_radref(low));
     mag_zero(arb_radref(high));
+}
+
+double ball_bound(const arb_t x, int side) {
+    arf_t end;
+    arf_init(end);
+    (side > 0 ? arb_get_ubound_arf : arb_get_lbound_arf)(end, x, DBL_MANT_DIG);
+    double bound = arf_get_d(end, side > 0 ? ARF_RND_CEIL : ARF_RND_FLOOR);
+    arf_clear(end);
+    return arb_is_finite(x) ? bound : side * INFINITY;
 }
 
 void ball_join(arb_t x, const arb_t other, slong bits) {

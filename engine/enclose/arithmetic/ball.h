@@ -16,6 +16,9 @@ bool balls_finite(arb_srcptr values, slong count);
 /* +1 or -1 if every point of the ball has that sign, else 0. */
 int ball_sign(const arb_t x);
 
+/* Widens x to an open neighbourhood, by so little that the estimates below do not notice. */
+void ball_open(arb_t x);
+
 /* Estimates, for choices that no proof rests on. The logarithm of zero is -infinity. */
 double ball_middle(const arb_t x);
 double ball_log_size(const arb_t x);
@@ -25,6 +28,9 @@ void ball_from_ends(arb_t x, double low, double high, slong bits);
 
 /* Exact balls at or outside the ends of x; infinite if x is not finite. */
 void ball_ends(arb_t low, arb_t high, const arb_t x, slong bits);
+
+/* A double at or beyond the upper (+1) or the lower (-1) end of x. */
+double ball_bound(const arb_t x, int side);
 
 /* Widens x to contain `other`. */
 void ball_join(arb_t x, const arb_t other, slong bits);

@@ -20,6 +20,7 @@ static Set *set_create(Arena *arena, int size, int seeds, Precision bits, bool d
 
 Set *set_of_seeds(Arena *arena, arb_srcptr seeds, int count, Precision bits, bool derivatives) {
     Set *set = set_create(arena, count, count, bits, derivatives);
+    set->dropped = ARENA_NEW(arena, bool, count);
     for (int i = 0; i < count; i++) {
         arb_set(set->box + i, seeds + i);
         arb_get_mid_arb(set->center + i, seeds + i);
@@ -84,6 +85,7 @@ Set *set_image(Arena *arena, const Set *set, const Form *forms, int count) {
     }
     Set *image = set_create(arena, count, m, set->bits, derivatives);
     _arb_vec_set(image->reach, set->reach, m);
+    image->dropped = arena_copy(arena, set->dropped, (size_t)m, sizeof(bool));
 
     /* What the new center and the new linear part leave over is fresh error. */
     arb_ptr leftover = product(scratch, slopes, set->linear, count, n, m, bits);
@@ -139,11 +141,12 @@ void set_spread(arb_t spread, const Set *set, arb_srcptr slope) {
 void set_derivatives(arb_ptr derivatives, const Set *set, const Form *form) {
     int m = set->seeds;
     _arb_vec_zero(derivatives, m);
-    if (!set->drift || form->rough) {
-        _arb_vec_indeterminate(derivatives, m);
-    } else if (form->slope) {
-        add_product(derivatives, form->slope, set->linear, 1, set->size, m, set->bits.slope);
-        for (int j = 0; j < m; j++) {
+    for (int j = 0; j < m; j++) {
+        if (!set->drift || set->dropped[j] || form->rough) {
+            arb_indeterminate(derivatives + j);
+        } else if (form->slope) {
+            arb_dot(derivatives + j, NULL, 0, form->slope, 1, set->linear + j, m, set->size,
+                    set->bits.slope);
             add_along(derivatives + j, set, form->slope, set->frame, set->size, set->drift + j, m);
         }
     }

@@ -27,6 +27,7 @@ typedef struct {
     /* The derivative of a member by the seeds is in linear + frame*drift. NULL if it is not
      * wanted, or if there may be none. */
     arb_ptr drift;
+    bool *dropped; /* by seed: there may be no derivative by this one */
 } Set;
 
 /* A quantity in mean-value form. For each member x it is in `range`, and is z + g*(x - center of

@@ -53,7 +53,9 @@ static Graph *graph_of(const BranchFreezer *freezer) {
 int freeze_side(BranchFreezer *freezer, Node node) {
     int orientation = 1;
     node = guard_orient(graph_of(freezer), node, &orientation);
-    int side = state_sign(freezer->state, node);
+    bool watched = freezer->lasting && graph_moves(graph_of(freezer), node);
+    int side = (watched ? state_nominal_sign : state_sign)(freezer->state, node);
+    freezer->on_jump |= watched && !freezer->continuous && state_is_tie(freezer->state, node);
     if (side == SIGN_UNKNOWN) {
         freezer->undecided = node;
         return SIGN_UNKNOWN;
@@ -61,7 +63,7 @@ int freeze_side(BranchFreezer *freezer, Node node) {
     if (graph_moves(graph_of(freezer), node)) {
         const SignedGuard *assumed = side == 0 ? guard_find(freezer->assumed, node) : NULL;
         SignedGuard guard = {node, assumed ? assumed->side : side, 0, side == 0, freezer->owner};
-        if (freezer->lasting && !guard_find(&freezer->guards, node)) {
+        if (watched && !guard_find(&freezer->guards, node)) {
             LIST_PUSH(freezer->state->arena, freezer->guards, guard);
         }
         side = guard.side;
@@ -219,25 +221,40 @@ static Node connective(BranchFreezer *freezer, Term term) {
     return known ? graph_constant(graph, second) : NO_NODE;
 }
 
-static Node freeze_term(BranchFreezer *freezer, Node node, Term term) {
-    Node args[3] = {term.args[0], term.args[1], term.args[2]};
+static bool is_continuous(const Graph *graph, Term term) {
+    return term.op == OP_ABS || term.op == OP_MIN || term.op == OP_MAX ||
+           (term.op == OP_TABLE && !graph->tables.items[term.index].hold);
+}
+
+static bool freeze_arguments(BranchFreezer *freezer, Term term, Node args[3]) {
+    for (int i = 0; i < op_arity(term.op); i++) {
+        args[i] = freeze(freezer, term.args[i]);
+        if (args[i] == NO_NODE) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static Node freeze_term(BranchFreezer *freezer, Term term) {
+    Node args[3] = {NO_NODE, NO_NODE, NO_NODE};
     Node result = NO_NODE;
     if (term.op == OP_IF) {
-        int holds = truth(freezer, args[0]);
-        result = holds == SIGN_UNKNOWN ? NO_NODE : freeze(freezer, args[holds ? 1 : 2]);
+        int holds = truth(freezer, term.args[0]);
+        result = holds == SIGN_UNKNOWN ? NO_NODE : freeze(freezer, term.args[holds ? 1 : 2]);
     } else if (term.op == OP_AND || term.op == OP_OR) {
         result = connective(freezer, term);
-    } else {
-        for (int i = 0; i < op_arity(term.op); i++) {
-            args[i] = freeze(freezer, args[i]);
-            if (args[i] == NO_NODE) {
-                return NO_NODE;
-            }
-        }
+    } else if (freeze_arguments(freezer, term, args)) {
+        bool outer = freezer->continuous;
+        freezer->continuous |= is_continuous(graph_of(freezer), term);
         result = operate(freezer, term, args);
-        node = result == NO_NODE ? graph_rebuild(graph_of(freezer), term, args) : node;
+        freezer->continuous = outer;
     }
-    return result == NO_NODE && !freezer->lasting ? node : result;
+    /* What is left undecided must still see the sides that are known, in every branch. */
+    if (result == NO_NODE && !freezer->lasting && freeze_arguments(freezer, term, args)) {
+        return graph_rebuild(graph_of(freezer), term, args);
+    }
+    return result;
 }
 
 Node freeze(BranchFreezer *freezer, Node node) {
@@ -246,7 +263,7 @@ Node freeze(BranchFreezer *freezer, Node node) {
     Term term = *graph_term(graph_of(freezer), node);
     Node result = op_arity(term.op) == 0 ? node : node_map_get(frozen, node);
     if (result == NO_NODE) {
-        result = freeze_term(freezer, node, term);
+        result = freeze_term(freezer, term);
         node_map_put(frozen, node, result == NO_NODE ? UNDECIDED : result);
     }
     return result == UNDECIDED ? NO_NODE : result;

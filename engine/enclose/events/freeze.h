@@ -31,6 +31,9 @@ typedef struct {
     const GuardList *assumed;
     bool lasting; /* the result is to hold beyond the instant, and needs guards */
 
+    bool continuous; /* the side that is being decided makes no result jump */
+    bool on_jump;    /* the side of a tie has been decided where it may */
+
     Node undecided; /* the last expression whose sign was not known */
 } BranchFreezer;
 

@@ -44,7 +44,13 @@ static bool freeze_triggers(BranchFreezer *freezer, FrozenMode *frozen) {
             continue;
         }
         freezer->owner = (Owner){OWNER_EVENT, event->name};
+        freezer->continuous = event_only_logs(event);
         Node smooth = freeze(freezer, event->expression);
+        if (freezer->continuous && freezer->state->nominal) {
+            node_map_clear(
+                &freezer->state->prover->frozen); /* another event must see these ties anew */
+        }
+        freezer->continuous |= event->trigger == TRIGGER_CROSSING; /* ties.c knows its direction */
         int side = smooth == NO_NODE ? SIGN_UNKNOWN : freeze_side(freezer, smooth);
         if (side == SIGN_UNKNOWN) {
             return false;
@@ -69,6 +75,7 @@ static FrozenMode *freeze_mode(InstantState *state, int mode, const GuardList *a
         return NULL;
     }
     frozen->guards = freezer.guards;
+    frozen->on_jump = freezer.on_jump;
     return frozen;
 }
 
@@ -122,13 +129,14 @@ static bool stays_zero(InstantState *state, const FrozenMode *frozen, const Node
 static bool depart(InstantState *state, const FrozenMode *frozen, SignedGuard *guard) {
     Prover *prover = state->prover;
     Node derivatives[GREATEST_CONTACT + 1] = {guard->node};
+    bool tied = state_is_tie(state, guard->node);
     for (int order = 1; order <= GREATEST_CONTACT; order++) {
         Node rate = symbols_rate(prover, derivatives[order - 1], frozen->rates);
         derivatives[order] = rate;
         if (symbols_size(prover, rate) > LARGEST_DERIVATIVE) {
             break;
         }
-        guard->side = state_sign(state, rate);
+        guard->side = (tied ? state_nominal_sign : state_sign)(state, rate);
         guard->contact = guard->side ? order : 0;
         if (!arb_is_finite(evaluate(state->values, rate).range)) {
             return prover_fail(prover, REASON_UNDEFINED, "the flow may not be smooth at %s",

@@ -12,7 +12,13 @@ typedef struct {
     /* By the mode's events: the frozen expression of a `crossing`, and whether a `when` holds. */
     Node *crossings;
     bool *holds;
+
+    bool on_jump; /* a flow or a `when` with an action jumps at a tie; see ties.h */
 } FrozenMode;
+
+static inline bool event_only_logs(const Event *event) {
+    return !event->action.classes && !event->action.set_count && !event->action.stop;
+}
 
 /* Decides every branch. A guard that is exactly zero takes the side to which the flow takes it,
  * which may in turn depend on the sides. `crossed` lists guards with the sides that the flow has

@@ -1,6 +1,7 @@
 #include "enclose/events/instant.h"
 
 #include "enclose/events/degenerate.h"
+#include "enclose/events/ties.h"
 #include "enclose/events/timers.h"
 
 #include <string.h>
@@ -106,6 +107,9 @@ static FrozenMode *settle(InstantProof *instant) {
 static bool review(void *context) {
     InstantProof *instant = context;
     instant->frozen = is_over(instant) ? NULL : settle(instant);
+    if (instant->frozen && instant->state->nominal) {
+        ties_drop_derivatives(instant->state, instant->frozen);
+    }
     return instant->frozen && trigger_conditions_and_timers(instant) &&
            action_resume_due(instant->state, &instant->frozen->guards, instant->discrete,
                              &instant->agenda);

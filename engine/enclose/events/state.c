@@ -60,15 +60,12 @@ static int exact_sign(Prover *prover, Node exact) {
     return sign;
 }
 
-int state_sign(InstantState *state, Node node) {
-    Form form = evaluate(state->values, node);
-    arb_srcptr range = form.range;
+int state_nominal_sign(InstantState *state, Node node) {
+    arb_srcptr range = evaluate(state->values, node).range;
     if (!arb_is_finite(range)) {
         return SIGN_UNKNOWN;
     }
-    bool has_neighbours =
-        state->prover->request->sensitivity && form_varies(&form, state->values->set);
-    bool evident = ball_sign(range) != 0 || (arb_is_zero(range) && !has_neighbours);
+    bool evident = ball_sign(range) != 0 || arb_is_zero(range);
     if (evident && !state->off_section) {
         return ball_sign(range);
     }
@@ -86,6 +83,18 @@ int state_sign(InstantState *state, Node node) {
         LIST_PUSH(state->arena, state->signs, (KnownSign){exact, sign});
     }
     return sign;
+}
+
+bool state_is_tie(InstantState *state, Node node) {
+    if (!state->nominal || state_nominal_sign(state, node) != 0) {
+        return false;
+    }
+    Form form = evaluate(state->values, node);
+    return form_varies(&form, state->values->set);
+}
+
+int state_sign(InstantState *state, Node node) {
+    return state_is_tie(state, node) ? SIGN_UNKNOWN : state_nominal_sign(state, node);
 }
 
 void state_learn(InstantState *state, Node node, int sign) {

@@ -44,4 +44,9 @@ Node state_exact(InstantState *state, Node node);
 int state_sign(InstantState *state, Node node);
 void state_learn(InstantState *state, Node node, int sign);
 
+/* A tie is zero for the nominal run but not for its neighbours. Its state_sign is unknown, and its
+ * nominal sign is 0. */
+bool state_is_tie(InstantState *state, Node node);
+int state_nominal_sign(InstantState *state, Node node);
+
 #endif

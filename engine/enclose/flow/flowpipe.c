@@ -1,6 +1,6 @@
 #include "enclose/flow/flowpipe.h"
 
-#include "enclose/arithmetic/symbols.h"
+#include "enclose/events/ties.h"
 #include "enclose/events/timers.h"
 
 /* Without an end, no segment may last longer than so many spans of the run. */
@@ -57,17 +57,12 @@ static bool reaches_window(const Flowpipe *flowpipe, Snapshot snapshot) {
 }
 
 /* The run has come to its end or been stopped, at this moment. */
-static void conclude(Flowpipe *flowpipe, InstantState *state) {
+static void conclude(Flowpipe *flowpipe, InstantState *state, bool acted) {
     Prover *prover = flowpipe->prover;
     PassOutcome *outcome = flowpipe->outcome;
     Snapshot last = snapshot_of_state(outcome->arena, state, flowpipe->discrete.mode);
-    Grid *grid = outcome->stopped ? NULL : flowpipe->plan.grid;
-    if (grid && flowpipe->plan.horizon == NO_NODE && flowpipe->plan.span->exact_far != NO_NODE) {
-        Window *windows[] = {grid->rows, grid->tubes};
-        for (int i = 0; i < 2 && windows[i]; i++) {
-            Window *window = &windows[i][grid->count - 1];
-            snapshot_join(window->arena, prover, &window->bounds, last, state->values->set->seeds);
-        }
+    if (flowpipe->plan.grid && (acted || !flowpipe->segment)) {
+        grid_observe_end(flowpipe->plan.grid, prover, last);
     }
     outcome->final = last;
     if (flowpipe->ending.times && reaches_window(flowpipe, last)) {
@@ -76,26 +71,6 @@ static void conclude(Flowpipe *flowpipe, InstantState *state) {
         outcome->final = flowpipe->ending.bounds;
     }
     flowpipe->finished = true;
-}
-
-/* Beyond the start, exact values must hold for the neighbours of the run too. */
-static bool leave_nominal(InstantState *state, const FrozenMode *frozen) {
-    Prover *prover = state->prover;
-    for (int i = 0; i < frozen->guards.count; i++) {
-        if (frozen->guards.items[i].side == 0) {
-            return prover_fail(prover, REASON_GRAZE,
-                               "the run rests on %s from its start, so it need not have "
-                               "derivatives by its initial values",
-                               owner_text(state->arena, frozen->guards.items[i].owner));
-        }
-    }
-    for (int slot = 0; slot < prover->slot_count; slot++) {
-        const Form *form = &state->values->slots[slot];
-        if (form->center && form_varies(form, state->values->set)) {
-            state->exact[slot] = symbol_fresh(prover);
-        }
-    }
-    return true;
 }
 
 /* The frozen mode after the instant, with the guard of the end; NULL if the pass is over. */
@@ -116,10 +91,10 @@ static FrozenMode *pass_instant(Flowpipe *flowpipe, const Arrival *arrival) {
         return NULL;
     }
     if (ends) {
-        conclude(flowpipe, state);
+        conclude(flowpipe, state, outcome_acted(flowpipe->outcome, earlier));
         return NULL;
     }
-    return frozen && (!state->nominal || leave_nominal(state, frozen)) ? frozen : NULL;
+    return frozen && (!state->nominal || ties_leave_start(state, frozen)) ? frozen : NULL;
 }
 
 bool flowpipe_act(Flowpipe *flowpipe, const Arrival *arrival) {

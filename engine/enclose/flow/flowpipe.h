@@ -4,8 +4,8 @@
 #define SALTUS_ENCLOSE_FLOW_FLOWPIPE_H
 
 #include "enclose/events/instant.h"
+#include "enclose/flow/grid.h"
 #include "enclose/flow/monitor.h"
-#include "enclose/flow/window.h"
 
 typedef struct {
     const Span *span;

@@ -43,11 +43,16 @@ static void put_expression(InstantState *state, int slot, Node node) {
     state_put(state, slot, form, defined ? exact : NO_NODE);
 }
 
+/* A derivative is about the neighbours of a point. With them in the set, a branch that is hit
+ * exactly is one that the set straddles, and needs no rule of its own. */
 static InstantState *state_of_seeds(Arena *parent, Prover *prover, Box box, bool derivatives) {
     InstantState *state = state_create(parent, prover, NULL);
     arb_ptr seeds = balls_copy(state->arena, box.low, box.count);
     for (int j = 0; j < box.count; j++) {
         ball_join(seeds + j, box.high + j, prover->bits.value);
+        if (box.offsets) {
+            ball_open(seeds + j);
+        }
     }
     state->values->set = set_of_seeds(state->arena, seeds, box.count, prover->bits, derivatives);
     return state;
@@ -143,7 +148,7 @@ static void add_offset(InstantState *state, int slot, int seed) {
     Form value = state->values->slots[slot];
     Form form = form_create(state->arena, set->size);
     arb_set(form.center, value.center);
-    arb_set(form.range, value.range);
+    arb_add(form.range, value.range, set->box + seed, ARF_PREC_EXACT);
     _arb_vec_set(form.slope, value.slope, value.slope ? set->size : 0);
     arb_one(form.slope + seed);
     form.rough = value.rough;

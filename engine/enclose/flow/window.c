@@ -1,9 +1,7 @@
 #include "enclose/flow/window.h"
 
 enum {
-    DEFAULT_ROWS = 500,
-    MOST_ROWS = 200000,
-    TUBE_DEPTH = 3,
+
     MOST_LOOKS = 300, /* at one window in one step */
     DERIVED_DEPTH = 5 /* subdivisions for the sake of a define, which may be constant */
 };
@@ -167,8 +165,7 @@ static void cover(Observer *observer, const arb_t times, int depth, int most_loo
     cover(observer, x + 2, depth + 1, most_looks);
 }
 
-/* The times that members have at some point of the stretch. */
-static void times_of(arb_t times, Stretch stretch) {
+void stretch_times(arb_t times, Stretch stretch) {
     slong bits = stretch.step->set->bits.value;
     ball_from_ends(times, 0, stretch.segment->prover->direction * stretch.length, bits);
     arb_add(times, times, stretch.step->set->box, bits);
@@ -177,76 +174,10 @@ static void times_of(arb_t times, Stretch stretch) {
 void window_observe(Window *window, Stretch stretch, int depth) {
     Observer observer = {window, stretch, arena_child(stretch.segment->arena), depth, 0};
     arb_ptr times = balls(observer.scratch, 1);
-    times_of(times, stretch);
+    stretch_times(times, stretch);
     if (arb_overlaps(times, window->times)) {
         ball_meet(times, window->times, stretch.step->set->bits.value);
         cover(&observer, times, 0, MOST_LOOKS);
     }
     arena_destroy(observer.scratch);
-}
-
-static Node *grid_times(Arena *arena, Evaluator *values, const Span *span, Node end, int *count) {
-    Graph *graph = values->prover->graph;
-    Node length = graph_binary(graph, OP_SUB, end, span->exact_start);
-    Node spacing = graph_binary(graph, OP_DIV, length, graph_constant(graph, DEFAULT_ROWS));
-    if (span->sample != NO_NODE) {
-        spacing = graph_binary(graph, OP_MUL, graph_constant(graph, values->prover->direction),
-                               span->sample);
-    }
-    double gaps = ball_middle(evaluate(values, graph_binary(graph, OP_DIV, length, spacing)).range);
-    if (gaps > MOST_ROWS) {
-        return NULL;
-    }
-    *count = gaps > 0 ? (int)ceil(gaps * (1 - 1e-9)) + 1 : 1;
-    Node *times = ARENA_NEW(arena, Node, *count);
-    for (int k = 0; k < *count - 1; k++) {
-        Node offset = graph_binary(graph, OP_MUL, graph_constant(graph, k), spacing);
-        times[k] = graph_binary(graph, OP_ADD, span->exact_start, offset);
-    }
-    times[*count - 1] = end;
-    return times;
-}
-
-Grid *grid_create(Arena *arena, Prover *prover, const Span *span, Node end) {
-    Arena *scratch = arena_child(arena);
-    Set *none = set_of_seeds(scratch, NULL, 0, prover->bits, false);
-    Evaluator *values = values_create(scratch, prover, none);
-    Grid *grid = ARENA_NEW(arena, Grid, 1);
-    grid->times = grid_times(arena, values, span, end, &grid->count);
-    grid->rows = ARENA_NEW(arena, Window, grid->count);
-    grid->tubes = prover->request->tube ? ARENA_NEW(arena, Window, grid->count) : NULL;
-    for (int k = 0; k < grid->count; k++) {
-        arb_srcptr time = evaluate(values, grid->times[k]).range;
-        grid->rows[k] = window_create(arena, prover, time, time);
-        if (grid->tubes) {
-            grid->tubes[k] = window_create(arena, prover, grid->rows[k - (k > 0)].times, time);
-        }
-    }
-    arena_destroy(scratch);
-    return grid->times ? grid : NULL;
-}
-
-void grid_observe(Grid *grid, Stretch stretch) {
-    int (*before)(const arb_t, const arb_t) =
-        stretch.segment->prover->direction > 0 ? arb_lt : arb_gt;
-    Arena *scratch = arena_child(stretch.segment->arena);
-    arb_ptr times = balls(scratch, 1);
-    times_of(times, stretch);
-    int first = 0;
-    for (int high = grid->count; first < high;) {
-        int middle = first + (high - first) / 2;
-        bool passed = before(grid->rows[middle].times, times);
-        first = passed ? middle + 1 : first;
-        high = passed ? high : middle;
-    }
-    for (int k = first; k < grid->count; k++) {
-        window_observe(&grid->rows[k], stretch, 0);
-        if (grid->tubes && k > 0) {
-            window_observe(&grid->tubes[k], stretch, TUBE_DEPTH);
-        }
-        if (before(times, grid->rows[k].times)) {
-            break;
-        }
-    }
-    arena_destroy(scratch);
 }

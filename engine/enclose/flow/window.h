@@ -3,7 +3,7 @@
 #define SALTUS_ENCLOSE_FLOW_WINDOW_H
 
 #include "enclose/flow/segment.h"
-#include "enclose/flow/start.h"
+
 #include "enclose/proof/outcome.h"
 
 /* Complete once every trajectory has passed it. */
@@ -20,20 +20,12 @@ typedef struct {
     double length;
 } Stretch;
 
+/* The times that members have at some point of the stretch. */
+void stretch_times(arb_t times, Stretch stretch);
+
 Window window_create(Arena *arena, const Prover *prover, const arb_t from, const arb_t to);
 
 /* A span is subdivided for tightness, at most `depth` times over. */
 void window_observe(Window *window, Stretch stretch, int depth);
-
-/* The rows of the output. Tube k, if there are any, is from row k - 1 to row k. */
-typedef struct {
-    int count;
-    Window *rows, *tubes;
-    Node *times; /* closed */
-} Grid;
-
-/* NULL if there would be too many rows. `end` is closed. */
-Grid *grid_create(Arena *arena, Prover *prover, const Span *span, Node end);
-void grid_observe(Grid *grid, Stretch stretch);
 
 #endif

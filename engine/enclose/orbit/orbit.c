@@ -241,12 +241,14 @@ static arb_ptr period_of(const OrbitProof *orbit, const Span *span) {
     return period;
 }
 
+/* The start is only a guess, made for the middle of the intervals. The closing section holds for
+ * all of them. */
 static bool forcing_repeats(const OrbitProof *orbit) {
     Prover *prover = orbit->prover;
     Node first = orbit->start->exact[TIME_SLOT];
     Node last = orbit->closing->exact[TIME_SLOT];
     return (symbols_closed(prover, last) &&
-            dynamics_repeat(orbit->dynamics, orbit->start,
+            dynamics_repeat(orbit->dynamics, orbit->closing,
                             graph_binary(prover->graph, OP_SUB, last, first))) ||
            fail(orbit, "the model depends on time, and is not proved to repeat with that period");
 }
@@ -258,9 +260,10 @@ static bool conclude(OrbitProof *orbit, arb_srcptr fixed_point) {
         span.start = orbit->start->values + TIME_SLOT;
         span.exact_start = orbit->start->exact[TIME_SLOT];
     }
-    Node end =
-        graph_constant(orbit->prover->graph, ball_middle(orbit->closing->values + TIME_SLOT));
-    Grid *grid = attempt->grid ? grid_create(attempt->arena, orbit->prover, &span, end) : NULL;
+    span.exact_far =
+        graph_constant(orbit->prover->graph,
+                       ball_bound(orbit->closing->values + TIME_SLOT, orbit->prover->direction));
+    Grid *grid = attempt->grid ? grid_create(attempt->arena, orbit->prover, &span) : NULL;
     if (!go_around(orbit, attempt->box, fixed_point, grid) ||
         (orbit->dynamics->forced && !forcing_repeats(orbit))) {
         return false;
@@ -269,11 +272,15 @@ static bool conclude(OrbitProof *orbit, arb_srcptr fixed_point) {
     attempt->outcome = orbit->outcome;
     attempt->outcome->final =
         orbit->outcome->firings.items[orbit->outcome->firings.count - 1].after;
+    if (grid) {
+        grid_observe_end(grid, orbit->prover, attempt->outcome->final);
+    }
     attempt->period = period_of(orbit, &span);
     attempt->returns = orbit->returns;
     return true;
 }
 
+/* A value that has repeated exactly is taken as it is, unless the middle may have chosen it. */
 static void choose_unknowns(OrbitProof *orbit, const Section *last) {
     Box box = orbit->attempt->box;
     for (int j = 0; j < box.intervals; j++) {
@@ -281,7 +288,8 @@ static void choose_unknowns(OrbitProof *orbit, const Section *last) {
     }
     for (int slot = 0; slot < orbit->prover->slot_count; slot++) {
         if (orbit->dynamics->matters[slot] && orbit->start->exact[slot] != NO_NODE &&
-            !same_closed_value(orbit->prover, orbit->start, last, slot)) {
+            (orbit->dynamics->branches ||
+             !same_closed_value(orbit->prover, orbit->start, last, slot))) {
             arb_get_mid_arb(orbit->point + orbit->unknowns, orbit->start->values + slot);
             orbit->slots[box.intervals + orbit->unknowns++] = slot;
         }

@@ -63,12 +63,32 @@ static Readers find_readers(Prover *prover) {
     return readers;
 }
 
+static bool straddles_a_branch(Attempt *attempt, Readers readers) {
+    Prover *prover = attempt->prover;
+    InstantState *start = state_at_start(attempt->arena, prover, attempt->box, false);
+    bool straddles = false;
+    for (int slot = 0; slot < prover->slot_count; slot++) {
+        straddles |= readers.read[slot] && start->values->slots[slot].rough;
+    }
+    for (int i = 0; i < readers.roots.count && !straddles; i++) {
+        NodeList parts = symbols_parts(start->arena, prover, readers.roots.items[i]);
+        for (int k = 0; k < parts.count; k++) {
+            straddles |= !graph_moves(prover->graph, parts.items[k]) &&
+                         evaluate(start->values, parts.items[k]).rough;
+        }
+    }
+    state_destroy(start);
+    return straddles && box_dimension(attempt->box) > 0;
+}
+
 Dynamics dynamics_of(Attempt *attempt) {
     Prover *prover = attempt->prover;
     const Scenario *scenario = prover->scenario;
-    const bool *read = find_readers(prover).read;
+    Readers readers = find_readers(prover);
+    const bool *read = readers.read;
     Dynamics dynamics = {attempt, ARENA_NEW(attempt->arena, bool, prover->slot_count),
-                         ARENA_NEW(attempt->arena, bool, prover->slot_count), read[TIME_SLOT]};
+                         ARENA_NEW(attempt->arena, bool, prover->slot_count), read[TIME_SLOT],
+                         straddles_a_branch(attempt, readers)};
     for (int m = 0; m < scenario->info.mode_count; m++) {
         const Mode *mode = &scenario->modes[m];
         for (int i = 0; i < mode->state_count; i++) {
@@ -142,6 +162,7 @@ bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shif
     }
     Node time = prover->slots[TIME_SLOT];
     Node later = graph_binary(prover->graph, OP_ADD, time, shift);
+    Node began = graph_binary(prover->graph, OP_SUB, section->exact[TIME_SLOT], shift);
     NodeList roots = find_readers(prover).roots;
     bool repeats = true;
     for (int i = 0; i < roots.count && repeats; i++) {
@@ -150,8 +171,7 @@ bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shif
     }
     for (int m = 0; m < scenario->info.mode_count; m++) {
         for (int i = 0; i < scenario->modes[m].event_count && repeats; i++) {
-            repeats = timer_repeats(dynamics, &scenario->modes[m].events[i], lasting,
-                                    section->exact[TIME_SLOT], shift);
+            repeats = timer_repeats(dynamics, &scenario->modes[m].events[i], lasting, began, shift);
         }
     }
     return repeats;

@@ -24,11 +24,12 @@ typedef struct {
     bool *matters; /* by slot: events or flows change it, and it has a say in what happens */
     bool *idle;    /* by slot: events change it, and it has no say */
     bool forced;   /* time has a say */
+    bool branches; /* the intervals straddle a branch that does not depend on the motion */
 } Dynamics;
 
 Dynamics dynamics_of(Attempt *attempt);
 
-/* Whether the model is proved to be the same `shift` later. */
+/* Whether the model is proved to repeat what it did in the `shift` that ends at this section. */
 bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shift);
 
 /* Goes on to the next section and through its events. NULL if the pass ends first. */

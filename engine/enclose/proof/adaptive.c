@@ -190,7 +190,7 @@ static void gather(Partition *partition) {
     Attempt *attempt = partition->attempt;
     Prover *prover = attempt->prover;
     PassOutcome *hull = outcome_create(attempt->arena, prover);
-    Grid *grid = interrupted(partition) ? NULL : attempt_new_grid(attempt, NO_NODE);
+    Grid *grid = interrupted(partition) ? NULL : attempt_new_grid(attempt);
     for (int i = 0; i < partition->pieces.count; i++) {
         const SubBox *piece = &partition->pieces.items[i];
         outcome_join(prover, hull, piece->outcome, piece->box.count);

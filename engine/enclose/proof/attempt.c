@@ -16,21 +16,16 @@ Attempt *attempt_create(Prover *prover, slong bits) {
                          .box = box_of_scenario(arena, prover),
                          .pieces = 1};
     attempt->refusal = span_of_scenario(&attempt->span, arena, prover, attempt->box);
-    if (!attempt->refusal && prover->request->on_sample && !attempt_new_grid(attempt, NO_NODE)) {
+    if (!attempt->refusal && prover->request->on_sample && !attempt_new_grid(attempt)) {
         attempt->refusal = "'sample' asks for too many rows of bounds; the most is 200000";
     }
     return attempt;
 }
 
-Grid *attempt_new_grid(Attempt *attempt, Node end) {
+Grid *attempt_new_grid(Attempt *attempt) {
     Prover *prover = attempt->prover;
-    end = end == NO_NODE ? attempt->span.exact_far : end;
-    if (end == NO_NODE) {
-        end = graph_constant(prover->graph, ball_middle(attempt->span.far));
-    }
-    attempt->grid = prover->request->on_sample
-                        ? grid_create(attempt->arena, prover, &attempt->span, end)
-                        : NULL;
+    attempt->grid =
+        prover->request->on_sample ? grid_create(attempt->arena, prover, &attempt->span) : NULL;
     return attempt->grid;
 }
 

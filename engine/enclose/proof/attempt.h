@@ -28,9 +28,8 @@ typedef struct {
 /* Sets the prover's precision. */
 Attempt *attempt_create(Prover *prover, slong bits);
 
-/* Replaces the grid by an empty one that ends at this closed time, or with the run if that is
- * NO_NODE. Returns NULL if no samples are wanted. */
-Grid *attempt_new_grid(Attempt *attempt, Node end);
+/* Replaces the grid by an empty one. Returns NULL if no samples are wanted. */
+Grid *attempt_new_grid(Attempt *attempt);
 
 PassOutcome *attempt_pass(Attempt *attempt, Box box, Grid *grid);
 

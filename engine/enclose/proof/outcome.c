@@ -110,6 +110,15 @@ PassOutcome *outcome_create(Arena *parent, const Prover *prover) {
     return outcome;
 }
 
+bool outcome_acted(const PassOutcome *outcome, int first_firing) {
+    bool acted = false;
+    for (int k = first_firing; k < outcome->firings.count; k++) {
+        const Action *action = &outcome->firings.items[k].event->action;
+        acted = acted || action->classes || action->set_count;
+    }
+    return acted;
+}
+
 bool outcomes_agree(const PassOutcome *a, const PassOutcome *b) {
     if (a->final.mode == NO_MODE || b->final.mode == NO_MODE) {
         return true;

@@ -53,6 +53,9 @@ double bound_excess(const Bound *inner, const Bound *outer);
 
 PassOutcome *outcome_create(Arena *parent, const Prover *prover);
 
+/* Whether a firing from this one on has changed a value or the mode. */
+bool outcome_acted(const PassOutcome *outcome, int first_firing);
+
 /* Whether both have the same events, and end in the same way. */
 bool outcomes_agree(const PassOutcome *a, const PassOutcome *b);
 

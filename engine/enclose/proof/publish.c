@@ -142,45 +142,96 @@ static void publish_sensitivities(const Publisher *publisher, const Attempt *att
     proof->sensitivities = all;
 }
 
-/* Sends one row, whose time is the snapshot's own unless `time` is given. */
-static bool send_sample(const Attempt *attempt, Snapshot values, const Snapshot *tube,
-                        arb_srcptr time, Node exact_time) {
+typedef struct {
+    Bound time;
+    Snapshot values;
+    const Snapshot *tube;
+    bool partial;
+} SampleRow;
+
+static bool send_sample(const Attempt *attempt, SampleRow row) {
     const ProofRequest *request = attempt->prover->request;
     Publisher publisher = {attempt->prover, arena_child(attempt->arena)};
-    saltus_bounds_sample sample = {time ? publish_ball(&publisher, time, exact_time)
-                                        : publish_bound(&publisher, snapshot_time(values)),
-                                   values.mode, publish_values(&publisher, values),
-                                   tube ? publish_values(&publisher, *tube) : NULL,
-                                   tube ? tube->mode : SEVERAL_MODES};
+    saltus_bounds_sample sample = {.t = publish_bound(&publisher, &row.time),
+                                   .mode =
+                                       row.values.mode == NO_MODE ? SEVERAL_MODES : row.values.mode,
+                                   .values = publish_values(&publisher, row.values),
+                                   .tube = row.tube ? publish_values(&publisher, *row.tube) : NULL,
+                                   .tube_mode = row.tube ? row.tube->mode : SEVERAL_MODES,
+                                   .partial = row.partial};
     bool goes_on = request->on_sample(request->sample_user, &sample);
     arena_destroy(publisher.arena);
     return goes_on;
 }
 
-/* A row counts only if every trajectory has passed it. If the last does not, the final bounds
- * take its place. */
-static void send_samples(const Attempt *attempt) {
+static SampleRow grid_row(const Attempt *attempt, int k) {
+    const Grid *grid = attempt->grid;
+    arb_ptr ends = balls(attempt->arena, 2);
+    ball_ends(ends, ends + 1, grid->rows[k].times, attempt->bits);
+    return (SampleRow){{ends, ends + 1, grid->times[k], NULL},
+                       grid->rows[k].bounds,
+                       grid->tubes && k > 0 ? &grid->tubes[k].bounds : NULL,
+                       false};
+}
+
+/* How many rows every trajectory has passed. */
+static int count_full_rows(const Attempt *attempt) {
     const PassOutcome *outcome = attempt->outcome;
     const Grid *grid = attempt->grid;
-    bool forward = attempt->prover->direction > 0;
-    bool complete = !outcome->failure.reason && !outcome->stopped && !attempt->period &&
-                    attempt->span.exact_far != NO_NODE && grid;
     const Bound *reached = snapshot_time(outcome->final);
-    for (int k = 0; grid && k < grid->count; k++) {
-        const Window *row = &grid->rows[k];
-        bool passed =
-            forward ? arb_lt(row->times, reached->low) : arb_gt(row->times, reached->high);
-        if ((!complete && !passed) || row->bounds.mode == NO_MODE) {
-            complete = false;
+    bool complete = !outcome->failure.reason && !outcome->stopped && !attempt->period &&
+                    attempt->span.exact_far != NO_NODE;
+    int k = 0;
+    for (; k < grid->count && grid->rows[k].bounds.mode != NO_MODE; k++) {
+        arb_srcptr time = grid->rows[k].times;
+        if (!complete && !(attempt->prover->direction > 0 ? arb_lt(time, reached->low)
+                                                          : arb_gt(time, reached->high))) {
             break;
         }
-        const Snapshot *tube = grid->tubes && k > 0 ? &grid->tubes[k].bounds : NULL;
-        if (!send_sample(attempt, row->bounds, tube, row->times, grid->times[k])) {
+    }
+    return k;
+}
+
+/* Trajectories may end at different times. The tubes go on to the latest. */
+static bool send_partial_rows(const Attempt *attempt, int first) {
+    const Grid *grid = attempt->grid;
+    Snapshot final = attempt->outcome->final;
+    bool forward = attempt->prover->direction > 0;
+    arb_ptr latest = forward ? snapshot_time(final)->high : snapshot_time(final)->low;
+    Node exact = snapshot_time(final)->exact;
+    bool last = false;
+    for (int k = first; !last && k < grid->count; k++) {
+        SampleRow row = grid_row(attempt, k);
+        last = (forward ? arb_ge : arb_le)(grid->rows[k].times, latest) ||
+               (exact != NO_NODE && algebra_equal(attempt->prover, exact, grid->times[k]));
+        if (row.tube ? row.tube->mode == NO_MODE : last) {
+            break;
+        }
+        row.partial = true;
+        if (last) {
+            row.time = (Bound){latest, latest, exact, NULL};
+            row.values = final;
+        }
+        if (!send_sample(attempt, row)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Unless every trajectory has passed the last row, the final bounds follow. */
+static void send_samples(const Attempt *attempt) {
+    const Grid *grid = attempt->grid;
+    Snapshot final = attempt->outcome->final;
+    int full = grid ? count_full_rows(attempt) : 0;
+    for (int k = 0; k < full; k++) {
+        if (!send_sample(attempt, grid_row(attempt, k))) {
             return;
         }
     }
-    if (!complete) {
-        send_sample(attempt, outcome->final, NULL, NULL, NO_NODE);
+    bool has_tubes = grid && grid->tubes && !attempt->outcome->failure.reason;
+    if ((!grid || full < grid->count) && (!has_tubes || send_partial_rows(attempt, full))) {
+        send_sample(attempt, (SampleRow){.time = *snapshot_time(final), .values = final});
     }
 }
 

@@ -7,7 +7,7 @@ enum { MOST_RETREATS = 12 };
 static PassOutcome *prove_pieces(Attempt *attempt, const Box *pieces, Node horizon) {
     Prover *prover = attempt->prover;
     attempt->outcome = outcome_create(attempt->arena, prover);
-    Grid *grid = attempt_new_grid(attempt, NO_NODE);
+    Grid *grid = attempt_new_grid(attempt);
     for (int i = 0; i < attempt->pieces; i++) {
         PassPlan plan = {&attempt->span, pieces[i], horizon == NO_NODE, grid, horizon, false};
         PassOutcome *outcome = flowpipe_prove(attempt->arena, prover, plan);
@@ -35,13 +35,21 @@ double attempt_reach(const Attempt *attempt, const PassOutcome *outcome) {
            (ball_middle(direction > 0 ? time->low : time->high) - ball_middle(attempt->span.start));
 }
 
-/* A time a little before the one that a failed piece reached, or NO_NODE if that is the start. */
+/* A time a little before the one that a failed piece reached, or NO_NODE if that is the start. It
+ * takes the place of the end, so it must come before that of every trajectory. */
 static Node earlier_horizon(Attempt *attempt, const PassOutcome *failed, int retreats) {
     Prover *prover = attempt->prover;
-    double start = ball_middle(attempt->span.start);
-    double length = attempt_reach(attempt, failed) * (1 - ldexp(1, retreats - MOST_RETREATS));
-    bool worthwhile = length > 0x1p-40 * fabs(start) && !prover->interrupted;
-    return worthwhile ? graph_constant(prover->graph, start + prover->direction * length) : NO_NODE;
+    const Span *span = &attempt->span;
+    double start = ball_middle(span->start);
+    double first_end = ball_bound(span->far, -prover->direction);
+    double length = fmin(attempt_reach(attempt, failed), prover->direction * (first_end - start));
+    length *= 1 - ldexp(1, retreats - MOST_RETREATS);
+    double horizon = start + prover->direction * length;
+    bool worthwhile = length > 0x1p-40 * fabs(start) && !prover->interrupted &&
+                      prover->direction * horizon <= prover->direction * first_end &&
+                      prover->direction * horizon >
+                          prover->direction * ball_bound(span->start, prover->direction);
+    return worthwhile ? graph_constant(prover->graph, horizon) : NO_NODE;
 }
 
 void prove_until_failure(Attempt *attempt, const Box *pieces, const PassOutcome *failed) {

@@ -76,6 +76,10 @@ typedef struct saltus_bounds_sample {
     /* Bounds over the whole time since the row before. NULL in the first row and without "tube". */
     const saltus_bound *tube;
     int tube_mode;
+
+    /* Some trajectories may have ended before `t`; the bounds hold for each as long as it runs.
+     * Such rows come only with "tube", and go on to the latest end. */
+    bool partial;
 } saltus_bounds_sample;
 
 typedef struct saltus_proof_progress {
