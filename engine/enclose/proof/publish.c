@@ -202,7 +202,7 @@ static bool send_partial_rows(const Attempt *attempt, int first) {
     bool last = false;
     for (int k = first; !last && k < grid->count; k++) {
         SampleRow row = grid_row(attempt, k);
-        last = (forward ? arb_ge : arb_le)(grid->rows[k].times, latest) ||
+        last = !(forward ? arb_lt : arb_gt)(grid->rows[k].times, latest) ||
                (exact != NO_NODE && algebra_equal(attempt->prover, exact, grid->times[k]));
         if (row.tube ? row.tube->mode == NO_MODE : last) {
             break;
