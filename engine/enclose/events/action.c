@@ -15,12 +15,12 @@ const Event *event_in_mode(const Prover *prover, int mode, int id) {
     return NULL;
 }
 
-bool action_assign(InstantState *state, const GuardList *guards, const Event *event) {
+bool action_assign(InstantState *state, const GuardList *seen, const Event *event) {
     const Action *action = &event->action;
     Form *forms = ARENA_NEW(state->arena, Form, action->set_count);
     Node *exact = ARENA_NEW(state->arena, Node, action->set_count);
     for (int i = 0; i < action->set_count; i++) {
-        Node value = freeze_as_seen(state, guards, action->set[i].value);
+        Node value = freeze_as_seen(state, seen, action->set[i].value);
         forms[i] = evaluate(state->values, value);
         exact[i] = forms[i].rough ? NO_NODE : state_exact(state, value);
         if (!arb_is_finite(forms[i].range)) {
@@ -44,10 +44,10 @@ static void release_delay(InstantState *state, DiscreteState *discrete, int dela
     state_remove(state, delay_slot(state, delay));
 }
 
-bool action_postpone(InstantState *state, const GuardList *guards, const Event *event,
+bool action_postpone(InstantState *state, const GuardList *seen, const Event *event,
                      DiscreteState *discrete, Agenda *agenda) {
     Prover *prover = state->prover;
-    Node wait = freeze_as_seen(state, guards, event->delay);
+    Node wait = freeze_as_seen(state, seen, event->delay);
     int sign = state_sign(state, wait);
     if (sign < 0 || sign == SIGN_UNKNOWN || evaluate(state->values, wait).rough) {
         return prover_fail(prover, REASON_UNDEFINED,

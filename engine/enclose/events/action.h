@@ -15,10 +15,11 @@ typedef struct {
 /* The mode's copy of an event, or NULL. */
 const Event *event_in_mode(const Prover *prover, int mode, int id);
 
-/* Both see the sides of `guards`, and return false if they fail the proof. The first makes the
- * event's assignments. The second puts its action on the agenda, or its time in a delay slot. */
-bool action_assign(InstantState *state, const GuardList *guards, const Event *event);
-bool action_postpone(InstantState *state, const GuardList *guards, const Event *event,
+/* Both see the sides of the mode's switches, and return false if they fail the proof. The first
+ * makes the event's assignments. The second puts its action on the agenda, or its time in a delay
+ * slot. */
+bool action_assign(InstantState *state, const GuardList *seen, const Event *event);
+bool action_postpone(InstantState *state, const GuardList *seen, const Event *event,
                      DiscreteState *discrete, Agenda *agenda);
 
 /* Puts the delayed actions that are due on the agenda, and adds the guards of the others. */

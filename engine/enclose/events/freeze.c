@@ -42,31 +42,43 @@ const char *owner_text(Arena *arena, Owner owner) {
 
 BranchFreezer freezer_start(InstantState *state, const GuardList *assumed, bool lasting) {
     node_map_clear(&state->prover->frozen);
-    return (BranchFreezer){
-        .state = state, .assumed = assumed, .lasting = lasting, .undecided = NO_NODE};
+    return (BranchFreezer){.state = state,
+                           .assumed = assumed,
+                           .lasting = lasting,
+                           .stair = NO_NODE,
+                           .undecided = NO_NODE};
 }
 
 static Graph *graph_of(const BranchFreezer *freezer) {
     return freezer->state->prover->graph;
 }
 
+/* The side that a guard at zero is taken to be on. */
+static int side_at_zero(BranchFreezer *freezer, Node node) {
+    Node key = freezer->stair == NO_NODE ? node : freezer->stair;
+    const SignedGuard *assumed = guard_find(freezer->assumed, freezer->lasting ? node : key);
+    int side = assumed ? assumed->side : 0;
+    if (freezer->lasting) {
+        LIST_PUSH(freezer->state->arena, freezer->seen, (SignedGuard){.node = key, .side = side});
+        freezer->on_jump |= !freezer->continuous && state_is_tie(freezer->state, node);
+    }
+    return side;
+}
+
 int freeze_side(BranchFreezer *freezer, Node node) {
     int orientation = 1;
     node = guard_orient(graph_of(freezer), node, &orientation);
-    bool watched = freezer->lasting && graph_moves(graph_of(freezer), node);
-    int side = (watched ? state_nominal_sign : state_sign)(freezer->state, node);
-    freezer->on_jump |= watched && !freezer->continuous && state_is_tie(freezer->state, node);
-    if (side == SIGN_UNKNOWN) {
+    bool moves = graph_moves(graph_of(freezer), node);
+    bool watched = moves && freezer->lasting;
+    int sign = (watched ? state_nominal_sign : state_sign)(freezer->state, node);
+    if (sign == SIGN_UNKNOWN) {
         freezer->undecided = node;
         return SIGN_UNKNOWN;
     }
-    if (graph_moves(graph_of(freezer), node)) {
-        const SignedGuard *assumed = side == 0 ? guard_find(freezer->assumed, node) : NULL;
-        SignedGuard guard = {node, assumed ? assumed->side : side, 0, side == 0, freezer->owner};
-        if (watched && !guard_find(&freezer->guards, node)) {
-            LIST_PUSH(freezer->state->arena, freezer->guards, guard);
-        }
-        side = guard.side;
+    int side = moves && sign == 0 ? side_at_zero(freezer, node) : sign;
+    if (watched && !guard_find(&freezer->guards, node)) {
+        LIST_PUSH(freezer->state->arena, freezer->guards,
+                  (SignedGuard){node, side, 0, sign == 0, freezer->owner});
     }
     return orientation * side;
 }
@@ -81,7 +93,8 @@ static int reaches(BranchFreezer *freezer, Node a, Node b) {
     return side == SIGN_UNKNOWN ? SIGN_UNKNOWN : side >= 0;
 }
 
-double freeze_floor(BranchFreezer *freezer, Node node) {
+/* NAN if it is undecided. */
+static double freeze_floor(BranchFreezer *freezer, Node node) {
     Graph *graph = graph_of(freezer);
     double nearest = round(ball_middle(evaluate(freezer->state->values, node).range));
     freezer->undecided = node;
@@ -98,7 +111,9 @@ double freeze_floor(BranchFreezer *freezer, Node node) {
 
 static Node whole_part(BranchFreezer *freezer, Node node, int sign) {
     Graph *graph = graph_of(freezer);
-    double whole = freeze_floor(freezer, sign > 0 ? node : graph_unary(graph, OP_NEG, node));
+    node = sign > 0 ? node : graph_unary(graph, OP_NEG, node);
+    freezer->stair = graph_unary(graph, OP_FLOOR, node);
+    double whole = freeze_floor(freezer, node);
     return isnan(whole) ? NO_NODE : graph_constant(graph, sign * whole);
 }
 
@@ -113,6 +128,7 @@ static Node look_up(BranchFreezer *freezer, int table, Node argument) {
     Prover *prover = freezer->state->prover;
     Evaluator *values = freezer->state->values;
     int count = prover->graph->tables.items[table].count;
+    freezer->stair = graph_lookup(prover->graph, OP_TABLE, table, argument);
     int k = 0;
     int last = 0;
     table_pieces(values, table, evaluate(values, argument).range, &k, &last);
@@ -249,6 +265,7 @@ static Node freeze_term(BranchFreezer *freezer, Term term) {
         freezer->continuous |= is_continuous(graph_of(freezer), term);
         result = operate(freezer, term, args);
         freezer->continuous = outer;
+        freezer->stair = NO_NODE;
     }
     /* What is left undecided must still see the sides that are known, in every branch. */
     if (result == NO_NODE && !freezer->lasting && freeze_arguments(freezer, term, args)) {
@@ -269,8 +286,8 @@ Node freeze(BranchFreezer *freezer, Node node) {
     return result == UNDECIDED ? NO_NODE : result;
 }
 
-Node freeze_as_seen(InstantState *state, const GuardList *guards, Node node) {
-    BranchFreezer freezer = freezer_start(state, guards, false);
+Node freeze_as_seen(InstantState *state, const GuardList *seen, Node node) {
+    BranchFreezer freezer = freezer_start(state, seen, false);
     return freeze(&freezer, node);
 }
 

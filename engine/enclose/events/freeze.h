@@ -31,6 +31,11 @@ typedef struct {
     const GuardList *assumed;
     bool lasting; /* the result is to hold beyond the instant, and needs guards */
 
+    /* The switches that are at zero, for freeze_as_seen. A comparison is listed by its guard, and a
+     * floor or a table by itself: `x >= 1` says nothing about ceil(x). */
+    GuardList seen;
+    Node stair; /* the floor or table whose step is being decided, or NO_NODE */
+
     bool continuous; /* the side that is being decided makes no result jump */
     bool on_jump;    /* the side of a tie has been decided where it may */
 
@@ -47,11 +52,8 @@ Node freeze(BranchFreezer *freezer, Node node);
 /* The side of a smooth expression, which is watched from now on; or SIGN_UNKNOWN. */
 int freeze_side(BranchFreezer *freezer, Node node);
 
-/* The whole part of a smooth expression, or NAN. */
-double freeze_floor(BranchFreezer *freezer, Node node);
-
-/* The expression at the instant itself: as the triggers of these guards see it, or literally. */
-Node freeze_as_seen(InstantState *state, const GuardList *guards, Node node);
+/* The expression at the instant itself: as a mode with these switches sees it, or literally. */
+Node freeze_as_seen(InstantState *state, const GuardList *seen, Node node);
 Node freeze_literally(InstantState *state, Node node);
 
 /* The one of g and -g that guards are listed by. Negates *sign if that is -g. */

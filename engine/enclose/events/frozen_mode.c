@@ -75,6 +75,7 @@ static FrozenMode *freeze_mode(InstantState *state, int mode, const GuardList *a
         return NULL;
     }
     frozen->guards = freezer.guards;
+    frozen->seen = freezer.seen;
     frozen->on_jump = freezer.on_jump;
     return frozen;
 }
@@ -229,6 +230,7 @@ FrozenMode *frozen_mode_copy(Arena *arena, const Prover *prover, const FrozenMod
     copy->rates = arena_copy(arena, frozen->rates, (size_t)prover->slot_count, sizeof(Node));
     copy->crossings = arena_copy(arena, frozen->crossings, events, sizeof(Node));
     copy->holds = arena_copy(arena, frozen->holds, events, sizeof(bool));
+    copy->seen = (GuardList){0};
     copy->guards.capacity = frozen->guards.count;
     copy->guards.items =
         arena_copy(arena, frozen->guards.items, (size_t)frozen->guards.count, sizeof(SignedGuard));

@@ -8,6 +8,7 @@ typedef struct {
     int mode;
     Node *rates; /* by slot, in the direction of travel; NO_NODE for what is held */
     GuardList guards;
+    GuardList seen; /* for the actions of the instant; empty in a copy */
 
     /* By the mode's events: the frozen expression of a `crossing`, and whether a `when` holds. */
     Node *crossings;

@@ -133,7 +133,7 @@ static bool allows(void *context, const Event *event) {
     if (event->condition == NO_NODE) {
         return true;
     }
-    Node condition = freeze_as_seen(instant->state, &instant->frozen->guards, event->condition);
+    Node condition = freeze_as_seen(instant->state, &instant->frozen->seen, event->condition);
     int holds = state_sign(instant->state, condition);
     if (holds == SIGN_UNKNOWN) {
         return prover_fail(instant->prover, REASON_UNDECIDED,
@@ -144,7 +144,7 @@ static bool allows(void *context, const Event *event) {
 
 static void postpone(void *context, const Event *event) {
     InstantProof *instant = context;
-    action_postpone(instant->state, &instant->frozen->guards, event, instant->discrete,
+    action_postpone(instant->state, &instant->frozen->seen, event, instant->discrete,
                     &instant->agenda);
 }
 
@@ -166,7 +166,7 @@ static void act(void *context, const Event *event, int delay) {
     int mode = instant->discrete->mode;
     FiringBounds firing = {.event = event};
     firing.before = snapshot_of_state(outcome->arena, instant->state, mode);
-    if (!action_assign(instant->state, &instant->frozen->guards, event)) {
+    if (!action_assign(instant->state, &instant->frozen->seen, event)) {
         return;
     }
     if (action->target != mode) {
