@@ -215,3 +215,122 @@ def test_a_proof_that_outgrows_memory_is_an_error(saltus, megabytes):
 
     done = saltus("enclose", model, "--precision", 256, code=1, preexec_fn=cap)
     assert "out of memory" in done.stderr
+
+
+def tubes_of(saltus, text, *flags):
+    saltus("enclose", saltus.write(text), "-o", "tube.csv", "--tube", *flags)
+    return saltus.csv("tube.csv")
+
+
+def covers(rows, t, name, value):
+    """Whether there are rows for this time, and each holds the value."""
+    found = [row for row in rows if inside(t, (row["t_lo"], row["t_hi"]))]
+    return found and all(inside(value, (row[f"{name}_lo"], row[f"{name}_hi"])) for row in found)
+
+
+@pytest.mark.parametrize("flags", [(), ("--split", 8)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_tubes_go_on_to_the_latest_stop(saltus, sign, flags):
+    model = f"""
+        states: {{h: 0, v: [2, 10]}}
+        flow: {{h: {sign}*v, v: {-10 * sign}}}
+        events: {{land: {{when: h < 0, stop: true}}}}
+        run: {{until: {5 * sign}, sample: 0.3}}
+    """
+    rows = tubes_of(saltus, model, *flags)
+    for v in range(2, 11):
+        for t in (Fraction(k, 20) for k in range(4 * v + 1)):
+            assert covers(rows, sign * t, "h", v * t - 5 * t * t), (v, t)
+    assert max(abs(float(row[end])) for row in rows for end in ("t_lo", "t_hi")) < 2.01
+    assert max(float(row["h_hi"]) for row in rows) < 5.1
+
+    saltus("enclose", saltus.write(model), "-o", "rows.csv", "--report", "page.html")
+    times = [abs(float(row["t_lo"])) for row in saltus.csv("rows.csv")]
+    assert times[:-1] == [0, 0.3]
+
+
+def test_tubes_go_on_to_the_latest_end_and_hold_the_last_action(saltus):
+    clock = "parameters: {a: [1, 2]}\nstates: {x: 0}\nflow: {x: 1}\n"
+    rows = tubes_of(saltus, clock + "run: {until: a, sample: 0.3}")
+    assert all(covers(rows, Fraction(k, 10), "x", Fraction(k, 10)) for k in range(21))
+    stop = "events: {e: {when: x >= a, set: {x: 50}, stop: true}}\nrun: {until: 3, sample: 0.3}"
+    rows = tubes_of(saltus, clock + stop)
+    assert all(covers(rows, t, "x", 50) for t in (1, 1.5, 2)) and not covers(rows, 0.5, "x", 50)
+
+
+@pytest.mark.parametrize("bits", [24, 25, 80])
+def test_no_row_but_the_last_is_at_the_end(saltus, bits):
+    model = saltus.write("""
+        states: {x: 0}
+        flow: {x: 1}
+        events: {e: {at: 11.2, set: {x: 50}}}
+        run: {from: 10.3, until: 11.2, sample: 0.3}
+    """)
+    saltus("enclose", model, "-o", "rows.csv", "--precision", bits)
+    rows = saltus.csv("rows.csv")
+    assert [row["t_lo"] for row in rows] == ["10.3", "10.6", "10.9", "11.2"]
+    assert covers(rows, "11.2", "x", 50)
+
+
+def both_ways(saltus, text, code=0):
+    model = saltus.write(text)
+    return saltus.json("run", model, code=code), saltus.json("enclose", model, code=code)
+
+
+def names(result):
+    return [event["name"] for event in result["events"]]
+
+
+@pytest.mark.parametrize(
+    ("length", "delay", "ends"),
+    [(500, "", True), (501, "", False), (333, "delay: 0, ", True), (334, "delay: 0, ", False)],
+)
+def test_run_and_enclose_agree_on_the_longest_chain(saltus, length, delay, ends):
+    """A count takes two links of the chain, or three with a delay. The echoes are not links."""
+    model = f"""
+        outputs: {{n: 0, k: 0}}
+        states: {{x: 0}}
+        flow: {{x: 1}}
+        events:
+          echo: {{when: k == 1}}
+          again: {{when: k == 1}}
+          up: {{when: k == 0 and n < {length}, {delay}set: {{k: 1, n: n + 1}}}}
+          down: {{when: k == 1, set: {{k: 0}}}}
+        run: {{until: 1}}
+    """
+    run, proof = both_ways(saltus, model, code=0 if ends else 3)
+    if ends:
+        assert names(run) == names(proof) == ["up", "echo", "again", "down"] * length
+    else:
+        assert run["status"] == proof["reason"] == "loop"
+
+
+def test_run_and_enclose_agree_on_crowded_instants(saltus):
+    chance = random.Random(3)
+    triggers = ["at: 0.5", "every: 0.25", "crossing: x - 0.5", "when: x >= 0.5", "when: n == 1"]
+    triggers += ["when: n >= 2", "when: n == 2 or n == 4"]
+    options = ["delay: 0", "delay: 0.25", "priority: 1", "if: n != 3", "set: {n: n + 1}"]
+
+    def events(prefix, count, extra):
+        def keys():
+            picked = {text.split(":")[0]: text for text in chance.sample(options + extra, 3)}
+            return ", ".join([chance.choice(triggers), *picked.values()])
+
+        return "{" + ", ".join(f"{prefix}{i}: {{{keys()}}}" for i in range(count)) + "}"
+
+    fired = 0
+    for _ in range(30):
+        model = f"""
+            outputs: {{n: 0}}
+            states: {{x: 0}}
+            events: {events("e", 4, [])}
+            modes:
+              a: {{flow: {{x: 1}}, events: {events("a", 2, ["goto: b"])}}}
+              b: {{flow: {{x: 1}}, events: {events("b", 2, [])}}}
+            run: {{until: 0.9}}
+        """
+        run, proof = both_ways(saltus, model)
+        assert names(run) == names(proof), model
+        assert inside(run["final"]["n"], proof["final"]["n"]), model
+        fired += len(names(run))
+    assert fired > 150

@@ -147,3 +147,9 @@ Test(events, close_roots_and_near_misses_are_told_apart) {
           {CLOCK "events: {fast: {when: sin(40*t) > 0.99999}}\nrun: {until: 0.5}",
            "fast fast fast ", "0.5"});
 }
+
+Test(events, a_stair_has_a_side_only_if_the_mode_has_that_stair) {
+    CHECK({CLOCK "events: {e: {when: t >= 1, set: {x: ceil(t)}}}\nrun: {until: 1.5}", "e ", "1.5"},
+          {CLOCK "events: {e: {when: ceil(t) > 1, set: {x: ceil(t)}}}\nrun: {until: 1.5}", "e ",
+           "2.5"});
+}

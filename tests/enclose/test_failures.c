@@ -150,3 +150,19 @@ Test(failures, algebra_does_not_cancel_an_undefined_initial_value) {
         proof_free(proof);
     }
 }
+
+/* The flow has no value beyond |t| = 2.2, and the first trajectory ends at |t| = 1. */
+Test(failures, pieces_are_not_proved_past_their_own_end) {
+    for (int i = 0; i < 4; i++) {
+        int direction = i % 2 ? -1 : 1;
+        Proof proof = attempt((Settings){.split = i < 2 ? 4 : 0},
+                              "parameters: {a: [0, 2], d: %d}\nstates: {x: 0}\n"
+                              "flow: {x: sqrt(2.2 - d*t)}\nevents: {late: {at: 1.5*d}}\n"
+                              "run: {until: d*(3 - a)}",
+                              direction);
+        cr_expect_eq(proof.is->status, SALTUS_NOT_PROVED);
+        cr_expect_eq(proof.is->event_count, 0);
+        cr_expect(proof.is->t.low >= -1 && proof.is->t.high <= 1);
+        proof_free(proof);
+    }
+}

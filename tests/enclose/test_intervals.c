@@ -219,3 +219,14 @@ Test(intervals, splitting_proves_what_one_piece_cannot) {
     proof_free(split);
     proof_free(adaptive);
 }
+
+Test(intervals, each_branch_of_an_action_sees_the_side_of_its_guard) {
+    Proof proof =
+        attempt((Settings){.split = 1},
+                "parameters: {a: [-1, 1]}\nstates: {v: 1, y: 0}\nflow: {v: -1, y: 0}\n"
+                "events: {e: {crossing: v, set: {y: \"if(a > 0, sign(v), 2*sign(v))\"}}}\n"
+                "run: {until: 2}");
+    EXPECT_HOLDS(final_value(proof, "y"), 1.0001, "-1");
+    EXPECT_HOLDS(final_value(proof, "y"), 1.0001, "-2");
+    proof_free(proof);
+}

@@ -97,3 +97,32 @@ Test(periodic, no_orbit_is_claimed_where_there_is_none) {
         proof_free(proof);
     }
 }
+
+/* Only for a > 1, as in the middle, does the forcing repeat with the section. */
+Test(periodic, the_forcing_must_repeat_for_every_value_of_a_parameter) {
+    static const char model[] =
+        "parameters: {a: [%s, 1.7], w: \"if(a > 1, 1, 1.01)\"}\n"
+        "states: {x: 0}\nflow: {x: \"if(x > 3.5 and sin(w*t) > 0.5, 5, 1)\"}\n"
+        "events: {section: {every: 2*pi, set: {x: 0}}}\nrun: {until: 20}";
+    Proof proof = attempt(on_section, model, "0.5");
+    assert_reason(proof, "no-orbit");
+    proof_free(proof);
+    proof = attempt(on_section, model, "1.1");
+    EXPECT_HOLDS(proof.is->period, 1e-18, "2*pi");
+    proof_free(proof);
+}
+
+/* The period is 1 or 1/2, whether the speed is a state or a parameter that an event may set. */
+Test(periodic, a_value_that_the_orbit_carries_is_not_taken_from_the_middle) {
+    static const char *const models[] = {
+        "parameters: {a: [0.5, 1.7]}\nstates: {x: 0, w: \"if(a > 1, 1, 2)\"}\nflow: {x: w, w: 0}\n"
+        "events:\n",
+        "parameters: {a: [0.5, 1.7], w: \"if(a > 1, 1, 2)\"}\nstates: {x: 0}\nflow: {x: w}\n"
+        "events:\n  never: {when: x > 5, set: {w: 3}}\n"};
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+        Proof proof = attempt(
+            on_section, "%s  section: {when: x >= 1, set: {x: 0}}\nrun: {until: 2}", models[i]);
+        assert_reason(proof, "no-orbit");
+        proof_free(proof);
+    }
+}

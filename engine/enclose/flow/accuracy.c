@@ -29,7 +29,7 @@ int accuracy_order(const System *system, const Set *set, bool short_step) {
     for (int i = 0; i < set->size; i++) {
         bool is_time = i == 0;
         if (system_moves(system, i) && (!is_time || set->size == 1)) {
-            bool exact = arb_is_exact(set->box + i);
+            bool exact = ball_log_radius(set->box + i) == -INFINITY;
             bits = fmax(bits, wanted_bits(set, i, exact ? 0 : ball_log_size(set->box + i)));
         }
     }
