@@ -1,0 +1,264 @@
+/* Embed Saltus: load a model, run it, receive samples and events.
+ *
+ * A model may be shared between threads. A run belongs to one thread at a time. The library never
+ * prints or exits. Structs that it hands out only ever grow at their ends, so take them by
+ * pointer; they stay valid as long as the handle they came from, unless a comment says less. */
+#ifndef SALTUS_H
+#define SALTUS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SALTUS_API __attribute__((visibility("default")))
+
+SALTUS_API const char *saltus_version(void);
+
+/* ---- Errors ----
+ * A function with a `saltus_error **` parameter returns NULL or false on failure and stores an
+ * error there for the caller to free. The parameter may be NULL. */
+
+typedef struct saltus_error saltus_error;
+typedef enum saltus_error_kind {
+    SALTUS_ERROR_FILE = 1,  /* a file could not be read */
+    SALTUS_ERROR_INPUT = 2, /* a bad scenario, name or setting */
+    SALTUS_ERROR_MEMORY = 3
+} saltus_error_kind;
+
+SALTUS_API saltus_error_kind saltus_error_code(const saltus_error *error);
+SALTUS_API const char *saltus_error_message(const saltus_error *error);
+SALTUS_API void saltus_error_free(saltus_error *error);
+
+/* ---- Models ---- */
+
+typedef struct saltus_model saltus_model;
+
+/* Text that replaces a part of the scenario as it is loaded. `name` is a parameter, a state or an
+ * output, or "run." and a key of the run section; `text` is what the file would hold there. */
+typedef struct saltus_override {
+    const char *name;
+    const char *text;
+} saltus_override;
+
+/* The path "-" is standard input. */
+SALTUS_API saltus_model *saltus_load_file(const char *path, const saltus_override *overrides,
+                                          size_t override_count, saltus_error **error);
+
+/* `name` stands in messages, and table files are looked for beside it. */
+SALTUS_API saltus_model *saltus_load_string(const char *text, size_t length, const char *name,
+                                            const saltus_override *overrides, size_t override_count,
+                                            saltus_error **error);
+SALTUS_API void saltus_model_free(saltus_model *model);
+
+typedef struct saltus_model_info {
+    const char *name, *description; /* empty if not given */
+    const char *warnings;           /* likely mistakes, ready to print; empty if none */
+    int variable_count, mode_count;
+    int start_mode;
+    int file_count;
+    const char *const *files; /* every file that was read */
+    uint64_t fingerprint;     /* of their contents and the overrides */
+} saltus_model_info;
+
+typedef enum saltus_variable_kind {
+    SALTUS_STATE,
+    SALTUS_ALGEBRAIC,
+    SALTUS_PARAMETER,
+    SALTUS_INPUT,
+    SALTUS_OUTPUT,
+    SALTUS_DEFINE
+} saltus_variable_kind;
+
+typedef struct saltus_variable_info {
+    const char *name;
+    saltus_variable_kind kind; /* the first of the kinds above that it has in any mode */
+    bool settable;             /* saltus_run_set accepts it */
+    bool is_interval;          /* given as [low, high] */
+    double low, high;
+} saltus_variable_info;
+
+typedef struct saltus_mode_info {
+    const char *name;
+    int state_count, algebraic_count, variable_count;
+    const int *variables; /* those it has: its states, its algebraic unknowns, then the rest */
+    int event_count;      /* the top-level events included */
+} saltus_mode_info;
+
+typedef struct saltus_event_info {
+    const char *name;
+    const char *trigger; /* as written, such as "when h <= 0" */
+    const char *classes; /* such as "SE-P+SE-S" */
+    int target;          /* the mode after the action */
+    bool top_level, stops;
+    const char *zeno_classes; /* NULL without a zeno action */
+    int zeno_target;
+} saltus_event_info;
+
+/* Known times of one event, from the scenario's `reference`. */
+typedef struct saltus_reference {
+    const char *event;
+    int count;
+    const double *times;
+} saltus_reference;
+
+/* Those with an index return NULL when it is out of range. */
+SALTUS_API const saltus_model_info *saltus_model_describe(const saltus_model *model);
+SALTUS_API const saltus_variable_info *saltus_model_variable(const saltus_model *model, int index);
+SALTUS_API const saltus_mode_info *saltus_model_mode(const saltus_model *model, int index);
+SALTUS_API const saltus_event_info *saltus_model_event(const saltus_model *model, int mode,
+                                                       int index);
+SALTUS_API const saltus_reference *saltus_model_reference(const saltus_model *model, int index);
+
+/* The index of a variable, or -1. */
+SALTUS_API int saltus_model_find(const saltus_model *model, const char *name);
+
+/* ---- Runs ---- */
+
+typedef struct saltus_run saltus_run;
+
+typedef enum saltus_status {
+    SALTUS_RUNNING,
+    SALTUS_FINISHED,
+    SALTUS_STOPPED, /* by an event, or at the greatest number of events */
+    SALTUS_ZENO,
+    SALTUS_CHATTER,
+    SALTUS_LOOP,
+    SALTUS_FAILED,
+    SALTUS_INTERRUPTED,
+    SALTUS_REFUSED /* the settings or the initial values admit no run; nothing was computed */
+} saltus_status;
+
+SALTUS_API const char *saltus_status_name(saltus_status status);
+
+/* The model must outlive its runs. */
+SALTUS_API saltus_run *saltus_run_create(const saltus_model *model, saltus_error **error);
+SALTUS_API void saltus_run_free(saltus_run *run);
+
+/* Goes back to before the start. Values, settings and callbacks are kept, and so is the memory
+ * of the solvers, which makes this much cheaper than a new run. */
+SALTUS_API void saltus_run_reset(saltus_run *run);
+
+/* The next three are for before the start. This one sets a parameter or an initial value. */
+SALTUS_API bool saltus_run_set(saltus_run *run, const char *name, double value,
+                               saltus_error **error);
+
+/* Keys: "solver", "locator", "native". Unlike a scenario, this may name a plugin by its path. */
+SALTUS_API bool saltus_run_choose(saltus_run *run, const char *key, const char *choice,
+                                  saltus_error **error);
+
+/* Keys: "from", "until", "rtol", "atol", "step", "max_step", "sample", and
+ *   "max_events"  stop after so many logged events
+ *   "max_steps"   fail after so many steps, or 100 times as many switches that log no event
+ *   "tighten"     a factor on every tolerance
+ *   "profile"     if not 0, measure locate_seconds and each event's residual */
+SALTUS_API bool saltus_run_tune(saltus_run *run, const char *key, double value,
+                                saltus_error **error);
+
+/* In both structs, values are indexed as the model's variables; those that the mode lacks are
+ * NaN. They are valid during the callback only. */
+typedef struct saltus_sample {
+    double t;
+    int mode;
+    const double *values;
+} saltus_sample;
+
+typedef struct saltus_event {
+    double t;
+    const char *name, *classes, *located_by; /* valid as long as the run */
+    int from, to;                            /* modes */
+    const double *before, *after;
+    bool changes;    /* the action sets something or changes the mode */
+    double residual; /* the size of the guard at the located point, with "profile"; else 0 */
+} saltus_event;
+
+/* Samples are the rows of the trajectory: the start, the sampling grid, the end, and one before
+ * and one after each event that changes anything. A callback returns false to interrupt the run. */
+typedef bool (*saltus_sample_callback)(void *user, const saltus_sample *sample);
+typedef bool (*saltus_event_callback)(void *user, const saltus_event *event);
+SALTUS_API void saltus_run_on_sample(saltus_run *run, saltus_sample_callback callback, void *user);
+
+/* As saltus_run_on_sample, with points inside every step besides: enough to draw smooth curves. */
+SALTUS_API void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void *user);
+SALTUS_API void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user);
+
+/* Checks the settings and computes the initial values, with no callback. Optional: it lets a
+ * caller learn of SALTUS_REFUSED before it opens its outputs. */
+SALTUS_API saltus_status saltus_run_prepare(saltus_run *run);
+
+SALTUS_API saltus_status saltus_run_to_end(saltus_run *run);
+
+/* Returns SALTUS_RUNNING after the next instant at which events were logged. */
+SALTUS_API saltus_status saltus_run_to_event(saltus_run *run);
+
+/* Ends the run soon, as SALTUS_INTERRUPTED. Safe in a signal handler and from another thread. */
+SALTUS_API void saltus_run_interrupt(saltus_run *run);
+
+typedef struct saltus_result {
+    saltus_status status;
+    const char *message; /* why the run could not go on; empty otherwise */
+    double t;
+    int mode;
+    const double *values;
+    double zeno_time; /* NaN unless the status is SALTUS_ZENO */
+
+    double from, until, rtol, sample, step; /* as used; step is 0 if there is none */
+    const char *solvers;                    /* those that took steps, joined by '+' */
+    const char *locator;
+    bool native; /* machine code was used */
+
+    int64_t events, steps, flow_evals, guard_evals, restarts, fallbacks;
+    double seconds; /* the simulation alone: no loading, compiling or callbacks */
+    double compile_seconds;
+    double locate_seconds;
+
+    const char *warning; /* why the results may be wrong whatever the status; empty otherwise */
+} saltus_result;
+
+/* Where the run stands. Valid until the next call on this run. */
+SALTUS_API const saltus_result *saltus_run_result(saltus_run *run);
+
+/* ---- Solvers and locators ---- */
+
+typedef enum saltus_role { SALTUS_ROLE_SOLVER, SALTUS_ROLE_LOCATOR } saltus_role;
+
+typedef struct saltus_method_info {
+    const char *name, *summary;
+    const char *options; /* a line each: "NAME=DEFAULT", a tab, and what it does */
+    bool fixed_step, stiff, dae, root_finding, needs_tableau; /* of a solver */
+    const char *path;                                         /* NULL if built in */
+} saltus_method_info;
+
+/* Visits the built-in methods, then those on SALTUS_PLUGIN_PATH. `method` is valid in the call. */
+typedef void (*saltus_method_visitor)(void *user, const saltus_method_info *method);
+SALTUS_API bool saltus_list_methods(saltus_role role, saltus_method_visitor visit, void *user,
+                                    saltus_error **error);
+
+/* ---- Tables of numbers ---- */
+
+/* A CSV file with a header, read as leniently as a scenario's own tables. */
+typedef struct saltus_table {
+    int column_count;
+    size_t row_count;
+    const char *const *names;
+    const double *cells; /* by rows */
+} saltus_table;
+
+SALTUS_API const saltus_table *saltus_table_read(const char *path, saltus_error **error);
+SALTUS_API void saltus_table_free(const saltus_table *table);
+
+/* The value of a constant expression such as "pi/4", in any locale. */
+SALTUS_API bool saltus_evaluate(const char *text, double *value, saltus_error **error);
+
+/* The candidate that `word` is most likely a misspelling of, or NULL. */
+SALTUS_API const char *saltus_nearest(const char *word, const char *const *candidates,
+                                      size_t count);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
