@@ -56,8 +56,8 @@ def measure(bench: Bench, case: Case, rtol: float) -> dict[str, Json]:
 
 
 def locating(row: Json) -> float:
-    """Microseconds per event."""
-    return float(1e6 * row["locate_seconds"] / row["events"])
+    """Microseconds per event, with detecting, which `sundials` does in its root finding."""
+    return float(1e6 * (row["detect_seconds"] + row["locate_seconds"]) / row["events"])
 
 
 def total(row: Json) -> float:
@@ -79,7 +79,8 @@ def run(bench: Bench) -> None:
     ]
     table.append(["whole run, `henon`", *(f"{total(c['henon']):.1f}" for c in columns.values())])
     note = (
-        f"Microseconds of locating per event (worst time error) at rtol {TABLE_TOLERANCE}.\n"
+        "Microseconds of detecting and locating per event (worst time error) "
+        f"at rtol {TABLE_TOLERANCE}.\n"
         "A * marks fallbacks, and a - a pair that was refused or lost events."
     )
     print_table(["locator", *columns], table, note)

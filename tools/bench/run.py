@@ -8,6 +8,7 @@ first line of its docstring is its title.
 import argparse
 import ast
 import importlib
+import os
 import sys
 from pathlib import Path
 
@@ -34,7 +35,17 @@ def parse_arguments(known: dict[str, str]) -> argparse.Namespace:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help="default: all")
     parser.add_argument("--rounds", type=int, default=5, help="timings are the best of so many")
+    parser.add_argument(
+        "--sundials",
+        type=lambda text: Path(text).resolve(),
+        metavar="PREFIX",
+        help="build in build-sundials/ on the SUNDIALS 6 installed there, such as conda-forge's",
+    )
     arguments = parser.parse_args()
+    if arguments.sundials and not (arguments.sundials / "include/cvode/cvode.h").exists():
+        parser.error(f"--sundials: there is no include/cvode/cvode.h in {arguments.sundials}")
+    if arguments.sundials and "SALTUS" in os.environ:
+        parser.error("give either --sundials or $SALTUS")
     for name in arguments.names:
         if name not in known:
             parser.error(f"no benchmark '{name}'; there are: {', '.join(known)}")
@@ -46,7 +57,7 @@ def parse_arguments(known: dict[str, str]) -> argparse.Namespace:
 def main() -> int:
     known = titles()
     arguments = parse_arguments(known)
-    bench = Bench(arguments.rounds)
+    bench = Bench(arguments.rounds, arguments.sundials)
     print(f"{describe_machine()}\n", flush=True)
     failed = False
     for name in arguments.names or known:

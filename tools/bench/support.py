@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILD = ROOT / "build"
 MODELS = ROOT / "tools/bench/models"
 TIMEOUT = 120  # seconds, for one run of a program
 
@@ -40,15 +39,27 @@ def execute(
 class Bench:
     """Builds each program when it is first needed. $SALTUS names another saltus to measure."""
 
-    def __init__(self, rounds: int) -> None:
+    def __init__(self, rounds: int, sundials: Path | None = None) -> None:
+        """`sundials` is the prefix of another SUNDIALS, which gets a build folder of its own."""
         self.rounds = rounds
+        self._sundials = sundials
+        self._folder = ROOT / ("build-sundials" if sundials else "build")
         self._built: set[str] = set()
 
+    def _configure(self) -> None:
+        if self._sundials:
+            # Builds differ in the size of their indices, so swapping the library alone won't do.
+            words: list[str | Path] = ["cmake", "-S", ROOT, "-B", self._folder, "-USUNDIALS_*"]
+            execute([*words, f"-DSALTUS_SUNDIALS={self._sundials}", "-DSALTUS_TESTS=OFF"])
+        elif not (self._folder / "CMakeCache.txt").exists():
+            execute([ROOT / "tools/run", "--version"], timeout=1800)
+
     def build(self, target: str = "all") -> None:
+        if not self._built:
+            self._configure()
         if target not in self._built:
-            if not (BUILD / "CMakeCache.txt").exists():
-                execute([ROOT / "tools/run", "--version"], timeout=1800)
-            execute(["cmake", "--build", BUILD, "--target", target], timeout=1800)
+            jobs = f"-j{os.cpu_count() or 1}"
+            execute(["cmake", "--build", self._folder, jobs, "--target", target], timeout=1800)
             self._built.add(target)
 
     @property
@@ -56,7 +67,7 @@ class Bench:
         if "SALTUS" in os.environ:
             return Path(os.environ["SALTUS"])
         self.build()
-        return BUILD / "saltus"
+        return self._folder / "saltus"
 
     def saltus(self, *arguments: str | Path, exits: Sequence[int] = (0,)) -> Json:
         """The result of a command whose arguments include --json or --json=summary."""
@@ -71,7 +82,7 @@ class Bench:
         """One of MODELS in hand-written C, on adams, bdf or ida. Laid out as `run --json`, with
         events[].t and stats.{seconds, steps, flow_evals, events}."""
         self.build("saltus-baseline")
-        result: Json = json.loads(execute([BUILD / "saltus-baseline", model, method]))
+        result: Json = json.loads(execute([self._folder / "saltus-baseline", model, method]))
         return result
 
     def turns(
