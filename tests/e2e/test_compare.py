@@ -1,6 +1,8 @@
 """`saltus compare`: what it measures against, and what it counts."""
 
 import math
+import platform
+import re
 import signal
 import subprocess
 
@@ -164,3 +166,32 @@ def test_an_interrupt_still_gives_json_and_a_page(saltus):
         assert b'"rows": []' in process.stdout.read()
         assert process.wait(20) == 130
     assert "</html>" in (saltus.folder / "page.html").read_text()
+
+
+def test_the_verdict_is_by_detecting_and_locating_together(saltus, ball):
+    flags = ["--solver", "cvode-bdf", "--locators", "henon,sundials"]
+    text = saltus("compare", ball, *flags).stdout
+    units = {"µs": 1e-6, "ms": 1e-3, "s": 1}
+    spent = {
+        words[1]: float(words[-4]) * units[words[-3]] + float(words[-2]) * units[words[-1]]
+        for words in map(str.split, text.splitlines())
+        if words[:1] == ["cvode-bdf"]
+    }
+    verdict = re.search(r"detect and locate on cvode-bdf: (\w+), (?:at (\S+) of|level)", text)
+    ratio = spent.pop(verdict[1]) / spent.popitem()[1]
+    assert ratio == pytest.approx(float(verdict[2] or 0.975), rel=0.07)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="told from x86-64 machine code")
+@pytest.mark.parametrize(
+    "flags", ["-O0", "-O0 -fcf-protection", "-O2", "-O2 -fno-omit-frame-pointer"]
+)
+def test_an_unoptimised_sundials_is_named(saltus, ball, flags):
+    if saltus.sanitized:
+        pytest.skip("the sanitizers' library must be loaded first")
+    source = "int CVodeGetNumStabLimOrderReds(long *m, long *n) { return m ? *n = m[9], 0 : -21; }"
+    command = ["cc", "-shared", "-fPIC", *flags.split(), saltus.write(source, "part.c")]
+    subprocess.run([*command, "-o", saltus.folder / "part.so"], check=True)
+    result = saltus.json("compare", ball, *ONE_ROW, env={"LD_PRELOAD": "./part.so"})
+    assert result["sundials_optimised"] == ("-O2" in flags)
+    assert ("without optimisation" in result["caveats"]) == ("-O0" in flags)

@@ -256,6 +256,29 @@ def test_a_comparison_has_its_table_errors_and_work(report, ball):
     assert len(page.each("#work .series .dots")) == 1
 
 
+def test_a_comparison_shows_detecting_and_its_caveats(report, saltus):
+    model = saltus.write(f"{THERMOSTAT}    reference: {{hot: [1, 4, 7]}}\n")
+    page = report("compare", model, "--solver", "cvode-bdf", "--locator", "henon")
+    assert page.each("#table th")[-3:] == ["detecting", "locating", "both"]
+    assert all(cell.endswith("s") for cell in page.rows("#table")[0][-3:])
+    assert any("may be wrong" in note for note in page.each("#table .note"))
+
+
+def test_warnings_and_a_failed_verification_come_first_and_as_text(report, saltus, ball):
+    assert report("run", ball).each("#doubts") == []
+    assert "Verified: ode45" in report("run", ball, "--verify").each("#doubts p")[0]
+    model = saltus.write("""
+        states: {x: 0, v: 200}
+        flow: {x: 1, v: -v/(abs(v) + 1e-30)}
+        events: {"<b>edge": {crossing: (x - 50)*(x - 50.01)}}
+        run: {until: 100, solver: cvode-bdf, locator: sundials}
+        """)
+    page = report("run", model, "--verify", code=3)
+    assert page.each("section", "e.id")[0] == "doubts"
+    messages = page.each("#doubts .message")
+    assert "1e-30" in messages[0] and "'<b>edge' fires at t = 50" in messages[-1]
+
+
 def test_bands_hold_every_solution(report, saltus):
     model = saltus.write("{states: {x: [1, 2]}, flow: {x: -x}, run: {until: 2}}")
     page = report("enclose", model)

@@ -3,6 +3,7 @@
 #include "command/message.h"
 #include "command/options.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -10,10 +11,10 @@
 
 bool times_are_in_file(const char *text) {
     double value;
-    const char *extension = strrchr(text, '.');
-    return !saltus_evaluate(text, &value, NULL) &&
-           (strcmp(text, "-") == 0 || access(text, F_OK) == 0 ||
-            (extension && strcasecmp(extension, ".csv") == 0));
+    const char *point = strrchr(text, '.');
+    bool looks_like_one =
+        strcmp(text, "-") == 0 || (point && isalpha((unsigned char)point[1]) && !strchr(text, ','));
+    return !saltus_evaluate(text, &value, NULL) && (looks_like_one || access(text, F_OK) == 0);
 }
 
 static int time_column(const saltus_table *table) {
