@@ -140,16 +140,16 @@ static void stop_verifier(void *verifier) {
     saltus_verifier_interrupt(verifier);
 }
 
-/* The run's own results are written even if it cannot be verified. */
-static const saltus_verification *verify(const RunCommand *self) {
+static int verify(const RunCommand *self, const saltus_verification **verification) {
     saltus_error *error = NULL;
     interrupt_forward(stop_verifier, self->verifier);
-    const saltus_verification *verification = saltus_verifier_run(self->verifier, &error);
+    *verification = saltus_verifier_run(self->verifier, &error);
     interrupt_forward(NULL, NULL);
-    if (!verification) {
-        complain_of_flag("--verify", error);
+    if (*verification) {
+        return EXIT_OK;
     }
-    return verification;
+    /* Unless memory ran out, the run's own results are still written. */
+    return complain_of_flag("--verify", error) == EXIT_FILE ? EXIT_FILE : EXIT_OK;
 }
 
 static int complain_of_verification(const saltus_verification *verification) {
@@ -176,7 +176,10 @@ static int simulate(RunCommand *self) {
         return complain_of_memory();
     }
     bool verifies = self->verifier && status != SALTUS_INTERRUPTED;
-    const saltus_verification *verification = verifies ? verify(self) : NULL;
+    const saltus_verification *verification = NULL;
+    if (verifies && verify(self, &verification)) {
+        return EXIT_FILE;
+    }
     saltus_error *error = NULL;
     if (!saltus_recorder_finish(self->recorder, verification, &error)) {
         return outputs_blame(self->outputs, OUTPUT_COUNT, error);

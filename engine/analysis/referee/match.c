@@ -24,14 +24,14 @@ typedef struct {
     double spacing, lag;
 } MatchCursor;
 
-typedef enum { PAIRED, MISSED, SPURIOUS } Pairing;
+typedef enum { PAIRED, MISSED, SPURIOUS } MatchOutcome;
 
 static double distance(const MatchCursor *at, size_t i, size_t j) {
     bool exist = i < at->truth.count && j < at->found.count;
     return exist ? fabs(at->found.at[j].t - at->lag - at->truth.at[i].t) : INFINITY;
 }
 
-static Pairing judge(const MatchCursor *at) {
+static MatchOutcome judge(const MatchCursor *at) {
     if (at->i == at->truth.count || at->j == at->found.count) {
         return at->j == at->found.count ? MISSED : SPURIOUS;
     }
@@ -46,7 +46,7 @@ static Pairing judge(const MatchCursor *at) {
 }
 
 static void visit(const Matcher *self, void (*call)(void *user, const FiringPair *pair),
-                  const MatchCursor *at, Pairing verdict) {
+                  const MatchCursor *at, MatchOutcome verdict) {
     if (call) {
         call(self->visitor.user, &(FiringPair){verdict == SPURIOUS ? NULL : &at->truth.at[at->i],
                                                verdict == MISSED ? NULL : &at->found.at[at->j],
@@ -64,7 +64,7 @@ static void count_pair(Matcher *self, MatchCursor *at) {
     }
 }
 
-static void count_unmatched(Matcher *self, const MatchCursor *at, Pairing verdict) {
+static void count_unmatched(Matcher *self, const MatchCursor *at, MatchOutcome verdict) {
     bool missed = verdict == MISSED;
     double t = missed ? at->truth.at[at->i].t : at->found.at[at->j].t - at->lag;
     if (t > self->horizon) {
@@ -92,7 +92,7 @@ static void match_name(Matcher *self, const char *name) {
         at.spacing = (at.truth.at[last].t - at.truth.at[0].t) / (double)last;
     }
     while (at.i < at.truth.count || at.j < at.found.count) {
-        Pairing verdict = judge(&at);
+        MatchOutcome verdict = judge(&at);
         if (verdict == PAIRED) {
             count_pair(self, &at);
         } else {

@@ -41,7 +41,7 @@ static bool open_locked(SweepResults *results, const char *path, saltus_error **
            error_set(error, SALTUS_ERROR_FILE, "another sweep is writing '%s'", results->path);
 }
 
-/* In this order, a kill at any point leaves no side file that vouches for another sweep's rows. */
+/* In this order, a kill at any point leaves no side file that claims another sweep's rows. */
 static bool start_afresh(SweepResults *results, const SweepStamp *stamp, saltus_error **error) {
     char draft[sizeof results->stamp + 32];
     snprintf(draft, sizeof draft, "%s.%d.partial", results->stamp, (int)gettid());

@@ -73,6 +73,10 @@ size_t chunk_room(const SweepPlan *plan) {
 }
 
 static void write_count(FILE *file, uint64_t count) {
+    if (count < 10) {
+        putc_unlocked('0' + (int)count, file);
+        return;
+    }
     char text[NUMBER_SIZE];
     fwrite_unlocked(text, 1, number_format_integer(text, count), file);
 }
