@@ -2,13 +2,14 @@
 #include "model/automaton.h"
 
 #include "model/compile.h"
+#include "model/idioms.h"
 
 /* Higher whole powers stay calls of pow(). */
 enum { MOST_MULTIPLIED = 8 };
 
 typedef struct {
     Automaton *automaton;
-    Rewriter *importer, *freezer;
+    Rewriter *importer, *freezer, *allowances;
 } Planner;
 
 static Node whole_power(Graph *graph, Node base, int exponent) {
@@ -22,15 +23,33 @@ static Node whole_power(Graph *graph, Node base, int exponent) {
     return product;
 }
 
+static Node root(const Planner *planner, Node a) {
+    Graph *graph = planner->automaton->graph;
+    Term term = *graph_term(graph, a);
+    return term.op == OP_SQUARE && graph_moves(graph, a)
+               ? graph_unary(graph, OP_ABS, term.args[0])
+               : graph_unary(graph, OP_SQRT, idiom_radicand(graph, planner->allowances, a));
+}
+
 /* Products have derivatives and series at zero, where a general power has none. */
-static Node power(Graph *graph, Node base, Node exponent) {
+static Node power(const Planner *planner, Node base, Node exponent) {
+    Graph *graph = planner->automaton->graph;
     Term term = *graph_term(graph, exponent);
     double size = fabs(term.value);
     if (term.op == OP_CONSTANT && term.value == 0.5) {
-        return graph_unary(graph, OP_SQRT, base);
+        return root(planner, base);
     }
-    if (term.op != OP_CONSTANT || !graph_moves(graph, base) || size != floor(size) || size < 1 ||
-        size > MOST_MULTIPLIED) {
+    if (term.op != OP_CONSTANT || size != floor(size)) {
+        /* A whole exponent in a parameter takes any base. */
+        Node fractional =
+            graph_binary(graph, OP_NOT_EQUAL, exponent, graph_unary(graph, OP_FLOOR, exponent));
+        Node radicand =
+            graph_moves(graph, exponent) ? base : idiom_radicand(graph, planner->allowances, base);
+        return graph_binary(graph, OP_POW,
+                            radicand == base ? base : graph_if(graph, fractional, radicand, base),
+                            exponent);
+    }
+    if (!graph_moves(graph, base) || size < 1 || size > MOST_MULTIPLIED) {
         return graph_binary(graph, OP_POW, base, exponent);
     }
     Node product = whole_power(graph, base, (int)size);
@@ -42,8 +61,23 @@ static Node in_run_time(const Automaton *automaton, Node node) {
     return automaton->direction > 0 ? node : graph_unary(automaton->graph, OP_NEG, node);
 }
 
+static Node import_operation(const Planner *planner, Term term, const Node args[3]) {
+    Graph *graph = planner->automaton->graph;
+    switch (term.op) {
+    case OP_POW:
+        return power(planner, args[0], args[1]);
+    case OP_SQRT:
+        return root(planner, args[0]);
+    case OP_DIV:
+        return idiom_quotient(graph, args[0], args[1]);
+    default:
+        return graph_rebuild(graph, term, args);
+    }
+}
+
 static Node import_rule(void *context, Node node, const Node args[3]) {
-    Automaton *automaton = context;
+    const Planner *planner = context;
+    Automaton *automaton = planner->automaton;
     Graph *graph = automaton->graph;
     Term term = *graph_term(automaton->scenario->graph, node);
     if (term.op == OP_VARIABLE) {
@@ -52,8 +86,7 @@ static Node import_rule(void *context, Node node, const Node args[3]) {
     if (op_arity(term.op) == 0) {
         return graph_constant(graph, term.value);
     }
-    Node made =
-        term.op == OP_POW ? power(graph, args[0], args[1]) : graph_rebuild(graph, term, args);
+    Node made = import_operation(planner, term, args);
     automaton->partial |= graph_moves(graph, made) && op_is_partial(graph_term(graph, made)->op);
     automaton->has_poles |= (term.op == OP_DIV && graph_moves(graph, args[1])) ||
                             ((term.op == OP_POW || term.op == OP_TAN) && graph_moves(graph, made) &&
@@ -178,8 +211,8 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     int count = scenario->info.mode_count;
     Automaton *automaton = automaton_create(arena, scenario, direction);
     Arena *scratch = arena_child(arena);
-    Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, automaton),
-                       freezer_create(scratch, automaton)};
+    Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, &planner),
+                       freezer_create(scratch, automaton), idiom_allowances(scratch, automaton)};
     ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);
     for (int i = 0; i < count; i++) {
         freeze_flows(&planner, &scenario->modes[i]);

@@ -15,7 +15,8 @@
  * rests on the surface, NaN while the expression has no value. */
 typedef struct {
     Node value, side;
-    int stair; /* the stair that it bounds, or -1 */
+    int stair;     /* the stair that it bounds, or -1 */
+    bool decisive; /* something jumps there; otherwise it is only a kink, as of abs or max */
 } Surface;
 
 /* floor(argument), or the segment of a table that the argument is in. */
@@ -42,6 +43,10 @@ typedef struct {
     Node value, rate, side;
     GuardShape shape;
 
+    bool decisive;   /* as its surface is */
+    bool triggers;   /* an event's trigger reads its side */
+    bool reflects;   /* and that event is a bounce */
+    bool nested;     /* its value reads other sides */
     bool steers;     /* a flow reads its side */
     bool feeds;      /* a flow or another guard does */
     bool matters[2]; /* whether a falling and a rising crossing need their instant */
@@ -108,6 +113,18 @@ typedef struct {
     double value, rate, band, rate_band;
 } Reading;
 
+/* A degree above this counts as no polynomial. */
+enum { LOW_DEGREE = 4, NO_POLYNOMIAL = LOW_DEGREE + 1 };
+
+/* A function in a flow that is flat far from some value of its argument, and alive near it. */
+typedef enum { PULSE_TAIL, PULSE_DIVISOR, PULSE_POWER } PulseKind;
+
+typedef struct {
+    PulseKind kind;
+    const JetTape *argument;
+    Node exponent; /* of a power; held */
+} Pulse;
+
 typedef struct {
     ModePlan plan;
     const Graph *graph;
@@ -122,6 +139,10 @@ typedef struct {
     bool guards_read_outputs; /* so that even SE-O can move them */
 
     const CompiledEvent *events;
+
+    const int *degrees; /* of each unknown as a polynomial in time */
+    int pulse_count;
+    const Pulse *pulses;
 
     const Program *prelude, *flow, *shown;
     const Program *guard_values, *readings;
@@ -139,6 +160,8 @@ typedef struct {
     Graph *graph;
     bool partial; /* some expression is undefined for some arguments */
     bool has_poles;
+    NodeList
+        allowances; /* the slots that say how far error may take a state out of a root's domain */
 
     LIST(Surface) surfaces;
     LIST(Stair) stairs;

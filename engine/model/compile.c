@@ -89,6 +89,7 @@ const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
         walk_visit(compiler->programs.held, plan->guesses[i], 0);
     }
     compile_guards(compiler);
+    compile_pulses(compiler);
     compile_readings(compiler);
     compile_events(compiler);
     compile_jacobian(compiler);

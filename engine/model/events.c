@@ -110,7 +110,10 @@ static void compile_event(Compiler *compiler, const EventPlan *plan, CompiledEve
     const Event *source = plan->source;
     *event = (CompiledEvent){
         .plan = plan, .id = source->id, .priority = source->priority, .trigger = source->trigger};
+    /* An action sees the side that triggered it, unless its own time is exact. */
+    freezer_read_clocks_literally(compiler->watched_freezer, true);
     event->condition = optional_program(compiler, plan->condition);
+    freezer_read_clocks_literally(compiler->watched_freezer, source->trigger >= TRIGGER_AT);
     event->delay = optional_program(compiler, plan->delay);
     event->action = compile_action(compiler, &source->action, plan->values);
     event->zeno = compile_action(compiler, source->zeno, plan->zeno_values);
@@ -129,6 +132,11 @@ static void compile_event(Compiler *compiler, const EventPlan *plan, CompiledEve
         compiler->mode->has_timers = true;
     }
     event->reflects = reflects(compiler, event);
+    for (int i = 0; i < event->guard_count; i++) {
+        Guard *guard = &compiler->draft_guards[event->guards[i]];
+        guard->triggers = true;
+        guard->reflects |= event->reflects;
+    }
 }
 
 void compile_events(Compiler *compiler) {

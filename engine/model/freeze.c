@@ -7,10 +7,14 @@ typedef struct {
     Rewriter *rewriter;
     Rewriter *confiner;     /* for the argument of a function that is not defined everywhere */
     const NodeMap *watched; /* NULL to freeze everything */
+    bool literal_clocks;
+
 } Freezer;
 
 Node slot_for(Graph *graph, SlotRole role, Node node) {
-    unsigned reads = role == SLOT_SIDE || role == SLOT_COUNT ? READS_HELD : READS_STATE;
+    unsigned reads = role == SLOT_SIDE || role == SLOT_COUNT || role == SLOT_ALLOWANCE
+                         ? READS_HELD
+                         : READS_STATE;
     return graph_variable(graph, (int)role << ROLE_SHIFT | node, reads);
 }
 
@@ -27,9 +31,21 @@ static int add_surface(Automaton *automaton, Node key, Node value, int stair) {
     Node side = slot_for(automaton->graph, SLOT_SIDE, key);
     if (node_map_get(&automaton->slot_owners, side) == NO_NODE) {
         node_map_put(&automaton->slot_owners, side, automaton->surfaces.count);
-        LIST_PUSH(automaton->arena, automaton->surfaces, (Surface){value, side, stair});
+        LIST_PUSH(automaton->arena, automaton->surfaces, (Surface){value, side, stair, false});
     }
     return node_map_get(&automaton->slot_owners, side);
+}
+
+/* Accepts any node, and marks the surface whose side or count it is. */
+static Node decisive(Automaton *automaton, Node node) {
+    int index = node_map_get(&automaton->slot_owners, node);
+    if (index >= 0 && !automaton->surfaces.items[index].decisive) {
+        int stair = automaton->surfaces.items[index].stair;
+        automaton->surfaces.items[index].decisive = true;
+        automaton->surfaces.items[stair < 0 ? index : automaton->stairs.items[stair].upper]
+            .decisive = true;
+    }
+    return node;
 }
 
 Node freeze_surface(Automaton *automaton, Node value) {
@@ -39,7 +55,7 @@ Node freeze_surface(Automaton *automaton, Node value) {
     /* A key of its own: the surface must not be mistaken for one that the user wrote. */
     Node key = slot_for(automaton->graph, SLOT_TWIN, value);
     int surface = add_surface(automaton, key, value, -1);
-    return automaton->surfaces.items[surface].side;
+    return decisive(automaton, automaton->surfaces.items[surface].side);
 }
 
 typedef struct {
@@ -69,6 +85,12 @@ static Node translated(const Freezer *freezer, Node node) {
     return done == NO_NODE ? node : done;
 }
 
+/* In a backward run the user's time is the negative of the automaton's. */
+static bool is_time(const Graph *graph, Node node) {
+    const Term *term = graph_term(graph, node);
+    return (term->op == OP_NEG ? term->args[0] : node) == TIME_NODE;
+}
+
 /* The side of a - b, or NO_NODE where it is not to be frozen. */
 static Node side_of(const Freezer *freezer, Node a, Node b, int *orientation) {
     Automaton *automaton = freezer->automaton;
@@ -78,7 +100,8 @@ static Node side_of(const Freezer *freezer, Node a, Node b, int *orientation) {
     Node side = slot_for(graph, SLOT_SIDE, key);
     *orientation = d.orientation;
     if (freezer->watched) {
-        return node_map_get(freezer->watched, side) == NO_NODE ? NO_NODE : side;
+        bool literal = freezer->literal_clocks && is_time(graph, d.a) && !graph_moves(graph, d.b);
+        return literal || node_map_get(freezer->watched, side) == NO_NODE ? NO_NODE : side;
     }
     Node value = graph_binary(graph, OP_SUB, translated(freezer, d.a), translated(freezer, d.b));
     if (!graph_moves(graph, value)) {
@@ -101,10 +124,16 @@ static Node relation(const Freezer *freezer, Op op, Node a, Node b) {
                            : graph_binary(graph, op, zero, side);
 }
 
+/* The side of a - b, for an operation that jumps there. */
+static Node decisive_side(const Freezer *freezer, Node a, Node b, int *orientation) {
+    Node side = side_of(freezer, a, b, orientation);
+    return freezer->watched ? side : decisive(freezer->automaton, side);
+}
+
 static Node sign_of(const Freezer *freezer, Node a) {
     Graph *graph = freezer->automaton->graph;
     int orientation;
-    Node side = side_of(freezer, a, graph_constant(graph, 0), &orientation);
+    Node side = decisive_side(freezer, a, graph_constant(graph, 0), &orientation);
     return side == NO_NODE || orientation > 0 ? side : graph_unary(graph, OP_NEG, side);
 }
 
@@ -136,12 +165,17 @@ static void add_stair(Automaton *automaton, Node count, Node argument, int table
     node_map_put(&automaton->slot_owners, count, lower);
 }
 
+static Node mark_if_steps(Automaton *automaton, Node count, int table) {
+    return table < 0 || automaton->graph->tables.items[table].hold ? decisive(automaton, count)
+                                                                   : count;
+}
+
 Node freeze_stair(Automaton *automaton, Node argument, int table) {
     Graph *graph = automaton->graph;
     Node key = slot_for(graph, SLOT_TWIN, stair_key(graph, argument, table));
     Node count = slot_for(graph, SLOT_COUNT, key);
     add_stair(automaton, count, argument, table);
-    return count;
+    return mark_if_steps(automaton, count, table);
 }
 
 /* The count of the stair for floor(written) or a table's segment; `argument` is its frozen form. */
@@ -154,7 +188,7 @@ static Node count_of(const Freezer *freezer, Node written, Node argument, int ta
         return node_map_get(freezer->watched, side) == NO_NODE ? NO_NODE : count;
     }
     add_stair(automaton, count, argument, table);
-    return count;
+    return mark_if_steps(automaton, count, table);
 }
 
 static Node ceiling(const Freezer *freezer, Node written, Node argument) {
@@ -197,6 +231,7 @@ static Node frozen_form(const Freezer *freezer, Term term, const Node args[3]) {
     switch (term.op) {
     case OP_LESS:
     case OP_LESS_EQUAL:
+        decisive_side(freezer, a, b, &(int){0});
         return relation(freezer, term.op, a, b);
     case OP_SIGN:
         return sign_of(freezer, a);
@@ -226,6 +261,7 @@ static Node freeze_node(const Freezer *freezer, Node node, const Node args[3]) {
     Node plain = rewrite_plainly(graph, node, args);
     Node frozen =
         graph_moves(graph, plain) ? frozen_form(freezer, *graph_term(graph, node), args) : NO_NODE;
+
     return frozen == NO_NODE ? plain : frozen;
 }
 
@@ -285,10 +321,18 @@ static Node freeze_rule(void *context, Node node, const Node args[3]) {
 
 Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched) {
     Freezer *freezer = ARENA_NEW(scratch, Freezer, 1);
-    *freezer =
-        (Freezer){automaton, rewriter_create(scratch, automaton->graph, freeze_rule, freezer),
-                  rewriter_create(scratch, automaton->graph, confine_rule, freezer), watched};
+    *freezer = (Freezer){
+        automaton, rewriter_create(scratch, automaton->graph, freeze_rule, freezer),
+        rewriter_create(scratch, automaton->graph, confine_rule, freezer), watched, false};
     return freezer->rewriter;
+}
+
+void freezer_read_clocks_literally(Rewriter *freezer, bool literally) {
+    Freezer *state = freezer->context;
+    if (state->literal_clocks != literally) {
+        state->literal_clocks = literally;
+        freezer_reset(freezer);
+    }
 }
 
 void freezer_reset(Rewriter *freezer) {
@@ -303,5 +347,6 @@ Rewriter *freezer_create(Arena *scratch, Automaton *automaton) {
 Node freeze_crossing(Rewriter *freezer, Node expression, int *orientation) {
     const Freezer *state = freezer->context;
     rewrite(freezer, expression);
-    return side_of(state, expression, graph_constant(state->automaton->graph, 0), orientation);
+    return decisive_side(state, expression, graph_constant(state->automaton->graph, 0),
+                         orientation);
 }

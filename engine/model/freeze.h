@@ -6,7 +6,14 @@
 #include "model/automaton.h"
 
 /* Variables that the compiler adds, each tied to a node. */
-typedef enum { SLOT_SIDE = 1, SLOT_COUNT, SLOT_RATE, SLOT_TOLERANCE, SLOT_TWIN } SlotRole;
+typedef enum {
+    SLOT_SIDE = 1,
+    SLOT_COUNT,
+    SLOT_RATE,
+    SLOT_TOLERANCE,
+    SLOT_TWIN,
+    SLOT_ALLOWANCE
+} SlotRole;
 
 Node slot_for(Graph *graph, SlotRole role, Node node);
 
@@ -32,6 +39,9 @@ Node freeze_stair(Automaton *automaton, Node argument, int table);
 /* Freezes only the operations whose surfaces `watched` maps by their sides. An action thereby
  * sees a relation on its boundary as the triggers do, whatever residual the locator left. */
 Rewriter *freezer_for_watched(Arena *scratch, Automaton *automaton, const NodeMap *watched);
+
+/* From now on, whether a relation between time and a held value keeps its literal meaning. */
+void freezer_read_clocks_literally(Rewriter *freezer, bool literally);
 
 /* For when `watched` has changed. */
 void freezer_reset(Rewriter *freezer);

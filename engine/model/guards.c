@@ -1,9 +1,6 @@
 /* Finds the surfaces that a mode must watch, and how each is best watched. */
 #include "model/compile.h"
 
-/* A guard of higher degree, or one that is no polynomial, is not trusted to its series. */
-enum { LOW_DEGREE = 4, NO_POLYNOMIAL = LOW_DEGREE + 1 };
-
 typedef LIST(Guard) GuardList;
 
 int compiler_guard_of(const Compiler *compiler, Node node) {
@@ -19,7 +16,10 @@ static void watch(Compiler *compiler, GuardList *guards, int index) {
         node_map_get(&compiler->guards, surface->side) == NO_NODE) {
         node_map_put(&compiler->guards, surface->side, guards->count);
         LIST_PUSH(compiler->arena, *guards,
-                  (Guard){.surface = index, .value = surface->value, .side = surface->side});
+                  (Guard){.surface = index,
+                          .value = surface->value,
+                          .side = surface->side,
+                          .decisive = surface->decisive});
     }
     walk_visit(compiler->walk, surface->value, 0);
 }
@@ -53,6 +53,8 @@ static void mark_those_read_by_guards(Compiler *compiler, GuardList *guards) {
     for (int i = 0; i < guards->count; i++) {
         Guard *guard = &guards->items[i];
         walk_visit(walk, guard->value, 0);
+        guard->nested = graph_term(compiler->graph, guard->value)->reads & READS_HELD;
+
         if (compiler->automaton->surfaces.items[guard->surface].stair >= 0) {
             mark_feeding(guard);
         }
@@ -97,8 +99,7 @@ static GuardList collect(Compiler *compiler) {
 
 static int degree_from(const Term *term, const int of[3]) {
     switch (term->op) {
-    case OP_VARIABLE:
-        return 1;
+
     case OP_NEG:
     case OP_ADD:
     case OP_SUB:
@@ -116,8 +117,9 @@ static int degree_from(const Term *term, const int of[3]) {
     }
 }
 
-/* In time and the unknowns, for every node that the walk has visited. */
-static void find_degrees(Compiler *compiler) {
+/* For every node that the walk has visited: in time, given the degrees of the unknowns, or with
+ * NULL for those in time and the unknowns. */
+static void find_degrees(Compiler *compiler, const int *of_unknowns) {
     for (int i = 0; i < compiler->walk->order.count; i++) {
         Node node = compiler->walk->order.items[i];
         const Term *term = graph_term(compiler->graph, node);
@@ -125,9 +127,36 @@ static void find_degrees(Compiler *compiler) {
         for (int k = 0; k < op_arity(term->op); k++) {
             of[k] = node_map_get(&compiler->degrees, term->args[k]);
         }
-        int degree = graph_moves(compiler->graph, node) ? degree_from(term, of) : 0;
+        int degree = graph_moves(compiler->graph, node);
+        int unknown = of_unknowns ? node_map_get(&compiler->unknowns, node) : -1;
+        if (degree && (unknown >= 0 || term->op != OP_VARIABLE)) {
+            degree = unknown >= 0 ? of_unknowns[unknown] : degree_from(term, of);
+        }
         node_map_put(&compiler->degrees, node, degree < NO_POLYNOMIAL ? degree : NO_POLYNOMIAL);
     }
+}
+
+/* Each pass settles one more link in a chain of integrators. */
+static const int *degrees_in_time(Compiler *compiler) {
+    const ModePlan *plan = &compiler->mode->plan;
+    int *degrees = ARENA_NEW(compiler->arena, int, plan->size);
+    walk_reset(compiler->walk);
+    for (int i = 0; i < plan->size; i++) {
+        degrees[i] = NO_POLYNOMIAL;
+        walk_visit(compiler->walk, plan->flows[i], 0);
+    }
+    bool lowered = true;
+    for (int pass = 0; lowered && pass < NO_POLYNOMIAL; pass++) {
+        find_degrees(compiler, degrees);
+        lowered = false;
+        for (int i = 0; i < plan->differential; i++) {
+            int degree = node_map_get(&compiler->degrees, plan->flows[i]) +
+                         !graph_is_constant(compiler->graph, plan->flows[i], 0);
+            lowered |= degree < degrees[i];
+            degrees[i] = degree < degrees[i] ? degree : degrees[i];
+        }
+    }
+    return degrees;
 }
 
 static Node held(Compiler *compiler, Node node) {
@@ -168,7 +197,7 @@ void compile_guards(Compiler *compiler) {
     CompiledMode *mode = compiler->mode;
     GuardList guards = collect(compiler);
     Node *curved = ARENA_NEW(compiler->arena, Node, guards.count);
-    find_degrees(compiler);
+    find_degrees(compiler, NULL);
     for (int i = 0; i < guards.count && compiler->entries <= MOST_ENTRIES; i++) {
         Guard *guard = &guards.items[i];
         int degree = node_map_get(&compiler->degrees, guard->value);
@@ -182,4 +211,5 @@ void compile_guards(Compiler *compiler) {
     mode->guard_count = guards.count;
     mode->guards = compiler->draft_guards = guards.items;
     mode->curved = curved;
+    mode->degrees = degrees_in_time(compiler);
 }

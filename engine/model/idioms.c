@@ -1,0 +1,130 @@
+#include "model/idioms.h"
+
+#include "expr/derive.h"
+#include "model/freeze.h"
+
+/* Products and sums are searched this deep, which keeps the work on a long one linear. */
+enum { DEPTH = 6 };
+
+static bool is_opposite(const Graph *graph, Node a, Node b) {
+    const Term *first = graph_term(graph, a);
+    const Term *second = graph_term(graph, b);
+    return (first->op == OP_SUB && second->op == OP_SUB && first->args[0] == second->args[1] &&
+            first->args[1] == second->args[0]) ||
+           (second->op == OP_NEG && second->args[0] == a);
+}
+
+/* How many of the first arguments are factors. */
+static int factor_count(Term term) {
+    return term.op == OP_MUL ? 2 : term.op == OP_NEG || term.op == OP_DIV;
+}
+
+/* The product with one factor u taken out, or NO_NODE if it has none. */
+static Node without(Graph *graph, Node product, Node u, int depth) {
+    Term term = *graph_term(graph, product);
+    if (product == u || is_opposite(graph, product, u)) {
+        return graph_constant(graph, product == u ? 1 : -1);
+    }
+    if (term.op == OP_SQUARE && term.args[0] == u) {
+        return u;
+    }
+    for (int i = 0; i < factor_count(term) && depth < DEPTH; i++) {
+        Node rest = without(graph, term.args[i], u, depth + 1);
+        if (rest != NO_NODE) {
+            term.args[i] = rest;
+            return graph_rebuild(graph, term, term.args);
+        }
+    }
+    return NO_NODE;
+}
+
+/* A factor abs(u) of `product` such that u is a factor of `other`, or NO_NODE. */
+static Node common_magnitude(Graph *graph, Node product, Node other, int depth) {
+    Term term = *graph_term(graph, product);
+    if (term.op == OP_ABS) {
+        bool shared =
+            graph_moves(graph, product) && without(graph, other, term.args[0], 0) != NO_NODE;
+        return shared ? product : NO_NODE;
+    }
+    Node found = NO_NODE;
+    for (int i = 0; i < factor_count(term) && depth < DEPTH && found == NO_NODE; i++) {
+        found = common_magnitude(graph, term.args[i], other, depth + 1);
+    }
+    return found;
+}
+
+Node idiom_quotient(Graph *graph, Node a, Node b) {
+    Node parts[2] = {a, b};
+    for (int i = 0; i < 2; i++) {
+        Node magnitude = common_magnitude(graph, parts[i], parts[!i], 0);
+        if (magnitude != NO_NODE) {
+            Node u = graph_term(graph, magnitude)->args[0];
+            parts[i] = without(graph, parts[i], magnitude, 0);
+            parts[!i] = without(graph, parts[!i], u, 0);
+            Node rest = graph_binary(graph, OP_DIV, parts[0], parts[1]);
+            return graph_binary(graph, OP_MUL, rest, graph_unary(graph, OP_SIGN, u));
+        }
+    }
+    return graph_binary(graph, OP_DIV, a, b);
+}
+
+/* By its form, and taking parameters to be positive: a wrong guess only leaves a root strict. */
+static bool stays_positive(const Graph *graph, Node node, int depth) {
+    const Term *term = graph_term(graph, node);
+    const Node *args = term->args;
+    if (!graph_moves(graph, node)) {
+        return !(term->value < 0) && term->op != OP_NEG;
+    }
+    switch (depth < DEPTH ? term->op : OP_COUNT) {
+    case OP_ADD:
+    case OP_MUL:
+    case OP_DIV:
+    case OP_MIN:
+        return stays_positive(graph, args[0], depth + 1) &&
+               stays_positive(graph, args[1], depth + 1);
+    case OP_MAX:
+        return stays_positive(graph, args[0], depth + 1) ||
+               stays_positive(graph, args[1], depth + 1);
+    default:
+        return term->op == OP_SQUARE || term->op == OP_ABS || term->op == OP_EXP ||
+               term->op == OP_SQRT;
+    }
+}
+
+static Node allowance_rule(void *context, Node node, const Node args[3]) {
+    Automaton *automaton = context;
+    Graph *graph = automaton->graph;
+    Term term = *graph_term(graph, node);
+    Node sum = graph_constant(graph, 0);
+    if (term.op == OP_VARIABLE && term.reads & READS_STATE) {
+        return LIST_PUSH(automaton->arena, automaton->allowances,
+                         slot_for(graph, SLOT_ALLOWANCE, node));
+    }
+    bool arithmetic =
+        term.op == OP_NEG || term.op == OP_SQUARE || (term.op >= OP_ADD && term.op <= OP_DIV);
+    for (int i = 0; arithmetic && i < op_arity(term.op); i++) {
+        if (!graph_is_constant(graph, args[i], 0)) {
+            Node gain = derive_partial(graph, node, i);
+            /* Not abs(), which would be frozen into a switch. */
+            gain = graph_binary(graph, OP_AT_LEAST, gain, graph_unary(graph, OP_NEG, gain));
+            sum = graph_binary(graph, OP_ADD, sum, derive_product(graph, gain, args[i]));
+        }
+    }
+    return sum;
+}
+
+Rewriter *idiom_allowances(Arena *scratch, Automaton *automaton) {
+    return rewriter_create(scratch, automaton->graph, allowance_rule, automaton);
+}
+
+Node idiom_radicand(Graph *graph, Rewriter *allowances, Node a) {
+    Node zero = graph_constant(graph, 0);
+    Node allowance = stays_positive(graph, a, 0) ? zero : rewrite(allowances, a);
+    if (allowance == zero) {
+        return a;
+    }
+    /* max(a, min(a + allowance, 0)), which is negative again beyond the allowance. */
+    Node short_by = graph_unary(graph, OP_NEG, graph_binary(graph, OP_ADD, a, allowance));
+    Node limit = graph_unary(graph, OP_NEG, graph_binary(graph, OP_AT_LEAST, short_by, zero));
+    return graph_binary(graph, OP_AT_LEAST, a, limit);
+}
