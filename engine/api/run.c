@@ -124,7 +124,7 @@ typedef struct {
 
 static void advance_run(void *context) {
     const Stretch *stretch = context;
-    advance(stretch->run, stretch->events);
+    loop_advance(stretch->run, stretch->events);
 }
 
 static saltus_status run_stretch(Run *run, int64_t events) {

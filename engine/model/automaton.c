@@ -89,8 +89,8 @@ static Node import_rule(void *context, Node node, const Node args[3]) {
     Node made = import_operation(planner, term, args);
     automaton->partial |= graph_moves(graph, made) && op_is_partial(graph_term(graph, made)->op);
     automaton->has_poles |= (term.op == OP_DIV && graph_moves(graph, args[1])) ||
-                            ((term.op == OP_POW || term.op == OP_TAN) && graph_moves(graph, made) &&
-                             graph_term(graph, made)->op != OP_SQUARE);
+                            ((term.op == OP_POW || op_curve(term.op) == CURVE_TANGENT) &&
+                             graph_moves(graph, made) && graph_term(graph, made)->op != OP_SQUARE);
     return made;
 }
 

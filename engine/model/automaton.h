@@ -62,6 +62,15 @@ typedef struct {
     bool low_degree;  /* a polynomial whose own series is a faithful picture of it */
 } Guard;
 
+static inline int guard_input_count(const Guard *guard) {
+    return guard->tape ? guard->tape->input_count : guard->weight_count;
+}
+
+/* An unknown that a guard reads, or -1 for time. */
+static inline int guard_input(const Guard *guard, int k) {
+    return guard->tape ? guard->tape->inputs[k].unknown : guard->weights[k].unknown;
+}
+
 /* An event before its mode is compiled. Only `trigger` is frozen. */
 typedef struct {
     const Event *source;
@@ -160,8 +169,10 @@ typedef struct {
     Graph *graph;
     bool partial; /* some expression is undefined for some arguments */
     bool has_poles;
-    NodeList
-        allowances; /* the slots that say how far error may take a state out of a root's domain */
+
+    /* By variable: the slot that says how far error may take it out of a root's domain, or 0. NULL
+     * if no variable has one. */
+    Node *allowances;
 
     LIST(Surface) surfaces;
     LIST(Stair) stairs;

@@ -97,8 +97,11 @@ static Node allowance_rule(void *context, Node node, const Node args[3]) {
     Term term = *graph_term(graph, node);
     Node sum = graph_constant(graph, 0);
     if (term.op == OP_VARIABLE && term.reads & READS_STATE) {
-        return LIST_PUSH(automaton->arena, automaton->allowances,
-                         slot_for(graph, SLOT_ALLOWANCE, node));
+        if (!automaton->allowances) {
+            automaton->allowances =
+                ARENA_NEW(automaton->arena, Node, automaton->scenario->variable_count);
+        }
+        return automaton->allowances[node] = slot_for(graph, SLOT_ALLOWANCE, node);
     }
     bool arithmetic =
         term.op == OP_NEG || term.op == OP_SQUARE || (term.op >= OP_ADD && term.op <= OP_DIV);

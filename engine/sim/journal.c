@@ -97,7 +97,7 @@ static bool has_warned(const Journal *journal, const char *kind, int surface) {
     return false;
 }
 
-void journal_warn(Run *run, const char *kind, int guard, const char *format, ...) {
+void journal_warn_at(Run *run, double t, const char *kind, int guard, const char *format, ...) {
     Journal *journal = &run->journal;
     int surface = guard < 0 ? -1 : run->stage->mode->guards[guard].surface;
     if (run->streams.muted || has_warned(journal, kind, surface)) {
@@ -107,11 +107,12 @@ void journal_warn(Run *run, const char *kind, int guard, const char *format, ...
     va_start(arguments, format);
     const char *text = arena_vformat(memory(run), format, arguments);
     va_end(arguments);
-    double t = run_user_time(run, run->t);
+    t = run_user_time(run, t);
     Warning *warning = ARENA_NEW(journal->arena, Warning, 1);
-    const char *message = guard < 0 ? text
-                                    : arena_format(journal->arena, "at t = %.15g, the guard %s %s",
-                                                   t, label(run, guard), text);
+    const char *message =
+        run->prepared ? arena_format(journal->arena, "at t = %.15g, %s%s %s", t,
+                                     guard < 0 ? "a guard" : "the guard ", label(run, guard), text)
+                      : text;
     *warning = (Warning){{t, kind, message}, surface};
     LIST_PUSH(journal->arena, journal->warnings, warning);
     run->result.warning = journal->warnings.items[0]->shown.message;

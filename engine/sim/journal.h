@@ -7,8 +7,9 @@
 void journal_clear(Run *run);
 
 /* `kind` is static. The message starts with the time and the guard. */
-void journal_warn(Run *run, const char *kind, int guard, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+void journal_warn_at(Run *run, double t, const char *kind, int guard, const char *format, ...)
+    __attribute__((format(printf, 5, 6)));
+#define JOURNAL_WARN(run, ...) journal_warn_at(run, (run)->t, __VA_ARGS__)
 
 void journal_write_decision(Run *run, int guard, const char *decided, const char *why, ...)
     __attribute__((format(printf, 4, 5)));

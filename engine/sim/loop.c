@@ -5,14 +5,23 @@
 #include "sim/detect/detect.h"
 #include "sim/detect/polynomial.h"
 #include "sim/instant/instant.h"
+#include "sim/integrate/accuracy.h"
+#include "sim/integrate/focus.h"
 #include "sim/integrate/step.h"
+#include "sim/invariants.h"
 #include "sim/journal.h"
 #include "sim/record.h"
+#include "sim/rehearsal.h"
+#include "sim/sides/reading.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
 
 static void resolve(Run *run, const Arrival *arrival) {
-    JOURNAL_DECISION(run, arrival->guard, "instant", "found by %s", arrival->located_by);
+    JOURNAL_DECISION(run, arrival->guard,
+                     arrival->direction > 0   ? "rises"
+                     : arrival->direction < 0 ? "falls"
+                                              : "instant",
+                     "found by %s", arrival->located_by);
     Effects effects = instant_resolve(run, arrival);
     if (effects.rescan) {
         detect_forget(run);
@@ -21,11 +30,15 @@ static void resolve(Run *run, const Arrival *arrival) {
     }
     if (effects.restart) {
         run->detection.owed_time = arrival->owed_time;
+        focus_after_change(run);
         step_restart(run);
     }
-    if (arrival->direction) {
-        run->stepping.capped_steps = 0;
+    /* Passes at other tolerances follow an accumulation to other depths, so none may go back over
+     * it. */
+    if (effects.leapt && run_goes_on(run)) {
+        rehearsal_set_origin(run);
     }
+    invariants_check(run);
 }
 
 static void resolve_if_due(Run *run) {
@@ -36,7 +49,7 @@ static void resolve_if_due(Run *run) {
     if (arrival_on_schedule(run, &arrival)) {
         resolve(run, &arrival);
     }
-    if (run->t >= run->settings.until && run_goes_on(run)) {
+    if (run->t >= run->settings.until && run_goes_on(run) && !run->doubt.kind) {
         run->result.status = SALTUS_FINISHED;
     }
 }
@@ -53,11 +66,15 @@ static void finish_step(Run *run) {
     } else if (run->stage->slide && sliding_undo_drift(run)) {
         step_restart(run);
     }
+    invariants_check(run);
 }
 
 static void pass(Run *run, const Passage *passage, double to) {
     Arrival arrival;
-    if (arrival_at_passage(run, passage, to, &arrival)) {
+    Progression progression = arrival_at_passage(run, passage, to, &arrival);
+    if (progression == PROGRESSION_BACK) {
+        step_restart(run);
+    } else if (progression == PROGRESSION_ARRIVED) {
         resolve(run, &arrival);
         if (run->detection.scanned && run_goes_on(run)) {
             detect_resume(run, passage->guard, larger(passage->right, run->t), to);
@@ -75,9 +92,9 @@ static bool detect_timed(Run *run, double to, Passage *passage) {
 }
 
 /* Goes to the next thing in the open step: a passage, a scheduled time, or its end. */
-static void traverse_step(Run *run) {
+static void traverse_step(Run *run, double pause) {
     Stage *stage = run->stage;
-    double to = smaller(run->step.end, run->due);
+    double to = smaller(smaller(run->step.end, run->due), pause);
     Passage passage;
     if (!run_solver_finds_roots(run) && detect_timed(run, to, &passage)) {
         pass(run, &passage, to);
@@ -95,41 +112,69 @@ static void traverse_step(Run *run) {
     resolve_if_due(run);
 }
 
+/* A band changes slowly, except just after an instant at which a guard was left undecided. */
+static bool bands_are_due(Run *run) {
+    int64_t steps = run->accuracy.steps;
+    bool moved = run->stage->unmoved > 0 && accuracy_note_motion(run);
+    bool due = moved || run->accuracy.outdated ||
+               (steps > 0 && (steps % REVIEW_STEPS == 0 ||
+                              (run->settling.postponing && (steps & (steps - 1)) == 0)));
+    run->accuracy.outdated = false;
+    return due && !run_solver_finds_roots(run);
+}
+
+/* Before a new step is searched: what the guards' margins and slack rest on. */
+static void review_step(Run *run) {
+    Arrival arrival;
+    if (!bands_are_due(run)) {
+        return;
+    }
+    reading_refresh(run);
+    int overdue = doubt_review(run);
+    if (overdue >= 0 && arrival_overdue(run, overdue, &arrival)) {
+        resolve(run, &arrival);
+    }
+}
+
 static void take_step(Run *run) {
     Arrival arrival;
     detect_forget(run);
-    if (run->due - run->t > run_time_grain(run, run->due)) {
-        if (step_take(run, &arrival)) {
-            resolve(run, &arrival);
+    if (run->due - run->t <= run_time_grain(run, run->due)) {
+        /* No solver can take a step that is all rounding, and no state changes in it. */
+        if (run->due > run->t) {
+            step_restart(run);
         }
-        return;
+        run->t = run->due;
+        resolve_if_due(run);
+    } else if (step_take(run, &arrival)) {
+        resolve(run, &arrival);
+    } else if (run->stepping.open) {
+        review_step(run);
     }
-    /* No solver can take a step that is all rounding, and no state changes in it. */
-    if (run->due > run->t) {
-        step_restart(run);
-    }
-    run->t = run->due;
-    resolve_if_due(run);
 }
 
-static void take_turn(Run *run) {
+void loop_turn(Run *run, double pause) {
     if (atomic_load_explicit(&run->interrupted, memory_order_relaxed)) {
         status_end(run, SALTUS_INTERRUPTED, "interrupted");
     } else if (run->stepping.open) {
-        traverse_step(run);
-    } else {
+        traverse_step(run, pause);
+    } else if (run->started) {
         take_step(run);
-    }
-}
-
-void advance(Run *run, int64_t events) {
-    if (!run->started && run_goes_on(run)) {
+    } else {
         run->started = true;
         record_row(run);
         instant_at_start(run);
+        invariants_check(run);
     }
+}
+
+void loop_advance(Run *run, int64_t events) {
     while (run_goes_on(run) && run->result.events <= events) {
-        take_turn(run);
+        if (run->doubt.kind) {
+            rehearsal_hold(run);
+        } else {
+            loop_turn(run, INFINITY);
+        }
     }
     if (!run_goes_on(run)) {
         record_end(run);

@@ -5,6 +5,10 @@
 #include "sim/run.h"
 
 /* Goes on until the run ends, or until it has logged more than `events`. Call under arena_try. */
-void advance(Run *run, int64_t events);
+void loop_advance(Run *run, int64_t events);
+
+/* Does the next thing: takes a step, or goes along one to its next stop, but no further than
+ * `pause`. */
+void loop_turn(Run *run, double pause);
 
 #endif

@@ -2,11 +2,11 @@
 
 #include "sim/acceleration.h"
 #include "sim/instant/schedule.h"
+#include "sim/integrate/accuracy.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/layers.h"
-#include "sim/integrate/problem.h"
 #include "sim/record.h"
-#include "sim/sides/reading.h"
+#include "sim/rehearsal.h"
 #include "sim/sides/sides.h"
 #include "sim/stage.h"
 #include "sim/status.h"
@@ -14,12 +14,7 @@
 
 #include <string.h>
 
-static const double DEFAULT_RTOL = 1e-8;
-static const double DEFAULT_ATOL = 1e-10;
 static const double DEFAULT_ROWS = 500;
-
-/* A state below this many times its atol is small. */
-static const double SMALL_STATE = 1e7;
 
 /* No arithmetic in doubles meets less, so tightening stops here. */
 static const double LEAST_RTOL = 1e-15;
@@ -31,6 +26,25 @@ static double evaluate(const Run *run, Node node, double otherwise) {
     return node == NO_NODE ? otherwise : walk_evaluate_further(run->walk, node, run->initial);
 }
 
+static double value_of(const Walk *walk, Node node) {
+    return walk->values[node_map_get(&walk->seen, node)];
+}
+
+/* Whether an initial value that has just been evaluated is what rounding makes of a zero, as
+ * r*sin(pi) is. Its size would mislead the tolerances, and its sign the guards. */
+static bool is_rounded_zero(const Walk *walk, Node node, int depth) {
+    const Term *term = graph_term(walk->graph, node);
+    int factors = term->op == OP_MUL ? 2 : term->op == OP_NEG || term->op == OP_DIV;
+    for (int i = 0; i < factors && depth < SIGNIFICANCE; i++) {
+        if (is_rounded_zero(walk, term->args[i], depth + 1)) {
+            return isfinite(value_of(walk, node));
+        }
+    }
+    bool cancels = term->op == OP_ADD || term->op == OP_SUB || op_curve(term->op) >= CURVE_SINE;
+    return cancels &&
+           fabs(value_of(walk, node)) < DBL_EPSILON * fabs(value_of(walk, term->args[0]));
+}
+
 static bool find_initial_values(Run *run) {
     const Scenario *scenario = run->scenario;
     walk_reset(run->walk);
@@ -38,6 +52,10 @@ static bool find_initial_values(Run *run) {
         const Variable *variable = &scenario->variables[i];
         if (!run->given[i]) {
             run->initial[i] = evaluate(run, variable->initial, 0);
+            if (variable->kind == VARIABLE_CONTINUOUS && variable->initial != NO_NODE &&
+                is_rounded_zero(run->walk, variable->initial, 0)) {
+                run->initial[i] = 0;
+            }
         }
         if (isnan(run->initial[i]) ||
             (isinf(run->initial[i]) && variable->kind != VARIABLE_PARAMETER)) {
@@ -141,7 +159,10 @@ static void build_workspace(Run *run, const Compiled *compiled) {
     run->agenda = (Agenda){.arena = workspace,
                            .flags = ARENA_NEW(workspace, EventFlags, scenario->event_id_count + 2)};
     run->atol = ARENA_NEW(workspace, double, scenario->variable_count);
-    run->peaks = ARENA_NEW(workspace, double, scenario->variable_count);
+    run->scales = ARENA_NEW(workspace, Scale, scenario->variable_count);
+    run->foreseen = ARENA_NEW(workspace, double, scenario->variable_count);
+    run->expected = ARENA_NEW(workspace, double, scenario->variable_count);
+    run->origin = run->detour = (Snapshot){0};
     run->zeno = zeno_create(run);
     run->move = (Move){0};
     memset(&run->delayed, 0, sizeof run->delayed);
@@ -171,23 +192,18 @@ static bool choose_direction(Run *run) {
 
 static void forget_last_run(Run *run) {
     const Scenario *scenario = run->scenario;
-    for (int i = 0; i < scenario->info.mode_count; i++) {
-        if (run->stages[i]) {
-            stage_reset(run->stages[i]);
-        }
-    }
-    for (Stage *slide = run->slides; slide; slide = slide->next_slide) {
-        stage_reset(slide);
-    }
+    stage_reset_all(run);
     for (int i = 0; i < scenario->event_id_count + 2; i++) {
         run->timers[i] = (Timer){.fired = -INFINITY};
         run->agenda.flags[i] = (EventFlags){0};
     }
-    memset(run->peaks, 0, (size_t)scenario->variable_count * sizeof *run->peaks);
+    accuracy_reset(run);
+    run->history = (History){.last = run->settings.from};
+    run->origin.count = 0;
     zeno_reset(run);
     run->delayed.count = run->agenda.queue.count = run->agenda.round = 0;
     run->instant = (Instant){.located_by = "start", .acted = true};
-    run->settling = (Settling){.vouched = -1};
+    run->settling = (Settling){.witnessed = -1};
     run->move.valid = false;
     run->stepping =
         (Stepping){.restart = true, .paced_at = run->settings.from, .last_undefined = -1};
@@ -197,31 +213,6 @@ static void forget_last_run(Run *run) {
     run->streams.next_sample = 1;
     run->streams.times_sent = 0;
     run->streams.last_row = run->streams.latest = -INFINITY;
-}
-
-/* The default atol would drown a model in small units, so there it follows each state's size. */
-static void learn_scales(Run *run) {
-    Stage *stage = run->stage;
-    bool any_small = false;
-    bool all_zero = true;
-    for (int i = 0; i < stage->problem.differential; i++) {
-        stage->peaks[i] = fabs(stage->y[i]);
-        any_small |= stage->peaks[i] > 0 && stage->peaks[i] < SMALL_STATE * stage->user_atol[i];
-        all_zero &= stage->peaks[i] == 0;
-    }
-    if (!any_small && !all_zero) {
-        return;
-    }
-    reading_foresee_peaks(run);
-    bool by_default = isnan(run->tuned.atol) && run->scenario->run.atol == NO_NODE;
-    for (int i = 0; by_default && i < stage->problem.differential; i++) {
-        Node state = stage->mode->plan.unknowns[i];
-        double scaled = stage->peaks[i] / SMALL_STATE * run->settings.tighten;
-        if (run->scenario->variables[state].atol == NO_NODE && scaled >= DBL_MIN) {
-            run->atol[state] = smaller(run->atol[state], scaled);
-        }
-    }
-    problem_set_tolerances(stage, 1);
 }
 
 static void enter_first_mode(Run *run) {
@@ -239,7 +230,7 @@ static void enter_first_mode(Run *run) {
     }
     stage_enter(run, first);
     sides_guess(run);
-    learn_scales(run);
+
     if (run_goes_on(run) && schedule_timers(run)) {
         sides_settle(run);
     }
@@ -256,6 +247,7 @@ void prepare(Run *run) {
         enter_first_mode(run);
     }
     if (run_goes_on(run)) {
+        rehearsal_set_origin(run);
         acceleration_begin(run);
     }
     run->prepared = true;

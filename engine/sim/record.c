@@ -33,6 +33,11 @@ static void heed(Run *run, bool go_on) {
 
 static void send_row(Run *run, double t, int mode, const double *values, bool trace_only) {
     const Listeners *listeners = &run->listeners;
+    /* A replay may bring an event to before the last row. Rows stay in order all the same. */
+    if (trace_only && t < run->streams.latest) {
+        return;
+    }
+    t = larger(t, run->streams.latest);
     saltus_sample sample = {run_user_time(run, t), mode, values};
     if (listeners->sample && !trace_only && !run->streams.times && !run->streams.silenced) {
         heed(run, listeners->sample(listeners->sample_user, &sample));
@@ -191,7 +196,8 @@ static void send_event(Run *run, const saltus_event *event) {
 
 void record_event(Run *run, const char *name, unsigned classes, int from, bool changes) {
     run->result.events++;
-    run->streams.latest = run->t;
+    run->history =
+        (History){(run->history.hash ^ (uintptr_t)name) * UINT64_C(0x9e3779b97f4a7c15), run->t};
     if (record_wants_events(run)) {
         send_event(run, &(saltus_event){.t = run_user_time(run, run->t),
                                         .name = name,
@@ -203,6 +209,9 @@ void record_event(Run *run, const char *name, unsigned classes, int from, bool c
                                         .after = run->streams.after,
                                         .changes = changes,
                                         .residual = run->instant.residual});
+    }
+    if (!run->streams.muted) {
+        run->streams.latest = larger(run->streams.latest, run->t);
     }
     if ((double)run->result.events >= run->settings.max_events) {
         status_end(run, SALTUS_STOPPED, "the greatest number of events is reached");

@@ -10,6 +10,7 @@
 #include "sim/detect/state.h"
 #include "sim/instant/state.h"
 #include "sim/integrate/state.h"
+#include "sim/policy.h"
 #include "sim/shared.h"
 #include "sim/sides/state.h"
 #include "sim/sliding/state.h"
@@ -54,24 +55,31 @@ typedef struct Stage {
     struct Stage *next_slide;
 
     saltus_problem problem, probe_problem;
-    double *atol, *user_atol; /* as the solver gets them, and as the user gave them */
-    double tightened;         /* the factor between the two */
+    double *atol, *user_atol; /* as the solver gets them, and before any guard has tightened them */
+    Scale *scales;            /* by unknown; Run.scales has them while the run is in another mode */
+    int *variables;           /* by unknown */
+    double *jacobian;         /* NULL until it is needed */
+    double *bridge;           /* the dense output of a step that the engine takes itself */
+    int unmoved;              /* unknowns that have no error yet, but get one once they move */
+    bool settled;             /* the tolerances need no refreshing at a restart */
     SolverSlot first,
         backup; /* the second takes over from a Taylor solver; else it has no method */
     SolverSlot *driver;
     bool stiff;
     bool has_drifted; /* off the surface that it slides on */
-    int backup_steps, backup_allowance;
+    double backup_steps, backup_allowance;
     void *locator;
 
     double *y; /* the parts that CompiledMode.readings takes */
     double *located, *trial, *out, *assigned;
-    double *peaks; /* the largest size that each unknown has had */
+    double *last_y;     /* where the run stood, while a point ahead of it is examined */
+    double *departures; /* by guard; see departure.c */
     double *wanted_sides;
     Reading *readings;
     Passage *passages;
     int passage_count;
     Jet *jets;
+    bool marched;
     int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */
     Algebraic *algebraic;
     int *root_guards;
@@ -91,6 +99,15 @@ typedef struct {
     bool muted;      /* the run is on a stretch that the listeners do not get to see */
     double callback_seconds;
 } Streams;
+
+/* What tells the events of one pass over a run from those of another. */
+typedef struct {
+    uint64_t hash; /* of their names, in order */
+    double last;   /* the time of the last */
+} History;
+
+/* A run's state as a value; see snapshot.h. */
+typedef LIST(char) Snapshot;
 
 typedef struct {
     saltus_warning shown;
@@ -135,9 +152,11 @@ struct saltus_run {
 
     GuardState *guard_states; /* by surface */
     int guard_state_capacity;
-    Timer *timers; /* by event id */
-    double *atol;  /* by variable */
-    double *peaks; /* by variable: the largest size that it has had */
+    Timer *timers;    /* by event id */
+    double *atol;     /* by variable */
+    Scale *scales;    /* by variable */
+    double *foreseen; /* by variable: the size that a look ahead has found, or 0 */
+    double *expected; /* by variable: what a replay should come to */
     Zeno *zeno;
     Instant instant;
     Agenda agenda;
@@ -149,6 +168,10 @@ struct saltus_run {
     Stage *stage;
     saltus_step step;
     Stepping stepping;
+    Accuracy accuracy;
+    Doubt doubt;
+    History history;
+    Snapshot origin, detour; /* to go back to: for a replay, and after one or a look ahead */
     Detection detection;
     Settling settling;
     Move move;
@@ -196,7 +219,7 @@ static inline bool same_side(double a, double b) {
 
 /* Times that are closer than this differ only by rounding. */
 static inline double run_time_grain(const Run *run, double t) {
-    return 8 * DBL_EPSILON * larger(fabs(t), run->least_time);
+    return TIME_ROUNDINGS * DBL_EPSILON * larger(fabs(t), run->least_time);
 }
 
 static inline void run_program(const Run *run, const Program *program, double t, const double *y,
@@ -218,7 +241,7 @@ static inline GuardState *run_guard_state(const Run *run, int guard) {
 
 /* One step can hold any amount of work, so a limit on steps also limits what is done inside. */
 static inline double run_inner_budget(const Run *run) {
-    return 100 * run->settings.max_steps;
+    return RESOLUTION * run->settings.max_steps;
 }
 
 static inline bool run_solver_finds_roots(const Run *run) {

@@ -2,6 +2,7 @@
 
 #include "model/freeze.h"
 #include "sim/instant/schedule.h"
+#include "sim/integrate/accuracy.h"
 #include "sim/integrate/algebraic.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
@@ -27,7 +28,14 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->trial = ARENA_NEW(arena, double, PART_COUNT *size);
     stage->out = ARENA_NEW(arena, double, mode->output_count);
     stage->assigned = ARENA_NEW(arena, double, mode->output_count);
-    stage->peaks = ARENA_NEW(arena, double, size);
+    stage->scales = ARENA_NEW(arena, Scale, size);
+    stage->variables = ARENA_NEW(arena, int, size);
+    for (int i = 0; i < size; i++) {
+        stage->variables[i] = slot_origin(mode->graph, mode->plan.unknowns[i]);
+    }
+    stage->last_y = ARENA_NEW(arena, double, size);
+    stage->bridge = ARENA_NEW(arena, double, 3 * size);
+    stage->departures = ARENA_NEW(arena, double, mode->guard_count);
     stage->located = ARENA_NEW(arena, double, size);
     stage->wanted_sides = ARENA_NEW(arena, double, mode->guard_count);
     stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
@@ -48,6 +56,16 @@ static bool create_locator(Stage *stage) {
     }
     stage->locator = locator->create(&stage->problem, run->locator.options, &refusal);
     return stage->locator || status_plugin_refused(run, stage, &locator->info, refusal);
+}
+
+static void stage_reset(Stage *stage) {
+    stage->first.used = stage->backup.used = false;
+    stage->driver = &stage->first;
+    stage->stiff = stage->has_drifted = false;
+    stage->backup_allowance = 0;
+    if (stage->algebraic) {
+        algebraic_reset(stage->algebraic);
+    }
 }
 
 static Stage *stage_create(Run *run, const CompiledMode *mode) {
@@ -88,16 +106,6 @@ Stage *stage_for_slide(Run *run, const Slide *slide) {
     return stage;
 }
 
-void stage_reset(Stage *stage) {
-    stage->first.used = stage->backup.used = false;
-    stage->driver = &stage->first;
-    stage->stiff = stage->has_drifted = false;
-    stage->backup_allowance = 0;
-    if (stage->algebraic) {
-        algebraic_reset(stage->algebraic);
-    }
-}
-
 void stage_store(const Run *run) {
     const ModePlan *plan = &run->stage->mode->plan;
     for (int i = 0; i < plan->size; i++) {
@@ -109,6 +117,32 @@ void stage_load(const Run *run) {
     const ModePlan *plan = &run->stage->mode->plan;
     for (int i = 0; i < plan->size; i++) {
         run->stage->y[i] = run->frame[plan->unknowns[i]];
+    }
+}
+
+/* Backwards, so that an algebraic unknown comes after its twin in a sliding mode. */
+void stage_store_scales(const Run *run) {
+    const Stage *stage = run->stage;
+    for (int i = stage->problem.size - 1; i >= 0; i--) {
+        run->scales[stage->variables[i]] = stage->scales[i];
+    }
+}
+
+void stage_load_scales(const Run *run) {
+    const Stage *stage = run->stage;
+    for (int i = 0; i < stage->problem.size; i++) {
+        stage->scales[i] = run->scales[stage->variables[i]];
+    }
+}
+
+void stage_reset_all(Run *run) {
+    for (int i = 0; i < run->scenario->info.mode_count; i++) {
+        if (run->stages[i]) {
+            stage_reset(run->stages[i]);
+        }
+    }
+    for (Stage *slide = run->slides; slide; slide = slide->next_slide) {
+        stage_reset(slide);
     }
 }
 
@@ -144,9 +178,7 @@ static void mark_old(Run *run) {
     for (int i = 0; i < mode->guard_count; i++) {
         run->guard_states[mode->guards[i].surface].mark = run->entries;
     }
-    for (int i = 0; i < mode->plan.size; i++) {
-        run->peaks[slot_origin(mode->graph, mode->plan.unknowns[i])] = old->peaks[i];
-    }
+    stage_store_scales(run);
 }
 
 static void start_new(Run *run) {
@@ -156,7 +188,7 @@ static void start_new(Run *run) {
         GuardState *state = run_guard_state(run, i);
         if (state->mark != run->entries) {
             int stair = mode->surfaces[mode->guards[i].surface].stair;
-            *state = (GuardState){.clear_at = INFINITY, .unknown = true};
+            *state = NEW_GUARD;
             run->frame[mode->guards[i].side] = NAN;
             if (stair >= 0 &&
                 !(stage->slide && slide_contrasts(stage->slide, mode->stairs[stair].count))) {
@@ -164,25 +196,24 @@ static void start_new(Run *run) {
             }
         }
     }
-    for (int i = 0; i < mode->plan.size; i++) {
-        stage->peaks[i] = run->peaks[slot_origin(mode->graph, mode->plan.unknowns[i])];
-    }
+    stage_load_scales(run);
 }
 
 void stage_enter(Run *run, Stage *next) {
     const Stage *old = run->stage;
     run->entries++;
     run->instant.acted = true;
-    run->settling.vouched = -1;
+    run->settling.witnessed = -1;
     if (run->stage) {
         mark_old(run);
     }
     run->stage = next;
-    problem_set_tolerances(next, 1);
+
     start_new(run);
     run_prelude(run);
     guess_missing(run);
     stage_load(run);
+    accuracy_apply(next);
     schedule_drop_inactive(run);
     for (int i = 0; old && i < old->mode->plan.event_count; i++) {
         int id = old->mode->events[i].id;

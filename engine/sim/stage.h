@@ -8,12 +8,16 @@
 Stage *stage_for_mode(Run *run, int mode);
 Stage *stage_for_slide(Run *run, const Slide *slide);
 
-/* Forgets what an earlier run taught it. */
-void stage_reset(Stage *stage);
+/* Forgets what an earlier pass has taught the stages and their solvers. */
+void stage_reset_all(Run *run);
 
 /* Copies the unknowns to the frame, where actions assign them, and back. */
 void stage_store(const Run *run);
 void stage_load(const Run *run);
+
+/* The same for what is known of their sizes and errors, to and from Run.scales. */
+void stage_store_scales(const Run *run);
+void stage_load_scales(const Run *run);
 
 /* Makes the unknowns that only `next` has known to be missing. Call before stage_store. */
 void stage_prepare_entry(Run *run, Stage *next);

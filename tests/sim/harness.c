@@ -36,6 +36,7 @@ Outcome *outcome_open(const char *text, Pairing pairing) {
     cr_assert(saltus_run_choose(outcome->run, "solver", pairing.solver, NULL) &&
               saltus_run_choose(outcome->run, "locator", pairing.locator, NULL) &&
               saltus_run_choose(outcome->run, "native", "off", NULL) &&
+              saltus_run_tune(outcome->run, "assertions", 1, NULL) &&
               saltus_run_tune(outcome->run, "max_steps", 2e6, NULL));
     saltus_run_on_event(outcome->run, log_event, outcome);
     outcome->result = saltus_run_result(outcome->run);
@@ -86,6 +87,13 @@ double final_value(const Outcome *outcome, const char *name) {
 void expect_status(const Outcome *outcome, saltus_status status) {
     CHECK(outcome, outcome->result->status == status, "status %s, expected %s",
           saltus_status_name(outcome->result->status), saltus_status_name(status));
+    CHECK(outcome, outcome->result->warning_count == 0, "it warns: %s", outcome->result->warning);
+}
+
+void expect_warning(const Outcome *outcome, const char *kind, const char *words) {
+    const saltus_warning *warning = saltus_run_warning(outcome->run, 0);
+    CHECK(outcome, warning && strcmp(warning->kind, kind) == 0 && strstr(warning->message, words),
+          "no warning of kind %s with \"%s\", but \"%s\"", kind, words, outcome->result->warning);
 }
 
 void expect_message(const Outcome *outcome, const char *words) {

@@ -45,7 +45,9 @@ Outcome *simulate_next(const char *text, Outcome *last);
 int count_of(const Outcome *outcome, const char *event);
 double final_value(const Outcome *outcome, const char *name);
 
+/* And no warning. */
 void expect_status(const Outcome *outcome, saltus_status status);
+void expect_warning(const Outcome *outcome, const char *kind, const char *words);
 void expect_message(const Outcome *outcome, const char *words);
 void expect_mode(const Outcome *outcome, const char *mode);
 void expect_near(const Outcome *outcome, const char *what, double got, double expected,

@@ -3,14 +3,9 @@
 #include "sim/detect/detect.h"
 #include "sim/detect/locate.h"
 #include "sim/detect/polynomial.h"
-#include "sim/detect/scan.h"
-#include "sim/integrate/step.h"
 #include "sim/record.h"
+#include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
-#include "sim/status.h"
-
-/* A crossing that the flow belies is tried again on steps this much shorter, so many times. */
-enum { SHORTENING = 16, MOST_REDONE = 8 };
 
 void arrival_move(Run *run, double t, const double *y) {
     Stage *stage = run->stage;
@@ -20,7 +15,7 @@ void arrival_move(Run *run, double t, const double *y) {
     run->t = t;
     for (int i = 0; i < stage->problem.size; i++) {
         stage->y[i] = y[i];
-        stage->peaks[i] = larger(fabs(y[i]), stage->peaks[i]);
+        stage->scales[i].peak = larger(fabs(y[i]), stage->scales[i].peak);
     }
 }
 
@@ -30,107 +25,52 @@ static bool move_and_read(Run *run, double t) {
     return reading_take(run);
 }
 
-/* Whether a guard has only wandered across zero within the solver's error: it approaches zero
- * without reaching it, or it rests there. */
-static bool is_noise(Run *run, const Passage *passage, const Reading *reading) {
-    const saltus_step *step = &run->step;
-    int guard = passage->guard;
-    if (passage->level != 0) {
-        double slope =
-            (detect_value(run, guard, step->end) - detect_value(run, guard, step->start)) /
-            (step->end - step->start);
-        if (!(fabs(reading->rate) < 0.01 * fabs(slope))) {
-            return false;
-        }
-    } else if (!(fabs(detect_value(run, guard, step->end)) <= TANGENT_SLACK * reading->band)) {
-        return false;
+/* Reads the guards at a point ahead, with Stage.located for its state, and tells nobody yet.
+ * Returns the time that the run was at, for `stay` or `retreat`. */
+static double visit(Run *run, double t) {
+    Stage *stage = run->stage;
+    double from = run->t;
+    for (int i = 0; i < stage->problem.size; i++) {
+        stage->last_y[i] = stage->y[i];
+        stage->y[i] = stage->located[i];
     }
-    /* Evaluating the guard has used the memory of the series. */
-    run->stage->jet_order = -1;
-    /* Towards the edge of its domain a flow such as -sqrt(h) does get there in finite time. */
-    return !reading_meets_domain_edge(run) && reading_departure(run, guard).side == 0;
+    run->t = t;
+    reading_take(run);
+    return from;
 }
 
-/* A guard with features finer than the tolerances has a band that says nothing. Its crossing is
- * real if its inputs do move, and the flow moves it as the dense output does. */
-static bool is_sharp(Run *run, int index) {
-    const Guard *guard = &run->stage->mode->guards[index];
-    const Reading *reading = &run->stage->readings[index];
-    if (guard->shape != GUARD_CURVED || reading_rate_counts(run, reading) || !run->stepping.open) {
-        return false;
-    }
-    double slopes[3];
-    scan_curved_slopes(run, guard, run->t, 2, slopes);
-    run->stage->jet_order = -1;
-    return fabs(reading->rate - slopes[1]) < 0.1 * fabs(slopes[1]) &&
-           reading_inputs_move(run, index);
+static void stay(Run *run, double from) {
+    double t = run->t;
+    run->t = from;
+    arrival_move(run, t, run->stage->y);
 }
 
-static void give_slack(Run *run, int guard, double slack) {
-    GuardState *state = run_guard_state(run, guard);
-    state->slack = slack;
-    state->clear_at = INFINITY;
+static void retreat(Run *run, double from) {
+    Stage *stage = run->stage;
+    run->t = from;
+    run->accuracy.lag = 0;
+    for (int i = 0; i < stage->problem.size; i++) {
+        stage->y[i] = stage->last_y[i];
+    }
 }
 
-static void redo_with_shorter_steps(Run *run, const Passage *passage, const Reading *reading) {
-    for (int i = 0; i < run->stage->mode->guard_count; i++) {
-        GuardState *state = run_guard_state(run, i);
-        state->clear_at = state->clear_at > run->t ? INFINITY : state->clear_at;
-    }
-    give_slack(run, passage->guard, larger(0, passage->direction * reading->value));
-    run->detection.redone++;
-    step_again(run, (run->step.end - run->step.start) / SHORTENING, 2 * SHORTENING);
-}
-
-/* The dense output is only as good as the tolerances; the flow is exact. */
-static bool is_belied(Run *run, const Passage *passage, double to) {
-    const Reading *reading = &run->stage->readings[passage->guard];
-    double slack = larger(2 * fabs(passage->level), TANGENT_SLACK * reading->band);
-    /* Nothing can be said from a point that the locator has left far from the guard. */
-    if (!(fabs(reading->value) < 0.75 * slack) ||
-        run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
-        return false;
-    }
-    /* The same passage at the same time again is the locator's last word. */
-    GuardState *state = run_guard_state(run, passage->guard);
-    if (passage->level == 0 && state->slack > 0 &&
-        fabs(run->t - state->doubted_at) <= run_time_grain(run, run->t)) {
-        return false;
-    }
-    state->doubted_at = run->t;
-    if (!reading_rate_counts(run, reading)) {
-        if (is_sharp(run, passage->guard) || !is_noise(run, passage, reading)) {
-            return false;
-        }
-    } else if (reading->rate * passage->direction > 0 || fabs(passage->level) >= reading->band) {
-        return false;
-    } else if (run->detection.redone < MOST_REDONE) {
-        redo_with_shorter_steps(run, passage, reading);
-        return true;
-    }
-    give_slack(run, passage->guard, slack);
-    detect_resume(run, passage->guard, run->t, to);
-    return true;
-}
-
-/* A scheduled time that the tolerances cannot tell from the crossing is the same instant. */
-static bool joins_schedule(const Run *run, const Reading *reading, double to) {
+/* A scheduled time that no run could tell from the crossing is the same instant. */
+static bool joins_schedule(const Run *run, int guard, double to) {
     double gap = to - run->t;
     return to == run->due && gap > 0 &&
            (gap <= run_time_grain(run, to) ||
-            (to < run->settings.until && gap * fabs(reading->rate) <= reading->band &&
-             gap <= run->settings.rtol * (to - run->settings.from)));
+            (to < run->settings.until && gap <= doubt_least_time(run, guard)));
 }
 
 /* Finds the first point of the dense output at which a switch has its new sign. */
 static bool step_past(Run *run, int guard, int direction) {
     const Reading *reading = &run->stage->readings[guard];
     double to = smaller(run->step.end, run->due);
-    double gap = larger(0.25 * run_time_grain(run, run->t), fabs(reading->value / reading->rate));
+    double gap =
+        larger(run_time_grain(run, run->t) / TIME_ROUNDINGS, fabs(reading->value / reading->rate));
     bool applies = run->stepping.open && run->stage->mode->guards[guard].feeds &&
                    reading_rate_counts(run, reading) && fabs(reading->value) <= reading->band;
-    for (int i = 0; applies && i < MOST_REDONE && direction * reading->value < 0 && run->t < to;
-         i++) {
+    for (int i = 0; applies && i < RETRIES && direction * reading->value < 0 && run->t < to; i++) {
         if (!move_and_read(run, smaller(run->t + ldexp(gap, i), to))) {
             return false;
         }
@@ -147,7 +87,7 @@ static bool land_exactly(Run *run, int guard, int direction) {
     if (unknown < 0) {
         return step_past(run, guard, direction);
     }
-    if (reading->value == 0 || fabs(reading->value) > TANGENT_SLACK * reading->band) {
+    if (reading->value == 0 || fabs(reading->value) > NOISE * reading->band) {
         return true;
     }
     stage->y[unknown] = value;
@@ -160,14 +100,9 @@ static bool arrive_across(Run *run, int guard, int direction, const char *locate
     if (run->automaton->partial && !land_exactly(run, guard, direction)) {
         return false;
     }
-    *arrival = (Arrival){located_by,
-                         guard,
-                         direction,
-                         is_sharp(run, guard),
-                         NULL,
-                         residual,
-                         run->detection.owed_time};
-    run->detection.redone = 0;
+    *arrival =
+        (Arrival){located_by, guard, direction, false, NULL, residual, run->detection.owed_time};
+
     return true;
 }
 
@@ -226,31 +161,107 @@ static double repay_time(Run *run, const Passage *passage, double from, double t
     return owed;
 }
 
-bool arrival_at_passage(Run *run, const Passage *passage, double to, Arrival *arrival) {
-    Stage *stage = run->stage;
-    if (passage->kind == PASSAGE_JUMP) {
-        return arrive_at_jump(run, passage, to, arrival);
+/* Whether the locator has come near enough to the guard for its point to be judged. What it has
+ * missed by then counts as an error of the instant's time. */
+static bool allow_for_residual(Run *run, const Passage *passage) {
+    const Reading *reading = &run->stage->readings[passage->guard];
+    double residual = fabs(reading->value - passage->level);
+    if (run->locator.locator->info.traits & SALTUS_LOCATOR_STEP_END) {
+        return false;
     }
-    double from = run->t;
+    if (residual <= reading->band || residual <= fabs(passage->level)) {
+        return true;
+    }
+    double lag = residual / fabs(reading->rate);
+    if (!(lag <= run->settings.rtol * (run->t - run->settings.from) +
+                     ROUNDINGS * run_time_grain(run, run->t))) {
+        return residual <= NOISE * reading->band;
+    }
+    run->accuracy.lag = 2 * lag;
+    reading_refresh(run);
+    return true;
+}
+
+/* Most crossings are far from zero at both ends of their bracket, and need no closer look. */
+static Verdict judge_crossing(Run *run, const Passage *passage) {
+    const Reading *reading = &run->stage->readings[passage->guard];
+    double margin = larger(passage->margin, RESOLUTION * reading->band);
+    Verdict verdict = VERDICT_BELIEVE;
+    if (!(fabs(passage->g_right) > margin && fabs(passage->g_left) > margin &&
+          reading->rate * passage->direction > 0)) {
+        Course course = detect_course(run, passage->guard, run->t);
+        course.beyond = fabs(passage->g_right);
+        verdict = doubt_crossing(run, passage, course);
+    }
+    return verdict == VERDICT_BELIEVE ? doubt_order(run, passage->guard) : verdict;
+}
+
+/* Returns from a visit that has not led to an instant. */
+static Progression decline(Run *run, Verdict verdict, double from, const Passage *passage,
+                           double to) {
+    double t = run->t;
+    retreat(run, from);
+    if (verdict == VERDICT_GO_BACK) {
+        crossing_take_back(run);
+        return PROGRESSION_BACK;
+    }
+    detect_resume(run, passage->guard, t, to);
+    return PROGRESSION_NONE;
+}
+
+static Progression examine_approach(Run *run, const Passage *passage, double to) {
+    step_state(&run->step, run->stage->problem.size, passage->right, run->stage->located);
+    double from = visit(run, passage->right);
+    if (!run_goes_on(run)) {
+        stay(run, from);
+        return PROGRESSION_NONE;
+    }
+    Verdict verdict = doubt_approach(run, passage->guard,
+                                     detect_course(run, passage->guard, run->t), run->t < to);
+    return decline(run, verdict, from, passage, to);
+}
+
+static Progression arrive_at_crossing(Run *run, const Passage *passage, double to,
+                                      Arrival *arrival) {
     double t;
     const char *method;
     if (!locate(run, passage, to, &t, &method)) {
-        return false;
+        return PROGRESSION_NONE;
     }
-    arrival_move(run, t, stage->located);
-    if (!reading_take(run) || is_belied(run, passage, to) ||
-        (joins_schedule(run, &stage->readings[passage->guard], to) && !move_and_read(run, to))) {
-        return false;
+    double from = visit(run, t);
+    bool judged = run_goes_on(run) && allow_for_residual(run, passage);
+    Verdict verdict = judged ? judge_crossing(run, passage) : VERDICT_BELIEVE;
+    if (verdict != VERDICT_BELIEVE) {
+        return decline(run, verdict, from, passage, to);
+    }
+    stay(run, from);
+    if (!run_goes_on(run) || (joins_schedule(run, passage->guard, to) && !move_and_read(run, to))) {
+        return PROGRESSION_NONE;
     }
     double owed = repay_time(run, passage, from, to);
     bool arrived = arrive_across(run, passage->guard, passage->direction, method, arrival);
+    arrival->judged = judged;
     arrival->owed_time = owed;
-    return arrived;
+    return arrived ? PROGRESSION_ARRIVED : PROGRESSION_NONE;
+}
+
+Progression arrival_at_passage(Run *run, const Passage *passage, double to, Arrival *arrival) {
+    if (passage->kind == PASSAGE_JUMP) {
+        return arrive_at_jump(run, passage, to, arrival) ? PROGRESSION_ARRIVED : PROGRESSION_NONE;
+    }
+    return passage->kind == PASSAGE_APPROACH ? examine_approach(run, passage, to)
+                                             : arrive_at_crossing(run, passage, to, arrival);
 }
 
 bool arrival_on_schedule(Run *run, Arrival *arrival) {
     *arrival = (Arrival){"clock", -1, .owed_time = run->detection.owed_time};
-    return reading_take(run);
+    return reading_take(run) &&
+           (run->t >= run->settings.until || doubt_order(run, -1) == VERDICT_BELIEVE);
+}
+
+bool arrival_overdue(Run *run, int guard, Arrival *arrival) {
+    int direction = run->stage->readings[guard].value > 0 ? 1 : -1;
+    return reading_take(run) && arrive_across(run, guard, direction, "boundary", arrival);
 }
 
 bool arrival_at_solver_roots(Run *run, Arrival *arrival) {
@@ -275,14 +286,14 @@ bool arrival_at_stall(Run *run, bool exactly, Arrival *arrival) {
         const Reading *reading = &stage->readings[i];
         const GuardState *state = run_guard_state(run, i);
         double side = run->frame[stage->mode->guards[i].side];
-        double reach = TANGENT_SLACK * reading->band;
+        double reach = NOISE * reading->band;
         if (side * reading->rate < 0) {
-            reach += 1e3 * run_time_grain(run, run->t) * fabs(reading->rate);
+            reach += PATIENCE * run_time_grain(run, run->t) * fabs(reading->rate);
         }
-        bool departing = side * reading->rate > 0 || (state->slack > 0 && run->t < state->clear_at);
-        bool is_there =
-            exactly ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, reading)
-                    : side * reading->value <= reach;
+        bool departing = side * reading->rate > 0 || state->peak <= reading->band;
+        bool is_there = exactly
+                            ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, i)
+                            : side * reading->value <= reach;
         if (fabs(side) == 1 && is_there && !departing && stage->mode->guards[i].matters[side < 0]) {
             run->detection.stalled_at = run->t;
             detect_forget(run);

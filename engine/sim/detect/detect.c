@@ -2,6 +2,7 @@
 
 #include "sim/detect/scan.h"
 #include "sim/sides/crossing.h"
+#include "sim/sides/doubt.h"
 
 double detect_value(Run *run, int guard, double t) {
     const Guard *own = &run->stage->mode->guards[guard];
@@ -14,9 +15,22 @@ double detect_value(Run *run, int guard, double t) {
     return value;
 }
 
+Course detect_course(Run *run, int guard, double t) {
+    const Guard *own = &run->stage->mode->guards[guard];
+    const Polynomial *p = scan_polynomial_of(run, own);
+    double per_time = 1 / run->step.scale;
+    double g[3];
+    if (!p) {
+        scan_curved_slopes(run, own, t, 2, g);
+        return (Course){g[0], g[1], g[2], 0};
+    }
+    polynomial_slopes(p, step_variable(&run->step, t), g);
+    return (Course){g[0], g[1] * per_time, g[2] * per_time * per_time, 0};
+}
+
 /* A flow that ends at zero, as -sqrt(h) does, can put its guard exactly there and keep it there. */
 static bool has_landed(Scan *scan, const Polynomial *p, double from) {
-    bool landed = scan->slack == 0 && !scan->resting && scan->run->automaton->partial;
+    bool landed = scan->slack <= 0 && !scan->resting && scan->run->automaton->partial;
     for (int k = 1; landed && k <= p->degree; k++) {
         landed = p->terms[k] == 0;
     }
@@ -26,6 +40,9 @@ static bool has_landed(Scan *scan, const Polynomial *p, double from) {
 static bool scan_side(Scan *scan, double from, double to) {
     const Polynomial *p = scan_polynomial_of(scan->run, scan->guard);
     if (p) {
+        if (scan->run->step.origin == from) {
+            scan->peak = larger(scan->side * p->terms[0], scan->peak);
+        }
         return scan_polynomial(scan, p, from, to) ||
                (p->terms[0] == 0 && has_landed(scan, p, from));
     }
@@ -63,28 +80,72 @@ static bool scan_undefined(Run *run, int guard, double from, double to, Passage 
     return true;
 }
 
-void detect_resume(Run *run, int guard, double from, double to) {
+/* Where a falling guard turns, by Newton's method from t; `to` if it does not before that. */
+static double lowest_point(Run *run, int guard, double side, double t, double to) {
+    double from = t;
+    for (int i = 0; i < RETRIES && t < to; i++) {
+        Course course = detect_course(run, guard, t);
+        double shift = side * course.curvature > 0 ? -course.slope / course.curvature
+                       : side * course.slope < 0   ? INFINITY
+                                                   : 0;
+        if (!(fabs(shift) > run_time_grain(run, t))) {
+            break;
+        }
+        t = larger(t + shift, from);
+    }
+    return smaller(t, to);
+}
+
+/* A guard that falls to within its margin either goes on to cross, or has a lowest point. */
+static void follow_approach(Scan *scan, int guard, double to) {
+    Passage approach = *scan->passage;
+    double lowest = lowest_point(scan->run, guard, scan->side, approach.right, to);
+    scan->slack = 0;
+    bool crosses = approach.right < to && scan_side(scan, approach.right, to);
+    if (!crosses ||
+        (lowest < scan->passage->left && scan->side * detect_value(scan->run, guard, lowest) > 0)) {
+        approach.left = approach.right = approach.early = approach.late = lowest;
+        *scan->passage = approach;
+    }
+}
+
+static void scan_guard(Run *run, int guard, double from, double to, bool with_margin) {
     Stage *stage = run->stage;
     const Guard *own = &stage->mode->guards[guard];
     GuardState *state = &run->guard_states[own->surface];
     Passage *passage = &stage->passages[stage->passage_count];
     double slack = from >= state->clear_at ? 0 : state->slack;
-    Scan scan = {run, own, run->frame[own->side], slack, state->clear_at, false, passage};
+    double margin = own->decisive ? doubt_margin(run, guard, state) : 0;
+    Scan scan = {run,   own,    run->frame[own->side], slack, state->peak, state->clear_at,
+                 false, passage};
     bool found;
     if (from >= to) {
         return;
     }
     if (fabs(scan.side) == 1) {
+        scan.slack = slack == 0 && with_margin ? -margin : slack;
         found = scan_side(&scan, from, to);
+        if (found && passage->kind == PASSAGE_APPROACH) {
+            follow_approach(&scan, guard, to);
+        }
         state->clear_at = scan.clear_at;
+        if (scan.peak > state->peak) {
+            state->peak = scan.peak;
+            state->peak_at = from;
+        }
     } else {
         found = scan.side == 0 ? scan_resting(&scan, from, to)
                                : scan_undefined(run, guard, from, to, passage);
     }
     if (found) {
         passage->guard = guard;
+        passage->margin = margin;
         stage->passage_count++;
     }
+}
+
+void detect_resume(Run *run, int guard, double from, double to) {
+    scan_guard(run, guard, from, to, false);
 }
 
 static void narrow(Run *run, Passage *passage) {
@@ -98,7 +159,7 @@ static void narrow(Run *run, Passage *passage) {
 static bool precedes(Run *run, Passage *a, Passage *b) {
     while (a->early < b->late && b->early < a->late) {
         Passage *wider = a->late - a->early > b->late - b->early ? a : b;
-        if (wider->kind == PASSAGE_JUMP ||
+        if (wider->kind != PASSAGE_CROSSING ||
             wider->late - wider->early <= run_time_grain(run, wider->late) + DBL_MIN) {
             return a->kind != b->kind ? a->kind == PASSAGE_CROSSING : a->late < b->late;
         }
@@ -120,10 +181,11 @@ static Passage take_first(Run *run) {
     return taken;
 }
 
-static bool needs_instant(const Run *run, const Passage *passage) {
+/* A crossing that can fire nothing is not even located, if it is beyond doubt. */
+static bool needs_visit(const Run *run, const Passage *passage) {
     const Guard *guard = &run->stage->mode->guards[passage->guard];
-    return passage->kind == PASSAGE_JUMP || guard->matters[passage->direction > 0] ||
-           run->frame[guard->side] == 0;
+    return passage->kind != PASSAGE_CROSSING || guard->matters[passage->direction > 0] ||
+           run->frame[guard->side] == 0 || fabs(passage->g_right) < passage->margin;
 }
 
 bool detect_next(Run *run, double to, Passage *passage) {
@@ -136,17 +198,17 @@ bool detect_next(Run *run, double to, Passage *passage) {
         stage->passage_count = 0;
         for (int i = 0; i < mode->guard_count; i++) {
             if (mode->guards[i].shape != GUARD_CLOCK) {
-                detect_resume(run, i, run->t, to);
+                scan_guard(run, i, run->t, to, true);
             }
         }
     }
     while (stage->passage_count > 0 && run_goes_on(run)) {
         *passage = take_first(run);
-        if (needs_instant(run, passage)) {
+        if (needs_visit(run, passage)) {
             return true;
         }
         crossing_pass(run, passage->guard, passage->direction);
-        detect_resume(run, passage->guard, passage->right, to);
+        scan_guard(run, passage->guard, passage->right, to, true);
     }
     return false;
 }

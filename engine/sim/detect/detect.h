@@ -2,7 +2,7 @@
 #ifndef SALTUS_SIM_DETECT_DETECT_H
 #define SALTUS_SIM_DETECT_DETECT_H
 
-#include "sim/run.h"
+#include "sim/sides/doubt.h"
 
 /* Takes the first passage between the run's time and `to` that needs an instant. Crossings before
  * it that can fire nothing just change their guards' sides. */
@@ -18,5 +18,6 @@ void detect_resume(Run *run, int guard, double from, double to);
 
 /* A guard on the dense output. */
 double detect_value(Run *run, int guard, double t);
+Course detect_course(Run *run, int guard, double t);
 
 #endif

@@ -8,11 +8,15 @@
 
 #include "sim/run.h"
 
+/* A piece that has been halved this often is far below the rounding of the step's time. */
+enum { MOST_HALVINGS = DBL_MANT_DIG + RETRIES };
+
 typedef struct {
     Run *run;
     const Guard *guard;
-    double side;     /* +1 or -1; values below are multiplied by it */
-    double slack;    /* the guard crosses at -slack */
+    double side;  /* +1 or -1; values below are multiplied by it */
+    double slack; /* the guard crosses at -slack; if negative, it is a margin to report it within */
+    double peak;  /* the most that it has been seen at */
     double clear_at; /* when it was first seen above +slack, which ends the slack */
     bool resting;    /* so the slack never ends */
     Passage *passage;
@@ -48,6 +52,7 @@ void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, doubl
 
 /* Notes that the guard's value at t is at least `value`. */
 static inline void scan_saw(Scan *scan, double t, double value) {
+    scan->peak = larger(value, scan->peak);
     if (scan->slack > 0 && value > scan->slack && !scan->resting) {
         scan->slack = 0;
         scan->clear_at = t;
@@ -62,17 +67,20 @@ static inline bool scan_falls_through(Scan *scan, double left, double right, dou
         return false;
     }
     double side = scan->side;
-    *scan->passage = (Passage){.direction = (int)-side,
-                               .level = -side * scan->slack,
+    double slack = larger(scan->slack, 0);
+    bool crosses = at_right < -slack;
+    if (!crosses && !(at_right < at_left)) {
+        return false;
+    }
+    *scan->passage = (Passage){.kind = crosses ? PASSAGE_CROSSING : PASSAGE_APPROACH,
+                               .direction = (int)-side,
+                               .level = -side * slack,
                                .left = left,
                                .right = right,
-                               .g_left = side * larger(at_left + scan->slack, 0),
-                               .g_right = side * (at_right + scan->slack),
+                               .g_left = side * larger(at_left + slack, 0),
+                               .g_right = side * (at_right + slack),
                                .early = left,
-                               .late = right};
-    if (!(at_left > -scan->slack)) {
-        scan->passage->late = left;
-    }
+                               .late = at_left > -slack ? right : left};
     return true;
 }
 

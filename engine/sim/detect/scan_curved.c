@@ -1,17 +1,9 @@
 /* Isolates the first crossing of any guard, with interval bounds and Taylor models of it along the
  * dense output. The pieces get as short as the guard demands, however long the solver's step. */
+#include "sim/detect/dense.h"
 #include "sim/detect/scan.h"
+#include "sim/integrate/accuracy.h"
 #include "sim/status.h"
-
-enum {
-    MODEL_ORDER = 5,
-    MOST_HALVINGS = 70,
-    INPUT_ROUNDINGS = 4,
-    DOMAIN_HALVINGS = 10, /* spent on looking for a gap in a guard's domain that may not exist */
-    FREE_PIECES = 256,    /* of a search: ample to isolate a crossing */
-    MOST_PIECES = 1000000000,
-    MOST_SLIVERS = 4096 /* pieces of no length in one place */
-};
 
 typedef enum { PIECE_CLEAR, PIECE_RISES, PIECE_FALLS, PIECE_UNKNOWN } PieceShape;
 
@@ -24,45 +16,6 @@ static const Jet *output(const Run *run, const Guard *guard) {
     return &run->stage->jets[guard->tape->outputs[0]];
 }
 
-/* Term k of p about any point of [-1, 1]. */
-static Interval term_range(const Polynomial *p, int k) {
-    double radius = 0;
-    double binomial = 1;
-    for (int j = k + 1; j <= p->degree; j++) {
-        binomial *= (double)j / (j - k);
-        radius += binomial * fabs(p->terms[j]);
-    }
-    return interval_around(k <= p->degree ? p->terms[k] : 0, radius);
-}
-
-/* The inputs' series in (t - middle)/radius: about the middle, or about any point in reach.
- * Returns whether any of them moves by more than its rounding. */
-static bool load_inputs(Run *run, const Guard *guard, double middle, double radius, bool anywhere) {
-    bool moves = false;
-    const saltus_step *step = &run->step;
-    for (int i = 0; i < guard->tape->input_count; i++) {
-        JetInput input = guard->tape->inputs[i];
-        Polynomial p = {1, {middle, radius}};
-        double size = fabs(middle);
-        if (input.unknown >= 0) {
-            polynomial_from_column(&p, step, step->coefficients + input.unknown);
-            size = anywhere ? polynomial_size(&p, step_variable(step, middle)) : 0;
-            polynomial_restrict(&p, step_variable(step, middle), radius / step->scale);
-        }
-        for (int k = 0; k <= MODEL_ORDER; k++) {
-            run->stage->jets[input.place].terms[k] =
-                anywhere ? term_range(&p, k) : interval_around(k <= p.degree ? p.terms[k] : 0, 0);
-        }
-        if (anywhere) {
-            Interval *range = &run->stage->jets[input.place].terms[0];
-            double rounding = INPUT_ROUNDINGS * DBL_EPSILON * size;
-            moves |= interval_radius(*range) > rounding;
-            *range = interval_add(*range, interval_around(0, rounding));
-        }
-    }
-    return moves;
-}
-
 static void expand(Run *run, const Guard *guard, int first, int last) {
     const JetTape *tape = guard->tape;
     for (int k = first; k <= last; k++) {
@@ -71,30 +24,15 @@ static void expand(Run *run, const Guard *guard, int first, int last) {
     run->result.guard_evals += first == 0;
 }
 
-static void evaluate_loaded(Run *run, const Guard *guard) {
-    jet_advance(guard->tape, guard->tape->value_length, run->frame, run->stage->jets, 0);
-    run->result.guard_evals++;
-}
-
 static double value_at(Run *run, const Guard *guard, double t) {
-    const saltus_step *step = &run->step;
-    for (int i = 0; i < guard->tape->input_count; i++) {
-        JetInput input = guard->tape->inputs[i];
-        Polynomial p = {0, {t}};
-        if (input.unknown >= 0) {
-            polynomial_from_column(&p, step, step->coefficients + input.unknown);
-        }
-        run->stage->jets[input.place].terms[0] =
-            interval_around(polynomial_value(&p, step_variable(step, t)), 0);
-    }
     run->result.guard_evals++;
-    return jet_value(guard->tape, run->frame, run->stage->jets);
+    return dense_value(run, guard->tape, t);
 }
 
 void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, double *out) {
     double scale = run->step.scale;
     if (order > 0) {
-        load_inputs(run, guard, t, scale, false);
+        dense_load(run, guard->tape, t, scale, order, false);
         expand(run, guard, 0, order);
         out[1] = interval_middle(output(run, guard)->terms[1]) / scale;
         out[2] = 2 * interval_middle(output(run, guard)->terms[2]) / scale / scale;
@@ -102,41 +40,38 @@ void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, doubl
     out[0] = value_at(run, guard, t);
 }
 
-static Interval column_range(const saltus_step *step, const double *column) {
-    double s_start = step_variable(step, step->start);
-    double s_end = step_variable(step, step->end);
-    double start_power = 1;
-    double end_power = 1;
-    Interval range = {column[0], column[0]};
-    for (int k = 1; k <= step->degree; k++) {
-        start_power *= s_start;
-        end_power *= s_end;
-        double at_start = column[k * step->stride] * start_power;
-        double at_end = column[k * step->stride] * end_power;
-        range.low += smaller(0, smaller(at_start, at_end));
-        range.high += larger(0, larger(at_start, at_end));
-    }
-    return range;
-}
-
-bool scan_curved_is_clear(Scan *scan) {
+/* The band of a curved guard can grow fast, as that of log(x) does, so here it is taken afresh. */
+static void widen_margin(Scan *scan) {
     Run *run = scan->run;
-    const saltus_step *step = &run->step;
     const JetTape *tape = scan->guard->tape;
     for (int i = 0; i < tape->input_count; i++) {
         int unknown = tape->inputs[i].unknown;
         run->stage->jets[tape->inputs[i].place].terms[0] =
-            unknown < 0 ? (Interval){step->start, step->end}
-                        : column_range(step, step->coefficients + unknown);
+            unknown < 0
+                ? interval_around(run->t, 0)
+                : interval_around(run->stage->y[unknown], accuracy_error(run->stage, unknown));
     }
-    evaluate_loaded(run, scan->guard);
-    const Jet *jet = output(run, scan->guard);
+    const Jet *jet = dense_range(run, tape);
+    if (!jet->trouble) {
+        scan->slack = smaller(-RESOLUTION * interval_radius(jet->terms[0]), scan->slack);
+    }
+}
+
+bool scan_curved_is_clear(Scan *scan) {
+    Run *run = scan->run;
+    bool widens = scan->slack < 0 && !scan->guard->low_degree;
+    run->result.guard_evals++;
+    dense_load_step(run, scan->guard->tape, widens ? RESOLUTION : 0);
+    const Jet *jet = dense_range(run, scan->guard->tape);
     double least = interval_scale(jet->terms[0], scan->side).low;
-    if (jet->trouble || !(least >= -scan->slack)) {
-        return false;
+    if (!jet->trouble && least >= -scan->slack) {
+        scan_saw(scan, run->t, least);
+        return true;
     }
-    scan_saw(scan, run->t, least);
-    return true;
+    if (widens) {
+        widen_margin(scan);
+    }
+    return false;
 }
 
 static PieceShape judge(const Scan *scan, Interval value, Interval slope) {
@@ -154,12 +89,12 @@ static PieceShape judge(const Scan *scan, Interval value, Interval slope) {
 static PieceShape judge_by_model(const Scan *scan, double middle, double radius) {
     Run *run = scan->run;
     const Interval *terms = output(run, scan->guard)->terms;
-    expand(run, scan->guard, 2, MODEL_ORDER);
-    double spread = interval_size(terms[MODEL_ORDER]);
-    double bend = MODEL_ORDER * spread;
-    load_inputs(run, scan->guard, middle, radius, false);
-    expand(run, scan->guard, 0, MODEL_ORDER - 1);
-    for (int k = 2; k < MODEL_ORDER; k++) {
+    expand(run, scan->guard, 2, DENSE_ORDER);
+    double spread = interval_size(terms[DENSE_ORDER]);
+    double bend = DENSE_ORDER * spread;
+    dense_load(run, scan->guard->tape, middle, radius, DENSE_ORDER, false);
+    expand(run, scan->guard, 0, DENSE_ORDER - 1);
+    for (int k = 2; k < DENSE_ORDER; k++) {
         spread += interval_size(terms[k]);
         bend += k * interval_size(terms[k]);
     }
@@ -182,13 +117,13 @@ static JudgedPiece judge_piece(const Scan *scan, double left, double right, int 
     /* The middle is rounded, and the bounds must still reach both ends. */
     double middle = left + 0.5 * (right - left);
     double radius = larger(middle - left, right - middle);
-    bool moves = load_inputs(run, scan->guard, middle, radius, true);
+    bool moves = dense_load(run, scan->guard->tape, middle, radius, DENSE_ORDER, true);
     expand(run, scan->guard, 0, 1);
     unsigned trouble = jet->trouble;
     Interval slope = trouble ? (Interval){-1, 1} : jet->terms[1];
     JudgedPiece piece = {judge(scan, jet->terms[0], slope), trouble & INTERVAL_BROKEN, moves};
     if (trouble & INTERVAL_OUTSIDE_DOMAIN &&
-        (depth < DOMAIN_HALVINGS || isnan(value_at(run, scan->guard, right)) ||
+        (depth < RETRIES || isnan(value_at(run, scan->guard, right)) ||
          isnan(value_at(run, scan->guard, middle)))) {
         piece.verdict = PIECE_UNKNOWN;
     } else if (piece.verdict == PIECE_UNKNOWN && !trouble) {
@@ -211,7 +146,8 @@ static bool jumps(Scan *scan, double left, double right, int direction) {
 static bool has_jumped(Scan *scan, double t) {
     bool *after_break = &scan->run->guard_states[scan->guard->surface].after_break;
     /* It stays set with a passage, which another instant may yet discard. */
-    *after_break = *after_break && scan->side * value_at(scan->run, scan->guard, t) < -scan->slack;
+    *after_break =
+        *after_break && scan->side * value_at(scan->run, scan->guard, t) < -larger(scan->slack, 0);
     return *after_break && jumps(scan, t, t, 0);
 }
 
@@ -220,7 +156,8 @@ static bool judge_ends(Scan *scan, double left, double right, bool broken) {
     double at_left = scan->side * value_at(scan->run, scan->guard, left);
     double at_right = scan->side * value_at(scan->run, scan->guard, right);
     /* A step that starts on the edge of the domain may start a rounding error outside it. */
-    if (isnan(at_right) && right - step->start > 1e-12 * (step->end - step->start) && !broken) {
+    if (isnan(at_right) &&
+        right - step->start > NOISE * TIGHTEST_RTOL * (step->end - step->start) && !broken) {
         return jumps(scan, left, right, (int)-scan->side);
     }
     scan->run->guard_states[scan->guard->surface].after_break |= broken;
@@ -239,7 +176,7 @@ static bool gives_up(PieceSearch *search) {
                            "the steps",
                            run->settings.max_steps);
     }
-    if (search->slivers < MOST_SLIVERS && search->pieces < MOST_PIECES) {
+    if (search->slivers < SIGNIFICANCE * PATIENCE && search->pieces < HOPELESS) {
         return !run_goes_on(run);
     }
     const Event *event =

@@ -1,13 +1,6 @@
 /* Isolates the first crossing of a polynomial guard by halving its Bernstein form. */
 #include "sim/detect/scan.h"
 
-enum { MOST_HALVINGS = 64 };
-
-/* A guard's own series is trusted to within these multiples of its last two terms and of the rest.
- */
-static const double TAIL_MARGIN = 100;
-static const double ROUNDING_MARGIN = 1e-10;
-
 void scan_compose(Run *run, const Guard *guard) {
     const saltus_step *step = &run->step;
     const double *frame = run->frame;
@@ -50,7 +43,8 @@ static bool search(Scan *scan, Polynomial *p, double left, double right, int dep
             rises |= b[k] > b[k - 1];
             falls |= b[k] < b[k - 1];
         }
-        if (!falls || least >= 0 || (least >= -scan->slack && (!rises || scan->resting))) {
+        if (!falls || least >= larger(0, -scan->slack) ||
+            (least >= -scan->slack && (!rises || scan->resting))) {
             scan_saw(scan, right, larger(b[0], b[p->degree]));
             return false;
         }
@@ -177,14 +171,18 @@ double scan_series_clear_until(Scan *scan, double from, double to) {
     Polynomial p;
     polynomial_from_column(&p, step, step->guard_coefficients + scan->guard->series_index);
     double reach = larger(fabs(step_variable(step, from)), fabs(step_variable(step, to)));
+    /* The series is trusted to within a multiple of its last two terms, and of the rounding of all.
+     */
     double margin = 0;
     for (int k = p.degree; k >= 0; k--) {
         margin = margin * reach +
-                 fabs(p.terms[k]) * (k >= step->degree - 1 ? TAIL_MARGIN : ROUNDING_MARGIN);
+                 fabs(p.terms[k]) * (k >= step->degree - 1 ? RESOLUTION : PATIENCE * TIGHTEST_RTOL);
     }
     p.terms[0] -= scan->side * margin;
-    if (p.degree < 2 || !(scan->side * polynomial_value(&p, step_variable(step, from)) > 0)) {
+    if (p.degree < 2 ||
+        !(scan->side * polynomial_value(&p, step_variable(step, from)) > -scan->slack)) {
         return from;
     }
+    scan_saw(scan, from, scan->side * p.terms[0]);
     return scan_polynomial(scan, &p, from, to) ? scan->passage->left : to;
 }

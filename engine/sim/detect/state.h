@@ -6,10 +6,11 @@
 
 typedef enum {
     PASSAGE_CROSSING,
-    PASSAGE_JUMP /* at a pole, a branch cut, or the edge of the guard's domain */
+    PASSAGE_APPROACH, /* it comes closer than its error allows to overlook */
+    PASSAGE_JUMP      /* at a pole, a branch cut, or the edge of the guard's domain */
 } PassageKind;
 
-/* A stretch of the step in which a guard leaves its side, once. */
+/* A stretch of the step in which a guard leaves its side, once, or nearly does. */
 typedef struct {
     int guard;
     PassageKind kind;
@@ -17,6 +18,7 @@ typedef struct {
     double level; /* that it passes: 0, or the end of its slack */
     double left, right;
     double g_left, g_right; /* the guard minus the level */
+    double margin;          /* within which the guard is not resolved */
     double early, late;     /* a tighter stretch, found while putting passages in order */
 } Passage;
 
@@ -25,7 +27,7 @@ typedef struct {
     double scanned_to;
     double stalled_at, ended_at; /* the last is where a guard's domain did */
     double owed_time;            /* what rounding has taken from the times of restarts at events */
-    int redone;
+
     double excess_pieces; /* of all searches for a crossing, beyond what one may take for free */
 } Detection;
 
@@ -34,7 +36,8 @@ typedef struct {
     const char *located_by;
     int guard;     /* that has brought it about, or -1 */
     int direction; /* of its crossing; 0 for a jump */
-    bool sharp;
+
+    bool judged;      /* the crossing has been found real */
     const int *roots; /* as saltus_step.roots, where the solver has found them */
     double residual;
     double owed_time;

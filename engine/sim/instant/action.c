@@ -12,9 +12,6 @@
 #include "sim/status.h"
 #include "sim/zeno/zeno.h"
 
-/* A condition with more guards than this is no bounce. */
-enum { REBOUND_GUARDS = 8 };
-
 bool action_is_allowed(Run *run, const CompiledEvent *event) {
     double truth = 1;
     if (event->condition) {
@@ -81,6 +78,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         }
     }
     run->instant.moved |= action->classes != 0;
+
     if (moves || action->classes & CLASS_P) {
         schedule_timers(run);
     }
@@ -107,7 +105,7 @@ static const CompiledEvent *in_own_mode(Run *run, const CompiledEvent *event,
 
 /* What else would have happened on the way to the accumulation point happens there. */
 static bool leap(Run *run) {
-    run->instant.moved = true;
+    run->instant.moved = run->instant.leapt = true;
     zeno_leap(run);
     if (!reading_take(run)) {
         return false;
@@ -139,17 +137,26 @@ void action_fire_zeno(Run *run, const CompiledEvent *event) {
     }
 }
 
-/* Whether a bounce has left its guard too slow to tell from rest, and the flow is about to carry
- * it through. All further bounces then lie within the tolerances, at this same instant. */
-static bool has_failed_to_rebound(const Run *run, const CompiledEvent *event, const double *sides) {
+/* Returns whether a bounce has left its guard too slow to tell from rest, and the flow is about to
+ * carry it through. All further bounces then lie within the errors, at this same instant. */
+static bool has_failed_to_rebound(Run *run, const CompiledEvent *event) {
     const Stage *stage = run->stage;
-    for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
-        int guard = event->guards[i];
-        double side = run->frame[stage->mode->guards[guard].side];
-        if (run_guard_state(run, guard)->on_boundary && side != 0 && side == sides[i] &&
-            !reading_rate_counts(run, &stage->readings[guard]) && run->settling.attracting < 0 &&
+    for (int i = 0; i < event->guard_count; i++) {
+        const Reading *reading = &stage->readings[event->guards[i]];
+        GuardState *state = run_guard_state(run, event->guards[i]);
+        double side = run->frame[stage->mode->guards[event->guards[i]].side];
+        bool pushed_through = side != 0 && side == state->struck_side;
+        if (!state->on_boundary || run->settling.attracting >= 0) {
+            continue;
+        }
+        if (pushed_through && !reading_rate_counts(run, reading) &&
             (event->trigger == TRIGGER_CROSSING || run->frame[event->plan->trigger] != 0)) {
             return true;
+        }
+        state->rebounded = side == -state->struck_side;
+        if (fabs(reading->rate) <= RESOLUTION * reading->rate_band &&
+            (run->instant.spent < 0 || event->zeno.source)) {
+            run->instant.spent = event->id;
         }
     }
     return false;
@@ -168,18 +175,17 @@ void action_fire(Run *run, const CompiledEvent *event) {
         }
         relay_note_move(run, event, stage->assigned);
     }
-    double sides[REBOUND_GUARDS];
-    for (int i = 0; i < event->guard_count && i < REBOUND_GUARDS; i++) {
-        sides[i] = run->frame[stage->mode->guards[event->guards[i]].side];
+    for (int i = 0; i < event->guard_count; i++) {
+        run_guard_state(run, event->guards[i])->struck_side =
+            run->frame[stage->mode->guards[event->guards[i]].side];
     }
-    zeno_note_firing(run, event->plan->source);
+    zeno_note_firing(run, event->plan);
     record_before(run);
     /* An action that ends the run is logged all the same: it is what the user has to look at. */
     apply(run, event, action);
     log_and_stop(run, event->plan->source->name, action, stage->mode->plan.index);
     bool bounces = event->reflects || (event->zeno.source && action->classes);
-    if (bounces && run->stage == stage && run_goes_on(run) &&
-        has_failed_to_rebound(run, event, sides)) {
+    if (bounces && run->stage == stage && run_goes_on(run) && has_failed_to_rebound(run, event)) {
         zeno_declare_now(run);
         action_fire_zeno(run, event);
     }
@@ -189,4 +195,15 @@ bool action_completes_relay(Run *run) {
     const CompiledEvent *event = relay_crossing_back(run);
     return event && action_is_allowed(run, event) && evaluate(run, event, &event->action) &&
            relay_slides_instead(run, event, run->stage->assigned);
+}
+
+bool action_ends_collapse(Run *run) {
+    const CompiledEvent *event = mode_find_event(run->stage->mode, run->instant.spent);
+    run->instant.spent = -1;
+    if (!event || !(zeno_is_near(run) || (event->zeno.source && run->agenda.round > RETRIES))) {
+        return false;
+    }
+    zeno_declare_now(run);
+    action_fire_zeno(run, event);
+    return true;
 }

@@ -16,4 +16,8 @@ bool action_completes_relay(Run *run);
 /* At an accumulation point: the same for its `zeno` action, or the end of the run without one. */
 void action_fire_zeno(Run *run, const CompiledEvent *event);
 
+/* When nothing is left to fire: if a chain of ever closer impacts has used up their speeds, this is
+ * its accumulation point. Returns whether it is. */
+bool action_ends_collapse(Run *run);
+
 #endif

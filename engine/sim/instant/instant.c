@@ -4,6 +4,7 @@
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/sides/crossing.h"
+#include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
@@ -11,11 +12,11 @@
 
 /* The last defence against a hang: instants that follow each other with no time between them. */
 static void check_progress(Run *run) {
-    Instant *instant = &run->instant;
-    instant->repeats =
-        run->t - instant->opened_at <= run_time_grain(run, run->t) ? instant->repeats + 1 : 0;
-    instant->opened_at = run->t;
-    if (instant->repeats > AGENDA_LONGEST_CHAIN + 4 * run->stage->mode->guard_count) {
+    Progress *progress = &run->instant.progress;
+    progress->repeats =
+        run->t - progress->opened_at <= run_time_grain(run, run->t) ? progress->repeats + 1 : 0;
+    progress->opened_at = run->t;
+    if (progress->repeats > AGENDA_LONGEST_CHAIN + 4 * run->stage->mode->guard_count) {
         status_end(run, SALTUS_CHATTER,
                    "a guard is met again and again without time passing; add hysteresis, or a mode "
                    "for the motion along it");
@@ -24,7 +25,7 @@ static void check_progress(Run *run) {
 
 /* Logged events have a limit of their own. */
 static void check_budget(Run *run) {
-    if ((double)(++run->instant.count - run->result.events) > run_inner_budget(run)) {
+    if ((double)(++run->instant.progress.count - run->result.events) > run_inner_budget(run)) {
         status_end(run, SALTUS_FAILED,
                    "the limit of %.0f steps is reached, by %.0f switches that log no event",
                    run->settings.max_steps, run_inner_budget(run));
@@ -68,7 +69,10 @@ static bool resolve_accumulation(Run *run) {
 static void end_endless(void *context, const Event *event) {
     Run *run = context;
     const char *name = event ? event->name : "slide.begin";
-    if (run->settling.reversals > AGENDA_LONGEST_CHAIN / 4) {
+    if (event && zeno_is_near(run)) {
+        run->agenda.round = 0;
+        action_fire_zeno(run, mode_find_event(run->stage->mode, event->id));
+    } else if (run->settling.reversals > AGENDA_LONGEST_CHAIN / 4) {
         status_end(run, SALTUS_CHATTER,
                    "event '%s' and others switch back and forth across a surface without time "
                    "passing, and define no single sliding flow. Add hysteresis, or a mode for the "
@@ -127,7 +131,8 @@ static bool review(void *context) {
 static bool idle(void *context) {
     Run *run = context;
     if (run->settling.attracting < 0) {
-        return run->move.valid && action_completes_relay(run);
+        return (run->move.valid && action_completes_relay(run)) ||
+               (run->instant.spent >= 0 && action_ends_collapse(run));
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);
@@ -156,10 +161,12 @@ static void check_triggers_defined(Run *run) {
 }
 
 static void play(Run *run) {
+    run->instant.spent = -1;
     queue_crossings(run);
     if (run->settling.unsettled) {
         crossing_take_effect(run);
         sides_settle(run);
+        queue_withdraw_touches(run);
     } else if (run->stage->mode->reads_sides) {
         run_prelude(run);
     }
@@ -172,7 +179,12 @@ static void play(Run *run) {
 }
 
 void instant_at_start(Run *run) {
-    crossing_gather(run);
+    run->instant.located_by = "start";
+    run->instant.residual = 0;
+    run->instant.acted = true;
+    run->move.valid = false;
+    reading_refresh(run);
+
     play(run);
 }
 
@@ -181,7 +193,7 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
     int64_t entries = run->entries;
     instant->located_by = arrival->located_by;
     instant->residual = run->settings.profile != 0 ? arrival->residual : 0;
-    instant->acted = instant->moved = run->move.valid = false;
+    instant->acted = instant->moved = instant->leapt = run->move.valid = false;
     check_progress(run);
     check_budget(run);
     crossing_catch_up(run, arrival);
@@ -191,5 +203,6 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
     crossing_begin(run, arrival);
     play(run);
     bool restart = instant->moved || run->entries != entries || crossing_changed_flow(run);
-    return (Effects){restart, restart || run->settling.revised};
+    return (Effects){
+        .restart = restart, .leapt = instant->leapt, .rescan = restart || run->settling.revised};
 }

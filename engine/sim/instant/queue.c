@@ -36,6 +36,20 @@ void queue_crossings(Run *run) {
     }
 }
 
+void queue_withdraw_touches(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        const CompiledEvent *event = &mode->events[i];
+        if (event->trigger == TRIGGER_CROSSING && event->guard_count > 0) {
+            const Guard *guard = &mode->guards[event->guards[0]];
+            if (guard->nested &&
+                run->frame[guard->side] * run->guard_states[guard->surface].crossed < 0) {
+                agenda_withdraw(&run->agenda, event->id);
+            }
+        }
+    }
+}
+
 static void check_timer(Run *run, const CompiledEvent *event) {
     Timer *timer = &run->timers[event->id];
     if (timer->due <= run->t + run_time_grain(run, run->t)) {
@@ -46,15 +60,27 @@ static void check_timer(Run *run, const CompiledEvent *event) {
     }
 }
 
+/* A guard that has just bounced is carried across again if another impact turns it once more. */
+static void check_rebound(Run *run, const CompiledEvent *event) {
+    const Guard *guard = &run->stage->mode->guards[event->guards[0]];
+    GuardState *state = &run->guard_states[guard->surface];
+    if (state->rebounded && !state->unknown && run->frame[guard->side] == state->struck_side) {
+        state->rebounded = false;
+        agenda_trigger(&run->agenda, event->plan->source);
+    }
+}
+
 void queue_triggers(Run *run) {
     const CompiledMode *mode = run->stage->mode;
-    for (int i = 0; (mode->has_whens || mode->has_timers) && i < mode->plan.event_count; i++) {
+    for (int i = 0; i < mode->plan.event_count; i++) {
         const CompiledEvent *event = &mode->events[i];
         if (event->trigger == TRIGGER_WHEN) {
             double truth = run->frame[event->plan->trigger];
             agenda_see_condition(&run->agenda, event->plan->source, truth != 0 && !isnan(truth));
         } else if (event->trigger != TRIGGER_CROSSING) {
             check_timer(run, event);
+        } else if (event->reflects) {
+            check_rebound(run, event);
         }
     }
     for (int id; run->delayed.count > 0 && (id = schedule_take_delayed(run)) >= 0;) {

@@ -13,4 +13,7 @@ void queue_crossings(Run *run);
 /* Queues what has become true or due. */
 void queue_triggers(Run *run);
 
+/* After the switches have settled: abs(y) reaches zero and turns back, and has not crossed. */
+void queue_withdraw_touches(Run *run);
+
 #endif

@@ -15,18 +15,25 @@ typedef struct {
 } Delayed;
 
 typedef struct {
-    const char *located_by;
-    double residual;
     double opened_at;
     int64_t count; /* of instants in this run */
     int repeats;   /* of instants at that time */
-    bool acted;    /* it is the start, or an action has changed something */
-    bool moved;    /* and the motion with it */
+} Progress;
+
+typedef struct {
+    const char *located_by;
+    double residual;
+    Progress progress;
+    int spent;  /* a bounce of this instant that has left its guard no speed, or -1 */
+    bool leapt; /* to an accumulation point */
+    bool acted; /* it is the start, or an action has changed something */
+    bool moved; /* and the motion with it */
 } Instant;
 
 /* What an instant leaves for the loop to do. */
 typedef struct {
     bool restart; /* the motion has changed */
+    bool leapt;   /* the run has passed an accumulation point */
     bool rescan;  /* the guards have */
 } Effects;
 

@@ -73,7 +73,7 @@ void algebraic_reset(Algebraic *algebraic) {
     algebraic->checked = false;
 }
 
-static saltus_outcome factor(Stage *stage, double t, const double *y) {
+saltus_outcome algebraic_linearise(Stage *stage, double t, const double *y) {
     Algebraic *own = stage->algebraic;
     stage->problem.jacobian(stage, t, y, own->jacobian, NULL);
     for (int k = 0; k < own->pattern.starts[own->count]; k++) {
@@ -148,7 +148,7 @@ static bool at_rounding_level(Stage *stage, double t, const double *y) {
 saltus_outcome algebraic_solve(Stage *stage, double t, double *y) {
     Algebraic *own = stage->algebraic;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        saltus_outcome outcome = factor(stage, t, y);
+        saltus_outcome outcome = algebraic_linearise(stage, t, y);
         if (outcome != SALTUS_DONE) {
             return outcome;
         }
@@ -253,7 +253,7 @@ bool algebraic_make_consistent(Run *run) {
 saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *rates) {
     Algebraic *own = stage->algebraic;
     const saltus_pattern *whole = &stage->mode->pattern;
-    saltus_outcome outcome = factor(stage, t, y);
+    saltus_outcome outcome = algebraic_linearise(stage, t, y);
     if (outcome != SALTUS_DONE) {
         return outcome;
     }

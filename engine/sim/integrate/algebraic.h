@@ -7,6 +7,9 @@
 Algebraic *algebraic_create(Arena *arena, const CompiledMode *mode);
 void algebraic_reset(Algebraic *algebraic);
 
+/* Factors the Jacobian of the equations by the algebraic unknowns. */
+saltus_outcome algebraic_linearise(Stage *stage, double t, const double *y);
+
 /* Newton's method on the algebraic unknowns of y. */
 saltus_outcome algebraic_solve(Stage *stage, double t, double *y);
 

@@ -1,9 +1,10 @@
 #include "sim/integrate/driver.h"
 
+#include "sim/integrate/accuracy.h"
 #include "sim/integrate/algebraic.h"
 #include "sim/integrate/problem.h"
+#include "sim/journal.h"
 #include "sim/status.h"
-#include "sim/zeno/zeno.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -12,12 +13,6 @@ static const char SERIES_SOLVER[] = "taylor";
 static const char STIFF_SOLVER[] = "cvode-bdf";
 static const char DAE_SOLVER[] = "ida";
 static const char AUTO_LOCATOR[] = "henon";
-
-/* The backup's first turn is this many steps, and each further one twice the last. */
-enum { FIRST_ALLOWANCE = 16, GREATEST_ALLOWANCE = 1 << 20, MOST_PROBE_STEPS = 100000 };
-
-/* Undoing drift costs a restart, whose first steps would otherwise drift as much again. */
-static const double DRIFT_TIGHTENING = 0.01;
 
 static bool is_auto(const char *choice) {
     return !choice || strcmp(choice, "auto") == 0;
@@ -156,26 +151,15 @@ static void note_use(Run *run, const char *name) {
              at == run->solver_names ? "" : "+", name);
 }
 
-static bool on_series(const Stage *stage) {
-    return stage->driver == &stage->first && stage->backup.method.solver;
-}
-
 saltus_outcome driver_start_anew(Run *run) {
     Stage *stage = run->stage;
     SolverSlot *driver = stage->driver;
-    /* A series is far more accurate than its tolerance on the short steps near a Zeno point. */
-    double factor = on_series(stage) ? 1 : zeno_tightening(run);
-    if (stage->has_drifted && !on_series(stage)) {
-        factor = smaller(factor, DRIFT_TIGHTENING);
-    }
-    if (factor != stage->tightened) {
-        problem_set_tolerances(stage, factor);
-    }
     double *rates = stage->y + PART_RATES * stage->problem.size;
     saltus_outcome outcome = problem_rates(stage, run->t, stage->y, rates);
     if (outcome != SALTUS_DONE) {
         return outcome;
     }
+    accuracy_at_restart(stage, rates);
     saltus_start start = {run->t, stage->y, rates, !driver->used};
     if (!driver->used) {
         driver->used = true;
@@ -186,17 +170,18 @@ saltus_outcome driver_start_anew(Run *run) {
 
 bool driver_hand_over(Run *run, saltus_outcome outcome) {
     Stage *stage = run->stage;
-    if (!on_series(stage) || outcome == SALTUS_NO_MEMORY ||
+    if (!driver_on_series(stage) || outcome == SALTUS_NO_MEMORY ||
         (!stage->backup.self && !create_instance(stage, &stage->backup))) {
         return false;
     }
     stage->driver = &stage->backup;
+    stage->settled = false;
+    JOURNAL_DECISION(run, -1, "change solver",
+                     outcome == SALTUS_STIFF ? "the mode is stiff" : "the series is singular here");
     stage->stiff = outcome == SALTUS_STIFF;
     stage->backup_steps = 0;
-    if (stage->backup_allowance < GREATEST_ALLOWANCE) {
-        stage->backup_allowance =
-            stage->backup_allowance ? 2 * stage->backup_allowance : FIRST_ALLOWANCE;
-    }
+    /* The backup's turns grow longer, so that a series which keeps failing costs little. */
+    stage->backup_allowance = 2 * stage->backup_allowance + RETRIES;
     return true;
 }
 
@@ -205,6 +190,7 @@ bool driver_returns(Stage *stage) {
         return false;
     }
     stage->driver = &stage->first;
+    stage->settled = false;
     return true;
 }
 
@@ -236,8 +222,9 @@ saltus_outcome driver_probe(Stage *stage, double from, double to, double *y) {
     saltus_outcome outcome = start_probe(stage, from, y);
     saltus_step step = {.end = from};
     for (int count = 0; outcome == SALTUS_DONE && step.end < to; count++) {
-        outcome = count < MOST_PROBE_STEPS ? driver->method.solver->step(driver->probe, to, &step)
-                                           : SALTUS_STUCK;
+        outcome = count < RESOLUTION * PATIENCE
+                      ? driver->method.solver->step(driver->probe, to, &step)
+                      : SALTUS_STUCK;
         stage->run->result.steps++;
     }
     if (outcome == SALTUS_DONE && step.y_end) {

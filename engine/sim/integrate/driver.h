@@ -26,4 +26,14 @@ bool driver_returns(Stage *stage);
 /* Integrates y from `from` to `to` with a second instance of the present solver. */
 saltus_outcome driver_probe(Stage *stage, double from, double to, double *y);
 
+static inline bool driver_on_series(const Stage *stage) {
+    return stage->driver == &stage->first && stage->backup.method.solver;
+}
+
+static inline bool driver_is_fixed_step(const Stage *stage) {
+    return stage->driver->method.solver->info.traits & SALTUS_SOLVER_FIXED_STEP ||
+           (stage->problem.tableau && !stage->problem.tableau->embedded &&
+            stage->driver->method.solver->info.traits & SALTUS_SOLVER_TABLEAU);
+}
+
 #endif

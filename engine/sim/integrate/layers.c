@@ -1,6 +1,5 @@
 #include "sim/integrate/layers.h"
 
-#include "sim/integrate/problem.h"
 #include "sim/journal.h"
 
 /* A tolerance is kept to this part of a layer. */
@@ -37,7 +36,7 @@ static const char *first_state_in(const Run *run, Node node) {
 }
 
 static void warn_of(Run *run, Node argument, Layer layer) {
-    journal_warn(
+    JOURNAL_WARN(
         run, "thin-layer", -1,
         "a flow turns within %.1g of '%.100s', which is too fine for any tolerance, so the "
         "results may be wrong from where it gets there. Write the jump with sign(), "

@@ -1,14 +1,8 @@
 #include "sim/integrate/pole.h"
 
-enum { HALVINGS = 20 };
-
-/* Each flow examined costs passes over the whole mode. */
-enum { MOST_EXAMINED = 16 };
-
-/* In tolerances. */
-enum { NEARBY = 64 };
-/* A flow that grows this much over the halvings has a pole, and no removable singularity. */
-static const double POLE_GROWTH = 1e4;
+/* A flow that grows by RESOLUTION squared over so many halvings has a pole, and no removable one.
+ */
+enum { HALVINGS = 2 * RETRIES };
 
 /* The flows on a part of the straight line from the step's first state to its last. */
 static void bound_flows(Run *run, double from, double to) {
@@ -44,7 +38,7 @@ static bool grows_without_bound(Run *run, int state) {
     double at_ends = smaller(size_at(run, state, 0), size_at(run, state, 1));
     double inside = smaller(size_at(run, state, from), size_at(run, state, to));
     return flow_over(run, state, from, to)->trouble & INTERVAL_BROKEN && at_ends > 0 &&
-           inside > POLE_GROWTH * at_ends &&
+           inside > RESOLUTION * RESOLUTION * at_ends &&
            inside * (run->step.end - run->t) > run->stage->atol[state];
 }
 
@@ -57,7 +51,7 @@ int pole_in_step(Run *run) {
             if (grows_without_bound(run, i)) {
                 return i;
             }
-            if (++examined == MOST_EXAMINED) {
+            if (++examined == RETRIES) {
                 break;
             }
             bound_flows(run, 0, 1);
@@ -74,7 +68,8 @@ int pole_nearby(Run *run) {
         double value = unknown < 0 ? run->t : stage->y[unknown];
         double tolerance =
             unknown < 0 ? 0 : run->settings.rtol * fabs(value) + stage->user_atol[unknown];
-        stage->jets[tape->inputs[i].place].terms[0] = interval_around(value, NEARBY * tolerance);
+        stage->jets[tape->inputs[i].place].terms[0] =
+            interval_around(value, RESOLUTION * tolerance);
     }
     jet_advance(tape, tape->value_length, run->frame, stage->jets, 0);
     for (int i = 0; i < stage->problem.differential; i++) {

@@ -9,7 +9,7 @@
 static inline bool pole_is_possible(const Run *run) {
     return run->automaton->has_poles &&
            (run->settings.step > 0 ||
-            run->step.end - run->t < 1e-7 * (run->t - run->settings.from));
+            (run->step.end - run->t) * HOPELESS < NOISE * (run->t - run->settings.from));
 }
 
 /* The state whose flow has a pole inside the present step, or -1. */

@@ -1,13 +1,9 @@
 #include "sim/integrate/problem.h"
 
-#include "model/freeze.h"
 #include "numeric/linear.h"
 #include "sim/acceleration.h"
 #include "sim/integrate/algebraic.h"
 #include "sim/status.h"
-
-/* der(x) as an unknown follows from x, whose own tolerance controls the error. */
-static const double UNCONTROLLED = 1e30;
 
 static saltus_outcome flow(void *host, double t, const double *y, double *f) {
     const Stage *stage = host;
@@ -86,7 +82,10 @@ void problem_describe(Stage *stage, Arena *arena) {
         .host = stage,
         .size = mode->plan.size,
         .differential = mode->plan.differential,
+        .rtol = run->settings.rtol,
         .atol = stage->atol,
+        .step = run->settings.step,
+        .grid_origin = run->settings.from,
         .flow = flow,
         .pattern = mode->jacobian ? &mode->pattern : NULL,
         .jacobian = mode->jacobian ? jacobian : NULL,
@@ -95,25 +94,11 @@ void problem_describe(Stage *stage, Arena *arena) {
         .tableau = run->scenario->tableau,
         .open_series = acceleration_open_series,
     };
+    for (int i = 0; i < mode->plan.size; i++) {
+        stage->atol[i] = run->atol[stage->variables[i]];
+    }
     if (run_solver_finds_roots(run)) {
         describe_roots(stage, arena);
-    }
-    problem_set_tolerances(stage, 1);
-}
-
-void problem_set_tolerances(Stage *stage, double factor) {
-    const Run *run = stage->run;
-    const CompiledMode *mode = stage->mode;
-    double rtol = run->settings.rtol;
-    stage->tightened = factor;
-    stage->problem.rtol = larger(rtol * factor, smaller(rtol, TIGHTEST_RTOL));
-    stage->problem.step = run->settings.step;
-    stage->problem.grid_origin = run->settings.from;
-    for (int i = 0; i < mode->plan.size; i++) {
-        int variable = slot_origin(mode->graph, mode->plan.unknowns[i]);
-        bool controlled = run->scenario->variables[variable].kind != VARIABLE_DERIVATIVE;
-        stage->user_atol[i] = run->atol[variable];
-        stage->atol[i] = controlled ? factor * run->atol[variable] : UNCONTROLLED;
     }
 }
 

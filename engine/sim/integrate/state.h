@@ -11,6 +11,7 @@ typedef struct {
     double cap;   /* on the length of the next `capped_steps` steps */
     int capped_steps;
     double restarted_at;
+    int64_t steps; /* of this pass over the run */
     int failures, crawling, undefined_weight;
     int64_t failed_at_step, paced_events;
     double paced_at; /* when the pace of the steps was last checked */
@@ -18,5 +19,36 @@ typedef struct {
     bool met_undefined; /* in the last step */
     int last_undefined; /* the unknown whose flow was, or -1 */
 } Stepping;
+
+/* What the run knows of the size and the error of one unknown. */
+typedef struct {
+    double peak;  /* the largest size that it has had */
+    double speed; /* of its change, at the last restart */
+    double focus; /* the atol that guards have asked for; 0 if none has */
+    double noise; /* below which its flow's rounding lets no tolerance be met */
+    bool unsized; /* it has left zero, and only a look ahead can tell its size */
+    bool inexact; /* it carries a solver's error, and not only rounding */
+} Scale;
+
+/* The tolerances in force, relative to the user's. */
+typedef struct {
+    double level;       /* a factor on all of them, lowered by each replay */
+    double focus;       /* the rtol that guards have asked for; infinite if none has */
+    double error_bands; /* an estimate of the error that the steps so far add up to */
+    double moved_at;    /* the last instant that changed the motion */
+    int64_t steps;      /* since then */
+    double lag;         /* by which a locator has missed the time of the present instant */
+    bool focused;
+    bool outdated; /* the guards' bands are */
+    bool given_up; /* the solver has failed on tolerances of the engine's own choosing */
+} Accuracy;
+
+/* A question that only another pass over the run can settle. */
+typedef struct {
+    enum { DOUBT_NONE, DOUBT_SIZES, DOUBT_ERROR } kind;
+    int surface;
+    const char *why; /* static */
+    bool diverged;   /* a replay has not led to the same events, so no further one will */
+} Doubt;
 
 #endif

@@ -3,27 +3,23 @@
 #include "sim/acceleration.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/polynomial.h"
+#include "sim/integrate/accuracy.h"
 #include "sim/integrate/driver.h"
+#include "sim/integrate/focus.h"
 #include "sim/integrate/pole.h"
+#include "sim/integrate/pulses.h"
+#include "sim/integrate/singular.h"
+#include "sim/journal.h"
 #include "sim/status.h"
-#include "sim/zeno/zeno.h"
 
-enum {
-    MOST_FAILURES = 12,   /* of the solver, with no stretch of sound steps between them */
-    SOUND_STRETCH = 1024, /* steps */
-    MOST_CRAWLING = 2000, /* steps in a row that hardly move the time */
-    UNDEFINED_WEIGHT = 4, /* of a step that met an undefined flow; any other takes 1 off */
-    SUSPECT_WEIGHT = 200, /* at which the run may be held back by a guard's boundary */
-    HOPELESS_WEIGHT = 8000,
-    PACE_STEPS = 16 * ACCELERATION_STEPS,
-    MOST_SLOW_STRETCHES = 512,
-    HOPELESS_STEPS = 100000000
-};
+/* A step that meets an undefined flow weighs this much, and any other takes 1 off. */
+enum { UNDEFINED_WEIGHT = SIGNIFICANCE, PACE_STEPS = NOISE * ACCELERATION_STEPS };
 
 static double step_limit(Run *run) {
     double length = run->settings.max_step;
     if (run->stepping.capped_steps > 0) {
-        length = smaller(length, larger(run->stepping.cap, 4 * run_time_grain(run, run->t)));
+        length =
+            smaller(length, larger(run->stepping.cap, SIGNIFICANCE * run_time_grain(run, run->t)));
         run->stepping.capped_steps--;
     }
     return run->t + length < run->due - run_time_grain(run, run->due) ? run->t + length : run->due;
@@ -33,7 +29,7 @@ static saltus_outcome restart(Run *run) {
     Stepping *stepping = &run->stepping;
     stepping->restart = false;
     stepping->restarted_at = run->t;
-    run->result.restarts += run->result.steps > 0;
+    run->result.restarts += run->t > run->settings.from && run->result.steps > 0;
     return run->stage->problem.size > 0 ? driver_start_anew(run) : SALTUS_DONE;
 }
 
@@ -76,7 +72,7 @@ static bool check_form(Run *run, double limit) {
 /* Near the largest double, the dense output can overflow between two finite ends. */
 static bool stays_finite(const Run *run, int unknown) {
     const saltus_step *step = &run->step;
-    if (fabs(step->y_end[unknown]) + fabs(run->stage->y[unknown]) < 1e280) {
+    if (fabs(step->y_end[unknown]) + fabs(run->stage->y[unknown]) < 1 / TIGHTEST_ATOL) {
         return true;
     }
     Polynomial p;
@@ -96,16 +92,16 @@ static saltus_outcome judge_progress(Run *run) {
             return SALTUS_UNDEFINED;
         }
     }
-    bool crawls = step->end - run->t <= 128 * run_time_grain(run, run->t);
+    bool crawls = step->end - run->t <= ROUNDINGS * run_time_grain(run, run->t);
     stepping->crawling = crawls ? stepping->crawling + 1 : 0;
     stepping->undefined_weight +=
         stepping->met_undefined ? UNDEFINED_WEIGHT : -(stepping->undefined_weight > 0);
-    if (stepping->undefined_weight >= HOPELESS_WEIGHT) {
-        stepping->failures = MOST_FAILURES;
+    if (stepping->undefined_weight >= 2 * UNDEFINED_WEIGHT * PATIENCE) {
+        stepping->failures = RETRIES;
         return SALTUS_UNDEFINED;
     }
-    if (stepping->crawling >= MOST_CRAWLING) {
-        stepping->failures = MOST_FAILURES;
+    if (stepping->crawling >= 2 * PATIENCE) {
+        stepping->failures = RETRIES;
         return SALTUS_STUCK;
     }
     return SALTUS_DONE;
@@ -128,11 +124,10 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     if (outcome == SALTUS_SINGULAR && arrival_at_stall(run, true, arrival)) {
         return true;
     }
-    if (driver_hand_over(run, outcome) || zeno_relax(run) || !run_goes_on(run)) {
+    if (driver_hand_over(run, outcome) || focus_give_up(run) || !run_goes_on(run)) {
         return false;
     }
-    if (run->result.steps - stepping->failed_at_step > SOUND_STRETCH &&
-        stepping->failures < MOST_FAILURES) {
+    if (run->result.steps - stepping->failed_at_step > PATIENCE && stepping->failures < RETRIES) {
         stepping->failures = 0;
     }
     stepping->failed_at_step = run->result.steps;
@@ -141,15 +136,15 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     if (outcome == SALTUS_NO_MEMORY) {
         return status_solver_failed(run, outcome);
     }
-    return !(progressed && ++stepping->failures < MOST_FAILURES) &&
+    return !(progressed && ++stepping->failures < RETRIES) &&
            (reaches_guard(run, arrival) || status_solver_failed(run, outcome));
 }
 
 static bool stop_at_pole(Run *run, int state, Arrival *arrival) {
     double length = run->step.end - run->t;
     /* An event may come first, so the run draws as close to the pole as it can. */
-    if (length > 64 * run_time_grain(run, run->t)) {
-        step_again(run, length / 8, 8);
+    if (length > ROUNDINGS * run_time_grain(run, run->t)) {
+        step_again(run, length / RETRIES, RETRIES);
         return false;
     }
     return reaches_guard(run, arrival) ||
@@ -162,8 +157,8 @@ static bool stop_at_pole(Run *run, int state, Arrival *arrival) {
 static void check_pace(Run *run) {
     Stepping *stepping = &run->stepping;
     double step = (run->t - stepping->paced_at) / PACE_STEPS;
-    bool hopeless = step * HOPELESS_STEPS < run->due - run->t &&
-                    step < 1e-6 * (run->t - run->settings.from) &&
+    bool hopeless = step * HOPELESS < run->due - run->t &&
+                    step * HOPELESS < RESOLUTION * (run->t - run->settings.from) &&
                     run->result.events == stepping->paced_events;
     stepping->slow_stretches = hopeless ? stepping->slow_stretches + 1 : 0;
     stepping->paced_at = run->t;
@@ -174,23 +169,40 @@ static void check_pace(Run *run) {
                    "the solver is caught at a point where the flow of '%s' divides by zero. Add an "
                    "event that acts before it",
                    status_unknown_name(run, state));
-    } else if (stepping->slow_stretches >= MOST_SLOW_STRETCHES &&
-               step * HOPELESS_STEPS < run->t - run->settings.from) {
+    } else if (stepping->slow_stretches >= PATIENCE / 2 &&
+               step * HOPELESS < run->t - run->settings.from) {
         status_solver_failed(run, SALTUS_STUCK);
     }
 }
 
 static void count_step(Run *run) {
+    run->accuracy.lag = 0;
     if (++run->result.steps % ACCELERATION_STEPS == 0) {
         acceleration_poll(run);
         if (run->result.steps % PACE_STEPS == 0) {
             check_pace(run);
         }
     }
-    if ((double)run->result.steps > run->settings.max_steps) {
+    if ((double)++run->stepping.steps > run->settings.max_steps) {
         status_end(run, SALTUS_FAILED, "the limit of %.0f steps is reached",
                    run->settings.max_steps);
     }
+}
+
+/* A series keeps margins of its own for that. */
+static bool misses_pulse(Run *run) {
+    if (run->stage->mode->pulse_count == 0 || driver_on_series(run->stage) ||
+        run->step.end - run->t <= ROUNDINGS * run_time_grain(run, run->t)) {
+        return false;
+    }
+    double missed = pulses_missed_by(run);
+    if (isnan(missed)) {
+        return false;
+    }
+    JOURNAL_DECISION(run, -1, "shorten the step", "it passes over a pulse in a flow at t = %.9g",
+                     run_user_time(run, missed));
+    step_again(run, 0.5 * (missed - run->t), RETRIES);
+    return true;
 }
 
 void step_restart(Run *run) {
@@ -205,7 +217,12 @@ void step_again(Run *run, double cap, int count) {
 }
 
 void step_close(Run *run) {
+    Accuracy *accuracy = &run->accuracy;
     run->stepping.open = false;
+    accuracy->error_bands += driver_on_series(run->stage) ? STEP_ERROR * STEP_ERROR : STEP_ERROR;
+    if (++accuracy->steps % PATIENCE == 0 && focus_meets_rounding(run)) {
+        step_restart(run);
+    }
     if (run->stage->driver == &run->stage->backup && driver_returns(run->stage)) {
         step_restart(run);
     }
@@ -213,13 +230,16 @@ void step_close(Run *run) {
 
 bool step_take(Run *run, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
-    if (stepping->undefined_weight >= SUSPECT_WEIGHT && reaches_guard(run, arrival)) {
+    if (stepping->undefined_weight >= UNDEFINED_WEIGHT * ROUNDINGS && reaches_guard(run, arrival)) {
         return true;
     }
     saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;
     double limit = step_limit(run);
     if (outcome == SALTUS_DONE) {
         outcome = call_solver(run, limit);
+    } else if (outcome == SALTUS_UNDEFINED && singular_step_off(run, limit)) {
+        stepping->restart = true;
+        outcome = SALTUS_DONE;
     }
     if (outcome == SALTUS_DONE && !check_form(run, limit)) {
         return false;
@@ -234,7 +254,7 @@ bool step_take(Run *run, Arrival *arrival) {
     if (state >= 0) {
         return stop_at_pole(run, state, arrival);
     }
-    stepping->open = true;
     count_step(run);
+    stepping->open = !misses_pulse(run);
     return false;
 }

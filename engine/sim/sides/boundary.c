@@ -1,104 +1,130 @@
 #include "sim/sides/boundary.h"
 
+#include "sim/integrate/accuracy.h"
+#include "sim/rehearsal.h"
+#include "sim/sides/departure.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 
-/* A value can be zero only if it is at most this part of what the guard would travel in the run. */
-static const double NEGLIGIBLE = 1e-7;
+void boundary_postpone(Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    GuardState *state = run_guard_state(run, guard);
+    state->postponed_at = guard_is_postponed(state) ? state->postponed_at : run->t;
+    /* Crossing a kink in error does no harm, but staying on its wrong side can: a stiff branch
+     * there holds the guard within its band for good. */
+    bool decisive = run->stage->mode->guards[guard].decisive;
+    state->slack =
+        NOISE * (decisive ? reading->band : reading_rounding(run, guard, reading->band)) +
+        2 * fabs(reading->value);
+    state->clear_at = INFINITY;
+    run->settling.postponing = true;
+}
 
-/* Solving the equations again moves a guard by no more than this part of its band. */
-static const double UNMOVED = 1e-3;
+static double take_side(Run *run, int guard, double side) {
+    GuardState *state = run_guard_state(run, guard);
+    state->slack = larger(0, -side * run->stage->readings[guard].value);
+    state->postponed_at = NAN;
+    return side;
+}
 
 /* No derivative is significant. Either the guard rests, or stiffness hides how it moves. */
 static double undecided_side(const Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
-    if (run_guard_state(run, guard)->unknown) {
-        return reading_exceeds_rounding(run, reading->value, reading->band)
+    const GuardState *state = run_guard_state(run, guard);
+    /* Resting on one side's flow, and pushed back there by the literal one, it stays put. */
+    if (side != 0 && (state->reversals >= 2 || (state->reversals > 0 && isnan(reading->rate)))) {
+        return side;
+    }
+    if (state->unknown) {
+        return fabs(reading->value) > reading_rounding(run, guard, reading->band)
                    ? sign_of(reading->value)
                    : 0;
     }
-    return reading_exceeds_rounding(run, reading->rate / ROUNDINGS, reading->rate_band) ? side : 0;
+    return fabs(reading->rate) > NOISE * reading_rounding(run, guard, reading->rate_band) ? side
+                                                                                          : 0;
 }
 
 static double departure_side(Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
-    GuardState *state = run_guard_state(run, guard);
-    if (reading_rate_counts(run, reading) ||
-        (guard == run->settling.vouched && reading->rate == state->arrival_rate)) {
-        /* If nothing has changed its rate, the crossing itself is the better witness. */
-        bool undisturbed =
-            state->crossed && fabs(reading->rate - state->arrival_rate) <= reading->rate_band;
-        side = undisturbed ? state->crossed : sign_of(reading->rate);
-        state->slack = larger(0, -side * reading->value);
-        return side;
+    const GuardState *state = run_guard_state(run, guard);
+    double change = fabs(reading->rate - state->arrival_rate);
+    /* If nothing has changed its rate, the crossing itself is the better witness. */
+    if (state->crossed && (reading_rate_counts(run, reading)
+                               ? change <= reading->rate_band
+                               : guard == run->settling.witnessed && state->reversals == 0 &&
+                                     change == 0 && reading->rate != 0)) {
+        return take_side(run, guard, state->crossed);
     }
-    int tangent = reading_departure(run, guard).side;
-    state->slack = TANGENT_SLACK * reading->band + fabs(reading->value);
-    if (tangent) {
-        return tangent;
+    double leaves =
+        reading_rate_counts(run, reading) ? sign_of(reading->rate) : departure_of(run, guard).side;
+    if (leaves != 0) {
+        return take_side(run, guard, leaves);
     }
-    /* Resting on one side's flow, and pushed back there by the literal one, it stays put. */
-    return state->reversals >= 2 && side != 0 ? side : undecided_side(run, guard, side);
+    if (fabs(reading->value) > reading->band && state->reversals < 2) {
+        return take_side(run, guard, sign_of(reading->value));
+    }
+    boundary_postpone(run, guard);
+    return undecided_side(run, guard, side);
 }
 
-/* For a guard that is new or has jumped. A large offset or a loose tolerance makes for a wide band,
- * and a crossing that is still some way off must then be left to come by itself. */
+/* For a guard that is new or has jumped. Within a solver's error of zero, it is either meant to be
+ * there, as the rope of a pendulum that goes slack is, or it has a crossing just ahead. The time
+ * that this would take decides, and a replay checks the decision. */
 static bool starts_on_boundary(Run *run, int index) {
-    const Guard *guard = &run->stage->mode->guards[index];
     const Reading *reading = &run->stage->readings[index];
-    if (!(fabs(reading->value) <= reading->band) ||
-        reading_is_zero_but_for_rounding(run, reading)) {
-        return fabs(reading->value) <= reading->band;
+    double distance = fabs(reading->value);
+    if (!(distance <= reading->band) || reading_is_zero_but_for_rounding(run, index)) {
+        return distance <= reading->band;
     }
     /* What only a switch has moved is where the numerical solution says it is. */
     if (!run->instant.acted || stair_of(run->stage->mode, index) >= 0) {
         return false;
     }
-    Departure departure = reading_rate_counts(run, reading)
-                              ? (Departure){reading->rate > 0 ? 1 : -1, 1, fabs(reading->rate)}
-                              : reading_departure(run, index);
-    double reach = departure.size * pow(run->settings.until - run->settings.from, departure.order);
-    if (departure.side * reading->value < 0 && !guard->matters[departure.side > 0]) {
-        return true;
+    if (run->stage->mode->guards[index].triggers && RESOLUTION * distance > reading->band) {
+        rehearsal_request(run, index, "starts within its error of zero");
     }
+    Departure departure = departure_of(run, index);
+    double reach = departure.size * pow(run->settings.until - run->settings.from, departure.order);
     return departure.side == 0 ||
-           fabs(reading->value) <= smaller(10 * run->settings.rtol, NEGLIGIBLE) * reach;
+           distance <= NOISE * smaller(accuracy_rtol(run), DEFAULT_RTOL) * reach;
 }
 
 /* Whether a guard has jumped since the instant began. A continuous switch inside it, or solving
  * the equations again, moves it only by what the locator or the solver had left over. */
-static bool has_moved(const Run *run, const Reading *reading, double before) {
+static bool has_moved(const Run *run, int guard, double before) {
+    const Reading *reading = &run->stage->readings[guard];
     double change = reading->value == before ? 0 : fabs(reading->value - before);
-    double moment = SIMULTANEOUS * (run->t - run->settings.from);
     if (change == 0 || !(change <= reading->band)) {
         return change != 0;
     }
+    double moment = smaller(accuracy_rtol(run), DEFAULT_RTOL) * (run->t - run->settings.from);
     return change > fabs(reading->rate) * moment &&
-           (run->stage->algebraic ? change > UNMOVED * reading->band
-                                  : reading_exceeds_rounding(run, change, reading->band));
+           change > (run->stage->algebraic ? reading->band / RESOLUTION
+                                           : reading_rounding(run, guard, reading->band));
 }
 
 double boundary_side_wanted(Run *run, int guard) {
+    const Guard *own = &run->stage->mode->guards[guard];
     const Reading *reading = &run->stage->readings[guard];
     GuardState *state = run_guard_state(run, guard);
-    double side = run->frame[run->stage->mode->guards[guard].side];
-    if (!state->unknown && has_moved(run, reading, state->arrival_value)) {
+    double side = run->frame[own->side];
+    if (!state->unknown && has_moved(run, guard, state->arrival_value)) {
         state->unknown = true;
         state->crossed = 0;
     }
     if (state->unknown) {
         state->on_boundary = starts_on_boundary(run, guard);
+        state->peak = fabs(reading->value);
+        state->peak_at = run->t;
     }
     /* A switch can put it to rest without its rate ever telling, as in max(x, 0)^2. */
-    state->on_boundary |= reading->value == 0 && !reading_rate_counts(run, reading) &&
-                          reading_departure(run, guard).side == 0;
+    state->on_boundary |= own->nested && reading->value == 0 &&
+                          !reading_rate_counts(run, reading) && departure_of(run, guard).side == 0;
     if (state->on_boundary) {
         return departure_side(run, guard, side);
     }
-    if (state->unknown || side * reading->value < -reading->band) {
-        state->slack = 0;
-        return sign_of(reading->value);
+    if (state->unknown || side * reading->value < -reading->band - state->slack) {
+        return take_side(run, guard, sign_of(reading->value));
     }
-    state->slack = larger(0, -side * reading->value);
-    return side;
+    return guard_is_postponed(state) ? side : take_side(run, guard, side);
 }

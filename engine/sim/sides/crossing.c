@@ -1,6 +1,7 @@
 #include "sim/sides/crossing.h"
 
 #include "sim/instant/schedule.h"
+#include "sim/sides/doubt.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 
@@ -26,20 +27,25 @@ static void reset_all(Run *run) {
     const Stage *stage = run->stage;
     for (int i = 0; i < stage->mode->guard_count; i++) {
         const Reading *reading = &stage->readings[i];
-        const GuardState *old = run_guard_state(run, i);
+        GuardState *state = run_guard_state(run, i);
         double side = run->frame[stage->mode->guards[i].side];
-        bool cleared = run->t >= old->clear_at || side * reading->value > old->slack;
-        double slack = cleared ? 0 : old->slack;
-        *run_guard_state(run, i) = (GuardState){
-            .slack = slack,
-            .clear_at = INFINITY,
-            .after_break = old->after_break,
-            .arrival_value = reading->value,
-            .arrival_rate = reading->rate,
-            .arrival_branch = branch_of(run, i),
-            .on_boundary = side == 0 || slack > 0,
-            .unknown = isnan(side) || isnan(reading->value),
-        };
+        if (run->t >= state->clear_at || side * reading->value > state->slack) {
+            state->slack = 0;
+        }
+        /* A guard whose crossing is postponed is still on its side, and has that crossing to make.
+         */
+        bool postponed = guard_is_postponed(state);
+        state->postponed_at = postponed ? run->t : NAN;
+        state->clear_at = INFINITY;
+        state->passed_at = NAN;
+        state->arrival_value = reading->value;
+        state->arrival_rate = reading->rate;
+        state->arrival_branch = branch_of(run, i);
+        state->crossed = state->reversals = 0;
+        state->on_boundary = side == 0 || (state->slack > 0 && !postponed);
+        state->unknown = isnan(side) || isnan(reading->value);
+        state->flipped = state->rebounded = false;
+        run->settling.postponing |= postponed;
         run->settling.unsettled |= isnan(side) != isnan(reading->value);
     }
 }
@@ -49,28 +55,30 @@ static void cross(Run *run, int guard, int direction) {
     GuardState *state = run_guard_state(run, guard);
     state->crossed = run->frame[own->side] == 0 ? 0 : direction;
     state->on_boundary = true;
+    state->postponed_at = NAN;
+    state->peak = 0;
     state->slack = larger(0, -direction * state->arrival_value);
     run->frame[own->side] = direction;
     run->settling.unsettled |= own->feeds;
 }
 
-/* Whether the guard is past zero already, or is as good as there and heading for it. */
-static bool reaches_zero(const Run *run, int index, double side) {
+/* Whether the guard is past zero already, or no run could tell its crossing from this instant. */
+static bool reaches_zero(const Run *run, int index, double side, double unsure) {
     const Guard *guard = &run->stage->mode->guards[index];
     const Reading *reading = &run->stage->readings[index];
     double room = side * reading->value + run_guard_state(run, index)->slack;
-    if (room > reading->band || !(side * reading->rate < 0)) {
+    if (!(side * reading->rate < 0)) {
         return false;
     }
     if (room < -reading->band || !reading_rate_counts(run, reading)) {
         return room < -reading->band;
     }
+    if (room <= 0 || reading_is_zero_but_for_rounding(run, index)) {
+        return true;
+    }
     /* A switch, or the end of a condition, must not come early: that would lose a narrow pulse. */
-    double share = guard->feeds || !guard->matters[side < 0]
-                       ? 0
-                       : smaller(10 * run->settings.rtol, SIMULTANEOUS);
-    return room <= fabs(reading->rate) * share * (run->t - run->settings.from) ||
-           reading_is_zero_but_for_rounding(run, reading);
+    return !guard->feeds && guard->matters[side < 0] &&
+           room <= fabs(reading->rate) * (unsure + doubt_least_time(run, index));
 }
 
 static bool is_here(const Run *run, const Passage *passage) {
@@ -83,7 +91,7 @@ static bool is_here(const Run *run, const Passage *passage) {
                run->t + (fabs(reading->value) <= reading->band ? ROUNDINGS : 1) * grain;
 }
 
-static bool joins(const Run *run, int index) {
+static bool joins(const Run *run, int index, double unsure) {
     const Guard *guard = &run->stage->mode->guards[index];
     double side = run->frame[guard->side];
     /* Beyond a pole or a cut it has changed sides without passing zero. */
@@ -94,14 +102,15 @@ static bool joins(const Run *run, int index) {
     if (guard->shape == GUARD_CLOCK) {
         return schedule_clock_time(run, guard) <= run->t + run_time_grain(run, run->t);
     }
-    return !run_solver_finds_roots(run) && reaches_zero(run, index, side);
+    return !run_solver_finds_roots(run) && reaches_zero(run, index, side, unsure);
 }
 
-void crossing_gather(Run *run) {
+/* `unsure` is the time by which the instant itself may be off. */
+static void gather(Run *run, double unsure) {
     const Stage *stage = run->stage;
     bool any = false;
     for (int i = 0; i < stage->mode->guard_count; i++) {
-        if (joins(run, i)) {
+        if (joins(run, i, unsure)) {
             cross(run, i, (int)-run->frame[stage->mode->guards[i].side]);
             any = true;
         }
@@ -155,7 +164,9 @@ static void cross_roots(Run *run, const int *roots) {
 
 void crossing_begin(Run *run, const Arrival *arrival) {
     int guard = arrival->guard;
-    run->settling = (Settling){.attracting = -1, .vouched = arrival->sharp ? guard : -1};
+    run->settling = (Settling){.attracting = -1, .witnessed = arrival->judged ? guard : -1};
+    double unsure =
+        arrival->judged && run->stage->mode->guard_count > 1 ? doubt_least_time(run, guard) : 0;
     reset_all(run);
     if (arrival->roots) {
         cross_roots(run, arrival->roots);
@@ -168,15 +179,28 @@ void crossing_begin(Run *run, const Arrival *arrival) {
     } else if (guard >= 0) {
         run_guard_state(run, guard)->unknown = run->settling.unsettled = true;
     }
-    crossing_gather(run);
+    gather(run, unsure);
 }
 
 void crossing_pass(Run *run, int guard, int direction) {
     GuardState *state = run_guard_state(run, guard);
     run->frame[run->stage->mode->guards[guard].side] = direction;
-    state->slack = 0;
+    state->slack = state->peak = 0;
     state->clear_at = INFINITY;
+    state->passed_at = run->t;
     run->settling.conditions_stale = true;
+}
+
+void crossing_take_back(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        GuardState *state = run_guard_state(run, i);
+        if (state->passed_at == run->t) {
+            run->frame[mode->guards[i].side] *= -1;
+            state->passed_at = NAN;
+        }
+        state->clear_at = state->clear_at > run->t ? INFINITY : state->clear_at;
+    }
 }
 
 void crossing_follow_leap(Run *run) {

@@ -11,11 +11,11 @@ void crossing_catch_up(Run *run, const Arrival *arrival);
  * zero with it. */
 void crossing_begin(Run *run, const Arrival *arrival);
 
-/* Crosses the other guards that reach zero at this same instant. */
-void crossing_gather(Run *run);
-
 /* Changes the side of a guard whose crossing needs no instant. */
 void crossing_pass(Run *run, int guard, int direction);
+
+/* For a step that is dropped: forgets what has been concluded from the part ahead of the run. */
+void crossing_take_back(Run *run);
 
 /* Whether a switch in the flow has been crossed, or has changed its branch, in this instant. */
 bool crossing_changed_flow(const Run *run);

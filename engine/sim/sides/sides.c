@@ -1,12 +1,16 @@
 #include "sim/sides/sides.h"
 
+#include "sim/integrate/problem.h"
+#include "sim/journal.h"
 #include "sim/sides/boundary.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 #include "sim/status.h"
 
+#include <string.h>
+
 /* So many reversals of one guard in one settling show that neither side will have it. */
-enum { ATTRACTING_REVERSALS = 6, SPARE_PASSES = 64 };
+enum { ATTRACTING_REVERSALS = RETRIES / 2 };
 
 void sides_guess(Run *run) {
     Stage *stage = run->stage;
@@ -88,6 +92,13 @@ static void rest_attracting_guards(Run *run) {
     run_prelude(run);
 }
 
+static const char *side_name(double side) {
+    return side > 0    ? "is positive"
+           : side < 0  ? "is negative"
+           : side == 0 ? "rests on zero"
+                       : "has no value";
+}
+
 /* Returns whether the readings are outdated by that. */
 static bool take_wanted_sides(Run *run) {
     const Stage *stage = run->stage;
@@ -98,6 +109,10 @@ static bool take_wanted_sides(Run *run) {
         const Guard *guard = &mode->guards[i];
         GuardState *state = run_guard_state(run, i);
         if (!same_side(stage->wanted_sides[i], run->frame[guard->side])) {
+            JOURNAL_DECISION(run, i, side_name(stage->wanted_sides[i]),
+                             state->on_boundary ? "it is on zero, and its derivatives decide"
+                                                : "its value is %.6g",
+                             stage->readings[i].value);
             run->frame[guard->side] = stage->wanted_sides[i];
             state->reversals += state->on_boundary;
             state->flipped = changed = true;
@@ -128,7 +143,7 @@ bool sides_settle(Run *run) {
         stairs_revive(run);
         run_prelude(run);
     }
-    for (int pass = 0; pass < SPARE_PASSES + 2 * mode->guard_count; pass++) {
+    for (int pass = 0; pass < RESOLUTION + 2 * mode->guard_count; pass++) {
         if (!reading_take(run)) {
             return false;
         }
@@ -147,4 +162,39 @@ bool sides_settle(Run *run) {
     return status_end(run, SALTUS_CHATTER,
                       "no choice of branches for the discontinuous functions agrees with the "
                       "values that it gives; smooth one of them, or add hysteresis");
+}
+
+bool sides_literal_flow(Run *run, double *rates) {
+    Stage *stage = run->stage;
+    const CompiledMode *mode = stage->mode;
+    for (int i = 0; i < mode->guard_count; i++) {
+        double *side = &run->frame[mode->guards[i].side];
+        stage->wanted_sides[i] = *side;
+        *side = run_guard_state(run, i)->on_boundary && stair_of(mode, i) < 0 ? 0 : *side;
+    }
+    run_prelude(run);
+    bool defined = problem_rates(stage, run->t, stage->y, rates) == SALTUS_DONE;
+    for (int i = 0; i < mode->guard_count; i++) {
+        run->frame[mode->guards[i].side] = stage->wanted_sides[i];
+    }
+    run_prelude(run);
+    return defined;
+}
+
+static void flow_with_side(Run *run, int guard, double side, double *flow) {
+    run->frame[run->stage->mode->guards[guard].side] = side;
+    run_prelude(run);
+    run_program(run, run->stage->mode->flow, run->t, run->stage->y, flow);
+}
+
+bool sides_is_idle(Run *run, int guard) {
+    Stage *stage = run->stage;
+    const Guard *own = &stage->mode->guards[guard];
+    double side = run->frame[own->side];
+    if (own->triggers || !own->steers || stair_of(stage->mode, guard) >= 0) {
+        return false;
+    }
+    flow_with_side(run, guard, sign_of(stage->readings[guard].value), stage->trial);
+    flow_with_side(run, guard, side, stage->out);
+    return memcmp(stage->trial, stage->out, (size_t)stage->problem.size * sizeof(double)) == 0;
 }

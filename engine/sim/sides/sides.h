@@ -11,4 +11,11 @@ void sides_guess(Run *run);
  * surface, leaves that in Settling.attracting. False if the run has ended. */
 bool sides_settle(Run *run);
 
+/* The flow with the relations that are on their boundaries read literally. False if it has no
+ * value. */
+bool sides_literal_flow(Run *run, double *rates);
+
+/* Whether a switch would leave the flow as it is by taking the side of its value. */
+bool sides_is_idle(Run *run, int guard);
+
 #endif

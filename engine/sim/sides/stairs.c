@@ -12,10 +12,10 @@ static double count_at(const CompiledMode *mode, const Stair *stair, double argu
 
 static void renew_edge(Run *run, int surface, double side) {
     GuardState *state = &run->guard_states[surface];
-    *state = (GuardState){.clear_at = INFINITY,
-                          .unknown = true,
-                          .reversals = state->reversals,
-                          .arrival_branch = state->arrival_branch};
+    GuardState old = *state;
+    *state = NEW_GUARD;
+    state->reversals = old.reversals;
+    state->arrival_branch = old.arrival_branch;
     run->frame[run->stage->mode->surfaces[surface].side] = side;
 }
 

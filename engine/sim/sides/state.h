@@ -2,22 +2,29 @@
 #ifndef SALTUS_SIM_SIDES_STATE_H
 #define SALTUS_SIM_SIDES_STATE_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 /* What the run remembers of a surface, besides its side. */
 typedef struct {
-    /* A guard that starts on its boundary may be this far on the wrong side without crossing,
-     * until the time `clear_at` at which it is seen clear of that margin on the right side. */
+    /* A guard may be this far on the wrong side without crossing: by the residual of a locator, or
+     * by noise where a crossing is postponed. That ends at the time `clear_at`, at which it is seen
+     * as far on the right side. */
     double slack, clear_at;
-    bool after_break;  /* the search has just passed a pole or a branch cut */
-    double doubted_at; /* when a crossing of it was last checked against the flow */
+    double peak;      /* the furthest that it has been from zero since it was last there */
+    double passed_at; /* the run's time when its side was changed ahead of the run, or NaN */
+    double peak_at;
+    double postponed_at; /* since when the slack has been one for noise; NaN if it is not */
+    bool after_break;    /* the search has just passed a pole or a branch cut */
 
     /* The rest concerns the present instant. */
     double arrival_value, arrival_rate, last_rate;
     double arrival_branch; /* its side, or the count of its stair */
     int crossed;           /* the direction in which the flow carried it through zero, or 0 */
     int reversals;         /* of its side by its derivatives, in one settling */
+    double struck_side;    /* as the last event that reads it fired */
+    bool rebounded;        /* and that event has turned it back */
     bool on_boundary;      /* its derivatives give its side */
     bool unknown;          /* new to the mode or moved by a jump: its old side says nothing */
     bool flipped;          /* the last settling changed its side */
@@ -29,11 +36,20 @@ typedef struct {
     bool unsettled;        /* a side has changed that flows or other guards read */
     bool conditions_stale; /* a side has changed outside an instant */
     bool revised;          /* so that what was found ahead in the step no longer holds */
+    bool postponing;       /* some guard has slack for noise */
     int reversals;
-    int vouched; /* a guard whose rate counts whatever its band, or -1 */
+    int witnessed; /* the guard whose crossing has been judged real, or -1 */
     int attracting,
         attracting_region; /* the guard that both flows point at, or -1; its last side */
     double rate_doubt;     /* a rate smaller than this says nothing of a side */
 } Settling;
+
+/* Of a guard of which nothing is known yet. */
+static const GuardState NEW_GUARD = {
+    .clear_at = INFINITY, .passed_at = NAN, .postponed_at = NAN, .unknown = true};
+
+static inline bool guard_is_postponed(const GuardState *state) {
+    return state->slack > 0 && !isnan(state->postponed_at);
+}
 
 #endif

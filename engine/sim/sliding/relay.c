@@ -5,9 +5,6 @@
 #include "sim/stage.h"
 #include "sim/zeno/zeno.h"
 
-/* After so many rounds two events are taken to go on for ever, whatever their flows do. */
-enum { ENDLESS_ROUNDS = 8 };
-
 static int boundary_guard(const Run *run, const CompiledEvent *event) {
     int found = -1;
     /* A crossing in both directions that undoes itself is a reflection, and no relay. */
@@ -117,7 +114,7 @@ bool relay_slides_instead(Run *run, const CompiledEvent *event, const double *va
         (own->surface == move->surface && !run_guard_state(run, guard)->flipped)) {
         return false;
     }
-    if ((!flows_oppose(run, guard) && run->agenda.round < ENDLESS_ROUNDS) || zeno_is_near(run)) {
+    if ((!flows_oppose(run, guard) && run->agenda.round < RETRIES) || zeno_is_near(run)) {
         return false;
     }
     LIST_PUSH(run->workspace, move->changes, (Contrast){own->side, {-side, side}});

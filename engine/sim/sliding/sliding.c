@@ -10,12 +10,6 @@
 
 #include <string.h>
 
-/* Sliding modes are kept for reuse; beyond so many, their parameters evidently never repeat. */
-enum { MOST_SLIDES = 4096, PROJECTIONS = 3 };
-
-/* A surface this many bands away has been left by a jump and not by drift. */
-enum { JUMP_BANDS = 64 };
-
 typedef struct {
     double value, band;
     double rate_gap; /* the surface's rate under the near flow minus that under the far one */
@@ -25,7 +19,7 @@ typedef struct {
 static Drift measure_drift(Run *run) {
     Stage *stage = run->stage;
     Drift drift;
-    reading_find_tolerances(run);
+    reading_find_errors(run);
     run_program(run, stage->slide->band, run->t, stage->y, &drift.band);
     run_program(run, stage->slide->drift, run->t, stage->y, stage->out);
     drift.value = stage->out[0];
@@ -38,7 +32,7 @@ static void project(Run *run) {
     Stage *stage = run->stage;
     size_t bytes = (size_t)stage->problem.differential * sizeof(double);
     Drift drift = measure_drift(run);
-    for (int round = 0; round < PROJECTIONS; round++) {
+    for (int round = 0; round < RETRIES; round++) {
         double before = fabs(drift.value);
         memcpy(stage->trial, stage->y, bytes);
         bool finite = true;
@@ -80,9 +74,8 @@ static Stage *find_stage(Run *run, const SlideRequest *request) {
         count += stage->first.used;
     }
     const char *reason = "the run has met too many different pairs of flows";
-    const Slide *slide = count < MOST_SLIDES
-                             ? slide_compile(run->workspace, run->automaton, request, &reason)
-                             : NULL;
+    const Slide *slide =
+        count < PATIENCE ? slide_compile(run->workspace, run->automaton, request, &reason) : NULL;
     if (!slide) {
         status_end(
             run, SALTUS_CHATTER,
@@ -134,7 +127,7 @@ void sliding_begin(Run *run, SlideRequest *request, int guard) {
     Drift drift = measure_drift(run);
     double far_rate = near.rate - drift.rate_gap;
     double doubt = SIGNIFICANCE * near.rate_band;
-    if (!(fabs(drift.value) <= JUMP_BANDS * drift.band + 2 * fabs(near.value))) {
+    if (!(fabs(drift.value) <= RESOLUTION * drift.band + 2 * fabs(near.value))) {
         end_in_chatter(
             run, "where it meets another; the motion along both is not unique. Add a mode for it");
     } else if (request->region * far_rate < -doubt && request->switch_ids[0] >= 0) {
@@ -157,7 +150,7 @@ static bool coincides(const Run *run, int guard, int attracting) {
     double there = run_guard_state(run, guard)->last_rate * readings[attracting].rate;
     return (reading_rate_counts(run, &readings[guard]) || here == there) &&
            readings[guard].rate != run_guard_state(run, guard)->last_rate &&
-           fabs(here - there) <= 1e-6 * (fabs(here) + fabs(there));
+           fabs(here - there) <= LAST_STRETCH / RESOLUTION * (fabs(here) + fabs(there));
 }
 
 static Contrast contrast_of(const Run *run, int guard) {
@@ -253,9 +246,7 @@ static bool is_companion(const Run *run, const Guard *guard) {
 static int parted_companion(const Run *run) {
     const CompiledMode *mode = run->stage->mode;
     for (int i = 0; i < mode->guard_count; i++) {
-        const Reading *reading = &run->stage->readings[i];
-        if (is_companion(run, &mode->guards[i]) && run->frame[mode->guards[i].side] != 0 &&
-            (reading_rate_counts(run, reading) || !run_guard_state(run, i)->on_boundary)) {
+        if (is_companion(run, &mode->guards[i]) && run->frame[mode->guards[i].side] != 0) {
             return i;
         }
     }
@@ -265,7 +256,7 @@ static int parted_companion(const Run *run) {
 void sliding_verify(Run *run) {
     Drift drift = measure_drift(run);
     int companion = parted_companion(run);
-    if (fabs(drift.value) > JUMP_BANDS * drift.band) {
+    if (fabs(drift.value) > RESOLUTION * drift.band) {
         leave(run, run->stage->slide->request.region * drift.value > 0 ? NEAR : FAR);
     } else if (companion >= 0 && !run_guard_state(run, companion)->on_boundary) {
         leave(run, NEAR);

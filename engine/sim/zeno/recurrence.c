@@ -1,16 +1,8 @@
 #include "sim/zeno/recurrence.h"
 
+#include "sim/policy.h"
+
 #include <math.h>
-
-/* An interval this much longer than the newest mark's ends an accumulation. */
-static const double RELAPSE = 3;
-
-/* Intervals must have shrunk this much in all before they are believed. */
-static const double LEAST_SHRINKAGE = 16;
-
-/* A slow accumulation is left once a halving takes so many instants and so little time remains. */
-static const double SLOW_COUNT = 2e4;
-static const double SLOW_REMAINDER = 1e-4;
 
 void recurrence_start(Recurrence *recurrence, double time) {
     *recurrence = (Recurrence){.time = time};
@@ -30,7 +22,7 @@ static void set_mark(Recurrence *recurrence) {
     recurrence->mark_count += recurrence->mark_count < 3;
     /* Intervals such as 1/k shrink at a steady pace and add up to infinity. */
     recurrence->converges = recurrence->mark_count == 3 &&
-                            pace(&marks[0], &marks[1]) < 0.95 * pace(&marks[1], &marks[2]);
+                            pace(&marks[0], &marks[1]) < QUICKENING * pace(&marks[1], &marks[2]);
 }
 
 bool recurrence_note(Recurrence *recurrence, double time, double size) {
@@ -42,7 +34,7 @@ bool recurrence_note(Recurrence *recurrence, double time, double size) {
     recurrence->count++;
     if (recurrence->mark_count == 0 || interval > RELAPSE * recurrence->marks[0].interval) {
         recurrence->mark_count = 0;
-        recurrence->first_interval = interval;
+
         set_mark(recurrence);
     } else if (interval > 0 && interval <= 0.5 * recurrence->marks[0].interval) {
         set_mark(recurrence);
@@ -51,14 +43,15 @@ bool recurrence_note(Recurrence *recurrence, double time, double size) {
 }
 
 /* Intervals that fall as a power of their number take ever more instants to halve. */
-static bool follows_power_law(const Recurrence *recurrence) {
+bool recurrence_is_power_law(const Recurrence *recurrence) {
     const Halving *marks = recurrence->marks;
-    return marks[0].count >= 20 && marks[0].count > 1.1 * marks[1].count + 1;
+    return marks[0].count > RETRIES &&
+           QUICKENING * QUICKENING * (marks[0].count - 1) > marks[1].count;
 }
 
 double recurrence_limit(const Recurrence *recurrence) {
     const Halving *marks = recurrence->marks;
-    if (follows_power_law(recurrence)) {
+    if (recurrence_is_power_law(recurrence)) {
         double last = marks[0].time - marks[1].time;
         double ratio = last / (marks[1].time - marks[2].time);
         return fmax(recurrence->time, marks[0].time + last * ratio / (1 - ratio));
@@ -68,17 +61,20 @@ double recurrence_limit(const Recurrence *recurrence) {
     return recurrence->time + fmax(0, slope) * recurrence->interval;
 }
 
-bool recurrence_is_exhausted(const Recurrence *recurrence, double start, double time_grain) {
+/* The verdict falls one instant later, and the one after that must still be resolved. */
+bool recurrence_fades(const Recurrence *recurrence) {
+    double ratio = fmin(1, recurrence->size / recurrence->last_size);
+    return recurrence->size * ratio * ratio <= NOISE;
+}
+
+bool recurrence_outruns_time(const Recurrence *recurrence, double time_grain) {
     const Halving *marks = recurrence->marks;
-    if (recurrence->interval * LEAST_SHRINKAGE > recurrence->first_interval) {
-        return false;
-    }
-    /* The verdict falls one instant later, and the one after that must still be resolved. */
-    double size_ratio = fmin(1, recurrence->size / recurrence->last_size);
     double ratio = pow(marks[0].interval / marks[1].interval, 1 / marks[0].count);
+    return recurrence->interval * ratio * ratio <= PATIENCE * time_grain;
+}
+
+bool recurrence_is_too_slow(const Recurrence *recurrence, double start) {
     double remainder = recurrence_limit(recurrence) - recurrence->time;
-    return recurrence->size * size_ratio * size_ratio <= 4 ||
-           recurrence->interval * ratio * ratio <= 256 * time_grain ||
-           (marks[0].count >= SLOW_COUNT &&
-            remainder <= SLOW_REMAINDER * (recurrence->time - start));
+    return recurrence->marks[0].count >= SLOW_HALVING &&
+           remainder <= LAST_STRETCH * (recurrence->time - start);
 }

@@ -16,7 +16,7 @@ typedef struct {
     double count;           /* since the newest mark */
     int mark_count;
     Halving marks[3]; /* the newest first */
-    double first_interval;
+
     bool converges;
 } Recurrence;
 
@@ -25,8 +25,15 @@ void recurrence_start(Recurrence *recurrence, double time);
 /* Returns whether the instants converge. */
 bool recurrence_note(Recurrence *recurrence, double time, double size);
 
-/* Of converging instants: their limit, and whether following them further would be futile. */
+/* The rest is for converging instants. */
 double recurrence_limit(const Recurrence *recurrence);
-bool recurrence_is_exhausted(const Recurrence *recurrence, double start, double time_grain);
+bool recurrence_is_power_law(const Recurrence *recurrence);
+
+/* Three reasons to follow them no further: their excursions are about to vanish in the guard's
+ * noise, or their intervals in the rounding of time, or they have all but arrived and hardly
+ * progress. */
+bool recurrence_fades(const Recurrence *recurrence);
+bool recurrence_outruns_time(const Recurrence *recurrence, double time_grain);
+bool recurrence_is_too_slow(const Recurrence *recurrence, double start);
 
 #endif

@@ -1,21 +1,20 @@
 #include "sim/zeno/zeno.h"
 
+#include "sim/integrate/accuracy.h"
+#include "sim/integrate/driver.h"
+#include "sim/integrate/focus.h"
+#include "sim/journal.h"
 #include "sim/record.h"
+#include "sim/sides/departure.h"
+#include "sim/snapshot.h"
+#include "sim/stage.h"
 #include "sim/status.h"
+#include "sim/zeno/limit.h"
 #include "sim/zeno/recurrence.h"
 
-/* Each kind of instant is also followed at every twelfth occurrence, which evens out patterns of
- * 2, 3, 4, 6 or 12 unequal intervals. */
-enum { STRIDE = 12, PATIENCE = 8, MOST_UNRESOLVED = 1000 };
+#include <string.h>
 
-/* The solver's tolerance is kept to this part of an excursion, but is tightened no more than so. */
-static const double RESOLUTION = 1e-8;
-static const double GREATEST_TIGHTENING = 1e-4;
-
-/* Unresolved instants that would come this many more times are given up on. */
-static const double HOPELESS_COUNT = 1e7;
-static const double HOPELESS_SHRINKING_COUNT = 1e4;
-
+/* The firings of one timer, or the crossings of one surface in one direction. */
 typedef struct {
     int64_t epoch;
     Recurrence every, strided;
@@ -24,24 +23,31 @@ typedef struct {
     bool has_converged;
 } InstantKind;
 
-struct Zeno {
-    InstantKind *kinds; /* the events, then each surface's two directions */
-    int kind_capacity;
-    const char **names;
-    double *values; /* by variable: at the snapshot, and later at the limit; NaN if unknown */
+typedef struct {
     int64_t epoch;
 
-    const Recurrence *snapshot_of;
-    double snapshot_time, snapshot_expires;
+    /* The recurrence at whose instants the variables are noted: twice its kind, plus 1 if strided.
+     */
+    int followed, points;
+    double noted_at, noted_before, expires;
 
     bool reached;
     int waited;
     double time, interval; /* of the accumulation, and the last interval before it */
     double near_until;
     double handler_time;
-    const Event *actor; /* the last event that changed the motion */
+    int actor, actor_mode; /* the last event that changed the motion, or -1 */
     double actor_time;
-    double tightening, tight_until;
+} Accumulation;
+
+struct Zeno {
+    InstantKind *kinds; /* the events, then each surface's two directions */
+    int kind_capacity;
+    const char **names;
+    double *history; /* LIMIT_POINTS values for each variable, the newest first */
+    double *limits;  /* by variable; NaN where it stays as it is */
+    int64_t epochs;
+    Accumulation state;
 };
 
 static int kind_of_surface(const Run *run, int surface) {
@@ -50,12 +56,8 @@ static int kind_of_surface(const Run *run, int surface) {
 
 void zeno_reserve(Run *run, int surfaces) {
     Zeno *zeno = run->zeno;
-    const InstantKind *before = zeno->kinds;
     zeno->kinds = arena_reserve(run->workspace, zeno->kinds, &zeno->kind_capacity,
                                 kind_of_surface(run, surfaces), sizeof(InstantKind));
-    if (zeno->kinds != before) {
-        zeno->snapshot_of = NULL;
-    }
 }
 
 Zeno *zeno_create(Run *run) {
@@ -63,111 +65,168 @@ Zeno *zeno_create(Run *run) {
     zeno->kind_capacity = kind_of_surface(run, run->automaton->surfaces.count);
     zeno->kinds = ARENA_NEW(run->workspace, InstantKind, zeno->kind_capacity);
     zeno->names = ARENA_NEW(run->workspace, const char *, run->scenario->event_id_count);
-    zeno->values = ARENA_NEW(run->workspace, double, run->scenario->variable_count);
+    zeno->history =
+        ARENA_NEW(run->workspace, double, (size_t)LIMIT_POINTS * run->scenario->variable_count);
+    zeno->limits = ARENA_NEW(run->workspace, double, run->scenario->variable_count);
     return zeno;
 }
 
 void zeno_reset(Run *run) {
     Zeno *zeno = run->zeno;
-    *zeno = (Zeno){.kinds = zeno->kinds,
-                   .kind_capacity = zeno->kind_capacity,
-                   .names = zeno->names,
-                   .values = zeno->values,
-                   .epoch = zeno->epoch + 1,
-                   .near_until = -INFINITY,
-                   .handler_time = -INFINITY,
-                   .tight_until = -INFINITY};
+    zeno->state = (Accumulation){.epoch = ++zeno->epochs,
+                                 .followed = -1,
+                                 .expires = -INFINITY,
+                                 .near_until = -INFINITY,
+                                 .handler_time = -INFINITY,
+                                 .actor = -1};
 }
 
-static void forget_values(Run *run) {
+void zeno_transfer(Run *run, Transfer *transfer) {
+    Zeno *zeno = run->zeno;
+    int kinds = zeno->kind_capacity;
+    size_t variables = (size_t)run->scenario->variable_count;
+    snapshot_transfer(transfer, &zeno->state, sizeof zeno->state);
+    snapshot_transfer(transfer, &kinds, sizeof kinds);
+    snapshot_transfer(transfer, zeno->kinds, (size_t)kinds * sizeof *zeno->kinds);
+    if (zeno->state.points > 0) {
+        snapshot_transfer(transfer, zeno->history, LIMIT_POINTS * variables * sizeof(double));
+        snapshot_transfer(transfer, zeno->limits, variables * sizeof(double));
+    }
+}
+
+static void note_variables(Run *run) {
+    Zeno *zeno = run->zeno;
+    stage_store(run);
     for (int i = 0; i < run->scenario->variable_count; i++) {
-        run->zeno->values[i] = NAN;
+        double *values = zeno->history + LIMIT_POINTS * i;
+        memmove(values + 1, values, (LIMIT_POINTS - 1) * sizeof *values);
+        values[0] = run->frame[i];
     }
+    zeno->state.points += zeno->state.points < LIMIT_POINTS;
+    zeno->state.noted_before = zeno->state.noted_at;
+    zeno->state.noted_at = run->t;
 }
 
-static void take_snapshot(Run *run, const Recurrence *recurrence) {
+/* A value that the actions scale each time has a ratio of its own. Failing that, a state that flows
+ * approaches its limit in step with the time that remains. */
+static void extrapolate(Run *run, const Recurrence *recurrence) {
     Zeno *zeno = run->zeno;
     const ModePlan *plan = &run->stage->mode->plan;
-    forget_values(run);
-    for (int i = 0; i < plan->differential; i++) {
-        zeno->values[plan->unknowns[i]] = run->stage->y[i];
+    double last = zeno->state.noted_at - zeno->state.noted_before;
+    double reach = last > 0 ? (zeno->state.time - run->t) / last : 0;
+    int points = recurrence_is_power_law(recurrence) ? 0 : zeno->state.points;
+    for (int i = 0; i < run->scenario->variable_count; i++) {
+        zeno->limits[i] = limit_of_geometric(zeno->history + LIMIT_POINTS * i, points);
     }
-    zeno->snapshot_of = recurrence;
-    zeno->snapshot_time = run->t;
-    zeno->snapshot_expires = run->t + 2 * recurrence->interval;
-}
-
-/* At like instants, the states approach their limits in step with the time that remains. */
-static void extrapolate_states(Run *run, double time) {
-    Zeno *zeno = run->zeno;
-    const ModePlan *plan = &run->stage->mode->plan;
-    double reach =
-        run->t > zeno->snapshot_time ? (time - run->t) / (run->t - zeno->snapshot_time) : 0;
     for (int i = 0; i < plan->differential; i++) {
-        double *value = &zeno->values[plan->unknowns[i]];
-        bool held =
-            graph_is_constant(run->stage->mode->graph, plan->flows[i], 0); /* a counter, say */
-        *value = run->stage->y[i] + (held ? 0 : reach * (run->stage->y[i] - *value));
+        const double *values = zeno->history + LIMIT_POINTS * plan->unknowns[i];
+        double *limit = &zeno->limits[plan->unknowns[i]];
+        if (isnan(*limit) && !graph_is_constant(run->stage->mode->graph, plan->flows[i], 0)) {
+            *limit = values[0] + reach * (values[0] - values[1]);
+        }
     }
-    zeno->time = time;
-    zeno->reached = true;
+    zeno->state.reached = true;
 }
 
 void zeno_declare_now(Run *run) {
-    forget_values(run);
-    run->zeno->time = run->t;
-    run->zeno->reached = true;
+    for (int i = 0; i < run->scenario->variable_count; i++) {
+        run->zeno->limits[i] = NAN;
+    }
+    run->zeno->state.time = run->t;
+    run->zeno->state.reached = true;
 }
 
-static void follow_accumulation(Run *run, const Recurrence *recurrence, bool timed) {
-    Zeno *zeno = run->zeno;
+/* Whether a guard comes back because other impacts turn it, and not because the flow does. Such a
+ * chain may well end. Where time can no longer tell its impacts apart it goes on within an instant,
+ * and the speeds show whether it does. */
+static bool is_chain_of_impacts(Run *run, int guard, double interval) {
+    if (guard < 0 || !run->stage->mode->guards[guard].reflects) {
+        return false;
+    }
+    departure_expand(run, 2);
+    double bend = fabs(interval_middle(departure_jet(run->stage, guard)->terms[2]));
+    return fabs(run->stage->readings[guard].rate) >
+           RESOLUTION * bend * larger(interval, ROUNDINGS * run_time_grain(run, run->t));
+}
+
+static bool is_exhausted(Run *run, const Recurrence *recurrence, int guard) {
+    if (recurrence_is_too_slow(recurrence, run->settings.from)) {
+        return true;
+    }
+    bool unresolved = recurrence_outruns_time(recurrence, run_time_grain(run, run->t)) ||
+                      (recurrence_fades(recurrence) &&
+                       !(guard == run->settling.witnessed && focus_can_narrow(run, guard)));
+    return unresolved && !is_chain_of_impacts(run, guard, recurrence->interval);
+}
+
+/* The limit is the sum of all intervals, so the last ones need the same relative accuracy as the
+ * first. A series has that anyway on such short steps. */
+static void keep_resolved(Run *run, const Recurrence *recurrence, int guard) {
+    double resolution = recurrence->size * larger(accuracy_rtol(run), DEFAULT_RTOL);
+    if (guard >= 0 && resolution < 1 && !driver_on_series(run->stage)) {
+        focus_on(run, guard, larger(resolution, 1.0 / RESOLUTION) / NOISE);
+    }
+}
+
+/* Of several accumulations, the one that ends first is followed. */
+static void follow_accumulation(Run *run, const Recurrence *recurrence, int which, int guard,
+                                bool timed) {
+    Accumulation *state = &run->zeno->state;
     double limit = recurrence_limit(recurrence);
-    double tightening = larger(GREATEST_TIGHTENING, smaller(1, RESOLUTION * recurrence->size));
-    zeno->tightening = smaller(zeno_tightening(run), tightening);
-    zeno->tight_until = run->t + 2 * recurrence->interval;
-    zeno->interval = recurrence->interval;
-    if (recurrence->size <= 1e4) {
-        zeno->near_until = limit + 2 * recurrence->interval;
+    state->interval = recurrence->interval;
+    keep_resolved(run, recurrence, guard);
+    if (limit - run->t <= LAST_STRETCH * (run->t - run->settings.from)) {
+        state->near_until = limit + LAST_STRETCH * (run->t - run->settings.from);
     }
     /* What is scheduled before the limit, the end of the run included, has to come first. */
-    if (zeno->reached || limit > (timed ? run->settings.until : run->due)) {
+    if (state->reached || limit > (timed ? run->settings.until : run->due)) {
         return;
     }
-    if (zeno->snapshot_of == recurrence && run->t <= zeno->snapshot_expires) {
-        extrapolate_states(run, limit);
-    } else if ((!zeno->snapshot_of || run->t > zeno->snapshot_expires) &&
-               recurrence_is_exhausted(recurrence, run->settings.from,
-                                       run_time_grain(run, run->t))) {
-        take_snapshot(run, recurrence);
+    if (run->t > state->expires ||
+        (state->followed != which && 2 * (limit - run->t) < state->time - run->t)) {
+        state->followed = which;
+        state->points = 0;
+    }
+    if (state->followed != which) {
+        return;
+    }
+    note_variables(run);
+    state->time = limit;
+    state->expires = run->t + 2 * recurrence->interval;
+    if (state->points > 1 && is_exhausted(run, recurrence, guard)) {
+        JOURNAL_DECISION(run, guard, "accumulates",
+                         "its intervals are down to %.3g, and converge at t = %.15g",
+                         recurrence->interval, run_user_time(run, limit));
+        extrapolate(run, recurrence);
     }
 }
 
 /* Instants that stay too close to resolve, and no longer draw closer, would never end. */
-static void watch_for_stall(Run *run, InstantKind *kind) {
+static void watch_for_stall(Run *run, InstantKind *kind, int guard) {
     const Recurrence *every = &kind->every;
-    double count = every->mark_count == 3 ? HOPELESS_SHRINKING_COUNT : HOPELESS_COUNT;
-    bool hopeless = run->settings.until - run->t > count * every->interval;
-    bool unresolved =
-        every->interval <= 8 * run_time_grain(run, run->t) || (every->size <= 1 && hopeless);
+    double grain = run_time_grain(run, run->t);
+    bool hopeless = run->settings.until - run->t >
+                    (every->mark_count == 3 ? SLOW_HALVING : HOPELESS) * every->interval;
+    bool unresolved = every->interval <= NOISE * grain || (every->size <= NOISE && hopeless);
     kind->unresolved = unresolved ? kind->unresolved + 1 : 0;
-    if (kind->has_converged && every->interval <= run_time_grain(run, run->t) &&
-        !run->zeno->reached) {
+    if (kind->has_converged && every->interval <= grain && !run->zeno->state.reached &&
+        !is_chain_of_impacts(run, guard, grain)) {
         zeno_declare_now(run);
-    } else if (kind->unresolved >= MOST_UNRESOLVED && !kind->has_converged) {
+    } else if (kind->unresolved >= PATIENCE && !kind->has_converged) {
         status_end(run, SALTUS_CHATTER,
                    "a guard is crossed every %.3g, too closely to resolve at these tolerances; add "
                    "hysteresis, or a mode for the motion along it",
                    every->interval);
-    } else if (kind->unresolved >= MOST_UNRESOLVED && hopeless) {
+    } else if (kind->unresolved >= PATIENCE && hopeless) {
         zeno_declare_now(run);
     }
 }
 
-/* `pace` is the guard's rate over its band; infinite for a timer, which has no band. */
-static void note(Run *run, int index, double pace, bool timed) {
+/* `pace` is the guard's rate over its band; infinite for a timer, whose guard is -1. */
+static void note(Run *run, int index, int guard, double pace, bool timed) {
     InstantKind *kind = &run->zeno->kinds[index];
-    if (kind->epoch != run->zeno->epoch) {
-        *kind = (InstantKind){.epoch = run->zeno->epoch};
+    if (kind->epoch != run->zeno->state.epoch) {
+        *kind = (InstantKind){.epoch = run->zeno->state.epoch};
         recurrence_start(&kind->every, run->t);
         recurrence_start(&kind->strided, run->t);
         return;
@@ -178,82 +237,102 @@ static void note(Run *run, int index, double pace, bool timed) {
     kind->stride_size = larger(kind->stride_size, size);
     if (converges) {
         kind->has_converged = true;
-        follow_accumulation(run, &kind->every, timed);
+        follow_accumulation(run, &kind->every, 2 * index, guard, timed);
     }
-    if (++kind->count == STRIDE) {
+    if (++kind->count == PATTERN_STRIDE) {
         bool evened = recurrence_note(&kind->strided, run->t, kind->stride_size);
         kind->has_converged = converges || evened;
         if (evened && !converges) {
-            follow_accumulation(run, &kind->strided, timed);
+            follow_accumulation(run, &kind->strided, 2 * index + 1, guard, timed);
         }
         kind->count = 0;
         kind->stride_size = 0;
     }
-    watch_for_stall(run, kind);
+    watch_for_stall(run, kind, guard);
 }
 
 void zeno_note_crossing(Run *run, int guard) {
     const Guard *own = &run->stage->mode->guards[guard];
     const Reading *reading = &run->stage->readings[guard];
     int index = kind_of_surface(run, own->surface) + (run_guard_state(run, guard)->crossed > 0);
-    note(run, index, fabs(reading->rate) / reading->band, own->shape == GUARD_CLOCK);
+    note(run, index, guard, fabs(reading->rate) / reading->band, own->shape == GUARD_CLOCK);
 }
 
 void zeno_note_timer(Run *run, int id) {
     const InstantKind *kind = &run->zeno->kinds[id];
-    if (kind->epoch != run->zeno->epoch || kind->every.time != run->t) {
-        note(run, id, INFINITY, true);
+    if (kind->epoch != run->zeno->state.epoch || kind->every.time != run->t) {
+        note(run, id, -1, INFINITY, true);
     }
 }
 
-void zeno_note_firing(Run *run, const Event *event) {
-    Zeno *zeno = run->zeno;
-    if (event->zeno) {
-        zeno->handler_time = run->t;
+void zeno_note_firing(Run *run, const EventPlan *plan) {
+    Accumulation *state = &run->zeno->state;
+    if (plan->source->zeno) {
+        state->handler_time = run->t;
     }
-    if (event->action.classes) {
-        zeno->actor = event;
-        zeno->actor_time = run->t;
+    if (plan->source->action.classes) {
+        state->actor = plan->source->id;
+        state->actor_mode = plan->mode;
+        state->actor_time = run->t;
     }
+}
+
+bool zeno_expects_crossing(const Run *run, int guard) {
+    const InstantKind *kinds =
+        &run->zeno->kinds[kind_of_surface(run, run->stage->mode->guards[guard].surface)];
+    for (int i = 0; i < 2; i++) {
+        const Recurrence *every = &kinds[i].every;
+        if (kinds[i].epoch == run->zeno->state.epoch && !kinds[i].has_converged &&
+            every->time - every->interval >= run->accuracy.moved_at &&
+            run->t - every->time < RELAPSE * every->interval) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool takes_part(const Run *run, double time) {
+    return run->t - time <= RELAPSE * run->zeno->state.interval + run_time_grain(run, run->t);
 }
 
 bool zeno_is_reached(Run *run, bool handled) {
-    Zeno *zeno = run->zeno;
-    if (!zeno->reached || handled) {
-        return zeno->reached;
+    Accumulation *state = &run->zeno->state;
+    if (!state->reached || handled) {
+        return state->reached;
     }
-    bool handler_takes_part = run->t - zeno->handler_time <= 4 * zeno->interval;
-    return !handler_takes_part || zeno->waited++ >= PATIENCE;
+    return !takes_part(run, state->handler_time) || state->waited++ >= RETRIES;
 }
 
 bool zeno_is_near(Run *run) {
-    if (!run->zeno->reached && run->t <= run->zeno->near_until) {
+    if (!run->zeno->state.reached && run->t <= run->zeno->state.near_until) {
         zeno_declare_now(run);
     }
-    return run->zeno->reached;
+    return run->zeno->state.reached;
 }
 
 void zeno_leap(Run *run) {
     const Zeno *zeno = run->zeno;
-    Stage *stage = run->stage;
-    double time = smaller(larger(zeno->time, run->t), run->settings.until);
+    double time = smaller(larger(zeno->state.time, run->t), run->settings.until);
     if (record_wants_rows(run)) {
         record_until(run, time, NULL);
     }
     run->t = time;
-    for (int i = 0; i < stage->problem.differential; i++) {
-        double value = zeno->values[stage->mode->plan.unknowns[i]];
-        stage->y[i] = isfinite(value) ? value : stage->y[i];
+    stage_store(run);
+    for (int i = 1; i < run->scenario->variable_count; i++) {
+        run->frame[i] = isfinite(zeno->limits[i]) ? zeno->limits[i] : run->frame[i];
     }
+    stage_load(run);
+    run_prelude(run);
     run->instant.located_by = "extrapolation";
     zeno_reset(run);
 }
 
 bool zeno_end(Run *run, const Event *event) {
-    const Zeno *zeno = run->zeno;
-    if (!(event && event->action.classes) && zeno->actor &&
-        run->t - zeno->actor_time <= 4 * zeno->interval) {
-        event = zeno->actor;
+    const Accumulation *state = &run->zeno->state;
+    if (!(event && event->action.classes) && state->actor >= 0 &&
+        takes_part(run, state->actor_time)) {
+        event =
+            mode_find_event(run->automaton->modes[state->actor_mode], state->actor)->plan->source;
     }
     zeno_leap(run);
     if (run_goes_on(run)) {
@@ -274,16 +353,6 @@ bool zeno_end(Run *run, const Event *event) {
                       event->action.set_count
                           ? run->scenario->variables[event->action.set[0].variable].name
                           : "x");
-}
-
-double zeno_tightening(const Run *run) {
-    return run->t <= run->zeno->tight_until ? run->zeno->tightening : 1;
-}
-
-bool zeno_relax(Run *run) {
-    bool was_tight = zeno_tightening(run) != 1;
-    run->zeno->tight_until = -INFINITY;
-    return was_tight;
 }
 
 const char *zeno_event_name(Run *run, const Event *event) {

@@ -2,7 +2,7 @@
 #ifndef SALTUS_SIM_ZENO_ZENO_H
 #define SALTUS_SIM_ZENO_ZENO_H
 
-#include "sim/run.h"
+#include "sim/snapshot.h"
 
 Zeno *zeno_create(Run *run);
 /* Makes room for so many surfaces. */
@@ -14,7 +14,7 @@ void zeno_note_crossing(Run *run, int guard);
 void zeno_note_timer(Run *run, int id);
 
 /* Notes that an event has fired. */
-void zeno_note_firing(Run *run, const Event *event);
+void zeno_note_firing(Run *run, const EventPlan *plan);
 
 /* Whether the instants have come as close together as the tolerances can tell apart. With
  * `handled` false it waits a little for an event with a `zeno` action that takes part. */
@@ -32,13 +32,12 @@ void zeno_leap(Run *run);
 /* Leaps there and ends the run. `event` is the one that accumulates, or NULL for a switch. */
 bool zeno_end(Run *run, const Event *event);
 
-/* A factor on the solver's tolerances that keeps shrinking excursions resolved. */
-double zeno_tightening(const Run *run);
-
-/* Gives that up, for a solver that has failed. Returns whether it was in force. */
-bool zeno_relax(Run *run);
-
 /* NAME.zeno */
 const char *zeno_event_name(Run *run, const Event *event);
+
+/* Whether a guard has been crossing at intervals, and another crossing is about due. */
+bool zeno_expects_crossing(const Run *run, int guard);
+
+void zeno_transfer(Run *run, Transfer *transfer);
 
 #endif

@@ -1,0 +1,282 @@
+#include "sim/sides/doubt.h"
+
+#include "sim/integrate/accuracy.h"
+#include "sim/integrate/focus.h"
+#include "sim/journal.h"
+#include "sim/rehearsal.h"
+#include "sim/sides/boundary.h"
+#include "sim/sides/departure.h"
+#include "sim/sides/reading.h"
+#include "sim/sides/sides.h"
+#include "sim/zeno/zeno.h"
+
+static const Guard *guard_of(const Run *run, int guard) {
+    return &run->stage->mode->guards[guard];
+}
+
+static double side_of(const Run *run, int guard) {
+    return run->frame[guard_of(run, guard)->side];
+}
+
+/* What is left of an error when the tolerances are as tight as a replay makes them. */
+static double at_tightest(const Run *run, double error) {
+    return error * smaller(1, NOISE * TIGHTEST_RTOL / accuracy_rtol(run));
+}
+
+/* An estimate of the guard's error over the run so far, in `bands` of a swing of this size. */
+static double run_error(const Run *run, int guard, double bands, double swing) {
+    return bands * (run->stage->readings[guard].band + run->stage->problem.rtol * swing);
+}
+
+/* ---- Order ---- */
+
+/* Two crossings share most of a long run's error, so for their order only a part of it counts. */
+static double time_error(const Run *run, int guard) {
+    const GuardState *state = run_guard_state(run, guard);
+    double speed = fabs(run->stage->readings[guard].rate);
+    double swing = smaller(state->peak, speed * (run->t - state->peak_at));
+    return run_error(run, guard, smaller(run->accuracy.error_bands, RESOLUTION), swing) / speed;
+}
+
+double doubt_least_time(const Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    if (!reading_rate_counts(run, reading)) {
+        return 0;
+    }
+    return reading_is_exact(run, guard)
+               ? run->accuracy.error_bands / NOISE * reading->band / fabs(reading->rate)
+               : at_tightest(run, time_error(run, guard));
+}
+
+static double solver_time_error(const Run *run, int guard) {
+    bool has_one = guard >= 0 && reading_rate_counts(run, &run->stage->readings[guard]) &&
+                   !reading_is_exact(run, guard);
+    return has_one ? time_error(run, guard) : 0;
+}
+
+static bool is_tied(const Run *run, double gap, double error) {
+    return gap < error && gap > ROUNDINGS * run_time_grain(run, run->t);
+}
+
+static bool ties_with(const Run *run, int other, double own_error) {
+    const Guard *guard = guard_of(run, other);
+    const Reading *reading = &run->stage->readings[other];
+    double side = side_of(run, other);
+    return side * reading->rate < 0 && guard->triggers && guard->matters[side < 0] &&
+           guard->shape != GUARD_CLOCK && reading_rate_counts(run, reading) &&
+           is_tied(run, -reading->value / reading->rate,
+                   own_error + solver_time_error(run, other)) &&
+           !reading_is_zero_but_for_rounding(run, other);
+}
+
+Verdict doubt_order(Run *run, int guard) {
+    static const char WHY[] = "crosses so near to another trigger that their order is in doubt";
+    int count = run->stage->mode->guard_count;
+    bool scheduled = guard >= 0 && run->due < run->settings.until;
+    if (guard >= 0 && (!guard_of(run, guard)->triggers || (count == 1 && !scheduled))) {
+        return VERDICT_BELIEVE;
+    }
+    double own_error = solver_time_error(run, guard);
+    int tied = scheduled && is_tied(run, run->due - run->t, own_error) ? guard : -1;
+    for (int i = 0; i < count && tied < 0; i++) {
+        tied = i != guard && ties_with(run, i, own_error) ? i : -1;
+    }
+    return tied >= 0 && rehearsal_request(run, tied, WHY) ? VERDICT_GO_BACK : VERDICT_BELIEVE;
+}
+
+/* ---- Grazes ---- */
+
+/* How far the guard moves before its course has changed: twice the depth of a parabola, or the
+ * distance to the limit of a decay. */
+static double motion_of(const Run *run, Course course) {
+    double time =
+        smaller(fabs(course.slope / course.curvature), run->step.end - run->settings.from);
+    return fabs(course.value) + fabs(course.slope) * time;
+}
+
+static bool may_have_either_sign(Run *run, int guard) {
+    departure_bound_values(run, NOISE);
+    Interval value = departure_jet(run->stage, guard)->terms[0];
+    return guard_of(run, guard)->shape != GUARD_CURVED || !(value.low == 0 || value.high == 0);
+}
+
+/* A guard that comes from far and turns near zero is decided by the errors of the whole run, which
+ * tightening from here on would not undo. In a decay they have died away with the guard itself, and
+ * its curvature is too small for the way that it has come. */
+static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
+    const GuardState *state = run_guard_state(run, guard);
+    double since = run->t - state->peak_at;
+    double swing = smaller(fabs(course.curvature) * since * since, state->peak);
+    bool exact = reading_is_exact(run, guard);
+    double error = exact ? run_error(run, guard, 1, 0)
+                         : run_error(run, guard, run->accuracy.error_bands, swing);
+    if (!(depth < smaller(error, swing / NOISE)) || !may_have_either_sign(run, guard) ||
+        departure_meets_domain_edge(run)) {
+        return VERDICT_BELIEVE;
+    }
+    double turns = side_of(run, guard) * departure_beyond_turn(run, guard);
+    if (turns >= 0 && !exact &&
+        rehearsal_request(run, guard, "turns within the run's error of zero")) {
+        return VERDICT_GO_BACK;
+    }
+    if (turns > 0 && guard_of(run, guard)->triggers && (exact || depth < at_tightest(run, error))) {
+        JOURNAL_WARN(run, "graze", guard,
+                     "turns within %.2g of zero, which is less than the run's error, so it may or "
+                     "may not cross there. `enclose` can settle that",
+                     depth);
+    }
+    return VERDICT_BELIEVE;
+}
+
+/* ---- Crossings ---- */
+
+static Verdict postpone(Run *run, int guard, const char *why) {
+    boundary_postpone(run, guard);
+    JOURNAL_DECISION(run, guard, "postpone", "%s", why);
+    return VERDICT_POSTPONE;
+}
+
+/* Whether the guard has not yet come clear of zero, and the flow is taking it to its own side. */
+static bool is_still_leaving(Run *run, int guard) {
+    return run_guard_state(run, guard)->peak <= NOISE * run->stage->readings[guard].band &&
+           departure_emerges(run, guard) == side_of(run, guard);
+}
+
+static bool tighten(Run *run, int guard, double motion) {
+    double aim = RESOLUTION * RESOLUTION;
+    return focus_on(run, guard, larger(motion / (aim * run->stage->readings[guard].band), 1 / aim));
+}
+
+static Verdict cross_late(Run *run, int guard) {
+    static const char WHY[] = "has left zero too slowly for the tolerances to tell when";
+    const GuardState *state = run_guard_state(run, guard);
+    bool recent =
+        run->t - state->postponed_at <= LAST_STRETCH * (run->settings.until - run->settings.from);
+    if (!guard_of(run, guard)->decisive || recent || reading_is_exact(run, guard) ||
+        sides_is_idle(run, guard)) {
+        return VERDICT_BELIEVE;
+    }
+    if (rehearsal_request(run, guard, WHY)) {
+        return VERDICT_GO_BACK;
+    }
+    JOURNAL_WARN(run, "late", guard, "%s: it may have crossed at any time since %.15g", WHY,
+                 run_user_time(run, state->postponed_at));
+    return VERDICT_BELIEVE;
+}
+
+/* Stiffness can hide any rate in rounding, so that rate must be too slow to matter. */
+static bool is_invariant(Run *run, int guard) {
+    return departure_hidden_rate(run, guard) * (run->t - run->accuracy.moved_at) <=
+           run->stage->readings[guard].band;
+}
+
+/* Whether a guard's distance from zero is error that has added up. */
+static bool has_drifted(Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    double distance = fabs(reading->value);
+    double rate = departure_hidden_rate(run, guard);
+    double time = run->t - run->accuracy.moved_at;
+    return SIGNIFICANCE * rate * time < distance ||
+           (rate * time < run->accuracy.error_bands * reading->band &&
+            distance < run->accuracy.error_bands * reading->band);
+}
+
+/* The guard has used up its slack. Only the exact flow can show that to be drift. */
+static Verdict judge_overdue(Run *run, int guard, Course course, bool against) {
+    const Reading *reading = &run->stage->readings[guard];
+    if (against ? fabs(reading->value) < RESOLUTION * reading->band
+                : !reading_rate_counts(run, reading) && has_drifted(run, guard)) {
+        return postpone(run, guard, "the exact flow does not carry it across");
+    }
+    bool prompt = !against && motion_of(run, course) >= RESOLUTION * fabs(reading->value);
+    return prompt ? VERDICT_BELIEVE : cross_late(run, guard);
+}
+
+/* The tolerances go no lower, so the exact flow has the last word. */
+static Verdict judge_by_flow(Run *run, const Passage *passage, double motion, bool against) {
+    int guard = passage->guard;
+    int emerges = departure_emerges(run, guard);
+    if (!against &&
+        (emerges == passage->direction || motion >= NOISE * run->stage->readings[guard].band)) {
+        return VERDICT_BELIEVE;
+    }
+    if (guard_of(run, guard)->triggers && emerges == 0 && zeno_expects_crossing(run, guard)) {
+        JOURNAL_WARN(run, "unresolved", guard,
+                     "swings about zero by less than the tightest tolerances resolve, so its later "
+                     "crossings are lost");
+    }
+    return postpone(run, guard, "it is within its noise at the tightest tolerances");
+}
+
+static Verdict judge_unresolved(Run *run, const Passage *passage, Course course, bool against) {
+    int guard = passage->guard;
+    if (!guard_of(run, guard)->decisive) {
+        return against ? postpone(run, guard, "the exact flow points the other way")
+                       : VERDICT_BELIEVE;
+    }
+    /* Towards the edge of its domain a flow such as -sqrt(h) does get there in finite time. */
+    if (!against && departure_meets_domain_edge(run)) {
+        return VERDICT_BELIEVE;
+    }
+    if (is_still_leaving(run, guard)) {
+        return postpone(run, guard, "it has not left zero yet");
+    }
+    double motion = larger(motion_of(run, course), course.beyond);
+    return tighten(run, guard, against ? 0 : motion) ? VERDICT_GO_BACK
+                                                     : judge_by_flow(run, passage, motion, against);
+}
+
+Verdict doubt_crossing(Run *run, const Passage *passage, Course course) {
+    int guard = passage->guard;
+    const Reading *reading = &run->stage->readings[guard];
+    bool counts = reading_rate_counts(run, reading);
+    bool against = counts && reading->rate * passage->direction < 0;
+    /* Evaluating the guard on the dense output has used the memory of the series. */
+    run->stage->jet_order = -1;
+    if (guard_is_postponed(run_guard_state(run, guard)) && passage->level != 0) {
+        return judge_overdue(run, guard, course, against);
+    }
+    if (!counts && is_invariant(run, guard)) {
+        return postpone(run, guard, "the exact flow does not carry it across");
+    }
+    double motion = larger(motion_of(run, course), course.beyond);
+    if (guard_of(run, guard)->decisive &&
+        judge_graze(run, guard, 0.5 * motion, course) == VERDICT_GO_BACK) {
+        return VERDICT_GO_BACK;
+    }
+    return against || motion < RESOLUTION * reading->band
+               ? judge_unresolved(run, passage, course, against)
+               : VERDICT_BELIEVE;
+}
+
+Verdict doubt_approach(Run *run, int guard, Course course, bool turns) {
+    const Reading *reading = &run->stage->readings[guard];
+    double motion = motion_of(run, course);
+    run->stage->jet_order = -1;
+    if (!reading_rate_counts(run, reading) && is_invariant(run, guard)) {
+        return postpone(run, guard, "the exact flow does not move it");
+    }
+    if (turns && judge_graze(run, guard, fabs(course.value), course) == VERDICT_GO_BACK) {
+        return VERDICT_GO_BACK;
+    }
+    bool unresolved = motion < RESOLUTION * reading->band && !reading_is_exact(run, guard) &&
+                      !departure_meets_domain_edge(run) && !is_still_leaving(run, guard);
+    return unresolved && tighten(run, guard, motion) ? VERDICT_GO_BACK : VERDICT_BELIEVE;
+}
+
+int doubt_review(Run *run) {
+    for (int i = 0; run->settling.postponing && i < run->stage->mode->guard_count; i++) {
+        const Reading *reading = &run->stage->readings[i];
+        GuardState *state = run_guard_state(run, i);
+        double side = side_of(run, i);
+        double wrong_by = side == 0 ? fabs(reading->value) : -side * reading->value;
+        if (!guard_is_postponed(state) || run->t >= state->clear_at) {
+            continue;
+        }
+        if (wrong_by > NOISE * reading->band && !has_drifted(run, i) &&
+            cross_late(run, i) == VERDICT_BELIEVE) {
+            return i;
+        }
+    }
+    return -1;
+}

@@ -1,0 +1,43 @@
+/* Whether the numerical solution can be believed where a guard reaches zero, or nearly does. The
+ * judgements need the readings of that point. */
+#ifndef SALTUS_SIM_SIDES_DOUBT_H
+#define SALTUS_SIM_SIDES_DOUBT_H
+
+#include "sim/run.h"
+
+typedef enum {
+    VERDICT_BELIEVE,
+    VERDICT_POSTPONE, /* it is noise so far; the guard has been given slack for that */
+    VERDICT_GO_BACK   /* the tolerances have been tightened, or a replay has been asked for */
+} Verdict;
+
+/* A guard on the dense output. */
+typedef struct {
+    double value, slope, curvature;
+    double beyond; /* how far past zero the step is known to take it */
+} Course;
+
+/* How near to zero a guard may come without being judged. */
+static inline double doubt_margin(const Run *run, int guard, const GuardState *state) {
+    double band = run->stage->readings[guard].band;
+    double drift = run->accuracy.error_bands * (band + run->stage->problem.rtol * state->peak);
+    return larger(RESOLUTION * band, smaller(drift, state->peak / NOISE));
+}
+
+Verdict doubt_crossing(Run *run, const Passage *passage, Course course);
+
+/* At the lowest point of an approach within the step, where the guard turns or the step ends. */
+Verdict doubt_approach(Run *run, int guard, Course course, bool turns);
+
+/* For an instant of a guard, or with -1 of the schedule: whether another trigger is so near that
+ * the order of the two is in doubt. */
+Verdict doubt_order(Run *run, int guard);
+
+/* The time by which a guard's crossing would still be unsure at the tightest tolerances. */
+double doubt_least_time(const Run *run, int guard);
+
+/* Every few steps: a postponed guard whose band has shrunk so that it is now far on the wrong side,
+ * or -1. */
+int doubt_review(Run *run);
+
+#endif
