@@ -3,7 +3,7 @@
 #include "analysis/sweep/hash.h"
 #include "api/model.h"
 #include "base/error.h"
-#include "sim/run.h"
+#include "sim/saved/saved.h"
 
 #include <math.h>
 
@@ -14,7 +14,9 @@ static bool copy_settings(saltus_run *run, const saltus_run *pattern, saltus_err
     run->tuned = pattern->tuned;
     run->native_policy = pattern->native_policy;
     const char *solver = pattern->solver_choice, *locator = pattern->locator_choice;
-    return (!solver || saltus_run_choose(run, "solver", solver, error)) &&
+    const Saved *saved = pattern->saved;
+    return (!saved || saltus_run_continue(run, saved->text, saved->length, error)) &&
+           (!solver || saltus_run_choose(run, "solver", solver, error)) &&
            (!locator || saltus_run_choose(run, "locator", locator, error));
 }
 
@@ -37,7 +39,7 @@ bool pattern_limits_steps(const saltus_run *pattern) {
 }
 
 bool pattern_changes_problem(const saltus_run *pattern) {
-    return !isnan(pattern->tuned.from) ||
+    return pattern->saved || !isnan(pattern->tuned.from) ||
            memchr(pattern->given, true, (size_t)pattern->scenario->variable_count);
 }
 
@@ -59,5 +61,5 @@ uint64_t pattern_hash(const saltus_run *pattern) {
         hash = pattern->given[i] ? hash_number(hash_word(hash, (uint64_t)i), pattern->initial[i])
                                  : hash;
     }
-    return hash;
+    return pattern->saved ? hash_text(hash, pattern->saved->text) : hash;
 }

@@ -5,6 +5,7 @@
 #include "sim/loop.h"
 #include "sim/prepare.h"
 #include "sim/record.h"
+#include "sim/saved/saved.h"
 #include "sim/status.h"
 
 #include <stdio.h>
@@ -49,6 +50,8 @@ saltus_run *saltus_run_create(const saltus_model *model, saltus_error **error) {
 void saltus_run_free(saltus_run *run) {
     if (run) {
         arena_destroy(run->arena);
+        saved_free(run->saved);
+        free(run->saved_text);
         free(run->streams.times);
         free(run->solver_choice);
         free(run->locator_choice);

@@ -35,6 +35,7 @@ static void open_source(Loader *loader, const LoadRequest *request) {
         fingerprint = hash_text(hash_text(fingerprint, kept[i].name), kept[i].text);
     }
     source->overrides = kept;
+    source->override_count = request->override_count;
     loader->scenario->source = reader->source = source;
     loader->scenario->info.fingerprint = fingerprint;
 }

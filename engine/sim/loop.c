@@ -12,6 +12,7 @@
 #include "sim/journal.h"
 #include "sim/record.h"
 #include "sim/rehearsal.h"
+#include "sim/saved/saved.h"
 #include "sim/sides/reading.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
@@ -163,7 +164,7 @@ void loop_turn(Run *run, double pause) {
     } else {
         run->started = true;
         record_row(run);
-        instant_at_start(run);
+        (run->saved ? saved_start : instant_at_start)(run);
         invariants_check(run);
     }
 }

@@ -7,6 +7,7 @@
 #include "sim/integrate/layers.h"
 #include "sim/record.h"
 #include "sim/rehearsal.h"
+#include "sim/saved/saved.h"
 #include "sim/sides/sides.h"
 #include "sim/stage.h"
 #include "sim/status.h"
@@ -63,7 +64,7 @@ static bool find_initial_values(Run *run) {
                                  isnan(run->initial[i]) ? "not a number" : "infinite");
         }
     }
-    return true;
+    return !run->saved || saved_merge_values(run);
 }
 
 static double setting(const Run *run, double tuned, Node node, double otherwise) {
@@ -97,7 +98,7 @@ static bool find_settings(Run *run) {
     const RunSection *section = &run->scenario->run;
     const Settings *tuned = &run->tuned;
     Settings *s = &run->settings;
-    s->from = setting(run, tuned->from, section->from, 0);
+    s->from = run->saved ? run->saved->from : setting(run, tuned->from, section->from, 0);
     s->until = setting(run, tuned->until, section->until, 0);
     s->rtol = setting(run, tuned->rtol, section->rtol, DEFAULT_RTOL);
     s->atol = setting(run, tuned->atol, section->atol, DEFAULT_ATOL);
@@ -114,7 +115,7 @@ static bool find_settings(Run *run) {
         return false;
     }
     s->rtol = larger(s->rtol * s->tighten, smaller(s->rtol, LEAST_RTOL));
-    run->result.t = run->result.from = s->from;
+    run->result.t = run->result.from = run->saved ? run->saved->t : s->from;
     run->result.until = s->until;
     run->result.rtol = s->rtol;
     run->result.sample = s->sample;
@@ -173,7 +174,13 @@ static void build_workspace(Run *run, const Compiled *compiled) {
 
 static bool choose_direction(Run *run) {
     Settings *settings = &run->settings;
-    double direction = settings->until < settings->from ? -1 : 1;
+    double direction =
+        (run->saved ? run->saved->backward : settings->until < settings->from) ? -1 : 1;
+    if (direction * settings->until < direction * run->result.from) {
+        return status_refuse(run, NULL,
+                             "`until` is %.15g, but the saved run has gone %s to t = %.15g already",
+                             settings->until, direction > 0 ? "on" : "backward", run->result.from);
+    }
     saltus_error *error = NULL;
     const Compiled *compiled = shared_compiled(run->shared, direction, &error);
     if (!compiled) {
@@ -202,7 +209,7 @@ static void forget_last_run(Run *run) {
     run->origin.count = 0;
     zeno_reset(run);
     run->delayed.count = run->agenda.queue.count = run->agenda.round = 0;
-    run->instant = (Instant){.located_by = "start", .acted = true};
+    run->instant = (Instant){.located_by = "start", .spent = -1, .acted = true};
     run->settling = (Settling){.witnessed = -1};
     run->move.valid = false;
     run->stepping =
@@ -244,7 +251,7 @@ void prepare(Run *run) {
         run->result.locator = run->locator.locator->info.name;
         forget_last_run(run);
         refine_tolerances(run);
-        enter_first_mode(run);
+        (run->saved ? saved_enter : enter_first_mode)(run);
     }
     if (run_goes_on(run)) {
         rehearsal_set_origin(run);

@@ -101,7 +101,7 @@ bool record_check_times(Run *run) {
     const Settings *settings = &run->settings;
     for (size_t i = 0; i < run->streams.time_count; i++) {
         double t = listed_time(run, i);
-        if (t < settings->from - run_time_grain(run, t) ||
+        if (t < run->automaton->direction * run->result.from - run_time_grain(run, t) ||
             t > settings->until + run_time_grain(run, t)) {
             return status_refuse(
                 run, NULL, "a row is asked for at t = %.15g, but the run goes from %.15g to %.15g",

@@ -161,7 +161,9 @@ static void go_back(Run *run, Doubt doubt) {
     const char *fault = replay(run, &target);
     run->streams.muted = false;
     run->doubt.diverged |= run->accuracy.level > target.level; /* the solver could not do it */
-    if (fault && !atomic_load(&run->interrupted)) {
+    if (atomic_load(&run->interrupted)) {
+        snapshot_restore(run, &run->detour); /* the run ends where the listeners have seen it */
+    } else if (fault) {
         journal_warn_at(run, target.t, "sensitive", guard_of_surface(run, doubt.surface),
                         "%s, and %s. The model magnifies errors: tighten rtol", doubt.why, fault);
     }

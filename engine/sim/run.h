@@ -19,6 +19,7 @@
 
 typedef struct saltus_run Run;
 typedef struct Algebraic Algebraic;
+typedef struct Saved Saved;
 typedef struct Zeno Zeno;
 
 /* ---- What the caller chose ---- */
@@ -135,6 +136,8 @@ struct saltus_run {
     Listeners listeners;
     double *initial; /* by variable */
     bool *given;
+    Saved *saved;     /* the state to go on from, or NULL */
+    char *saved_text; /* malloc'd; the last that the caller has asked for */
     Walk *walk;
     LayerFinder layers;
     double *needed_atol; /* by place in the walk */

@@ -65,7 +65,7 @@ static void transfer_run(Transfer *transfer, Run *run) {
     TRANSFER(run->accuracy);
     TRANSFER(run->detection);
     TRANSFER(run->settling);
-    TRANSFER(run->instant.progress);
+    TRANSFER(run->instant);
     TRANSFER(run->history);
     TRANSFER(run->result.events);
     TRANSFER(run->result.restarts);

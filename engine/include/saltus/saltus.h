@@ -215,6 +215,17 @@ SALTUS_API saltus_status saltus_run_to_event(saltus_run *run);
 /* Ends the run soon, as SALTUS_INTERRUPTED. Safe in a signal handler and from another thread. */
 SALTUS_API void saltus_run_interrupt(saltus_run *run);
 
+/* The whole state of the run where it stands, as versioned JSON. Valid until the next call on this
+ * run. Fails for a run that cannot go on, such as a failed one. Not for use in a callback. */
+SALTUS_API const char *saltus_run_save(saltus_run *run, saltus_error **error);
+
+/* For before the start: the run begins from a saved state of the same scenario, and goes to its own
+ * "until". What saltus_run_set or an override gives replaces the saved value, unless the first run
+ * was given the same. The text is copied and outlasts a reset; NULL brings back the usual start.
+ * An "until" before the saved time refuses the run, as does damage that shows only then. */
+SALTUS_API bool saltus_run_continue(saltus_run *run, const char *text, size_t length,
+                                    saltus_error **error);
+
 typedef struct saltus_result {
     saltus_status status;
     const char *message; /* why the run could not go on; empty otherwise */

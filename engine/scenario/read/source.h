@@ -14,6 +14,7 @@ struct Source {
 
     /* A position on line 0 has the number of one of these, from 1, as its column. */
     const saltus_override *overrides;
+    size_t override_count;
 };
 
 /* Makes a Source of the bytes. Returns -1, or the offset of the first character that is not text,

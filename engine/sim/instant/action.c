@@ -96,9 +96,13 @@ static void log_and_stop(Run *run, const char *name, const Action *action, int f
 /* A sliding mode gives way to the event's own mode, which has its own copy of the event. */
 static const CompiledEvent *in_own_mode(Run *run, const CompiledEvent *event,
                                         const Action *action) {
+    Owed owed = {action == event->action.source ? OWED_ACTION : OWED_ZENO, event->id};
     if (run->stage->slide) {
         sliding_make_way(run, event, action);
         event = mode_find_event(run->stage->mode, event->id);
+    }
+    if (!run_goes_on(run)) {
+        run->instant.owed = owed;
     }
     return run_goes_on(run) ? event : NULL;
 }
@@ -185,9 +189,24 @@ void action_fire(Run *run, const CompiledEvent *event) {
     apply(run, event, action);
     log_and_stop(run, event->plan->source->name, action, stage->mode->plan.index);
     bool bounces = event->reflects || (event->zeno.source && action->classes);
-    if (bounces && run->stage == stage && run_goes_on(run) && has_failed_to_rebound(run, event)) {
+    if (bounces && run->stage == stage && has_failed_to_rebound(run, event)) {
+        run->instant.owed = (Owed){OWED_ZENO, event->id};
+        action_fire_owed(run);
+    }
+}
+
+void action_fire_owed(Run *run) {
+    Owed owed = run->instant.owed;
+    if (owed.kind == OWED_NOTHING || !run_goes_on(run)) {
+        return;
+    }
+    const CompiledEvent *event = mode_find_event(run->stage->mode, owed.id);
+    run->instant.owed.kind = OWED_NOTHING;
+    if (owed.kind == OWED_ZENO) {
         zeno_declare_now(run);
         action_fire_zeno(run, event);
+    } else {
+        action_fire(run, event);
     }
 }
 

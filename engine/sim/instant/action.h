@@ -20,4 +20,7 @@ void action_fire_zeno(Run *run, const CompiledEvent *event);
  * its accumulation point. Returns whether it is. */
 bool action_ends_collapse(Run *run);
 
+/* Runs the action in Instant.owed, if there is one and the run goes on. */
+void action_fire_owed(Run *run);
+
 #endif

@@ -160,6 +160,17 @@ static void check_triggers_defined(Run *run) {
     }
 }
 
+void instant_finish(Run *run) {
+    action_fire_owed(run);
+    agenda_play(&run->agenda, &IN_NUMBERS, run);
+    run->instant.over = run_goes_on(run);
+    if (run_goes_on(run)) {
+        run->settling.rate_doubt = 0;
+        check_triggers_defined(run);
+        schedule_update(run);
+    }
+}
+
 static void play(Run *run) {
     run->instant.spent = -1;
     queue_crossings(run);
@@ -170,12 +181,7 @@ static void play(Run *run) {
     } else if (run->stage->mode->reads_sides) {
         run_prelude(run);
     }
-    agenda_play(&run->agenda, &IN_NUMBERS, run);
-    run->settling.rate_doubt = 0;
-    if (run_goes_on(run)) {
-        check_triggers_defined(run);
-        schedule_update(run);
-    }
+    instant_finish(run);
 }
 
 void instant_at_start(Run *run) {

@@ -9,4 +9,7 @@ void instant_at_start(Run *run);
 /* Runs an instant at the run's present point, from fresh readings. */
 Effects instant_resolve(Run *run, const Arrival *arrival);
 
+/* Runs the events that are left of an instant whose sides are settled. */
+void instant_finish(Run *run);
+
 #endif

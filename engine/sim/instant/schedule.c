@@ -102,7 +102,12 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
     if (!(delay >= 0)) {
         return status_end(run, SALTUS_FAILED, "the delay of event '%s' is %g", name, delay);
     }
-    if (run->t + delay > run->settings.until + run_time_grain(run, run->settings.until)) {
+    if (isinf(run->t + delay)) {
+        return true;
+    }
+    if (run->delayed.count >= MOST_SAVED_DELAYED &&
+        run->t + delay > run->settings.until + run_time_grain(run, run->settings.until)) {
+        run->instant.dropped_delays = true;
         return true;
     }
     if (run->delayed.count >= MOST_DELAYED) {

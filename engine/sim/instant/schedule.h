@@ -4,7 +4,8 @@
 
 #include "sim/run.h"
 
-enum { MOST_DELAYED = 1000000 };
+/* Actions beyond the end wait only for a saved state, so they get less room. */
+enum { MOST_DELAYED = 1000000, MOST_SAVED_DELAYED = 100000 };
 
 /* When a clock guard leaves its side; infinity if it is not heading for zero. */
 double schedule_clock_time(const Run *run, const Guard *guard);

@@ -20,6 +20,12 @@ typedef struct {
     int repeats;   /* of instants at that time */
 } Progress;
 
+/* An action that the end of the run has cut off, after its turn was taken. */
+typedef struct {
+    enum { OWED_NOTHING, OWED_ACTION, OWED_ZENO } kind;
+    int id;
+} Owed;
+
 typedef struct {
     const char *located_by;
     double residual;
@@ -28,6 +34,9 @@ typedef struct {
     bool leapt; /* to an accumulation point */
     bool acted; /* it is the start, or an action has changed something */
     bool moved; /* and the motion with it */
+    bool over;  /* all of its events have run */
+    Owed owed;
+    bool dropped_delays; /* that lay beyond the end, at this instant or an earlier one */
 } Instant;
 
 /* What an instant leaves for the loop to do. */

@@ -1,0 +1,95 @@
+#include "sim/saved/names.h"
+
+#include "expr/print.h"
+#include "model/freeze.h"
+#include "scenario/read/source.h"
+
+#include <string.h>
+
+static Names distinguish(Arena *arena, const char **texts, int count) {
+    Names names = {{texts, count, count}, {.arena = arena}};
+    NameIndex uses = {.arena = arena};
+    for (int i = 0; i < count; i++) {
+        int before = name_get(&uses, texts[i]);
+        name_put(&uses, texts[i], before < 0 ? 1 : before + 1);
+        if (before > 0) {
+            texts[i] = arena_format(arena, "%s #%d", texts[i], before + 1);
+        }
+        name_put(&names.index, texts[i], i);
+    }
+    return names;
+}
+
+Names names_of_variables(Arena *arena, const Scenario *scenario) {
+    const char **texts = ARENA_NEW(arena, const char *, scenario->variable_count);
+    for (int i = 0; i < scenario->variable_count; i++) {
+        const Variable *variable = &scenario->variables[i];
+        texts[i] = variable->kind == VARIABLE_HIDDEN
+                       ? arena_format(arena, "signal %s", variable->name)
+                       : variable->name;
+    }
+    return distinguish(arena, texts, scenario->variable_count);
+}
+
+Names names_of_modes(Arena *arena, const Scenario *scenario) {
+    const char **texts = ARENA_NEW(arena, const char *, scenario->info.mode_count);
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        texts[m] = scenario->modes[m].name;
+    }
+    return distinguish(arena, texts, scenario->info.mode_count);
+}
+
+Names names_of_events(Arena *arena, const Scenario *scenario) {
+    int count = scenario->event_id_count + 2;
+    const char **texts = ARENA_NEW(arena, const char *, count);
+    texts[count - 2] = texts[count - 1] = "slide.end";
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        const Mode *mode = &scenario->modes[m];
+        for (int i = 0; i < mode->event_count; i++) {
+            const Event *event = &mode->events[i];
+            texts[event->id] = event->top_level
+                                   ? event->name
+                                   : arena_format(arena, "%s.%s", mode->name, event->name);
+        }
+    }
+    return distinguish(arena, texts, count);
+}
+
+typedef struct {
+    Arena *arena;
+    const Automaton *automaton;
+    const Graph *graph;
+} Naming;
+
+/* Apart from the journal's texts, which are free to change from release to release. */
+static const char *slot_text(void *context, Node slot) {
+    const Naming *naming = context;
+    const Scenario *scenario = naming->automaton->scenario;
+    if (slot == TIME_NODE) {
+        return naming->automaton->direction > 0 ? "t" : "(-t)";
+    }
+    if (slot < scenario->variable_count) {
+        return scenario->variables[slot].name;
+    }
+    return expression_text(naming->arena, naming->graph, slot_origin(naming->graph, slot),
+                           slot_text, context);
+}
+
+Names names_of_surfaces(Arena *arena, const Automaton *automaton, const CompiledMode *mode,
+                        int count) {
+    const char **texts = ARENA_NEW(arena, const char *, count);
+    for (int i = 0; i < count; i++) {
+        texts[i] = slot_text(&(Naming){arena, automaton, mode->graph}, mode->surfaces[i].side);
+    }
+    return distinguish(arena, texts, count);
+}
+
+bool names_overridden(const Scenario *scenario, const char *name) {
+    const Source *source = scenario->source;
+    for (size_t i = 0; i < source->override_count; i++) {
+        if (strcmp(source->overrides[i].name, name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
