@@ -139,6 +139,7 @@ def failing_allocator(tmp_path_factory):
     [
         "run ball.yaml --native off -o out --report page.html --set e=0.7",
         "run ball.yaml --native off --events out --json",
+        "run ball.yaml --native off --save out",
         "run ball.yaml --native off -o out --times 1,2 --trace log --solver ode23s --verify",
         "sweep ball.yaml --native off --vary e=0.7,0.8 -j 1 -o out",
     ],

@@ -2,6 +2,7 @@
 #include "analysis/outcome.h"
 #include "base/place.h"
 #include "cli/commands.h"
+#include "cli/state_file.h"
 #include "cli/times.h"
 #include "command/interrupt.h"
 #include "command/load.h"
@@ -15,7 +16,7 @@
 
 #define MOST_ROWS 1e9
 
-enum { TRAJECTORY, EVENTS, PAGE, FIGURE, TRACE, RESULT, OUTPUT_COUNT };
+enum { TRAJECTORY, EVENTS, PAGE, FIGURE, TRACE, STATE, RESULT, OUTPUT_COUNT };
 
 typedef struct {
     const CommandLine *given;
@@ -36,7 +37,8 @@ static int choose_outputs(RunCommand *self) {
                        [EVENTS] = {"--events", SALTUS_FORMAT_EVENTS},
                        [PAGE] = {"--report", SALTUS_FORMAT_PAGE},
                        [FIGURE] = {"--plot", SALTUS_FORMAT_FIGURE},
-                       [TRACE] = {"--trace", SALTUS_FORMAT_DECISIONS}};
+                       [TRACE] = {"--trace", SALTUS_FORMAT_DECISIONS},
+                       [STATE] = {.flag = "--save"}};
     const char *json = arguments_value(self->given, "--json");
     if (json && *json && strcmp(json, "summary") != 0) {
         return complain(EXIT_USAGE, "--json=%s is not known; use --json or --json=summary", json);
@@ -81,12 +83,12 @@ static int create_recorder(RunCommand *self) {
     return code;
 }
 
-/* Refuses to write over a file that a flag has read. */
-static int spare_input(const RunCommand *self, const char *input) {
+/* Refuses to write over a file that a flag has read, but for the output `except`. */
+static int spare_input(const RunCommand *self, const char *input, int except) {
     int code = EXIT_OK;
     for (int i = 0; i < OUTPUT_COUNT && !code; i++) {
-        code =
-            self->outputs[i].path ? refuse_overwriting(self->outputs[i].path, &input, 1) : EXIT_OK;
+        const char *path = self->outputs[i].path;
+        code = path && i != except ? refuse_overwriting(path, &input, 1) : EXIT_OK;
     }
     return code;
 }
@@ -96,8 +98,14 @@ static int choose_times(const RunCommand *self) {
     if (times && arguments_value(self->given, "--sample")) {
         return complain(EXIT_USAGE, "give either --times or --sample");
     }
-    int code = times && times_are_in_file(times) ? spare_input(self, times) : EXIT_OK;
+    int code = times && times_are_in_file(times) ? spare_input(self, times, OUTPUT_COUNT) : EXIT_OK;
     return code || !times ? code : times_apply(times, self->run);
+}
+
+static int choose_start(const RunCommand *self) {
+    const char *path = arguments_value(self->given, "--continue");
+    int code = path ? spare_input(self, path, STATE) : EXIT_OK;
+    return code || !path ? code : state_file_read(path, self->run);
 }
 
 static int prepare(RunCommand *self) {
@@ -128,7 +136,8 @@ static int start_recording(RunCommand *self) {
     saltus_error *error = NULL;
     for (int i = 0; i < OUTPUT_COUNT; i++) {
         FILE *file = self->outputs[i].file;
-        if (file && !saltus_recorder_add(self->recorder, self->formats[i], file, &error)) {
+        if (file && i != STATE &&
+            !saltus_recorder_add(self->recorder, self->formats[i], file, &error)) {
             return complain_of_error(error);
         }
     }
@@ -175,6 +184,11 @@ static int simulate(RunCommand *self) {
     if (ran_out_of_memory(saltus_run_result(self->run))) {
         return complain_of_memory();
     }
+    int saved =
+        self->outputs[STATE].file ? state_file_write(&self->outputs[STATE], self->run) : EXIT_OK;
+    if (saved == EXIT_FILE) {
+        return saved;
+    }
     bool verifies = self->verifier && status != SALTUS_INTERRUPTED;
     const saltus_verification *verification = NULL;
     if (verifies && verify(self, &verification)) {
@@ -186,7 +200,7 @@ static int simulate(RunCommand *self) {
     }
     int code = complain_of_result(saltus_run_result(self->run));
     int verdict = verifies ? complain_of_verification(verification) : EXIT_OK;
-    return verdict ? verdict : code;
+    return verdict ? verdict : code ? code : saved;
 }
 
 static int run_scenario(const CommandLine *given) {
@@ -196,6 +210,7 @@ static int run_scenario(const CommandLine *given) {
     code = code ? code : create_recorder(&self);
     code = code ? code : create_run(given, self.model, &self.run);
     code = code ? code : choose_times(&self);
+    code = code ? code : choose_start(&self);
     code = code ? code : prepare(&self);
     if (!code) {
         interrupt_catch();
@@ -220,6 +235,8 @@ static const Option options[] = {
     {"--show", "A,B,...", "variables to plot; the first two make the phase plot", NULL},
     {"--trace", "FILE", "write each decision of the engine, and its reason, as CSV", NULL},
     {"--verify", NULL, "check the events against a much tighter run of another solver", NULL},
+    {"--save", "FILE", "write the whole state of the run at its end, as JSON", NULL},
+    {"--continue", "FILE", "go on from a saved state, up to --until", NULL},
     {0},
 };
 

@@ -33,7 +33,8 @@ _saltus() {
     --solver | --solvers) _saltus_methods "${program%-mpi}" Solvers "$word" ;;
     --locator | --locators) _saltus_methods "${program%-mpi}" Locators "$word" ;;
     --native) _saltus_offer -W 'auto on off' -- "$word" ;;
-    -o | --output | --events | --report | --plot | --cases | --times | --trace)
+    -o | --output | --events | --report | --plot | --cases | --times | --trace | \
+        --save | --continue)
         compopt -o filenames
         _saltus_offer -f -- "$word"
         ;;
