@@ -16,6 +16,7 @@
 #include "sim/sides/reading.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
+#include "sim/stopwatch.h"
 
 static void resolve(Run *run, const Arrival *arrival) {
     JOURNAL_DECISION(run, arrival->guard,
@@ -73,22 +74,23 @@ static void finish_step(Run *run) {
 static void pass(Run *run, const Passage *passage, double to) {
     Arrival arrival;
     Progression progression = arrival_at_passage(run, passage, to, &arrival);
+    stopwatch_stop(run);
     if (progression == PROGRESSION_BACK) {
         step_restart(run);
     } else if (progression == PROGRESSION_ARRIVED) {
         resolve(run, &arrival);
         if (run->detection.scanned && run_goes_on(run)) {
+            stopwatch_detect(run);
             detect_resume(run, passage->guard, larger(passage->right, run->t), to);
+            stopwatch_stop(run);
         }
     }
 }
 
 static bool detect_timed(Run *run, double to, Passage *passage) {
-    double began = run->settings.profile != 0 ? status_clock() : 0;
+    stopwatch_detect(run);
     bool found = detect_next(run, to, passage);
-    if (run->settings.profile != 0) {
-        run->result.detect_seconds += status_clock() - began;
-    }
+    stopwatch_stop(run);
     return found;
 }
 
@@ -130,8 +132,10 @@ static void review_step(Run *run) {
     if (!bands_are_due(run)) {
         return;
     }
+    stopwatch_detect(run);
     reading_refresh(run);
     int overdue = doubt_review(run);
+    stopwatch_stop(run);
     if (overdue >= 0 && arrival_overdue(run, overdue, &arrival)) {
         resolve(run, &arrival);
     }

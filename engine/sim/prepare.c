@@ -110,6 +110,7 @@ static bool find_settings(Run *run) {
     s->max_events = setting(run, tuned->max_events, NO_NODE, INFINITY);
     s->max_steps = setting(run, tuned->max_steps, NO_NODE, INFINITY);
     s->profile = setting(run, tuned->profile, NO_NODE, 0);
+    run->stopwatch = (Stopwatch){.on = s->profile != 0};
     s->assertions = setting(run, tuned->assertions, NO_NODE, 0);
     if (!check_settings(run)) {
         return false;
@@ -215,7 +216,6 @@ static void forget_last_run(Run *run) {
     run->stepping =
         (Stepping){.restart = true, .paced_at = run->settings.from, .last_undefined = -1};
     run->detection = (Detection){.stalled_at = NAN, .ended_at = NAN};
-    run->root_calls = 0;
     run->t = run->due = run->settings.from;
     run->streams.next_sample = 1;
     run->streams.times_sent = 0;

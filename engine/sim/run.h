@@ -101,6 +101,15 @@ typedef struct {
     double callback_seconds;
 } Streams;
 
+/* See stopwatch.h. */
+typedef struct {
+    bool on;
+    double *account;       /* that the running lap is added to; NULL if there is none */
+    int64_t last, elapsed; /* in nanoseconds: the last reading, and the time before it */
+    int64_t flow_evals;    /* these two as of the solver's last call for its root functions */
+    double root_time;
+} Stopwatch;
+
 /* What tells the events of one pass over a run from those of another. */
 typedef struct {
     uint64_t hash; /* of their names, in order */
@@ -181,9 +190,7 @@ struct saltus_run {
     const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
     Polynomial composed;
     int64_t entries;         /* into modes, so far */
-    int64_t root_flow_evals; /* these three time a solver's own root finding */
-    double root_clock;
-    int root_calls;
+    Stopwatch stopwatch;
     bool prepared, started;
     bool native; /* machine code may be used */
 

@@ -187,6 +187,7 @@ static saltus_outcome advance(StepDriver *driver, double stop) {
     }
     double t = 0;
     int flag = ARKODE(Evolve, stop, base->y, &t, ARK_ONE_STEP);
+    roots_done(&base->roots, driver->problem);
     if (flag >= 0 && arkode->stepped && !make_dense(arkode, t, base->y)) {
         flag = ARK_RHSFUNC_FAIL;
     }

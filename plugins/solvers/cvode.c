@@ -87,6 +87,7 @@ static saltus_outcome advance(StepDriver *driver, double stop) {
         return SALTUS_STUCK;
     }
     int flag = CVode(memory, stop, base->y, &driver->reported, CV_ONE_STEP);
+    roots_done(&base->roots, driver->problem);
     if (flag < 0) {
         return integrator_failure(
             base, ((Cvode *)driver)->corrector.undefined || flag == CV_FIRST_RHSFUNC_ERR ||

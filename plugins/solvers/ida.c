@@ -140,6 +140,7 @@ static saltus_outcome advance(StepDriver *driver, double stop) {
         return SALTUS_STUCK;
     }
     int flag = IDASolve(memory, stop, &driver->reported, base->y, ida->rates, IDA_ONE_STEP);
+    roots_done(&base->roots, driver->problem);
     if (flag < 0) {
         return integrator_failure(base, flag == IDA_REP_RES_ERR);
     }

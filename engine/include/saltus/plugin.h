@@ -97,6 +97,10 @@ typedef struct saltus_problem {
     /* The Taylor expansion of an ODE mode, owned by the engine. Call it once for each instance.
      * NULL when out of memory. */
     const saltus_series *(*open_series)(void *host);
+
+    /* A solver may call this as soon as its root finding has returned. Otherwise a profile counts
+     * the rest of step() as root finding. */
+    void (*roots_done)(void *host);
 } saltus_problem;
 
 /* One accepted step with its dense output, which must be continuous from step to step:

@@ -6,6 +6,7 @@
 #include "sim/record.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
+#include "sim/stopwatch.h"
 
 void arrival_move(Run *run, double t, const double *y) {
     Stage *stage = run->stage;
@@ -210,6 +211,7 @@ static Progression decline(Run *run, Verdict verdict, double from, const Passage
 }
 
 static Progression examine_approach(Run *run, const Passage *passage, double to) {
+    stopwatch_detect(run);
     step_state(&run->step, run->stage->problem.size, passage->right, run->stage->located);
     double from = visit(run, passage->right);
     if (!run_goes_on(run)) {
@@ -225,20 +227,28 @@ static Progression arrive_at_crossing(Run *run, const Passage *passage, double t
                                       Arrival *arrival) {
     double t;
     const char *method;
-    if (!locate(run, passage, to, &t, &method)) {
+    stopwatch_locate(run);
+    bool located = locate(run, passage, to, &t, &method);
+    stopwatch_stop(run);
+    if (!located) {
         return PROGRESSION_NONE;
     }
+    /* Every locator, the solver's own too, is followed by this reading, so it is not timed. */
     double from = visit(run, t);
+    stopwatch_detect(run);
     bool judged = run_goes_on(run) && allow_for_residual(run, passage);
     Verdict verdict = judged ? judge_crossing(run, passage) : VERDICT_BELIEVE;
     if (verdict != VERDICT_BELIEVE) {
         return decline(run, verdict, from, passage, to);
     }
+    stopwatch_stop(run);
     stay(run, from);
     if (!run_goes_on(run) || (joins_schedule(run, passage->guard, to) && !move_and_read(run, to))) {
         return PROGRESSION_NONE;
     }
+    stopwatch_locate(run);
     double owed = repay_time(run, passage, from, to);
+    stopwatch_stop(run);
     bool arrived = arrive_across(run, passage->guard, passage->direction, method, arrival);
     arrival->judged = judged;
     arrival->owed_time = owed;

@@ -180,11 +180,7 @@ bool locate(Run *run, const Passage *passage, double to, double *t, const char *
         for (int i = 0; i < stage->problem.size; i++) {
             found.y[i] = NAN;
         }
-        double began = run->settings.profile != 0 ? status_clock() : 0;
         saltus_outcome outcome = call_locator(run, passage, &found);
-        if (run->settings.profile != 0) {
-            run->result.locate_seconds += status_clock() - began;
-        }
         if (!check_answer(run, outcome, &found, passage->left,
                           at_step_end ? step->end : passage->right)) {
             return false;

@@ -3,7 +3,7 @@
 #include "numeric/linear.h"
 #include "sim/acceleration.h"
 #include "sim/integrate/algebraic.h"
-#include "sim/status.h"
+#include "sim/stopwatch.h"
 
 static saltus_outcome flow(void *host, double t, const double *y, double *f) {
     const Stage *stage = host;
@@ -36,22 +36,11 @@ static void jacobian(void *host, double t, const double *y, double *dfdy, double
     finite_outputs(stage, stage->mode->time_rates, t, y, dfdt);
 }
 
-/* After a step the first call tests the signs. Any further one belongs to locating a root. */
-static void time_root_finding(Run *run) {
-    if (run->root_flow_evals != run->result.flow_evals) {
-        run->root_flow_evals = run->result.flow_evals;
-        run->root_calls = 0;
-    }
-    if (++run->root_calls == 2) {
-        run->root_clock = status_clock();
-    }
-}
-
 static saltus_outcome roots(void *host, double t, const double *y, double *g) {
     const Stage *stage = host;
     Run *run = stage->run;
-    if (run->settings.profile != 0) {
-        time_root_finding(run);
+    if (run->stopwatch.on) {
+        stopwatch_root_call(run, t);
     }
     run->result.guard_evals++;
     run_program(run, stage->mode->guard_values, t, y, stage->out);
@@ -59,6 +48,10 @@ static saltus_outcome roots(void *host, double t, const double *y, double *g) {
         g[i] = stage->out[stage->root_guards[i]];
     }
     return SALTUS_DONE;
+}
+
+static void roots_done(void *host) {
+    stopwatch_roots_done(((const Stage *)host)->run);
 }
 
 static void describe_roots(Stage *stage, Arena *arena) {
@@ -91,6 +84,7 @@ void problem_describe(Stage *stage, Arena *arena) {
         .jacobian = mode->jacobian ? jacobian : NULL,
         .linear = &linear_algebra,
         .roots = roots,
+        .roots_done = roots_done,
         .tableau = run->scenario->tableau,
         .open_series = acceleration_open_series,
     };

@@ -11,6 +11,7 @@
 #include "sim/integrate/singular.h"
 #include "sim/journal.h"
 #include "sim/status.h"
+#include "sim/stopwatch.h"
 
 /* A step that meets an undefined flow weighs this much, and any other takes 1 off. */
 enum { UNDEFINED_WEIGHT = SIGNIFICANCE, PACE_STEPS = NOISE * ACCELERATION_STEPS };
@@ -46,9 +47,8 @@ static saltus_outcome call_solver(Run *run, double limit) {
     step->guard_coefficients = NULL;
     step->roots = NULL;
     saltus_outcome outcome = stage->driver->method.solver->step(stage->driver->self, limit, step);
-    if (outcome == SALTUS_DONE && step->roots && run->root_calls >= 2) {
-        run->result.locate_seconds += status_clock() - run->root_clock;
-        run->root_calls = 0;
+    if (run->stopwatch.account) {
+        stopwatch_roots_done(run);
     }
     return outcome;
 }

@@ -33,6 +33,13 @@ bool roots_redirect(Roots *roots, const saltus_problem *problem);
 /* The body of the root callback; returns what SUNDIALS expects. */
 int roots_evaluate(Roots *roots, StepDriver *driver, double local, const double *y, double *g);
 
+/* Due as soon as SUNDIALS returns, so that nothing else is timed as its root finding. */
+static inline void roots_done(const Roots *roots, const saltus_problem *problem) {
+    if (roots->count && problem->roots_done) {
+        problem->roots_done(problem->host);
+    }
+}
+
 /* Reports `found`, which the caller has just filled, to the driver. */
 void roots_report(Roots *roots, StepDriver *driver);
 
