@@ -177,17 +177,3 @@ void jet_advance(const JetTape *tape, int length, const double *frame, Jet *jets
         }
     }
 }
-
-double jet_value(const JetTape *tape, const double *frame, Jet *jets) {
-    for (int i = 0; i < tape->value_length; i++) {
-        const JetStep *step = &tape->steps[i];
-        if (step->op == OP_CONSTANT) {
-            jets[i].terms[0].low = frame[step->node];
-        } else if (step->op != OP_VARIABLE) {
-            jets[i].terms[0].low =
-                op_apply(step->op, jets[step->args[0]].terms[0].low,
-                         jets[step->args[1]].terms[0].low, jets[step->args[2]].terms[0].low);
-        }
-    }
-    return jets[tape->outputs[0]].terms[0].low;
-}

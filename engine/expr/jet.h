@@ -42,7 +42,4 @@ const JetTape *jet_build(ProgramBuilder *builder, Graph *graph, const Node *outp
 /* Computes term k of the first `length` steps, from term k of the inputs and all lower terms. */
 void jet_advance(const JetTape *tape, int length, const double *frame, Jet *jets, int k);
 
-/* The first output in plain doubles, where each input's first term is a point. */
-double jet_value(const JetTape *tape, const double *frame, Jet *jets);
-
 #endif

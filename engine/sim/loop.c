@@ -4,6 +4,7 @@
 #include "sim/detect/arrival.h"
 #include "sim/detect/detect.h"
 #include "sim/detect/polynomial.h"
+#include "sim/detect/scan_far.h"
 #include "sim/instant/instant.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/focus.h"
@@ -27,6 +28,7 @@ static void resolve(Run *run, const Arrival *arrival) {
     Effects effects = instant_resolve(run, arrival);
     if (effects.rescan) {
         detect_forget(run);
+        far_drop_boxes(run->stage);
         /* The guards' series were made with the branches and outputs of the step's start. */
         run->step.guard_coefficients = NULL;
     }

@@ -79,6 +79,7 @@ typedef struct Stage {
     Reading *readings;
     Passage *passages;
     int passage_count;
+    GuardBox *boxes; /* by curved guard */
     Jet *jets;
     bool marched;
     int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */
@@ -189,7 +190,7 @@ struct saltus_run {
     Move move;
     const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
     Polynomial composed;
-    int64_t entries;         /* into modes, so far */
+    int64_t entries; /* into modes, so far */
     Stopwatch stopwatch;
     bool prepared, started;
     bool native; /* machine code may be used */

@@ -1,6 +1,7 @@
 #include "sim/stage.h"
 
 #include "model/freeze.h"
+#include "sim/detect/scan_far.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/algebraic.h"
@@ -40,6 +41,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->wanted_sides = ARENA_NEW(arena, double, mode->guard_count);
     stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
     stage->passages = ARENA_NEW(arena, Passage, mode->guard_count);
+    stage->boxes = far_create_boxes(arena, mode);
     stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
     if (size > mode->plan.differential) {
         stage->algebraic = algebraic_create(arena, mode);
@@ -63,6 +65,7 @@ static void stage_reset(Stage *stage) {
     stage->driver = &stage->first;
     stage->stiff = stage->has_drifted = false;
     stage->backup_allowance = 0;
+    far_reset(stage);
     if (stage->algebraic) {
         algebraic_reset(stage->algebraic);
     }

@@ -76,16 +76,99 @@ const Jet *dense_range(Run *run, const JetTape *tape) {
     return &run->stage->jets[tape->outputs[0]];
 }
 
-double dense_value(Run *run, const JetTape *tape, double t) {
-    const saltus_step *step = &run->step;
-    for (int i = 0; i < tape->input_count; i++) {
-        JetInput input = tape->inputs[i];
-        Polynomial p = {0, {t}};
-        if (input.unknown >= 0) {
-            polynomial_from_column(&p, step, step->coefficients + input.unknown);
-        }
-        run->stage->jets[input.place].terms[0] =
-            interval_around(polynomial_value(&p, step_variable(step, t)), 0);
+#define TERM(place, k) jets[place].terms[k].low
+
+static inline double plain_value(const JetStep *step, const double *frame, const Jet *jets) {
+    double a = TERM(step->args[0], 0);
+    double b = TERM(step->args[1], 0);
+    switch (step->op) {
+    case OP_CONSTANT:
+        return frame[step->node];
+    case OP_ADD:
+        return a + b;
+    case OP_SUB:
+        return a - b;
+    case OP_MUL:
+        return a * b;
+    case OP_SQUARE:
+        return a * a;
+    default:
+        return op_apply(step->op, a, b, TERM(step->args[2], 0));
     }
-    return jet_value(tape, run->frame, run->stage->jets);
+}
+
+/* a[k]*b[0], plus weight*a[1]*b[1] for k = 2. What does not move adds nothing, even by an infinite
+ * factor. */
+static inline double moving_part(const Jet *jets, int a, int b, int k, double weight) {
+    double last = TERM(a, k) == 0 ? 0 : TERM(a, k) * TERM(b, 0);
+    return k == 1 || TERM(a, 1) == 0 ? last : last + weight * TERM(a, 1) * TERM(b, 1);
+}
+
+static inline double plain_term(const JetStep *step, int own, const Jet *jets, int k) {
+    int a = step->args[0];
+    int b = step->args[1];
+    switch (step->op) {
+    case OP_CONSTANT:
+        return 0;
+    case OP_IF:
+        return TERM(step->args[TERM(a, 0) != 0 ? 1 : 2], k);
+    case OP_NEG:
+        return -TERM(a, k);
+    case OP_ADD:
+        return TERM(a, k) + TERM(b, k);
+    case OP_SUB:
+        return TERM(a, k) - TERM(b, k);
+    case OP_SQUARE:
+        return 2 * moving_part(jets, a, a, k, 0.5);
+    case OP_MUL:
+        return moving_part(jets, a, b, k, 0.5) + moving_part(jets, b, a, k, 0.5);
+    case OP_DIV:
+        return (TERM(a, k) - moving_part(jets, b, own, k, 1)) / TERM(b, 0);
+    default:
+        return (step->partials[0] < 0 ? 0 : moving_part(jets, a, step->partials[0], k, 0.5)) +
+               (step->partials[1] < 0 ? 0 : moving_part(jets, b, step->partials[1], k, 0.5));
+    }
+}
+
+double dense_term(Run *run, const JetTape *tape, int length, int k) {
+    Jet *jets = run->stage->jets;
+    for (int i = 0; i < length; i++) {
+        const JetStep *step = &tape->steps[i];
+        if (step->op != OP_VARIABLE) {
+            TERM(i, k) =
+                k == 0 ? plain_value(step, run->frame, jets) : plain_term(step, i, jets, k);
+        }
+    }
+    return TERM(tape->outputs[0], k);
+}
+
+/* Loads terms 0 to 2 of the inputs' series about t, in the step's variable. */
+static inline void load_point(Run *run, const JetTape *tape, double t) {
+    const saltus_step *step = &run->step;
+    double s = step_variable(step, t);
+    for (int i = 0; i < tape->input_count; i++) {
+        int unknown = tape->inputs[i].unknown;
+        double terms[3] = {unknown < 0 ? t : 0, unknown < 0 ? step->scale : 0, 0};
+        for (int k = step->degree; unknown >= 0 && k >= 0; k--) {
+            terms[2] = terms[2] * s + terms[1];
+            terms[1] = terms[1] * s + terms[0];
+            terms[0] = terms[0] * s + step->coefficients[k * step->stride + unknown];
+        }
+        for (int k = 0; k < 3; k++) {
+            run->stage->jets[tape->inputs[i].place].terms[k].low = terms[k];
+        }
+    }
+}
+
+double dense_value(Run *run, const JetTape *tape, double t) {
+    load_point(run, tape, t);
+    return dense_term(run, tape, tape->value_length, 0);
+}
+
+void dense_slopes(Run *run, const JetTape *tape, double t, double out[3]) {
+    double scale = run->step.scale;
+    load_point(run, tape, t);
+    out[0] = dense_term(run, tape, tape->length, 0);
+    out[1] = dense_term(run, tape, tape->length, 1) / scale;
+    out[2] = 2 * dense_term(run, tape, tape->value_length, 2) / scale / scale;
 }

@@ -18,6 +18,13 @@ void dense_load_step(Run *run, const JetTape *tape, double errors);
 /* The range of the output, from what has been loaded. */
 const Jet *dense_range(Run *run, const JetTape *tape);
 
+/* As jet_advance for k up to 2, but in plain doubles, which stand in the terms' lower ends. Returns
+ * that term of the output. */
+double dense_term(Run *run, const JetTape *tape, int length, int k);
+
 double dense_value(Run *run, const JetTape *tape, double t);
+
+/* The value and its first two derivatives by time. */
+void dense_slopes(Run *run, const JetTape *tape, double t, double out[3]);
 
 #endif

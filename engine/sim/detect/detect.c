@@ -1,6 +1,7 @@
 #include "sim/detect/detect.h"
 
 #include "sim/detect/scan.h"
+#include "sim/detect/scan_far.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/doubt.h"
 
@@ -47,7 +48,7 @@ static bool scan_side(Scan *scan, double from, double to) {
                (p->terms[0] == 0 && has_landed(scan, p, from));
     }
     from = scan_series_clear_until(scan, from, to);
-    return from < to && !scan_curved_is_clear(scan) && scan_curved(scan, from, to);
+    return from < to && scan_curved(scan, from, to);
 }
 
 /* A guard that rests on zero can leave by either side. */
@@ -109,15 +110,15 @@ static void follow_approach(Scan *scan, int guard, double to) {
     }
 }
 
-static void scan_guard(Run *run, int guard, double from, double to, bool with_margin) {
+static void scan_guard(Run *run, int guard, double from, double to, bool with_margin, int trend) {
     Stage *stage = run->stage;
     const Guard *own = &stage->mode->guards[guard];
     GuardState *state = &run->guard_states[own->surface];
     Passage *passage = &stage->passages[stage->passage_count];
     double slack = from >= state->clear_at ? 0 : state->slack;
     double margin = own->decisive ? doubt_margin(run, guard, state) : 0;
-    Scan scan = {run,   own,    run->frame[own->side], slack, state->peak, state->clear_at,
-                 false, passage};
+    Scan scan = {run,     own,  run->frame[own->side], slack, state->peak, state->clear_at, false,
+                 passage, trend};
     bool found;
     if (from >= to) {
         return;
@@ -129,10 +130,7 @@ static void scan_guard(Run *run, int guard, double from, double to, bool with_ma
             follow_approach(&scan, guard, to);
         }
         state->clear_at = scan.clear_at;
-        if (scan.peak > state->peak) {
-            state->peak = scan.peak;
-            state->peak_at = from;
-        }
+        guard_note_peak(state, scan.peak, from);
     } else {
         found = scan.side == 0 ? scan_resting(&scan, from, to)
                                : scan_undefined(run, guard, from, to, passage);
@@ -145,7 +143,7 @@ static void scan_guard(Run *run, int guard, double from, double to, bool with_ma
 }
 
 void detect_resume(Run *run, int guard, double from, double to) {
-    scan_guard(run, guard, from, to, false);
+    scan_guard(run, guard, from, to, false, 0);
 }
 
 static void narrow(Run *run, Passage *passage) {
@@ -188,18 +186,29 @@ static bool needs_visit(const Run *run, const Passage *passage) {
            run->frame[guard->side] == 0 || fabs(passage->g_right) < passage->margin;
 }
 
-bool detect_next(Run *run, double to, Passage *passage) {
+/* The first guard from this one on that needs a closer look, or their count. */
+__attribute__((always_inline)) static inline int skip_far(Run *run, int first, double middle) {
+    const CompiledMode *mode = run->stage->mode;
+    for (; first < mode->guard_count; first++) {
+        const Guard *guard = &mode->guards[first];
+        if (guard->shape != GUARD_CLOCK &&
+            (middle == 0 || !far_is_clear(run, guard, first, middle))) {
+            break;
+        }
+    }
+    return first;
+}
+
+/* Not inlined, since most steps do not get this far. */
+__attribute__((noinline)) static bool next_passage(Run *run, int guard, double middle, double to,
+                                                   Passage *passage) {
     Stage *stage = run->stage;
     const CompiledMode *mode = stage->mode;
-    if (!run->detection.scanned || run->detection.scanned_to != to) {
-        run->detection.scanned = true;
-        run->detection.scanned_to = to;
-        run->composed_guard = NULL;
-        stage->passage_count = 0;
-        for (int i = 0; i < mode->guard_count; i++) {
-            if (mode->guards[i].shape != GUARD_CLOCK) {
-                scan_guard(run, i, run->t, to, true);
-            }
+    for (; guard < mode->guard_count; guard = skip_far(run, guard + 1, middle)) {
+        int trend = 0;
+        if (middle == 0 || mode->guards[guard].shape != GUARD_CURVED ||
+            !far_is_clear_afresh(run, guard, middle, &trend)) {
+            scan_guard(run, guard, run->t, to, true, trend);
         }
     }
     while (stage->passage_count > 0 && run_goes_on(run)) {
@@ -208,7 +217,21 @@ bool detect_next(Run *run, double to, Passage *passage) {
             return true;
         }
         crossing_pass(run, passage->guard, passage->direction);
-        scan_guard(run, passage->guard, passage->right, to, true);
+        scan_guard(run, passage->guard, passage->right, to, true, 0);
     }
     return false;
+}
+
+bool detect_next(Run *run, double to, Passage *passage) {
+    int count = run->stage->mode->guard_count;
+    if (run->detection.scanned && run->detection.scanned_to == to) {
+        return next_passage(run, count, 0, to, passage);
+    }
+    run->detection.scanned = true;
+    run->detection.scanned_to = to;
+    run->composed_guard = NULL;
+    run->stage->passage_count = 0;
+    double middle = far_middle(run);
+    int guard = skip_far(run, 0, middle);
+    return guard < count && next_passage(run, guard, middle, to, passage);
 }

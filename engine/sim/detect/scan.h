@@ -20,6 +20,7 @@ typedef struct {
     double clear_at; /* when it was first seen above +slack, which ends the slack */
     bool resting;    /* so the slack never ends */
     Passage *passage;
+    int trend; /* the sign of a curved guard's slope, if that is known for the whole step */
 } Scan;
 
 void scan_compose(Run *run, const Guard *guard);
@@ -43,9 +44,6 @@ bool scan_curved(Scan *scan, double from, double to);
 /* Isolates the roots of a curved guard's own series, where the solver gives one, and returns the
  * time up to which that keeps it well on its side. Close to zero the series is too coarse. */
 double scan_series_clear_until(Scan *scan, double from, double to);
-
-/* Whether a curved guard is clearly on its side throughout the step. Cheap. */
-bool scan_curved_is_clear(Scan *scan);
 
 /* A curved guard on the dense output, with its first `order` derivatives (at most 2). */
 void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, double *out);

@@ -30,14 +30,12 @@ static double value_at(Run *run, const Guard *guard, double t) {
 }
 
 void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, double *out) {
-    double scale = run->step.scale;
+    run->result.guard_evals++;
     if (order > 0) {
-        dense_load(run, guard->tape, t, scale, order, false);
-        expand(run, guard, 0, order);
-        out[1] = interval_middle(output(run, guard)->terms[1]) / scale;
-        out[2] = 2 * interval_middle(output(run, guard)->terms[2]) / scale / scale;
+        dense_slopes(run, guard->tape, t, out);
+    } else {
+        *out = dense_value(run, guard->tape, t);
     }
-    out[0] = value_at(run, guard, t);
 }
 
 /* The band of a curved guard can grow fast, as that of log(x) does, so here it is taken afresh. */
@@ -57,21 +55,17 @@ static void widen_margin(Scan *scan) {
     }
 }
 
-bool scan_curved_is_clear(Scan *scan) {
+static bool is_clear(Scan *scan, bool widens) {
     Run *run = scan->run;
-    bool widens = scan->slack < 0 && !scan->guard->low_degree;
     run->result.guard_evals++;
     dense_load_step(run, scan->guard->tape, widens ? RESOLUTION : 0);
     const Jet *jet = dense_range(run, scan->guard->tape);
     double least = interval_scale(jet->terms[0], scan->side).low;
-    if (!jet->trouble && least >= -scan->slack) {
+    bool clear = !jet->trouble && least >= -scan->slack;
+    if (clear) {
         scan_saw(scan, run->t, least);
-        return true;
     }
-    if (widens) {
-        widen_margin(scan);
-    }
-    return false;
+    return clear;
 }
 
 static PieceShape judge(const Scan *scan, Interval value, Interval slope) {
@@ -219,6 +213,23 @@ static bool search_piece(PieceSearch *search, double left, double right, int dep
 }
 
 bool scan_curved(Scan *scan, double from, double to) {
+    Run *run = scan->run;
+    bool widens = scan->slack < 0 && !scan->guard->low_degree;
+    bool after_break = run->guard_states[scan->guard->surface].after_break;
+    double trend = after_break ? 0 : scan->side * scan->trend;
+    if (trend > 0) {
+        scan_saw(scan, to, scan->side * value_at(run, scan->guard, to));
+        return false;
+    }
+    if (trend == 0 && is_clear(scan, widens)) {
+        return false;
+    }
+    if (widens) {
+        widen_margin(scan);
+    }
+    if (trend < 0) {
+        return judge_ends(scan, from, to, false);
+    }
     PieceSearch search = {scan, 0, 0};
     return search_piece(&search, from, to, 0);
 }

@@ -22,6 +22,25 @@ typedef struct {
     double early, late;     /* a tighter stretch, found while putting passages in order */
 } Passage;
 
+/* One input of a curved guard. */
+typedef struct {
+    int unknown;           /* -1 for time */
+    double middle, radius; /* of the box */
+    double per_radius;
+    double blur;         /* so much of its error counts towards the guard's margin */
+    double known, slope; /* its value at the point of the tangent, and the guard's slope by it */
+} BoxEdge;
+
+/* A curved guard's tangent, and a box of inputs in which its curvature is bounded. */
+typedef struct {
+    BoxEdge *edges, *end;
+    double value;      /* at the point of the tangent; NaN while there is no box */
+    double bend;       /* the guard is within bend*d^2 of the tangent, at a distance of d radii */
+    double span;       /* the time that a box is made to last */
+    int64_t last_step; /* on which a tangent was taken */
+    int tangents;      /* taken in a row, on steps that followed closely */
+} GuardBox;
+
 typedef struct {
     bool scanned; /* Stage.passages holds what lies ahead in the step, up to scanned_to */
     double scanned_to;

@@ -48,6 +48,13 @@ typedef struct {
 static const GuardState NEW_GUARD = {
     .clear_at = INFINITY, .passed_at = NAN, .postponed_at = NAN, .unknown = true};
 
+static inline void guard_note_peak(GuardState *state, double value, double t) {
+    if (value > state->peak) {
+        state->peak = value;
+        state->peak_at = t;
+    }
+}
+
 static inline bool guard_is_postponed(const GuardState *state) {
     return state->slack > 0 && !isnan(state->postponed_at);
 }
