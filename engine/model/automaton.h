@@ -149,7 +149,8 @@ typedef struct {
 
     const CompiledEvent *events;
 
-    const int *degrees; /* of each unknown as a polynomial in time */
+    const int *degrees;       /* of each unknown as a polynomial in time */
+    const bool *proportional; /* whether each grows in proportion to itself */
     int pulse_count;
     const Pulse *pulses;
 

@@ -1,5 +1,7 @@
 #include "model/compile.h"
 
+#include "model/growth.h"
+
 Compiler *compiler_create(Arena *scratch, Automaton *automaton) {
     Compiler *compiler = ARENA_NEW(scratch, Compiler, 1);
     Graph *graph = automaton->graph;
@@ -72,6 +74,15 @@ static bool prelude_reads_sides(const Compiler *compiler) {
     return false;
 }
 
+static const bool *find_proportional(const Compiler *compiler, const ModePlan *plan) {
+    bool *proportional = ARENA_NEW(compiler->arena, bool, plan->size);
+    for (int i = 0; i < plan->differential; i++) {
+        proportional[i] =
+            growth_is_proportional(compiler->graph, plan->flows[i], plan->unknowns[i]);
+    }
+    return proportional;
+}
+
 const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
     Automaton *automaton = compiler->automaton;
     CompiledMode *mode = ARENA_NEW(compiler->arena, CompiledMode, 1);
@@ -88,6 +99,7 @@ const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
     for (int i = 0; i < plan->size - plan->differential; i++) {
         walk_visit(compiler->programs.held, plan->guesses[i], 0);
     }
+    mode->proportional = find_proportional(compiler, plan);
     compile_guards(compiler);
     compile_pulses(compiler);
     compile_readings(compiler);

@@ -27,12 +27,17 @@ enum { SIGNIFICANCE = 4 };
 /* A solver's error estimate is no bound: a guard may stray so many bands without having moved. */
 enum { NOISE = 16 };
 
-/* A guard is resolved while its motion spans so many bands, which puts its crossing within 1 % of
- * that motion's time. Tightening aims for the square of this, so that it is seldom needed twice. */
+/* A guard's motion must span at least so many bands, and at tight tolerances 1/sqrt(rtol) of them,
+ * up to the square of this. Its crossing is then good to that part of the motion's time. Tightening
+ * goes this much beyond the need, so that it seldom has to be repeated. */
 enum { RESOLUTION = 100 };
 
 /* The part of a band that each step adds to the error of a run. A Taylor step adds its square. */
 static const double STEP_ERROR = 0.1;
+
+/* However unsure two crossings are, they share an instant only within this part of the time run.
+ * Otherwise a guard that creeps towards zero would be taken across by any instant on its way. */
+static const double SIMULTANEOUS = 1e-9;
 
 /* Bands are read again after so many steps; more often would slow small models noticeably. */
 enum { REVIEW_STEPS = 32 };

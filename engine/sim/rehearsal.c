@@ -127,8 +127,10 @@ static const char *replay(Run *run, const Target *target) {
         run->doubt.diverged = true;
         return "a run at tighter tolerances has other events before this time";
     }
-    while (run_goes_on(run) && run->result.events == target->events && run->t < target->t) {
-        loop_turn(run, target->t);
+    /* Just short of it, as an instant may be due there. */
+    double pause = target->t - ROUNDINGS * run_time_grain(run, target->t);
+    while (run_goes_on(run) && run->result.events == target->events && run->t < pause) {
+        loop_turn(run, pause);
     }
     if (run_goes_on(run) && run->result.events == target->events) {
         bool close = run->t > target->t || run->t - run->history.last < target->leeway ||
@@ -153,7 +155,8 @@ static int guard_of_surface(const Run *run, int surface) {
 }
 
 static void go_back(Run *run, Doubt doubt) {
-    Target target = {run->t, sqrt(accuracy_rtol(run)) * (run->t - run->settings.from),
+    Target target = {run->t,
+                     SIGNIFICANCE * (run->t - run->settings.from) / run->accuracy.resolution,
                      run->result.events, run->history, run->accuracy.level / LEVEL_RATIO};
     snapshot_take(run, &run->detour);
     memcpy(run->expected, run->frame, (size_t)run->scenario->variable_count * sizeof *run->frame);

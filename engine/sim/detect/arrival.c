@@ -186,10 +186,10 @@ static bool allow_for_residual(Run *run, const Passage *passage) {
 /* Most crossings are far from zero at both ends of their bracket, and need no closer look. */
 static Verdict judge_crossing(Run *run, const Passage *passage) {
     const Reading *reading = &run->stage->readings[passage->guard];
-    double margin = larger(passage->margin, RESOLUTION * reading->band);
+    double margin = larger(passage->margin, run->accuracy.resolution * reading->band);
     Verdict verdict = VERDICT_BELIEVE;
     if (!(fabs(passage->g_right) > margin && fabs(passage->g_left) > margin &&
-          reading->rate * passage->direction > 0)) {
+          reading->rate * passage->direction > SIGNIFICANCE * reading->rate_band)) {
         Course course = detect_course(run, passage->guard, run->t);
         course.beyond = fabs(passage->g_right);
         verdict = doubt_crossing(run, passage, course);
@@ -265,8 +265,7 @@ Progression arrival_at_passage(Run *run, const Passage *passage, double to, Arri
 
 bool arrival_on_schedule(Run *run, Arrival *arrival) {
     *arrival = (Arrival){"clock", -1, .owed_time = run->detection.owed_time};
-    return reading_take(run) &&
-           (run->t >= run->settings.until || doubt_order(run, -1) == VERDICT_BELIEVE);
+    return reading_take(run) && doubt_order(run, -1) == VERDICT_BELIEVE;
 }
 
 bool arrival_overdue(Run *run, int guard, Arrival *arrival) {

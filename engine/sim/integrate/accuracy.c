@@ -48,6 +48,10 @@ static double own_atol(const Stage *stage, int unknown) {
     if (size > 0 && size < SMALL_SIZE) {
         atol = smaller(atol, larger(DEFAULT_ATOL * run->settings.tighten * size, TIGHTEST_ATOL));
     }
+    /* However far it falls, its relative error is what it grows back with. */
+    if (size > 0 && stage->mode->proportional[unknown]) {
+        atol = smaller(atol, larger(LEAST_SIZE * size, TIGHTEST_ATOL));
+    }
     return noise > run->settings.rtol * fabs(stage->y[unknown]) ? larger(atol, noise) : atol;
 }
 
@@ -74,7 +78,7 @@ static void set_allowances(const Stage *stage) {
 
 static void set_tolerances(Stage *stage, const double *rates) {
     Run *run = stage->run;
-    const Accuracy *accuracy = &run->accuracy;
+    Accuracy *accuracy = &run->accuracy;
     /* Undoing drift costs a restart, whose first steps would otherwise drift as much again. */
     double factor = stage->has_drifted && !driver_on_series(stage) ? 1.0 / RESOLUTION : 1;
     double rtol = accuracy_rtol(run);
@@ -82,6 +86,7 @@ static void set_tolerances(Stage *stage, const double *rates) {
         smaller(larger(rtol * factor, smaller(rtol, TIGHTEST_RTOL)), accuracy->focus);
     stage->settled = !accuracy->focused && factor == 1 && !run->automaton->allowances;
     stage->unmoved = 0;
+    accuracy->resolution = larger(RESOLUTION, 1 / sqrt(larger(rtol, DEFAULT_RTOL)));
     for (int i = 0; i < stage->problem.size; i++) {
         Scale *scale = &stage->scales[i];
         scale->peak = larger(scale->peak, fabs(stage->y[i]));
@@ -119,13 +124,22 @@ bool accuracy_is_exact(const Stage *stage, int unknown) {
     return stage->mode->degrees[unknown] <= (driver_on_series(stage) ? LOW_DEGREE : 1);
 }
 
+static bool moves_in_step(const saltus_step *step, int unknown) {
+    for (int k = 1; k <= step->degree; k++) {
+        if (step->coefficients[k * step->stride + unknown] != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool accuracy_note_motion(Run *run) {
     Stage *stage = run->stage;
     int unmoved = stage->unmoved;
     for (int i = 0; i < stage->problem.size; i++) {
         Scale *scale = &stage->scales[i];
         double end = run->step.y_end[i];
-        if (scale->inexact || end == stage->y[i] || accuracy_is_exact(stage, i)) {
+        if (scale->inexact || accuracy_is_exact(stage, i) || !moves_in_step(&run->step, i)) {
             continue;
         }
         scale->inexact = true;

@@ -35,11 +35,9 @@ static void find_algebraic_noise(Stage *stage) {
     }
 }
 
-/* Sets each state's noise: what the rounding of its flow adds up to over some steps. Leaves the
- * flows in Stage.trial. */
-static void find_noise(Run *run) {
+/* Bounds the flows for so many times the errors; with 0, for rounding alone. */
+static void bound_flows(Run *run, double errors) {
     Stage *stage = run->stage;
-    double stretch = REVIEW_STEPS * (run->step.end - run->step.start);
     if (stage->problem.jacobian) {
         if (!stage->jacobian) {
             stage->jacobian =
@@ -47,10 +45,39 @@ static void find_noise(Run *run) {
         }
         stage->problem.jacobian(stage, run->t, stage->y, stage->jacobian, NULL);
     }
-    departure_bound_values(run, 0);
+    departure_bound_values(run, errors);
+}
+
+/* What the doubt in a state's flow adds up to over some steps. */
+static double accumulated(const Run *run, int state) {
+    const Stage *stage = run->stage;
+    double stretch = REVIEW_STEPS * (run->step.end - run->step.start);
+    return interval_radius(stage->jets[stage->mode->jets->outputs[state]].terms[0]) /
+           (1 / stretch + damping(stage, state));
+}
+
+double focus_inheritance(Run *run, int index) {
+    const Stage *stage = run->stage;
+    const Guard *guard = &stage->mode->guards[index];
+    double factor = 1;
+    bound_flows(run, 1);
+    for (int k = 0; k < guard_input_count(guard); k++) {
+        int i = guard_input(guard, k);
+        if (i >= 0 && i < stage->problem.differential && stage->scales[i].inexact &&
+            isfinite(accumulated(run, i))) {
+            factor = larger(accumulated(run, i) / accuracy_error(stage, i), factor);
+        }
+    }
+    return factor;
+}
+
+/* Sets each unknown's noise, and leaves the flows in Stage.trial. */
+static void find_noise(Run *run) {
+    Stage *stage = run->stage;
+    bound_flows(run, 0);
     for (int i = 0; i < stage->problem.size; i++) {
         Interval flow = stage->jets[stage->mode->jets->outputs[i]].terms[0];
-        double noise = SIGNIFICANCE * interval_radius(flow) / (1 / stretch + damping(stage, i));
+        double noise = SIGNIFICANCE * accumulated(run, i);
         bool usable = i < stage->problem.differential && isfinite(noise);
         stage->scales[i].noise = usable ? noise : 0;
         stage->trial[i] = usable ? interval_middle(flow) : 0;
@@ -100,19 +127,20 @@ static bool narrow_unknown(const Stage *stage, int unknown, double factor, doubl
     return 2 * least < tolerance;
 }
 
-/* An algebraic unknown takes its error from any state. */
+/* An algebraic unknown takes its error from any state, and so may a state that follows others. */
 static bool narrow(Run *run, int index, double factor, double *rtol) {
     const Stage *stage = run->stage;
     const Guard *guard = &stage->mode->guards[index];
     bool narrows = false;
-    bool through_equations = false;
+    bool inherits =
+        !reading_rate_counts(run, &stage->readings[index]) && focus_inheritance(run, index) > NOISE;
     find_noise(run);
     for (int k = 0; k < guard_input_count(guard); k++) {
         int unknown = guard_input(guard, k);
         narrows |= unknown >= 0 && narrow_unknown(stage, unknown, factor, rtol);
-        through_equations |= unknown >= stage->problem.differential;
+        inherits |= unknown >= stage->problem.differential;
     }
-    for (int i = 0; through_equations && i < stage->problem.differential; i++) {
+    for (int i = 0; inherits && i < stage->problem.differential; i++) {
         narrows |= narrow_unknown(stage, i, factor, rtol);
     }
     return narrows && !run->accuracy.given_up;

@@ -20,4 +20,8 @@ bool focus_give_up(Run *run);
 /* Whether the solver must restart, because the rounding of a flow has outgrown a tolerance. */
 bool focus_meets_rounding(Run *run);
 
+/* How many times its band a guard may be off by what its states take over from others; at least 1.
+ */
+double focus_inheritance(Run *run, int guard);
+
 #endif

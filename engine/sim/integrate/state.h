@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
     double level;       /* a factor on all of them, lowered by each replay */
     double focus;       /* the rtol that guards have asked for; infinite if none has */
+    double resolution;  /* the bands that a guard's motion must span */
     double error_bands; /* an estimate of the error that the steps so far add up to */
     double moved_at;    /* the last instant that changed the motion */
     int64_t steps;      /* since then */

@@ -57,6 +57,15 @@ static double departure_side(Run *run, int guard, double side) {
     }
     double leaves =
         reading_rate_counts(run, reading) ? sign_of(reading->rate) : departure_of(run, guard).side;
+    /* A loose tolerance can hide the rate under a switch's other branch, which the solver then
+     * follows whatever the higher derivatives say. */
+    if ((state->reversals > 0 || state->crossed) && leaves * reading->rate < 0 &&
+        fabs(reading->rate) >
+            SIGNIFICANCE * reading->rate_band * DEFAULT_RTOL / run->stage->problem.rtol +
+                run->settling.rate_doubt) {
+        rehearsal_request(run, guard, "leaves zero at a rate within its error");
+        leaves = -leaves;
+    }
     if (leaves != 0) {
         return take_side(run, guard, leaves);
     }
@@ -97,7 +106,7 @@ static bool has_moved(const Run *run, int guard, double before) {
     if (change == 0 || !(change <= reading->band)) {
         return change != 0;
     }
-    double moment = smaller(accuracy_rtol(run), DEFAULT_RTOL) * (run->t - run->settings.from);
+    double moment = SIMULTANEOUS * (run->t - run->settings.from);
     return change > fabs(reading->rate) * moment &&
            change > (run->stage->algebraic ? reading->band / RESOLUTION
                                            : reading_rounding(run, guard, reading->band));

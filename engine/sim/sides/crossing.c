@@ -44,7 +44,8 @@ static void reset_all(Run *run) {
         state->crossed = state->reversals = 0;
         state->on_boundary = side == 0 || (state->slack > 0 && !postponed);
         state->unknown = isnan(side) || isnan(reading->value);
-        state->flipped = state->rebounded = false;
+        state->flipped = false;
+        state->rebounded &= state->on_boundary;
         run->settling.postponing |= postponed;
         run->settling.unsettled |= isnan(side) != isnan(reading->value);
     }

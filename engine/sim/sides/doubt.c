@@ -1,5 +1,6 @@
 #include "sim/sides/doubt.h"
 
+#include "sim/detect/detect.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/focus.h"
 #include "sim/journal.h"
@@ -23,17 +24,28 @@ static double at_tightest(const Run *run, double error) {
     return error * smaller(1, NOISE * TIGHTEST_RTOL / accuracy_rtol(run));
 }
 
-/* An estimate of the guard's error over the run so far, in `bands` of a swing of this size. */
+/* An estimate of the guard's error over the run so far, in `bands` of a swing of this size. Most of
+ * it was made before any guard lowered the tolerances. */
 static double run_error(const Run *run, int guard, double bands, double swing) {
-    return bands * (run->stage->readings[guard].band + run->stage->problem.rtol * swing);
+    double rtol = larger(accuracy_rtol(run), run->stage->problem.rtol);
+    return bands * rtol * (run->stage->readings[guard].band / run->stage->problem.rtol + swing);
+}
+
+/* Where the flow does not vouch for a guard's motion, that may be other states' errors showing. */
+static void widen_band(Run *run, int guard) {
+    Reading *reading = &run->stage->readings[guard];
+    if (guard_of(run, guard)->decisive && !reading_rate_counts(run, reading) &&
+        !reading_is_exact(run, guard)) {
+        reading->band *= focus_inheritance(run, guard);
+    }
 }
 
 /* ---- Order ---- */
 
 /* Two crossings share most of a long run's error, so for their order only a part of it counts. */
-static double time_error(const Run *run, int guard) {
+static double time_error(const Run *run, int guard, double rate) {
     const GuardState *state = run_guard_state(run, guard);
-    double speed = fabs(run->stage->readings[guard].rate);
+    double speed = fabs(rate);
     double swing = smaller(state->peak, speed * (run->t - state->peak_at));
     return run_error(run, guard, smaller(run->accuracy.error_bands, RESOLUTION), swing) / speed;
 }
@@ -43,45 +55,86 @@ double doubt_least_time(const Run *run, int guard) {
     if (!reading_rate_counts(run, reading)) {
         return 0;
     }
-    return reading_is_exact(run, guard)
-               ? run->accuracy.error_bands / NOISE * reading->band / fabs(reading->rate)
-               : at_tightest(run, time_error(run, guard));
+    double time = reading_is_exact(run, guard)
+                      ? run->accuracy.error_bands / NOISE * reading->band / fabs(reading->rate)
+                      : at_tightest(run, time_error(run, guard, reading->rate));
+    return smaller(time, SIMULTANEOUS * (run->t - run->settings.from));
 }
 
-static double solver_time_error(const Run *run, int guard) {
-    bool has_one = guard >= 0 && reading_rate_counts(run, &run->stage->readings[guard]) &&
-                   !reading_is_exact(run, guard);
-    return has_one ? time_error(run, guard) : 0;
+/* Where stiffness hides the exact rate, the dense output still has one. 0 if neither is known. */
+static double best_rate(Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    if (reading_rate_counts(run, reading)) {
+        return reading->rate;
+    }
+    if (run->stepping.restart || reading_is_exact(run, guard) ||
+        run_guard_state(run, guard)->slack > 0) {
+        return 0;
+    }
+    double slope = detect_course(run, guard, run->t).slope;
+    run->stage->jet_order = -1;
+    return fabs(slope) * (run->step.end - run->step.start) > reading->band ? slope : 0;
+}
+
+static double solver_time_error(const Run *run, int guard, double rate) {
+    return rate == 0 || reading_is_exact(run, guard) ? 0 : time_error(run, guard, rate);
 }
 
 static bool is_tied(const Run *run, double gap, double error) {
     return gap < error && gap > ROUNDINGS * run_time_grain(run, run->t);
 }
 
-static bool ties_with(const Run *run, int other, double own_error) {
+/* Whether the guard keeps its pace for so long. A decay seems just as near to zero all the time. */
+static bool keeps_pace(Run *run, int guard, double time) {
+    departure_expand(run, 2);
+    const Interval *terms = departure_jet(run->stage, guard)->terms;
+    return SIGNIFICANCE * fabs(interval_middle(terms[2])) * time <
+           fabs(interval_middle(terms[1])) + SIGNIFICANCE * interval_radius(terms[2]) * time;
+}
+
+static bool ties_with(Run *run, int other, double own_error) {
     const Guard *guard = guard_of(run, other);
     const Reading *reading = &run->stage->readings[other];
     double side = side_of(run, other);
-    return side * reading->rate < 0 && guard->triggers && guard->matters[side < 0] &&
-           guard->shape != GUARD_CLOCK && reading_rate_counts(run, reading) &&
-           is_tied(run, -reading->value / reading->rate,
-                   own_error + solver_time_error(run, other)) &&
-           !reading_is_zero_but_for_rounding(run, other);
+    if (fabs(side) != 1 || !guard->triggers || !guard->matters[side < 0] ||
+        guard->shape == GUARD_CLOCK) {
+        return false;
+    }
+    double rate = best_rate(run, other);
+    double gap = -reading->value / rate;
+    return side * rate < 0 && is_tied(run, gap, own_error + solver_time_error(run, other, rate)) &&
+           !reading_is_zero_but_for_rounding(run, other) && keeps_pace(run, other, gap);
+}
+
+/* Whether an event belongs to the run at all turns on the whole error of its time. */
+static double phase_error(const Run *run) {
+    return smaller(run->accuracy.error_bands - NOISE, NOISE) * accuracy_rtol(run) *
+           (run->t - run->settings.from);
 }
 
 Verdict doubt_order(Run *run, int guard) {
-    static const char WHY[] = "crosses so near to another trigger that their order is in doubt";
-    int count = run->stage->mode->guard_count;
-    bool scheduled = guard >= 0 && run->due < run->settings.until;
-    if (guard >= 0 && (!guard_of(run, guard)->triggers || (count == 1 && !scheduled))) {
+    if (!rehearsal_can_replay(run) || (guard >= 0 && !guard_of(run, guard)->triggers)) {
         return VERDICT_BELIEVE;
     }
-    double own_error = solver_time_error(run, guard);
-    int tied = scheduled && is_tied(run, run->due - run->t, own_error) ? guard : -1;
-    for (int i = 0; i < count && tied < 0; i++) {
-        tied = i != guard && ties_with(run, i, own_error) ? i : -1;
+    double own_error = guard < 0 ? 0 : solver_time_error(run, guard, best_rate(run, guard));
+    bool ends = guard < 0 && run->t >= run->settings.until;
+    bool is_tied_to_schedule =
+        own_error > 0 && (is_tied(run, run->due - run->t, own_error) ||
+                          is_tied(run, run->settings.until - run->t, own_error + phase_error(run)));
+    int tied = is_tied_to_schedule ? guard : -1;
+    for (int i = 0; i < run->stage->mode->guard_count && tied < 0; i++) {
+        tied = i != guard &&
+                       ties_with(run, i,
+                                 ends && !reading_is_exact(run, i) ? phase_error(run) : own_error)
+                   ? i
+                   : -1;
     }
-    return tied >= 0 && rehearsal_request(run, tied, WHY) ? VERDICT_GO_BACK : VERDICT_BELIEVE;
+    bool replays =
+        tied >= 0 &&
+        rehearsal_request(
+            run, tied,
+            "crosses so near to another trigger, or to the end, that their order is in doubt");
+    return replays ? VERDICT_GO_BACK : VERDICT_BELIEVE;
 }
 
 /* ---- Grazes ---- */
@@ -108,7 +161,7 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
     double since = run->t - state->peak_at;
     double swing = smaller(fabs(course.curvature) * since * since, state->peak);
     bool exact = reading_is_exact(run, guard);
-    double error = exact ? run_error(run, guard, 1, 0)
+    double error = exact ? run->stage->readings[guard].band
                          : run_error(run, guard, run->accuracy.error_bands, swing);
     if (!(depth < smaller(error, swing / NOISE)) || !may_have_either_sign(run, guard) ||
         departure_meets_domain_edge(run)) {
@@ -131,7 +184,11 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
 /* ---- Crossings ---- */
 
 static Verdict postpone(Run *run, int guard, const char *why) {
+    GuardState *state = run_guard_state(run, guard);
+    double used = larger(2 * state->slack, DBL_MIN);
     boundary_postpone(run, guard);
+    state->slack =
+        larger(state->slack, used); /* or the search would stop at the same place again */
     JOURNAL_DECISION(run, guard, "postpone", "%s", why);
     return VERDICT_POSTPONE;
 }
@@ -143,8 +200,8 @@ static bool is_still_leaving(Run *run, int guard) {
 }
 
 static bool tighten(Run *run, int guard, double motion) {
-    double aim = RESOLUTION * RESOLUTION;
-    return focus_on(run, guard, larger(motion / (aim * run->stage->readings[guard].band), 1 / aim));
+    double aim = RESOLUTION * run->accuracy.resolution * run->stage->readings[guard].band;
+    return focus_on(run, guard, larger(motion / aim, 1.0 / (RESOLUTION * RESOLUTION)));
 }
 
 static Verdict cross_late(Run *run, int guard) {
@@ -166,7 +223,7 @@ static Verdict cross_late(Run *run, int guard) {
 
 /* Stiffness can hide any rate in rounding, so that rate must be too slow to matter. */
 static bool is_invariant(Run *run, int guard) {
-    return departure_hidden_rate(run, guard) * (run->t - run->accuracy.moved_at) <=
+    return departure_hidden_rate(run, guard) * (run->settings.until - run->settings.from) <=
            run->stage->readings[guard].band;
 }
 
@@ -184,6 +241,9 @@ static bool has_drifted(Run *run, int guard) {
 /* The guard has used up its slack. Only the exact flow can show that to be drift. */
 static Verdict judge_overdue(Run *run, int guard, Course course, bool against) {
     const Reading *reading = &run->stage->readings[guard];
+    if (guard_of(run, guard)->decisive && fabs(reading->value) < reading->band) {
+        return postpone(run, guard, "its noise has grown");
+    }
     if (against ? fabs(reading->value) < RESOLUTION * reading->band
                 : !reading_rate_counts(run, reading) && has_drifted(run, guard)) {
         return postpone(run, guard, "the exact flow does not carry it across");
@@ -233,6 +293,7 @@ Verdict doubt_crossing(Run *run, const Passage *passage, Course course) {
     bool against = counts && reading->rate * passage->direction < 0;
     /* Evaluating the guard on the dense output has used the memory of the series. */
     run->stage->jet_order = -1;
+    widen_band(run, guard);
     if (guard_is_postponed(run_guard_state(run, guard)) && passage->level != 0) {
         return judge_overdue(run, guard, course, against);
     }
@@ -244,7 +305,7 @@ Verdict doubt_crossing(Run *run, const Passage *passage, Course course) {
         judge_graze(run, guard, 0.5 * motion, course) == VERDICT_GO_BACK) {
         return VERDICT_GO_BACK;
     }
-    return against || motion < RESOLUTION * reading->band
+    return against || motion < run->accuracy.resolution * reading->band
                ? judge_unresolved(run, passage, course, against)
                : VERDICT_BELIEVE;
 }
@@ -253,14 +314,16 @@ Verdict doubt_approach(Run *run, int guard, Course course, bool turns) {
     const Reading *reading = &run->stage->readings[guard];
     double motion = motion_of(run, course);
     run->stage->jet_order = -1;
+    widen_band(run, guard);
     if (!reading_rate_counts(run, reading) && is_invariant(run, guard)) {
-        return postpone(run, guard, "the exact flow does not move it");
+        return VERDICT_BELIEVE;
     }
     if (turns && judge_graze(run, guard, fabs(course.value), course) == VERDICT_GO_BACK) {
         return VERDICT_GO_BACK;
     }
-    bool unresolved = motion < RESOLUTION * reading->band && !reading_is_exact(run, guard) &&
-                      !departure_meets_domain_edge(run) && !is_still_leaving(run, guard);
+    bool unresolved = motion < run->accuracy.resolution * reading->band &&
+                      !reading_is_exact(run, guard) && !departure_meets_domain_edge(run) &&
+                      !is_still_leaving(run, guard);
     return unresolved && tighten(run, guard, motion) ? VERDICT_GO_BACK : VERDICT_BELIEVE;
 }
 
@@ -270,9 +333,11 @@ int doubt_review(Run *run) {
         GuardState *state = run_guard_state(run, i);
         double side = side_of(run, i);
         double wrong_by = side == 0 ? fabs(reading->value) : -side * reading->value;
-        if (!guard_is_postponed(state) || run->t >= state->clear_at) {
+        if (!guard_is_postponed(state) || run->t >= state->clear_at ||
+            wrong_by <= NOISE * reading->band) {
             continue;
         }
+        widen_band(run, i);
         if (wrong_by > NOISE * reading->band && !has_drifted(run, i) &&
             cross_late(run, i) == VERDICT_BELIEVE) {
             return i;

@@ -21,7 +21,7 @@ typedef struct {
 static inline double doubt_margin(const Run *run, int guard, const GuardState *state) {
     double band = run->stage->readings[guard].band;
     double drift = run->accuracy.error_bands * (band + run->stage->problem.rtol * state->peak);
-    return larger(RESOLUTION * band, smaller(drift, state->peak / NOISE));
+    return larger(run->accuracy.resolution * band, smaller(drift, state->peak / NOISE));
 }
 
 Verdict doubt_crossing(Run *run, const Passage *passage, Course course);

@@ -181,20 +181,30 @@ bool sides_literal_flow(Run *run, double *rates) {
     return defined;
 }
 
-static void flow_with_side(Run *run, int guard, double side, double *flow) {
-    run->frame[run->stage->mode->guards[guard].side] = side;
+/* The flow goes to `flow`. Returns a hash of the conditions. */
+static uint64_t effect_of_side(Run *run, int guard, double side, double *flow) {
+    const CompiledMode *mode = run->stage->mode;
+    uint64_t hash = 0;
+    run->frame[mode->guards[guard].side] = side;
     run_prelude(run);
-    run_program(run, run->stage->mode->flow, run->t, run->stage->y, flow);
+    run_program(run, mode->flow, run->t, run->stage->y, flow);
+    for (int i = 0; i < mode->plan.event_count; i++) {
+        hash = 3 * hash + (mode->events[i].trigger == TRIGGER_WHEN &&
+                           run->frame[mode->events[i].plan->trigger] != 0);
+    }
+    return hash;
 }
 
 bool sides_is_idle(Run *run, int guard) {
     Stage *stage = run->stage;
     const Guard *own = &stage->mode->guards[guard];
     double side = run->frame[own->side];
-    if (own->triggers || !own->steers || stair_of(stage->mode, guard) >= 0) {
+    if ((own->triggers && side != 0 && own->matters[side < 0]) || (own->feeds && !own->steers) ||
+        stair_of(stage->mode, guard) >= 0) {
         return false;
     }
-    flow_with_side(run, guard, sign_of(stage->readings[guard].value), stage->trial);
-    flow_with_side(run, guard, side, stage->out);
-    return memcmp(stage->trial, stage->out, (size_t)stage->problem.size * sizeof(double)) == 0;
+    uint64_t conditions =
+        effect_of_side(run, guard, sign_of(stage->readings[guard].value), stage->trial);
+    return effect_of_side(run, guard, side, stage->out) == conditions &&
+           memcmp(stage->trial, stage->out, (size_t)stage->problem.size * sizeof(double)) == 0;
 }

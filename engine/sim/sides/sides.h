@@ -15,7 +15,7 @@ bool sides_settle(Run *run);
  * value. */
 bool sides_literal_flow(Run *run, double *rates);
 
-/* Whether a switch would leave the flow as it is by taking the side of its value. */
+/* Whether a guard would change no flow and no trigger by taking the side of its value. */
 bool sides_is_idle(Run *run, int guard);
 
 #endif
