@@ -54,8 +54,11 @@ static const Case CASES[] = {
      "events: {tick: {every: 0.9}, turn: {crossing: v}}\nrun: {until: 1}\n"},
     {"pinned", 0, 3, 1e-6, 1,
      "states: {x: 1}\nflow: {x: -sign(x)}\nevents: {low: {when: x <= 0}}\nrun: {until: 1}\n"},
+    {"pulled off", 0, 3, 1e-6, 1,
+     "states: {x: 1}\nmodes:\n  held: {flow: {x: 0.3 - sign(x)}}\n  free: {flow: {x: 1}}\n"
+     "events: {pull: {at: 2, goto: free}}\nrun: {until: 1}\n"},
     {"stair", 0, 4, 1e-5, 1,
-     "states: {x: 0.2}\nflow: {x: 0.5 + 0.7*t - floor(x)}\nevents: {tick: {every: 0.9}}\n"
+     "states: {x: 0.2}\nflow: {x: 0.5 + 0.2*t - floor(x)}\nevents: {tick: {every: 0.9}}\n"
      "run: {until: 1}\n"},
     {"relay", 0, 9, 1e-5, 1,
      "states: {x: -0.5}\nmodes:\n"
@@ -74,7 +77,7 @@ static const Case CASES[] = {
      "events: {up: {when: x > 2e-15}, zero: {crossing: v}}\nrun: {until: 1}\n"},
     {"root", 0, 3, 1e-3, 1,
      "states: {h: 1}\nflow: {h: -sqrt(h)}\nevents: {half: {when: h < 0.5}}\nrun: {until: 1}\n"},
-    {"decay", 0, 90, 1e-5, 1,
+    {"decay", 0, 24, 1e-5, 1,
      "states: {x: 1}\nflow: {x: -x}\nevents: {never: {when: x <= 0}, tick: {every: 20}}\n"
      "run: {until: 1}\n"},
     {"stops", 0, 4, 1e-6, 1,
@@ -242,7 +245,8 @@ Test(saved, cuts_at_random_change_nothing) {
                 /* How many firings precede a Zeno point depends on the solver's errors. */
                 bool varies = model != CASES;
                 next_leg(&cut, varies ? PAIRINGS[random_below(&seed, PAIRING_COUNT)] : pairing);
-                saltus_run_tune(cut.leg->run, "tighten", varies && random_below(&seed, 2) ? 1e-3 : 1, NULL);
+                saltus_run_tune(cut.leg->run, "tighten",
+                                varies && random_below(&seed, 2) ? 1e-3 : 1, NULL);
                 cut_at_random(&cut, &whole, &seed);
             }
             finish(&cut, pairing, INFINITY);
@@ -391,7 +395,9 @@ static const char *complaint(const char *model, const char *text, double until) 
     bool read = saltus_run_continue(outcome->run, text, strlen(text), &error);
     bool refused = read && run_to(outcome, until, 200) == SALTUS_REFUSED;
     snprintf(message, sizeof message, "%s",
-             !read ? saltus_error_message(error) : refused ? outcome->result->message : "");
+             !read     ? saltus_error_message(error)
+             : refused ? outcome->result->message
+                       : "");
     saltus_error_free(error);
     outcome_free(outcome);
     return message;
@@ -445,8 +451,24 @@ Test(saved, a_file_that_is_cut_short_is_turned_down) {
 
 /* Whatever one value is replaced by, the run is refused with a reason, or runs to some end. */
 Test(saved, no_value_in_a_file_crashes_or_hangs_the_run) {
-    static const char *const VALUES[] = {"0", "-1", "2", "1e300", "-1e300", "1e-300", "\"nan\"", "\"inf\"",
-        "true", "[]", "{}", "null", "\"x\"", "\"t\"", "\"tick\"", "\"slide.end\"", "\"floor(t)\"", "\"done\""};
+    static const char *const VALUES[] = {"0",
+                                         "-1",
+                                         "2",
+                                         "1e300",
+                                         "-1e300",
+                                         "1e-300",
+                                         "\"nan\"",
+                                         "\"inf\"",
+                                         "true",
+                                         "[]",
+                                         "{}",
+                                         "null",
+                                         "\"x\"",
+                                         "\"t\"",
+                                         "\"tick\"",
+                                         "\"slide.end\"",
+                                         "\"floor(t)\"",
+                                         "\"done\""};
     const char *wanted = getenv("SALTUS_PROPERTY_CUTS");
     long trials = wanted ? strtol(wanted, NULL, 10) : 100;
     uint64_t seed = 1;
@@ -459,8 +481,9 @@ Test(saved, no_value_in_a_file_crashes_or_hangs_the_run) {
             const char *at = strstr(text + random_below(&seed, (int)strlen(text)), "\": ");
             if (at && !strchr("[{", at[3])) {
                 const char *value = VALUES[random_below(&seed, sizeof VALUES / sizeof *VALUES)];
-                const char *message = complaint(
-                    model->text, spliced(text, at + 3, strcspn(at + 3, ",}\n"), value), model->until);
+                const char *message =
+                    complaint(model->text, spliced(text, at + 3, strcspn(at + 3, ",}\n"), value),
+                              model->until);
                 cr_expect(*message || (*value != '[' && *value != '{' && *value != 'n'), "%s", at);
             }
             free(text);
@@ -475,7 +498,8 @@ Test(saved, a_run_that_cannot_go_on_has_no_state) {
         {"states: {h: 1, v: 0}\nflow: {h: v, v: -9}\nrun: {until: 9}\n"
          "events: {b: {crossing: h, direction: falling, set: {v: -v/2}}}\n",
          "'zeno'"},
-        {"states: {x: 0}\nflow: {x: 1}\nevents: {e: {every: 1, delay: 1e9}}\nrun: {until: 100001}\n",
+        {"states: {x: 0}\nflow: {x: 1}\nevents: {e: {every: 1, delay: 1e9}}\nrun: {until: "
+         "100001}\n",
          "too many"},
     };
     for (size_t i = 0; i < sizeof MODELS / sizeof *MODELS; i++) {

@@ -139,7 +139,7 @@ static void layout_guard(Codec *codec, int guard) {
     }
 }
 
-/* Of the rest of an instant's flags, none outlasts it. */
+/* Once an instant is over, a change at its time needs only to know which guards are on zero. */
 static void layout_guard_in_instant(Codec *codec, int guard) {
     Run *run = codec->run;
     GuardState *state = run_guard_state(run, guard);
