@@ -28,7 +28,6 @@ static void resolve(Run *run, const Arrival *arrival) {
     Effects effects = instant_resolve(run, arrival);
     if (effects.rescan) {
         detect_forget(run);
-        far_drop_boxes(run->stage);
         /* The guards' series were made with the branches and outputs of the step's start. */
         run->step.guard_coefficients = NULL;
     }
@@ -36,6 +35,8 @@ static void resolve(Run *run, const Arrival *arrival) {
         run->detection.owed_time = arrival->owed_time;
         focus_after_change(run);
         step_restart(run);
+    } else if (effects.rescan) {
+        far_forget(run->stage);
     }
     /* Passes at other tolerances follow an accumulation to other depths, so none may go back over
      * it. */

@@ -79,7 +79,7 @@ typedef struct Stage {
     Reading *readings;
     Passage *passages;
     int passage_count;
-    GuardBox *boxes; /* by curved guard */
+    Tangent *tangents, *tangents_end; /* of the guards that are not clocks */
     Jet *jets;
     bool marched;
     int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */

@@ -41,7 +41,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->wanted_sides = ARENA_NEW(arena, double, mode->guard_count);
     stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
     stage->passages = ARENA_NEW(arena, Passage, mode->guard_count);
-    stage->boxes = far_create_boxes(arena, mode);
+    far_create(stage, arena);
     stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
     if (size > mode->plan.differential) {
         stage->algebraic = algebraic_create(arena, mode);

@@ -45,7 +45,7 @@ def test_default_rows_against_a_tighter_run(saltus, ball):
         assert row["max_time_error"] < 1e-5
         assert row["max_guard_residual"] < 1e-8
         assert row["seconds"] > 0 and row["locate_seconds"] > 0
-        assert row["detect_seconds"] > 0 or row["locator"] == "sundials"
+        assert row["detect_seconds"] > 0
 
 
 def test_the_error_is_that_of_the_same_run_against_the_closed_form(saltus, ball):

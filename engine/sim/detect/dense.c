@@ -104,7 +104,8 @@ static inline double moving_part(const Jet *jets, int a, int b, int k, double we
     return k == 1 || TERM(a, 1) == 0 ? last : last + weight * TERM(a, 1) * TERM(b, 1);
 }
 
-static inline double plain_term(const JetStep *step, int own, const Jet *jets, int k) {
+__attribute__((always_inline)) static inline double plain_term(const JetStep *step, int own,
+                                                               const Jet *jets, int k) {
     int a = step->args[0];
     int b = step->args[1];
     switch (step->op) {
@@ -130,7 +131,9 @@ static inline double plain_term(const JetStep *step, int own, const Jet *jets, i
     }
 }
 
-double dense_term(Run *run, const JetTape *tape, int length, int k) {
+/* Inlined, so that each k has code of its own. */
+__attribute__((always_inline)) static inline double advance(Run *run, const JetTape *tape,
+                                                            int length, int k) {
     Jet *jets = run->stage->jets;
     for (int i = 0; i < length; i++) {
         const JetStep *step = &tape->steps[i];
@@ -140,6 +143,14 @@ double dense_term(Run *run, const JetTape *tape, int length, int k) {
         }
     }
     return TERM(tape->outputs[0], k);
+}
+
+double dense_plain_value(Run *run, const JetTape *tape, int length) {
+    return advance(run, tape, length, 0);
+}
+
+double dense_plain_slope(Run *run, const JetTape *tape, int length) {
+    return advance(run, tape, length, 1);
 }
 
 /* Loads terms 0 to 2 of the inputs' series about t, in the step's variable. */
@@ -162,13 +173,13 @@ static inline void load_point(Run *run, const JetTape *tape, double t) {
 
 double dense_value(Run *run, const JetTape *tape, double t) {
     load_point(run, tape, t);
-    return dense_term(run, tape, tape->value_length, 0);
+    return dense_plain_value(run, tape, tape->value_length);
 }
 
 void dense_slopes(Run *run, const JetTape *tape, double t, double out[3]) {
     double scale = run->step.scale;
     load_point(run, tape, t);
-    out[0] = dense_term(run, tape, tape->length, 0);
-    out[1] = dense_term(run, tape, tape->length, 1) / scale;
-    out[2] = 2 * dense_term(run, tape, tape->value_length, 2) / scale / scale;
+    out[0] = dense_plain_value(run, tape, tape->length);
+    out[1] = dense_plain_slope(run, tape, tape->length) / scale;
+    out[2] = 2 * advance(run, tape, tape->value_length, 2) / scale / scale;
 }

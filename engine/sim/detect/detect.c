@@ -38,7 +38,7 @@ static bool has_landed(Scan *scan, const Polynomial *p, double from) {
     return landed && scan_falls_through(scan, from, from, 0, -DBL_MIN);
 }
 
-static bool scan_side(Scan *scan, double from, double to) {
+__attribute__((always_inline)) static inline bool scan_side(Scan *scan, double from, double to) {
     const Polynomial *p = scan_polynomial_of(scan->run, scan->guard);
     if (p) {
         if (scan->run->step.origin == from) {
@@ -186,31 +186,9 @@ static bool needs_visit(const Run *run, const Passage *passage) {
            run->frame[guard->side] == 0 || fabs(passage->g_right) < passage->margin;
 }
 
-/* The first guard from this one on that needs a closer look, or their count. */
-__attribute__((always_inline)) static inline int skip_far(Run *run, int first, double middle) {
-    const CompiledMode *mode = run->stage->mode;
-    for (; first < mode->guard_count; first++) {
-        const Guard *guard = &mode->guards[first];
-        if (guard->shape != GUARD_CLOCK &&
-            (middle == 0 || !far_is_clear(run, guard, first, middle))) {
-            break;
-        }
-    }
-    return first;
-}
-
 /* Not inlined, since most steps do not get this far. */
-__attribute__((noinline)) static bool next_passage(Run *run, int guard, double middle, double to,
-                                                   Passage *passage) {
+__attribute__((noinline)) static bool next_passage(Run *run, double to, Passage *passage) {
     Stage *stage = run->stage;
-    const CompiledMode *mode = stage->mode;
-    for (; guard < mode->guard_count; guard = skip_far(run, guard + 1, middle)) {
-        int trend = 0;
-        if (middle == 0 || mode->guards[guard].shape != GUARD_CURVED ||
-            !far_is_clear_afresh(run, guard, middle, &trend)) {
-            scan_guard(run, guard, run->t, to, true, trend);
-        }
-    }
     while (stage->passage_count > 0 && run_goes_on(run)) {
         *passage = take_first(run);
         if (needs_visit(run, passage)) {
@@ -222,16 +200,43 @@ __attribute__((noinline)) static bool next_passage(Run *run, int guard, double m
     return false;
 }
 
+/* Searches the guards from `first` on, which is the one whose quick test has failed. */
+__attribute__((noinline)) static bool scan_near(Run *run, Tangent *first, double middle, double to,
+                                                Passage *passage) {
+    for (Tangent *tangent = first; tangent < run->stage->tangents_end; tangent++) {
+        int trend = 0;
+        if (!(tangent != first && far_is_clear(run, tangent, middle)) &&
+            !far_is_clear_afresh(run, tangent, middle, &trend)) {
+            scan_guard(run, tangent->guard, run->t, to, true, trend);
+        }
+    }
+    return run->stage->passage_count > 0 && next_passage(run, to, passage);
+}
+
+__attribute__((noinline)) static bool scan_all(Run *run, double to, Passage *passage) {
+    for (Tangent *tangent = run->stage->tangents; tangent < run->stage->tangents_end; tangent++) {
+        scan_guard(run, tangent->guard, run->t, to, true, 0);
+    }
+    return run->stage->passage_count > 0 && next_passage(run, to, passage);
+}
+
 bool detect_next(Run *run, double to, Passage *passage) {
-    int count = run->stage->mode->guard_count;
+    Stage *stage = run->stage;
     if (run->detection.scanned && run->detection.scanned_to == to) {
-        return next_passage(run, count, 0, to, passage);
+        return next_passage(run, to, passage);
     }
     run->detection.scanned = true;
     run->detection.scanned_to = to;
     run->composed_guard = NULL;
-    run->stage->passage_count = 0;
+    stage->passage_count = 0;
     double middle = far_middle(run);
-    int guard = skip_far(run, 0, middle);
-    return guard < count && next_passage(run, guard, middle, to, passage);
+    if (middle == 0) {
+        return scan_all(run, to, passage);
+    }
+    for (Tangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
+        if (!far_is_clear(run, tangent, middle)) {
+            return scan_near(run, tangent, middle, to, passage);
+        }
+    }
+    return false;
 }

@@ -90,12 +90,16 @@ static Outline outline_ahead(const Polynomial *p, double side, double reach) {
     double rest = 0;
     double rest_slope = 0;
     double odd_power = reach;
-    for (int k = 5; k <= p->degree; k += 2) {
-        double next = k < p->degree ? fabs(p->terms[k + 1]) : 0;
-        double pair = (fabs(p->terms[k]) + next * reach) * odd_power;
+    int k = 5;
+    for (double order = 6; k < p->degree; k += 2, order += 2) {
+        double pair = (fabs(p->terms[k]) + fabs(p->terms[k + 1]) * reach) * odd_power;
         rest += pair;
-        rest_slope += (k + 1) * pair;
+        rest_slope += order * pair;
         odd_power *= square;
+    }
+    if (k == p->degree) {
+        rest += fabs(p->terms[k]) * odd_power;
+        rest_slope += (k + 1) * (fabs(p->terms[k]) * odd_power);
     }
     rest *= square * square;
     rest_slope *= square * square;

@@ -22,24 +22,29 @@ typedef struct {
     double early, late;     /* a tighter stretch, found while putting passages in order */
 } Passage;
 
-/* One input of a curved guard. */
-typedef struct {
-    int unknown;           /* -1 for time */
-    double middle, radius; /* of the box */
-    double per_radius;
-    double blur;         /* so much of its error counts towards the guard's margin */
-    double known, slope; /* its value at the point of the tangent, and the guard's slope by it */
-} BoxEdge;
+typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(8)));
 
-/* A curved guard's tangent, and a box of inputs in which its curvature is bounded. */
+/* Two inputs of a guard, side by side. A spare lane stays zero. */
 typedef struct {
-    BoxEdge *edges, *end;
-    double value;      /* at the point of the tangent; NaN while there is no box */
-    double bend;       /* the guard is within bend*d^2 of the tangent, at a distance of d radii */
-    double span;       /* the time that a box is made to last */
-    int64_t last_step; /* on which a tangent was taken */
-    int tangents;      /* taken in a row, on steps that followed closely */
-} GuardBox;
+    int unknown, gap;  /* the first, and how far on the second is; 0 stands in for the time */
+    int time_lane;     /* or -1 */
+    Pair known, slope; /* at the point of the tangent: the input, and the guard's slope by it */
+    Pair blur;         /* so much of the input's error counts towards the guard's margin */
+    Pair middle, per_radius; /* of the box */
+} InputPair;
+
+/* A guard's tangent, and a box of inputs in which its curvature is bounded. See scan_far.h. */
+typedef struct {
+    InputPair *pairs, *end;
+    int guard, surface, side; /* these and `decisive` repeat the guard's, to be near at hand */
+    bool decisive;
+    double value;     /* at the point of the tangent; NaN while there is none */
+    double bend;      /* the guard is within bend*d^2 of the tangent, at a distance of d radii */
+    double room;      /* the distance from that point to the edge of the box */
+    double span;      /* the time that a box is made to last */
+    int64_t taken_at; /* the count of steps then */
+    int brief;        /* tangents in a row that did not last */
+} Tangent;
 
 typedef struct {
     bool scanned; /* Stage.passages holds what lies ahead in the step, up to scanned_to */

@@ -30,7 +30,7 @@ static double step_limit(Run *run) {
 static saltus_outcome restart(Run *run) {
     Stepping *stepping = &run->stepping;
     stepping->restart = false;
-    far_drop_boxes(run->stage);
+    far_forget(run->stage);
     stepping->restarted_at = run->t;
     run->result.restarts += run->t > run->settings.from && run->result.steps > 0;
     return run->stage->problem.size > 0 ? driver_start_anew(run) : SALTUS_DONE;
