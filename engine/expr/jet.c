@@ -146,7 +146,9 @@ static Interval higher_term(const JetStep *steps, int place, const Jet *jets, in
 static void first_term(const JetStep *step, const Jet *jets, Jet *own) {
     const Jet *a = &jets[step->args[0]];
     const Jet *b = op_arity(step->op) > 1 ? &jets[step->args[1]] : a;
-    own->trouble = a->trouble | b->trouble;
+    /* A limit that is not reached has no say. */
+    bool above_limit = step->op == OP_AT_LEAST && a->terms[0].low >= b->terms[0].high;
+    own->trouble = a->trouble | (above_limit ? 0 : b->trouble);
     own->terms[0] = interval_apply(step->op, a->terms[0], b->terms[0], &own->trouble);
     if (step->op == OP_ADD || step->op == OP_SUB) {
         /* Cancellation is where rounding shows, so that is where it is accounted for. */

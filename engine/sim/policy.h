@@ -10,6 +10,9 @@
 /* Times so many rounding errors apart are one: 3*0.1 and 0.3 must be the same instant. */
 enum { TIME_ROUNDINGS = 8 };
 
+/* A few operations on a number leave so many rounding errors in it. */
+enum { VALUE_ROUNDINGS = 4 };
+
 /* A located point is good to so many rounding errors, after the arithmetic that led to it. */
 enum { ROUNDINGS = 64 };
 
@@ -32,6 +35,10 @@ enum { NOISE = 16 };
  * goes this much beyond the need, so that it seldom has to be repeated. */
 enum { RESOLUTION = 100 };
 
+/* A replay is this much tighter, which leaves its error far below the one in doubt, and a look
+ * ahead this much looser. Nor does one tightening go further, as its aim may rest on noise. */
+static const double LEVEL_RATIO = 1e4;
+
 /* The part of a band that each step adds to the error of a run. A Taylor step adds its square. */
 static const double STEP_ERROR = 0.1;
 
@@ -49,6 +56,9 @@ static const double SMALL_SIZE = 1e-3;
 
 /* One that starts at zero is not followed below this, or every far tail of a diffusion would be. */
 static const double LEAST_SIZE = 1e-30;
+
+/* A look ahead is no looser than this, or the sizes it finds would be wrong. */
+static const double LOOSEST_RTOL = 1e-3;
 
 /* Looking ahead for sizes ends after so many steps and instants, since a run may have no end. */
 enum { LOOK_AHEAD_TURNS = 20000 };

@@ -36,7 +36,7 @@ static double value_of(const Walk *walk, Node node) {
 static bool is_rounded_zero(const Walk *walk, Node node, int depth) {
     const Term *term = graph_term(walk->graph, node);
     int factors = term->op == OP_MUL ? 2 : term->op == OP_NEG || term->op == OP_DIV;
-    for (int i = 0; i < factors && depth < SIGNIFICANCE; i++) {
+    for (int i = 0; i < factors && depth < RETRIES; i++) {
         if (is_rounded_zero(walk, term->args[i], depth + 1)) {
             return isfinite(value_of(walk, node));
         }

@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-static const double LEVEL_RATIO = RESOLUTION * RESOLUTION;
-
 static void resume(Run *run, const Snapshot *snapshot, double level) {
     snapshot_restore(run, snapshot);
     run->accuracy.level = level;
@@ -49,7 +47,7 @@ static void look_ahead(Run *run) {
     JOURNAL_DECISION(run, -1, "look ahead", "a state leaves zero, and its atol needs its size");
     snapshot_take(run, &run->detour);
     run->streams.muted = true;
-    for (int round = 0; unsure && round < SIGNIFICANCE; round++) {
+    for (int round = 0; unsure && round < RETRIES; round++) {
         resume(run, &run->detour, level * LEVEL_RATIO);
         for (int turn = 0;
              turn < LOOK_AHEAD_TURNS && run_goes_on(run) && has_small_unknown(run->stage); turn++) {

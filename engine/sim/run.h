@@ -61,6 +61,7 @@ typedef struct Stage {
     int *variables;           /* by unknown */
     double *jacobian;         /* NULL until it is needed */
     double *bridge;           /* the dense output of a step that the engine takes itself */
+    double tightened_by;      /* the ratio of the run's rtol to the one in force */
     int unmoved;              /* unknowns that have no error yet, but get one once they move */
     bool settled;             /* the tolerances need no refreshing at a restart */
     SolverSlot first,

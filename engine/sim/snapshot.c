@@ -50,7 +50,7 @@ static void transfer_stage(Transfer *transfer, Run *run) {
     int number = run->stage->slide ? -1 - place : run->stage->mode->plan.index;
     TRANSFER(number);
     run->stage = number >= 0 ? run->stages[number] : run->slides;
-    for (place = run->slide_count - 1; number < 0 && place > -1 - number; place--) {
+    for (place = run->slide_count - 1; run->stage && number < 0 && place > -1 - number; place--) {
         run->stage = run->stage->next_slide;
     }
 }

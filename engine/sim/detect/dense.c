@@ -32,7 +32,7 @@ bool dense_load(Run *run, const JetTape *tape, double middle, double radius, int
         }
         if (anywhere) {
             Interval *range = &run->stage->jets[input.place].terms[0];
-            double rounding = SIGNIFICANCE * DBL_EPSILON * size;
+            double rounding = VALUE_ROUNDINGS * DBL_EPSILON * size;
             moves |= interval_radius(*range) > rounding;
             *range = interval_add(*range, interval_around(0, rounding));
         }

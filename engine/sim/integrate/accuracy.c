@@ -85,6 +85,7 @@ static void set_tolerances(Stage *stage, const double *rates) {
     stage->problem.rtol =
         smaller(larger(rtol * factor, smaller(rtol, TIGHTEST_RTOL)), accuracy->focus);
     stage->settled = !accuracy->focused && factor == 1 && !run->automaton->allowances;
+    stage->tightened_by = larger(rtol / stage->problem.rtol, 1);
     stage->unmoved = 0;
     accuracy->resolution = larger(RESOLUTION, 1 / sqrt(larger(rtol, DEFAULT_RTOL)));
     for (int i = 0; i < stage->problem.size; i++) {

@@ -30,7 +30,7 @@ double accuracy_least_atol(const Stage *stage, int unknown, double rate);
 /* The rtol of this pass over the run, before any guard has lowered it. */
 static inline double accuracy_rtol(const Run *run) {
     double rtol = run->settings.rtol;
-    return larger(smaller(rtol * run->accuracy.level, larger(rtol, 1.0 / PATIENCE)),
+    return larger(smaller(rtol * run->accuracy.level, larger(rtol, LOOSEST_RTOL)),
                   smaller(rtol, TIGHTEST_RTOL));
 }
 
@@ -45,8 +45,8 @@ static inline double accuracy_error(const Stage *stage, int unknown) {
     }
     double tolerance =
         smaller(stage->atol[unknown], stage->user_atol[unknown]) + stage->problem.rtol * size;
-    return (scale->inexact ? tolerance : tolerance / (RESOLUTION * RESOLUTION)) +
-           SIGNIFICANCE * DBL_EPSILON * size;
+    return (scale->inexact ? tolerance : tolerance / LEVEL_RATIO) +
+           VALUE_ROUNDINGS * DBL_EPSILON * size;
 }
 
 #endif

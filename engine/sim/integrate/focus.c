@@ -30,7 +30,7 @@ static void find_algebraic_noise(Stage *stage) {
     algebraic_invert_terms(stage->algebraic);
     for (int i = states; i < stage->problem.size; i++) {
         double noise =
-            interval_radius(terms[i - states]) * TIGHTEST_RTOL / (SIGNIFICANCE * DBL_EPSILON);
+            interval_radius(terms[i - states]) * TIGHTEST_RTOL / (VALUE_ROUNDINGS * DBL_EPSILON);
         stage->scales[i].noise = isfinite(noise) ? noise : 0;
     }
 }

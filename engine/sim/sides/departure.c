@@ -72,7 +72,7 @@ static void assume_errors(Run *run, double factor) {
     double *errors = stage->y + PART_TOLERANCES * stage->problem.size;
     reading_find_errors(run);
     for (int i = 0; i < stage->problem.size; i++) {
-        errors[i] = factor * errors[i] + SIGNIFICANCE * DBL_EPSILON * fabs(stage->y[i]);
+        errors[i] = factor * errors[i] + VALUE_ROUNDINGS * DBL_EPSILON * fabs(stage->y[i]);
     }
     stage->jet_order = -1;
 }
@@ -98,19 +98,28 @@ void departure_bound_values(Run *run, double errors) {
     use_true_errors(run);
 }
 
-bool departure_meets_domain_edge(Run *run) {
-    Stage *stage = run->stage;
+static bool flow_meets_domain_edge(const Stage *stage, int unknown) {
+    return stage->jets[stage->mode->jets->outputs[unknown]].trouble &
+           (INTERVAL_OUTSIDE_DOMAIN | INTERVAL_LIMITED);
+}
+
+bool departure_meets_domain_edge(Run *run, int index) {
+    const Stage *stage = run->stage;
+    const Guard *guard = &stage->mode->guards[index];
+    bool meets = false;
     if (!run->automaton->partial) {
         return false;
     }
     departure_bound_values(run, NOISE);
-    for (int i = 0; i < stage->problem.size; i++) {
-        if (stage->jets[stage->mode->jets->outputs[i]].trouble &
-            (INTERVAL_OUTSIDE_DOMAIN | INTERVAL_LIMITED)) {
-            return true;
-        }
+    for (int k = 0; k < guard_input_count(guard); k++) {
+        int unknown = guard_input(guard, k);
+        meets |= unknown >= 0 && flow_meets_domain_edge(stage, unknown);
     }
-    return false;
+    /* Any equation may be the one that determines an unknown. */
+    for (int i = stage->problem.differential; i < stage->problem.size; i++) {
+        meets |= flow_meets_domain_edge(stage, i);
+    }
+    return meets;
 }
 
 static bool is_significant(Interval term, double doubt) {
@@ -261,5 +270,5 @@ double departure_hidden_rate(Run *run, int guard) {
     bool rests = departure_of(run, guard).side == 0 && !jet->trouble;
     double rate = interval_size(jet->terms[1]);
     use_true_errors(run);
-    return rests && !departure_meets_domain_edge(run) ? rate : INFINITY;
+    return rests && !departure_meets_domain_edge(run, guard) ? rate : INFINITY;
 }

@@ -26,7 +26,7 @@ int departure_beyond_turn(Run *run, int guard);
 double departure_hidden_rate(Run *run, int guard);
 
 /* Whether a flow has no value somewhere within the errors. */
-bool departure_meets_domain_edge(Run *run);
+bool departure_meets_domain_edge(Run *run, int index);
 
 /* The series of the mode up to a term, in Stage.jets. */
 void departure_expand(const Run *run, int order);

@@ -27,8 +27,9 @@ static double at_tightest(const Run *run, double error) {
 /* An estimate of the guard's error over the run so far, in `bands` of a swing of this size. Most of
  * it was made before any guard lowered the tolerances. */
 static double run_error(const Run *run, int guard, double bands, double swing) {
-    double rtol = larger(accuracy_rtol(run), run->stage->problem.rtol);
-    return bands * rtol * (run->stage->readings[guard].band / run->stage->problem.rtol + swing);
+    const Stage *stage = run->stage;
+    return bands * stage->tightened_by *
+           (stage->readings[guard].band + stage->problem.rtol * swing);
 }
 
 /* Where the flow does not vouch for a guard's motion, that may be other states' errors showing. */
@@ -88,8 +89,17 @@ static bool is_tied(const Run *run, double gap, double error) {
 static bool keeps_pace(Run *run, int guard, double time) {
     departure_expand(run, 2);
     const Interval *terms = departure_jet(run->stage, guard)->terms;
-    return SIGNIFICANCE * fabs(interval_middle(terms[2])) * time <
-           fabs(interval_middle(terms[1])) + SIGNIFICANCE * interval_radius(terms[2]) * time;
+    if (fabs(interval_middle(terms[2])) > interval_radius(terms[2])) {
+        return SIGNIFICANCE * fabs(interval_middle(terms[2])) * time <
+               fabs(interval_middle(terms[1]));
+    }
+    if (run->stepping.restart) {
+        return true;
+    }
+    /* Stiffness hides the exact curvature, but the dense output has one. */
+    Course course = detect_course(run, guard, run->t);
+    run->stage->jet_order = -1;
+    return 2 * fabs(course.curvature) * time < fabs(course.slope);
 }
 
 static bool ties_with(Run *run, int other, double own_error) {
@@ -164,7 +174,7 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
     double error = exact ? run->stage->readings[guard].band
                          : run_error(run, guard, run->accuracy.error_bands, swing);
     if (!(depth < smaller(error, swing / NOISE)) || !may_have_either_sign(run, guard) ||
-        departure_meets_domain_edge(run)) {
+        departure_meets_domain_edge(run, guard)) {
         return VERDICT_BELIEVE;
     }
     double turns = side_of(run, guard) * departure_beyond_turn(run, guard);
@@ -199,9 +209,18 @@ static bool is_still_leaving(Run *run, int guard) {
            departure_emerges(run, guard) == side_of(run, guard);
 }
 
+/* States that the far tail of a pulse has lifted off zero hold nothing but error. Tighter steps
+ * from here on would take that for their value. */
+static bool is_mere_error(const Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    bool from_zero = run_guard_state(run, guard)->peak < DBL_EPSILON * reading->band;
+    return from_zero && fabs(reading->rate) < DBL_EPSILON * reading->rate_band;
+}
+
 static bool tighten(Run *run, int guard, double motion) {
     double aim = RESOLUTION * run->accuracy.resolution * run->stage->readings[guard].band;
-    return focus_on(run, guard, larger(motion / aim, 1.0 / (RESOLUTION * RESOLUTION)));
+    return !is_mere_error(run, guard) &&
+           focus_on(run, guard, larger(motion / aim, 1 / LEVEL_RATIO));
 }
 
 static Verdict cross_late(Run *run, int guard) {
@@ -275,13 +294,14 @@ static Verdict judge_unresolved(Run *run, const Passage *passage, Course course,
                        : VERDICT_BELIEVE;
     }
     /* Towards the edge of its domain a flow such as -sqrt(h) does get there in finite time. */
-    if (!against && departure_meets_domain_edge(run)) {
+    if (!against && departure_meets_domain_edge(run, guard)) {
         return VERDICT_BELIEVE;
     }
     if (is_still_leaving(run, guard)) {
         return postpone(run, guard, "it has not left zero yet");
     }
     double motion = larger(motion_of(run, course), course.beyond);
+
     return tighten(run, guard, against ? 0 : motion) ? VERDICT_GO_BACK
                                                      : judge_by_flow(run, passage, motion, against);
 }
@@ -322,7 +342,7 @@ Verdict doubt_approach(Run *run, int guard, Course course, bool turns) {
         return VERDICT_GO_BACK;
     }
     bool unresolved = motion < run->accuracy.resolution * reading->band &&
-                      !reading_is_exact(run, guard) && !departure_meets_domain_edge(run) &&
+                      !reading_is_exact(run, guard) && !departure_meets_domain_edge(run, guard) &&
                       !is_still_leaving(run, guard);
     return unresolved && tighten(run, guard, motion) ? VERDICT_GO_BACK : VERDICT_BELIEVE;
 }

@@ -20,7 +20,8 @@ typedef struct {
 /* How near to zero a guard may come without being judged. */
 static inline double doubt_margin(const Run *run, int guard, const GuardState *state) {
     double band = run->stage->readings[guard].band;
-    double drift = run->accuracy.error_bands * (band + run->stage->problem.rtol * state->peak);
+    double drift = run->accuracy.error_bands * run->stage->tightened_by *
+                   (band + run->stage->problem.rtol * state->peak);
     return larger(run->accuracy.resolution * band, smaller(drift, state->peak / NOISE));
 }
 
