@@ -40,8 +40,8 @@ static inline double accuracy_error(const Stage *stage, int unknown) {
     const Scale *scale = &stage->scales[unknown];
     double size = fabs(stage->y[unknown]);
     if (!scale->inexact && unknown < stage->problem.differential) {
-        return ROUNDINGS * DBL_EPSILON * (larger(scale->peak, size) + scale->speed * fabs(run->t)) +
-               scale->speed * run->accuracy.lag;
+        double time_error = ROUNDINGS * DBL_EPSILON * fabs(run->t) + run->accuracy.lag;
+        return ROUNDINGS * DBL_EPSILON * larger(scale->peak, size) + scale->speed * time_error;
     }
     double tolerance =
         smaller(stage->atol[unknown], stage->user_atol[unknown]) + stage->problem.rtol * size;

@@ -180,7 +180,9 @@ void crossing_begin(Run *run, const Arrival *arrival) {
     } else if (guard >= 0) {
         run_guard_state(run, guard)->unknown = run->settling.unsettled = true;
     }
-    gather(run, unsure);
+    if (!arrival->judged || run->stage->mode->guard_count > 1) {
+        gather(run, unsure);
+    }
 }
 
 void crossing_pass(Run *run, int guard, int direction) {

@@ -123,7 +123,10 @@ static double phase_error(const Run *run) {
 }
 
 Verdict doubt_order(Run *run, int guard) {
-    if (!rehearsal_can_replay(run) || (guard >= 0 && !guard_of(run, guard)->triggers)) {
+    bool is_alone_and_exact =
+        guard >= 0 && run->stage->mode->guard_count == 1 && reading_is_exact(run, guard);
+    if (is_alone_and_exact || !rehearsal_can_replay(run) ||
+        (guard >= 0 && !guard_of(run, guard)->triggers)) {
         return VERDICT_BELIEVE;
     }
     double own_error = guard < 0 ? 0 : solver_time_error(run, guard, best_rate(run, guard));

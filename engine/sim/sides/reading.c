@@ -6,7 +6,7 @@
 
 void reading_find_errors(const Run *run) {
     const Stage *stage = run->stage;
-    double *errors = stage->y + PART_TOLERANCES * stage->problem.size;
+    double *restrict errors = stage->y + PART_TOLERANCES * stage->problem.size;
     for (int i = 0; i < stage->problem.size; i++) {
         errors[i] = accuracy_error(stage, i);
     }
