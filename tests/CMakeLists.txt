@@ -7,6 +7,8 @@ endif()
 # `cmake --build build --target tests` builds them all; a plain build does not wait for them.
 add_custom_target(tests)
 
+set(TEST_ENVIRONMENT XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/test-cache SALTUS_ASSERTIONS=1)
+
 # One Criterion program, test_NAME, from the C files of the calling folder.
 function(saltus_add_suite name)
   file(GLOB sources CONFIGURE_DEPENDS *.c)
@@ -17,8 +19,7 @@ function(saltus_add_suite name)
   target_link_libraries(test_${name} PRIVATE saltus_internal PkgConfig::CRITERION ${ARGN})
   add_dependencies(tests test_${name})
   add_test(NAME ${name} COMMAND test_${name})
-  set_tests_properties(${name} PROPERTIES
-                       ENVIRONMENT XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/test-cache)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${TEST_ENVIRONMENT}")
 endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -37,7 +37,7 @@ class Saltus:
         self.folder = folder
         self.root = ROOT
         self.program = PROGRAM
-        self.env = {**os.environ, "XDG_CACHE_HOME": str(cache)}
+        self.env = {**os.environ, "XDG_CACHE_HOME": str(cache), "SALTUS_ASSERTIONS": "1"}
         self.sanitized = bool(os.environ.get("SALTUS_SANITIZED"))
 
     def __call__(self, *arguments, code=0, env=None, **options):
