@@ -82,6 +82,18 @@ Test(doubt, a_swing_that_sinks_into_rounding_warns_that_it_is_unresolved) {
     }
 }
 
+/* The push is positive from the start, but so flat that no derivative there shows it. */
+Test(doubt, a_guard_that_creeps_off_zero_warns_that_it_is_late) {
+    const char *text = "states: {a: 1, b: 1}\n"
+                       "flow: {a: cos(t)*a, b: cos(t)*b + 1e-9*exp(-100/(t + 0.01))}\n"
+                       "events: {ahead: {when: b > a}}\n"
+                       "run: {until: 100, rtol: 1e-12}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_warning(run, "late", "at any time since 0");
+        expect_count(run, "ahead", 1);
+    }
+}
+
 /* Errors grow as exp(t) along the orbit x = sin(t), so a loose run has left it long before the
  * two triggers send it back. */
 Test(doubt, a_replay_that_goes_elsewhere_warns_that_the_model_is_sensitive) {
