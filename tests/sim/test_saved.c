@@ -77,7 +77,7 @@ static const Case CASES[] = {
      "events: {up: {when: x > 2e-15}, zero: {crossing: v}}\nrun: {until: 1}\n"},
     {"root", 0, 3, 1e-3, 1,
      "states: {h: 1}\nflow: {h: -sqrt(h)}\nevents: {half: {when: h < 0.5}}\nrun: {until: 1}\n"},
-    {"decay", 0, 24, 1e-5, 1,
+    {"decay", 0, 90, 1e-5, 1,
      "states: {x: 1}\nflow: {x: -x}\nevents: {never: {when: x <= 0}, tick: {every: 20}}\n"
      "run: {until: 1}\n"},
     {"stops", 0, 4, 1e-6, 1,
