@@ -5,6 +5,7 @@
 #include "sim/detect/polynomial.h"
 #include "sim/record.h"
 #include "sim/sides/crossing.h"
+#include "sim/sides/departure.h"
 #include "sim/sides/reading.h"
 #include "sim/stopwatch.h"
 
@@ -286,28 +287,48 @@ bool arrival_at_solver_roots(Run *run, Arrival *arrival) {
     return true;
 }
 
-bool arrival_at_stall(Run *run, bool exactly, Arrival *arrival) {
-    const Stage *stage = run->stage;
+static bool may_stall_at(Run *run, int guard, Stall stall) {
+    const Reading *reading = &run->stage->readings[guard];
+    double side = run->frame[run->stage->mode->guards[guard].side];
+    double reach = NOISE * reading->band;
+    if (side * reading->rate < 0) {
+        reach += PATIENCE * run_time_grain(run, run->t) * fabs(reading->rate);
+    }
+    bool departing = side * reading->rate > 0 || run_guard_state(run, guard)->peak <= reading->band;
+    bool is_there = stall == STALL_SINGULAR
+                        ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, guard)
+                        : side * reading->value <= reach;
+    return fabs(side) == 1 && is_there && !departing &&
+           run->stage->mode->guards[guard].matters[side < 0];
+}
+
+/* Of several guards that run out together, a trigger goes first: a switch could stop its motion
+ * just short of zero. -1 if none is there. */
+static int stalled_guard(Run *run, Stall stall) {
+    int found = -1;
+    for (int i = 0; i < run->stage->mode->guard_count; i++) {
+        if (!may_stall_at(run, i, stall)) {
+            continue;
+        }
+        bool at_edge = departure_meets_domain_edge(run, i);
+        if (at_edge && run->stage->mode->guards[i].triggers) {
+            return i;
+        }
+        found = found < 0 && (at_edge || stall != STALL_SLOW) ? i : found;
+    }
+    return found;
+}
+
+bool arrival_at_stall(Run *run, Stall stall, Arrival *arrival) {
     if (run->detection.stalled_at == run->t || !reading_take(run)) {
         return false;
     }
-    for (int i = 0; i < stage->mode->guard_count; i++) {
-        const Reading *reading = &stage->readings[i];
-        const GuardState *state = run_guard_state(run, i);
-        double side = run->frame[stage->mode->guards[i].side];
-        double reach = NOISE * reading->band;
-        if (side * reading->rate < 0) {
-            reach += PATIENCE * run_time_grain(run, run->t) * fabs(reading->rate);
-        }
-        bool departing = side * reading->rate > 0 || state->peak <= reading->band;
-        bool is_there = exactly
-                            ? side * reading->rate < 0 && reading_is_zero_but_for_rounding(run, i)
-                            : side * reading->value <= reach;
-        if (fabs(side) == 1 && is_there && !departing && stage->mode->guards[i].matters[side < 0]) {
-            run->detection.stalled_at = run->t;
-            detect_forget(run);
-            return arrive_across(run, i, (int)-side, "boundary", arrival);
-        }
+    int guard = stalled_guard(run, stall);
+    if (guard < 0) {
+        return false;
     }
-    return false;
+    run->detection.stalled_at = run->t;
+    detect_forget(run);
+    return arrive_across(run, guard, (int)-run->frame[run->stage->mode->guards[guard].side],
+                         "boundary", arrival);
 }

@@ -24,8 +24,13 @@ bool arrival_overdue(Run *run, int guard, Arrival *arrival);
 bool arrival_on_schedule(Run *run, Arrival *arrival);
 bool arrival_at_solver_roots(Run *run, Arrival *arrival);
 
-/* Where the solver cannot go on: at a guard, if the run is as good as on one. `exactly` allows
- * for rounding only, and not for the tolerances. */
-bool arrival_at_stall(Run *run, bool exactly, Arrival *arrival);
+typedef enum {
+    STALL_SINGULAR, /* a series has come to a singular point, which it finds to rounding */
+    STALL_FAILED,   /* the solver cannot go on */
+    STALL_SLOW /* it goes on hopelessly slowly, as rounding makes it do at the zero of a root */
+} Stall;
+
+/* Where the solver stalls, the run may be on a guard beyond which the flow has no value. */
+bool arrival_at_stall(Run *run, Stall stall, Arrival *arrival);
 
 #endif

@@ -109,8 +109,8 @@ static saltus_outcome judge_progress(Run *run) {
     return SALTUS_DONE;
 }
 
-static bool reaches_guard(Run *run, Arrival *arrival) {
-    if (!arrival_at_stall(run, false, arrival)) {
+static bool reaches_guard(Run *run, Stall stall, Arrival *arrival) {
+    if (!arrival_at_stall(run, stall, arrival)) {
         return false;
     }
     run->stepping.failures = run->stepping.crawling = run->stepping.undefined_weight = 0;
@@ -123,7 +123,7 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
     step_restart(run);
     /* A series runs right up to a guard at its singular point; another solver would blur that. */
-    if (outcome == SALTUS_SINGULAR && arrival_at_stall(run, true, arrival)) {
+    if (outcome == SALTUS_SINGULAR && arrival_at_stall(run, STALL_SINGULAR, arrival)) {
         return true;
     }
     if (driver_hand_over(run, outcome) || focus_give_up(run) || !run_goes_on(run)) {
@@ -139,7 +139,7 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
         return status_solver_failed(run, outcome);
     }
     return !(progressed && ++stepping->failures < RETRIES) &&
-           (reaches_guard(run, arrival) || status_solver_failed(run, outcome));
+           (reaches_guard(run, STALL_FAILED, arrival) || status_solver_failed(run, outcome));
 }
 
 static bool stop_at_pole(Run *run, int state, Arrival *arrival) {
@@ -149,7 +149,7 @@ static bool stop_at_pole(Run *run, int state, Arrival *arrival) {
         step_again(run, length / RETRIES, RETRIES);
         return false;
     }
-    return reaches_guard(run, arrival) ||
+    return reaches_guard(run, STALL_FAILED, arrival) ||
            status_end(run, SALTUS_FAILED,
                       "the flow of '%s' becomes infinite, as by a division by zero",
                       status_unknown_name(run, state));
@@ -232,7 +232,12 @@ void step_close(Run *run) {
 
 bool step_take(Run *run, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
-    if (stepping->undefined_weight >= UNDEFINED_WEIGHT * ROUNDINGS && reaches_guard(run, arrival)) {
+    if (stepping->undefined_weight >= UNDEFINED_WEIGHT * ROUNDINGS &&
+        reaches_guard(run, STALL_FAILED, arrival)) {
+        return true;
+    }
+    if (stepping->slow_stretches > 0 && run->automaton->partial &&
+        run->result.steps % PACE_STEPS == 0 && reaches_guard(run, STALL_SLOW, arrival)) {
         return true;
     }
     saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;

@@ -135,5 +135,7 @@ double boundary_side_wanted(Run *run, int guard) {
     if (state->unknown || side * reading->value < -reading->band - state->slack) {
         return take_side(run, guard, sign_of(reading->value));
     }
-    return guard_is_postponed(state) ? side : take_side(run, guard, side);
+    /* Its slack would only delay a crossing that the flow now vouches for. */
+    bool waits = guard_is_postponed(state) && departure_emerges(run, guard) != -side;
+    return waits ? side : take_side(run, guard, side);
 }

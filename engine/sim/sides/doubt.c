@@ -278,8 +278,12 @@ static Verdict judge_overdue(Run *run, int guard, Course course, bool against) {
 static Verdict judge_by_flow(Run *run, const Passage *passage, double motion, bool against) {
     int guard = passage->guard;
     int emerges = departure_emerges(run, guard);
-    if (!against &&
-        (emerges == passage->direction || motion >= NOISE * run->stage->readings[guard].band)) {
+    const Reading *reading = &run->stage->readings[guard];
+    /* The slope of a step that stays within the band may be rounding, and so may its motion. */
+    bool moves = motion >= NOISE * reading->band &&
+                 (reading_rate_counts(run, reading) ||
+                  fabs(passage->g_right - passage->g_left) > reading->band);
+    if (!against && (emerges == passage->direction || moves)) {
         return VERDICT_BELIEVE;
     }
     if (guard_of(run, guard)->triggers && emerges == 0 && zeno_expects_crossing(run, guard)) {

@@ -73,7 +73,7 @@ static void extrapolate(Run *run, const Recurrence *recurrence) {
     Zeno *zeno = run->zeno;
     const ModePlan *plan = &run->stage->mode->plan;
     double last = zeno->state.noted_at - zeno->state.noted_before;
-    double reach = last > 0 ? (zeno->state.time - run->t) / last : 0;
+    double reach = last > 0 ? (zeno->state.time - zeno->state.noted_at) / last : 0;
     int points = recurrence_is_power_law(recurrence) ? 0 : zeno->state.points;
     for (int i = 0; i < run->scenario->variable_count; i++) {
         zeno->limits[i] = limit_of_geometric(zeno->history + LIMIT_POINTS * i, points);
@@ -147,13 +147,14 @@ static void follow_accumulation(Run *run, const Recurrence *recurrence, int whic
         state->followed = which;
         state->points = 0;
     }
-    if (state->followed != which) {
-        return;
+    if (state->followed == which) {
+        note_variables(run);
+        state->time = limit;
+        state->expires = run->t + 2 * recurrence->interval;
     }
-    note_variables(run);
-    state->time = limit;
-    state->expires = run->t + 2 * recurrence->interval;
-    if (state->points > 1 && is_exhausted(run, recurrence, guard)) {
+    /* Of the guards that take part, the one that is followed need not fade first. */
+    bool takes_same_course = fabs(limit - state->time) <= 0.5 * (state->time - run->t);
+    if (takes_same_course && state->points > 1 && is_exhausted(run, recurrence, guard)) {
         JOURNAL_DECISION(run, guard, "accumulates",
                          "its intervals are down to %.3g, and converge at t = %.15g",
                          recurrence->interval, run_user_time(run, limit));
