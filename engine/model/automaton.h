@@ -126,12 +126,12 @@ typedef struct {
 enum { LOW_DEGREE = 4, NO_POLYNOMIAL = LOW_DEGREE + 1 };
 
 /* A function in a flow that is flat far from some value of its argument, and alive near it. */
-typedef enum { PULSE_TAIL, PULSE_DIVISOR, PULSE_POWER } PulseKind;
+typedef enum { PULSE_TAIL, PULSE_HILL, PULSE_DIVISOR, PULSE_POWER } PulseKind;
 
 typedef struct {
     PulseKind kind;
     const JetTape *argument;
-    Node exponent; /* of a power; held */
+    Node held; /* the exponent of a power, or the K of a Hill function 1/(K + argument) */
 } Pulse;
 
 typedef struct {

@@ -1,7 +1,8 @@
 #include "model/growth.h"
 
-/* The signs that an expression can have. OTHER marks one with a part that lacks the state. */
-enum { PLUS = 1, MINUS = 2, OTHER = 4 };
+/* The kinds of term that an expression expands to: gains and losses have the state as a factor,
+ * sources and sinks have not. */
+enum { GAIN = 1, LOSS = 2, SOURCE = 4, SINK = 8, POSITIVE = GAIN | SOURCE, NEGATIVE = LOSS | SINK };
 
 /* A flow is not searched through more nodes than this, since shared ones count each time. */
 enum { MOST_VISITS = 400 };
@@ -13,12 +14,21 @@ typedef struct {
 } FormSearch;
 
 static int negated(int form) {
-    return (form & OTHER) | (form & PLUS ? MINUS : 0) | (form & MINUS ? PLUS : 0);
+    return (form & POSITIVE) << 1 | (form & NEGATIVE) >> 1;
+}
+
+/* The same signs, with the state as a factor or without it. */
+static int with_state(int form) {
+    return (form | form >> 2) & (GAIN | LOSS);
+}
+
+static int without_state(int form) {
+    return with_state(form) << 2;
 }
 
 static int product(int a, int b) {
-    int signs = (b & PLUS ? a : 0) | (b & MINUS ? negated(a) : 0);
-    return (signs & ~OTHER) | (a & b & OTHER);
+    return (b & GAIN ? with_state(a) : 0) | (b & LOSS ? with_state(negated(a)) : 0) |
+           (b & SOURCE ? a : 0) | (b & SINK ? negated(a) : 0);
 }
 
 static int form_of(FormSearch *search, Node node) {
@@ -26,7 +36,7 @@ static int form_of(FormSearch *search, Node node) {
     const Node *args = term->args;
     if (op_arity(term->op) == 0) {
         bool zero = graph_is_constant(search->graph, node, 0);
-        return zero ? 0 : node == search->state ? PLUS : (term->value < 0 ? MINUS : PLUS) | OTHER;
+        return zero ? 0 : node == search->state ? GAIN : term->value < 0 ? SINK : SOURCE;
     }
     switch (++search->visits < MOST_VISITS ? term->op : OP_COUNT) {
     case OP_NEG:
@@ -40,17 +50,16 @@ static int form_of(FormSearch *search, Node node) {
     case OP_MUL:
         return product(form_of(search, args[0]), form_of(search, args[1]));
     case OP_DIV:
-        return product(form_of(search, args[0]), form_of(search, args[1]) | OTHER);
+        return product(form_of(search, args[0]), without_state(form_of(search, args[1])));
     case OP_SQUARE:
-        return PLUS | (form_of(search, args[0]) & OTHER);
+        return form_of(search, args[0]) & (SOURCE | SINK) ? SOURCE : GAIN;
     default:
-        return (term->op == OP_EXP || term->op == OP_POW || term->op == OP_SQRT ? PLUS
-                                                                                : PLUS | MINUS) |
-               OTHER;
+        return term->op == OP_EXP || term->op == OP_POW || term->op == OP_SQRT ? SOURCE
+                                                                               : SOURCE | SINK;
     }
 }
 
 bool growth_is_proportional(const Graph *graph, Node flow, Node state) {
     int form = form_of(&(FormSearch){graph, state, 0}, flow);
-    return form & PLUS && !(form & OTHER);
+    return form & GAIN && !(form & SINK);
 }

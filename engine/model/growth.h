@@ -4,8 +4,8 @@
 
 #include "expr/graph.h"
 
-/* Whether a flow is the state times a rate that can be positive, by its form. Parameters and other
- * states are taken to be positive. */
+/* Whether a flow is the state times a rate that can be positive, and perhaps a source, by its form.
+ * Parameters and other states are taken to be positive. */
 bool growth_is_proportional(const Graph *graph, Node flow, Node state);
 
 #endif

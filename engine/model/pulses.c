@@ -22,6 +22,19 @@ static int form_of(const Graph *graph, const NodeMap *forms, Node node) {
     return graph_moves(graph, node) ? form : 0;
 }
 
+/* The power in a divisor K + u^n, or NO_NODE. */
+static Node find_hill(const Graph *graph, const Term *divisor, Pulse *pulse) {
+    for (int i = 0; divisor->op == OP_ADD && i < 2; i++) {
+        Node power = divisor->args[i];
+        if (graph_term(graph, power)->op == OP_POW && graph_moves(graph, power) &&
+            !graph_moves(graph, divisor->args[1 - i])) {
+            *pulse = (Pulse){.kind = PULSE_HILL, .held = divisor->args[1 - i]};
+            return power;
+        }
+    }
+    return NO_NODE;
+}
+
 /* The argument to follow, or NO_NODE. */
 static Node find_pulse(const Graph *graph, const NodeMap *forms, Term term, Pulse *pulse) {
     if (op_is_exp_like(term.op) || op_curve(term.op) == CURVE_SATURATING) {
@@ -30,10 +43,17 @@ static Node find_pulse(const Graph *graph, const NodeMap *forms, Term term, Puls
     }
     if (term.op == OP_DIV) {
         *pulse = (Pulse){.kind = PULSE_DIVISOR};
-        return node_map_get(forms, term.args[1]) & PEAKED ? term.args[1] : NO_NODE;
+        Node power = find_hill(graph, graph_term(graph, term.args[1]), pulse);
+        return power != NO_NODE                             ? power
+               : node_map_get(forms, term.args[1]) & PEAKED ? term.args[1]
+                                                            : NO_NODE;
+    }
+    if (term.op == OP_POW && !graph_moves(graph, term.args[0])) {
+        *pulse = (Pulse){.kind = PULSE_TAIL};
+        return node_map_get(forms, term.args[1]) & SHIFTED ? term.args[1] : NO_NODE;
     }
     if (term.op == OP_POW && !graph_moves(graph, term.args[1])) {
-        *pulse = (Pulse){.kind = PULSE_POWER, .exponent = term.args[1]};
+        *pulse = (Pulse){.kind = PULSE_POWER, .held = term.args[1]};
         return node_map_get(forms, term.args[0]) & PEAKED ? term.args[0] : NO_NODE;
     }
     return NO_NODE;

@@ -88,3 +88,31 @@ Test(noise, an_accumulation_ends_when_any_of_its_guards_fades) {
         cr_expect(run->count < 60, "%d events on %s", run->count, run->pairing.solver);
     }
 }
+
+/* The product creeps up to the total that is conserved. */
+Test(noise, a_guard_that_creeps_to_zero_joins_no_instant) {
+    const char *text = "define: {r: 1e8*E*S - 100*C}\n"
+                       "states: {E: 1e-9, S: 1e-6, C: 0, P: 0}\n"
+                       "flow: {E: -r + 10*C, S: -r, C: r - 10*C, P: 10*C}\n"
+                       "events: {over: {when: P > 1e-6}, under: {when: S < 0}}\n"
+                       "run: {until: 4000}\n";
+    Outcome *run = simulate(text, PAIRINGS[0]);
+    expect_status(run, SALTUS_FINISHED);
+    expect_order(run, "");
+    outcome_free(run);
+}
+
+/* On BDF the two times are nearer than their errors. Each event would stop the other's state. */
+Test(noise, events_that_disturb_each_other_come_in_their_true_order) {
+    const char *text = "parameters: {p: 1, q: 1}\n"
+                       "states: {x: 1, y: 1}\n"
+                       "flow: {x: p*x, y: -3*q*y}\n"
+                       "events:\n"
+                       "  grown: {when: x >= exp(2), set: {q: 0}}\n"
+                       "  decayed: {when: y <= exp(-3*(2 - 1e-7)), set: {p: 0}}\n"
+                       "run: {until: 3}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_order(run, "decayed");
+    }
+}

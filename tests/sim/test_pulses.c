@@ -55,3 +55,17 @@ Test(pulses, a_dose_after_the_hand_over_to_a_stiff_solver) {
     expect_final(run, "b", 1 + 2 * sqrt(M_PI), 1e-5);
     outcome_free(run);
 }
+
+/* 1/(1 + (t/a)^n) has the area a*(pi/n)/sin(pi/n). */
+Test(pulses, of_another_base_or_between_two_hill_functions) {
+    const char *text = "states: {x: 1, y: 1}\n"
+                       "flow:\n"
+                       "  x: 2^(-((t - 737.3)/0.5)^2)\n"
+                       "  y: 1/(1 + (t/52)^200) - 1/(1 + (t/50)^200)\n"
+                       "run: {until: 1000}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "x", 1 + 0.5 * sqrt(M_PI / log(2)), 1e-5);
+        expect_final(run, "y", 1 + 2 * (M_PI / 200) / sin(M_PI / 200), 1e-5);
+    }
+}

@@ -177,3 +177,15 @@ Test(sizes, a_damped_swing_keeps_every_crossing) {
         expect_time_list(run, "zero", 0.01, times, 32);
     }
 }
+
+/* B = 1e-23*(exp(t) - 1) at first, and then follows the logistic curve. */
+Test(sizes, growth_from_a_faint_source_is_on_time) {
+    const char *text = "states: {A: 1e-3, B: 0}\n"
+                       "flow: {A: -1e-20*A - 1e3*A*B, B: 1e-20*A + 1e3*A*B}\n"
+                       "events: {half: {when: B > 5e-4}}\n"
+                       "run: {until: 100}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "half", 1e-4, log(1e20));
+    }
+}

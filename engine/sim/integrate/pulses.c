@@ -14,8 +14,12 @@ static double phase_of(const PulseSearch *search, double argument) {
     if (search->pulse->kind == PULSE_TAIL) {
         return asinh(smaller(PULSE_TAIL_END, larger(-PULSE_TAIL_END, argument)));
     }
+    if (search->pulse->kind == PULSE_HILL) {
+        return asinh(smaller(PULSE_TAIL_END,
+                             log1p(fabs(argument / search->run->frame[search->pulse->held]))));
+    }
     double exponent =
-        search->pulse->kind == PULSE_POWER ? search->run->frame[search->pulse->exponent] : -1;
+        search->pulse->kind == PULSE_POWER ? search->run->frame[search->pulse->held] : -1;
     return exponent * log(fabs(argument));
 }
 
@@ -38,7 +42,9 @@ static double first_excess(PulseSearch *search, double left, double right) {
     }
     dense_load(search->run, tape, middle, right - middle, 0, true);
     Interval range = dense_range(search->run, tape)->terms[0];
-    if (is_allowed(search, range.low) && is_allowed(search, range.high)) {
+    bool dips =
+        search->pulse->kind == PULSE_HILL && !interval_sign(range) && !is_allowed(search, 0);
+    if (!dips && is_allowed(search, range.low) && is_allowed(search, range.high)) {
         return NAN;
     }
     bool exceeds = !is_allowed(search, dense_value(search->run, tape, middle));
@@ -53,14 +59,15 @@ static double search_pulse(Run *run, const Pulse *pulse) {
     dense_load_step(run, pulse->argument, 0);
     Interval range = dense_range(run, pulse->argument)->terms[0];
     double spread = fabs(phase_of(&search, range.high) - phase_of(&search, range.low));
-    bool is_pole = pulse->kind != PULSE_TAIL && !interval_sign(range) && phase_of(&search, 0) > 0;
+    bool is_tail = pulse->kind == PULSE_TAIL || pulse->kind == PULSE_HILL;
+    bool is_pole = !is_tail && !interval_sign(range) && phase_of(&search, 0) > 0;
     if (is_pole ||
         (spread <= PULSE_STRIDE && (pulse->kind == PULSE_TAIL || interval_sign(range)))) {
         return NAN;
     }
     double start = phase_at(&search, run->t);
     search.allowed =
-        pulse->kind == PULSE_TAIL
+        is_tail
             ? interval_around(start, PULSE_STRIDE)
             : (Interval){-INFINITY, larger(start, phase_at(&search, run->step.end)) + PULSE_STRIDE};
     return first_excess(&search, run->t, run->step.end);

@@ -74,8 +74,10 @@ static bool reaches_zero(const Run *run, int index, double side, double unsure) 
     if (room < -reading->band || !reading_rate_counts(run, reading)) {
         return room < -reading->band;
     }
+    /* One that creeps towards a limit on zero is within rounding of it for good. */
     if (room <= 0 || reading_is_zero_but_for_rounding(run, index)) {
-        return true;
+        return reading_rounding(run, index, reading->band) <=
+               fabs(reading->rate) * LAST_STRETCH * (run->settings.until - run->settings.from);
     }
     /* A switch, or the end of a condition, must not come early: that would lose a narrow pulse. */
     return !guard->feeds && guard->matters[side < 0] &&

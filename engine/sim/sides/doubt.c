@@ -7,6 +7,7 @@
 #include "sim/rehearsal.h"
 #include "sim/sides/boundary.h"
 #include "sim/sides/departure.h"
+#include "sim/sides/order.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
 #include "sim/zeno/zeno.h"
@@ -102,7 +103,15 @@ static bool keeps_pace(Run *run, int guard, double time) {
     return 2 * fabs(course.curvature) * time < fabs(course.slope);
 }
 
-static bool ties_with(Run *run, int other, double own_error) {
+/* Events that only the log could tell the order of need it no surer than one step is, at the
+ * default tolerance. Otherwise every large model with many events would be run twice. */
+static bool needs_order(const Run *run, int guard, int other, double gap, double error) {
+    double part =
+        accuracy_rtol(run) / DEFAULT_RTOL / smaller(run->accuracy.error_bands, RESOLUTION);
+    return guard < 0 || gap < part * error || order_matters(run, guard, other);
+}
+
+static bool ties_with(Run *run, int own, int other, double own_error) {
     const Guard *guard = guard_of(run, other);
     const Reading *reading = &run->stage->readings[other];
     double side = side_of(run, other);
@@ -112,8 +121,12 @@ static bool ties_with(Run *run, int other, double own_error) {
     }
     double rate = best_rate(run, other);
     double gap = -reading->value / rate;
-    return side * rate < 0 && is_tied(run, gap, own_error + solver_time_error(run, other, rate)) &&
-           !reading_is_zero_but_for_rounding(run, other) && keeps_pace(run, other, gap);
+    if (!(side * rate < 0)) {
+        return false;
+    }
+    double error = own_error + solver_time_error(run, other, rate);
+    return is_tied(run, gap, error) && !reading_is_zero_but_for_rounding(run, other) &&
+           needs_order(run, own, other, gap, error) && keeps_pace(run, other, gap);
 }
 
 /* Whether an event belongs to the run at all turns on the whole error of its time. */
@@ -137,7 +150,7 @@ Verdict doubt_order(Run *run, int guard) {
     int tied = is_tied_to_schedule ? guard : -1;
     for (int i = 0; i < run->stage->mode->guard_count && tied < 0; i++) {
         tied = i != guard &&
-                       ties_with(run, i,
+                       ties_with(run, guard, i,
                                  ends && !reading_is_exact(run, i) ? phase_error(run) : own_error)
                    ? i
                    : -1;
@@ -335,6 +348,12 @@ Verdict doubt_crossing(Run *run, const Passage *passage, Course course) {
     return against || motion < run->accuracy.resolution * reading->band
                ? judge_unresolved(run, passage, course, against)
                : VERDICT_BELIEVE;
+}
+
+bool doubt_is_resolved(const Run *run, int guard, Course course) {
+    const Reading *reading = &run->stage->readings[guard];
+    return reading_rate_counts(run, reading) &&
+           motion_of(run, course) >= SIGNIFICANCE * run->accuracy.resolution * reading->band;
 }
 
 Verdict doubt_approach(Run *run, int guard, Course course, bool turns) {

@@ -27,6 +27,9 @@ static inline double doubt_margin(const Run *run, int guard, const GuardState *s
 
 Verdict doubt_crossing(Run *run, const Passage *passage, Course course);
 
+/* Whether a motion spans plenty of bands, by the last reading. It needs no new one. */
+bool doubt_is_resolved(const Run *run, int guard, Course course);
+
 /* At the lowest point of an approach within the step, where the guard turns or the step ends. */
 Verdict doubt_approach(Run *run, int guard, Course course, bool turns);
 
