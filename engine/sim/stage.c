@@ -1,10 +1,10 @@
 #include "sim/stage.h"
 
 #include "model/freeze.h"
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/scan_far.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
-#include "sim/integrate/algebraic.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
 #include "sim/status.h"
@@ -44,7 +44,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->boxes = far_create_boxes(arena, mode);
     stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
     if (size > mode->plan.differential) {
-        stage->algebraic = algebraic_create(arena, mode);
+        stage->algebraic = algebraic_create(arena, stage);
     }
 }
 

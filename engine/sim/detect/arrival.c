@@ -101,8 +101,8 @@ static bool arrive_across(Run *run, int guard, int direction, const char *locate
     if (run->automaton->partial && !land_exactly(run, guard, direction)) {
         return false;
     }
-    *arrival =
-        (Arrival){located_by, guard, direction, false, NULL, residual, run->detection.owed_time};
+    *arrival = (Arrival){
+        located_by, guard, direction, false, NULL, residual, .owed_time = run->detection.owed_time};
 
     return true;
 }

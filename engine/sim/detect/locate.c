@@ -1,7 +1,7 @@
 #include "sim/detect/locate.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/scan.h"
-#include "sim/integrate/algebraic.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
 #include "sim/status.h"

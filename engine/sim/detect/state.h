@@ -60,6 +60,7 @@ typedef struct {
     const int *roots; /* as saltus_step.roots, where the solver has found them */
     double residual;
     double owed_time;
+    const int *directions; /* by guard, where a step over a singular point has crossed several */
 } Arrival;
 
 #endif

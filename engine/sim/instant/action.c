@@ -1,5 +1,6 @@
 #include "sim/instant/action.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/record.h"
@@ -67,6 +68,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
     }
     stage_store(run);
     run->instant.acted = true;
+    if (stage->algebraic && !moves && action->classes) {
+        algebraic_note_action(run, action, stage->assigned);
+    }
     bool sets_held = assign(run, action, stage->assigned);
     if (moves) {
         stage_enter(run, next);

@@ -1,7 +1,7 @@
 #include "sim/integrate/driver.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/integrate/accuracy.h"
-#include "sim/integrate/algebraic.h"
 #include "sim/integrate/problem.h"
 #include "sim/journal.h"
 #include "sim/status.h"

@@ -2,7 +2,7 @@
 
 #include "numeric/linear.h"
 #include "sim/acceleration.h"
-#include "sim/integrate/algebraic.h"
+#include "sim/algebraic/algebraic.h"
 #include "sim/stopwatch.h"
 
 static saltus_outcome flow(void *host, double t, const double *y, double *f) {

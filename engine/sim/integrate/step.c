@@ -1,6 +1,7 @@
 #include "sim/integrate/step.h"
 
 #include "sim/acceleration.h"
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/polynomial.h"
 #include "sim/detect/scan_far.h"
@@ -129,6 +130,10 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     if (driver_hand_over(run, outcome) || focus_give_up(run) || !run_goes_on(run)) {
         return false;
     }
+    Crossed crossed = run->stage->algebraic ? algebraic_cross(run, arrival) : CROSS_FAILED;
+    if (crossed != CROSS_FAILED || !run_goes_on(run)) {
+        return crossed == CROSS_ARRIVED;
+    }
     if (run->result.steps - stepping->failed_at_step > PATIENCE && stepping->failures < RETRIES) {
         stepping->failures = 0;
     }
@@ -234,6 +239,9 @@ bool step_take(Run *run, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
     if (stepping->undefined_weight >= UNDEFINED_WEIGHT * ROUNDINGS && reaches_guard(run, arrival)) {
         return true;
+    }
+    if (run->stage->algebraic && algebraic_is_stranded(run)) {
+        return recover(run, SALTUS_STUCK, arrival);
     }
     saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;
     double limit = step_limit(run);

@@ -171,6 +171,12 @@ void crossing_begin(Run *run, const Arrival *arrival) {
     reset_all(run);
     if (arrival->roots) {
         cross_roots(run, arrival->roots);
+    } else if (arrival->directions) {
+        for (int i = 0; i < run->stage->mode->guard_count; i++) {
+            if (arrival->directions[i]) {
+                cross(run, i, arrival->directions[i]);
+            }
+        }
     } else if (arrival->direction) {
         const Reading *reading = &run->stage->readings[guard];
         cross(run, guard, arrival->direction);

@@ -1,6 +1,6 @@
 #include "sim/sides/departure.h"
 
-#include "sim/integrate/algebraic.h"
+#include "sim/algebraic/algebraic.h"
 #include "sim/sides/reading.h"
 
 #include <string.h>

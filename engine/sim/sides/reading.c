@@ -1,7 +1,7 @@
 #include "sim/sides/reading.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/integrate/accuracy.h"
-#include "sim/integrate/algebraic.h"
 #include "sim/sides/departure.h"
 
 void reading_find_errors(const Run *run) {
@@ -72,13 +72,17 @@ static void read_guards(Run *run) {
     }
 }
 
+void reading_take_as_solved(Run *run) {
+    if (run->stage->mode->guard_count > 0) {
+        read_guards(run);
+    }
+}
+
 bool reading_take(Run *run) {
     if (run->stage->algebraic && !algebraic_make_consistent(run)) {
         return false;
     }
-    if (run->stage->mode->guard_count > 0) {
-        read_guards(run);
-    }
+    reading_take_as_solved(run);
     return true;
 }
 

@@ -11,6 +11,9 @@ void reading_find_errors(const Run *run);
 /* Fills Stage.readings, after making algebraic unknowns consistent. False if the run has ended. */
 bool reading_take(Run *run);
 
+/* The same where they have just been made so. */
+void reading_take_as_solved(Run *run);
+
 /* The same for the sake of the bands alone: it changes no unknown, and cannot fail. */
 void reading_refresh(Run *run);
 

@@ -1,5 +1,6 @@
 #include "sim/sides/sides.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/integrate/problem.h"
 #include "sim/journal.h"
 #include "sim/sides/boundary.h"
@@ -144,10 +145,14 @@ bool sides_settle(Run *run) {
         run_prelude(run);
     }
     for (int pass = 0; pass < RESOLUTION + 2 * mode->guard_count; pass++) {
-        if (!reading_take(run)) {
+        if (stage->algebraic && !algebraic_settle(run, pass == 0)) {
             return false;
         }
+        reading_take_as_solved(run);
         bool sound = find_wanted_sides(run);
+        if (pass >= ATTRACTING_REVERSALS && stage->algebraic && algebraic_strand_at_kinks(run)) {
+            return true;
+        }
         if (pass >= ATTRACTING_REVERSALS && find_attracting(run)) {
             rest_attracting_guards(run);
             return true;

@@ -10,6 +10,15 @@ static double count_at(const CompiledMode *mode, const Stair *stair, double argu
     return stair->table < 0 ? floor(argument) : table_segment(&tables[stair->table], argument);
 }
 
+double stairs_count_beyond(const Run *run, int guard, double value) {
+    const CompiledMode *mode = run->stage->mode;
+    const Stair *stair = &mode->stairs[stair_of(mode, guard)];
+    double count = run->frame[stair->count];
+    bool up = mode->guards[guard].surface == stair->upper;
+    double next = count_at(mode, stair, value + edge_of(mode, stair, count + up));
+    return up ? larger(next, count + 1) : smaller(next, count - 1);
+}
+
 static void renew_edge(Run *run, int surface, double side) {
     GuardState *state = &run->guard_states[surface];
     GuardState old = *state;
@@ -44,8 +53,7 @@ static void climb(Run *run, int guard, double value) {
         run->frame[mode->surfaces[other].side] = side;
         *count += up ? 1 : -1;
     } else {
-        double next = count_at(mode, stair, value + edge_of(mode, stair, *count + up));
-        *count = up ? larger(next, *count + 1) : smaller(next, *count - 1);
+        *count = stairs_count_beyond(run, guard, value);
     }
 }
 

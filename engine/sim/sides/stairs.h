@@ -9,6 +9,9 @@ static inline int stair_of(const CompiledMode *mode, int guard) {
     return mode->surfaces[mode->guards[guard].surface].stair;
 }
 
+/* The count at which the guard's stair holds an argument that is `value` beyond that edge. */
+double stairs_count_beyond(const Run *run, int guard, double value);
+
 /* Moves the stairs whose arguments have left them. Returns whether any had. */
 bool stairs_climb(Run *run);
 

@@ -1,7 +1,7 @@
 #include "sim/sliding/sliding.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/instant/schedule.h"
-#include "sim/integrate/algebraic.h"
 #include "sim/record.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"

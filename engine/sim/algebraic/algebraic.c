@@ -1,0 +1,88 @@
+#include "numeric/linear.h"
+#include "sim/algebraic/state.h"
+
+#include <string.h>
+
+enum { SPREAD_PROBES = 8 };
+
+Algebraic *algebraic_create(Arena *arena, Stage *stage) {
+    const CompiledMode *mode = stage->mode;
+    Algebraic *own = ARENA_NEW(arena, Algebraic, 1);
+    tangent_init(&own->tangent, arena, stage, mode->plan.differential);
+    branches_init(&own->branches, arena, stage);
+    own->first_y = ARENA_NEW(arena, double, mode->plan.size);
+    own->good_y = ARENA_NEW(arena, double, mode->plan.size);
+    own->first_branches = ARENA_NEW(arena, Branch, mode->guard_count);
+    own->good_branches = ARENA_NEW(arena, Branch, mode->guard_count);
+    own->directions = ARENA_NEW(arena, int, mode->guard_count);
+    own->terms = ARENA_NEW(arena, Interval, own->tangent.count);
+    return own;
+}
+
+void algebraic_reset(Algebraic *algebraic) {
+    algebraic->checked = algebraic->stranded = false;
+    algebraic->crossings = algebraic->branches.changes.count = 0;
+    tangent_forget(&algebraic->tangent);
+}
+
+saltus_outcome algebraic_linearise(Stage *stage, double t, const double *y) {
+    return tangent_linearise(&stage->algebraic->tangent, t, y) ? SALTUS_DONE : SALTUS_SINGULAR;
+}
+
+saltus_outcome algebraic_solve(Stage *stage, double t, double *y) {
+    Algebraic *own = stage->algebraic;
+    own->branches.turning = TURN_NONE;
+    PathEnd end = path_follow(&own->tangent, &own->branches, t, y, GAIT_DAMPED);
+    return end == PATH_SOLVED      ? SALTUS_DONE
+           : end == PATH_UNDEFINED ? SALTUS_UNDEFINED
+                                   : SALTUS_STUCK;
+}
+
+saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *rates) {
+    Tangent *own = &stage->algebraic->tangent;
+    const saltus_pattern *whole = &stage->mode->pattern;
+    saltus_outcome outcome = algebraic_linearise(stage, t, y);
+    if (outcome != SALTUS_DONE) {
+        return outcome;
+    }
+    stage->problem.jacobian(stage, t, y, NULL, own->flow);
+    for (int j = 0; j < own->first; j++) {
+        for (int k = whole->starts[j]; k < whole->starts[j + 1]; k++) {
+            own->flow[whole->rows[k]] += own->jacobian[k] * rates[j];
+        }
+    }
+    for (int i = own->first; i < whole->size; i++) {
+        rates[i] = -own->flow[i];
+    }
+    linear_algebra.solve(own->lu, rates + own->first);
+    return SALTUS_DONE;
+}
+
+Interval *algebraic_terms(Algebraic *algebraic) {
+    return algebraic->terms;
+}
+
+/* The radii go through the inverse in a few groups, which is exact for that few unknowns and
+ * keeps the cost linear for many. */
+void algebraic_invert_terms(Algebraic *algebraic) {
+    const Tangent *own = &algebraic->tangent;
+    int count = own->count;
+    int probes = count < SPREAD_PROBES ? count : SPREAD_PROBES;
+    memset(own->image, 0, (size_t)count * sizeof(double));
+    for (int probe = 0; probe < probes; probe++) {
+        for (int i = 0; i < count; i++) {
+            own->probe[i] = i % probes == probe ? interval_radius(algebraic->terms[i]) : 0;
+        }
+        linear_algebra.solve(own->lu, own->probe);
+        for (int i = 0; i < count; i++) {
+            own->image[i] += fabs(own->probe[i]);
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        own->probe[i] = -interval_middle(algebraic->terms[i]);
+    }
+    linear_algebra.solve(own->lu, own->probe);
+    for (int i = 0; i < count; i++) {
+        algebraic->terms[i] = interval_around(own->probe[i], own->image[i]);
+    }
+}

@@ -1,0 +1,48 @@
+/* The algebraic unknowns of a DAE mode: their consistent values, and their derivatives. */
+#ifndef SALTUS_SIM_INTEGRATE_ALGEBRAIC_H
+#define SALTUS_SIM_INTEGRATE_ALGEBRAIC_H
+
+#include "sim/run.h"
+
+Algebraic *algebraic_create(Arena *arena, Stage *stage);
+void algebraic_reset(Algebraic *algebraic);
+
+/* Factors the Jacobian of the equations by the algebraic unknowns; where that is singular, a
+ * regular matrix nearby. */
+saltus_outcome algebraic_linearise(Stage *stage, double t, const double *y);
+
+/* Newton's method on the algebraic unknowns of y, with the present branches. */
+saltus_outcome algebraic_solve(Stage *stage, double t, double *y);
+
+/* The same at the run's present point. Ends the run if there is no solution, and leaves the
+ * equations' Jacobian there factored. */
+bool algebraic_make_consistent(Run *run);
+
+/* The same after a jump or from a guess, for values and branches together. `first` is for the first
+ * call of a settling. */
+bool algebraic_settle(Run *run, bool first);
+
+/* Before an action that stays in the mode sets these values: the solution is to follow them. */
+void algebraic_note_action(Run *run, const Action *action, const double *values);
+
+/* For a settling that does not end. If nothing jumps at the switches that want to turn, this is a
+ * singular point and no surface to slide on: returns true, and leaves it to algebraic_cross. */
+bool algebraic_strand_at_kinks(Run *run);
+
+/* Whether the next step must be that of algebraic_cross. */
+bool algebraic_is_stranded(Run *run);
+
+typedef enum { CROSS_FAILED, CROSS_DONE, CROSS_ARRIVED } Crossed;
+
+/* Carries the run a short way on from a point that a solver cannot leave, or ends it at a fold. */
+Crossed algebraic_cross(Run *run, Arrival *arrival);
+
+/* Completes `rates`, which holds those of the states. */
+saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *rates);
+
+/* From one Taylor term of each residual, with the same term of the algebraic unknowns left at
+ * zero, to that term of the unknowns. In place; needs the factored Jacobian. */
+Interval *algebraic_terms(Algebraic *algebraic);
+void algebraic_invert_terms(Algebraic *algebraic);
+
+#endif

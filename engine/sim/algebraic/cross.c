@@ -1,0 +1,186 @@
+/* Crossing a point where the Jacobian is singular and the solution goes on, as q*abs(q) = p does at
+ * zero. An algebraic unknown has no finite rate there, so no solver's error test can pass. The
+ * states are smooth enough, and one implicit Euler step with literal branches takes them over. */
+#include "sim/algebraic/state.h"
+#include "sim/detect/arrival.h"
+#include "sim/journal.h"
+#include "sim/sides/reading.h"
+#include "sim/sides/stairs.h"
+
+#include <string.h>
+
+/* A solver's own root finding misses a guard that starts on zero, or a rounding error beyond it. */
+bool algebraic_is_stranded(Run *run) {
+    Algebraic *own = run->stage->algebraic;
+    return own->stranded || (own->branches.any && run_solver_finds_roots(run) &&
+                             !run->stage->slide && !run->stepping.restart &&
+                             branches_are_stale(&own->branches, run->t, run->stage->y));
+}
+
+bool algebraic_strand_at_kinks(Run *run) {
+    Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    bool any = false;
+    for (int i = 0; !stage->slide && i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        if (same_side(stage->wanted_sides[i], run->frame[guard->side])) {
+            continue;
+        }
+        if (!guard->feeds || branches_jump_at(&own->branches, &own->tangent, run->t, stage->y, i)) {
+            return false;
+        }
+        any = true;
+    }
+    own->stranded |= any;
+    return any;
+}
+
+/* Leaves the end of the step in Algebraic.good_y, and its branches in the frame. */
+static PathEnd solve_step(Run *run, double length) {
+    Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    memcpy(own->good_y, stage->y, (size_t)stage->problem.size * sizeof(double));
+    branches_restore(&own->branches, own->first_branches);
+    own->branches.turning = own->branches.any ? TURN_ALL : TURN_NONE;
+    own->whole->past = stage->y;
+    own->whole->length = length;
+    return path_follow(own->whole, &own->branches, run->t + length, own->good_y, GAIT_DAMPED);
+}
+
+/* The explicit step must agree, in Stage.trial's rates. */
+static bool is_accurate(const Stage *stage, double length) {
+    const double *end = stage->algebraic->good_y;
+    for (int i = 0; i < stage->problem.differential; i++) {
+        double error = fabs(end[i] - stage->y[i] - length * stage->trial[i]);
+        if (!(error <= stage->atol[i] + stage->problem.rtol * fabs(end[i]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Fills Algebraic.directions for the guards that events read. Returns whether any has crossed. */
+static bool find_crossings(Run *run, double t) {
+    const Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    bool any = false;
+    run_program(run, stage->mode->guard_values, t, own->good_y, stage->out);
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        double side = own->first_branches[i].side;
+        double slack = run_guard_state(run, i)->slack;
+        bool turned = branches_differ(&own->branches, own->first_branches, i);
+        bool beyond = (side == 0 ? fabs(stage->out[i]) : -side * stage->out[i]) > slack;
+        bool crossed = guard->shape != GUARD_CLOCK && (guard->feeds ? turned : beyond);
+        own->directions[i] = crossed ? (int)sign_of(stage->out[i]) : 0;
+        any |= crossed && guard->triggers;
+    }
+    return any;
+}
+
+/* The longest step that is accurate, and short enough to date its events. 0 if there is none. */
+static double find_step(Run *run) {
+    double span = run->settings.until - run->settings.from;
+    double shortest = ROUNDINGS * run_time_grain(run, run->t);
+    double elapsed = larger(run->t - run->settings.from, run->settings.rtol * span);
+    double length =
+        smaller(run->due - run->t, smaller(LAST_STRETCH * span, run->settings.max_step));
+    bool folds = false;
+    for (int tries = 0; tries < RESOLUTION && (tries == 0 || length > shortest); tries++) {
+        PathEnd end = solve_step(run, length);
+        if (end == PATH_SOLVED && is_accurate(run->stage, length) &&
+            (!find_crossings(run, run->t + length) || length <= run->settings.rtol * elapsed)) {
+            return length;
+        }
+        folds = end == PATH_FOLD || (folds && end == PATH_SOLVED);
+        if (end == PATH_FOLD && length <= NOISE * SIMULTANEOUS * elapsed) {
+            break;
+        }
+        length /= SIGNIFICANCE;
+    }
+    if (folds) {
+        algebraic_fail_at_fold(run);
+    }
+    return 0;
+}
+
+static void move(Run *run, double length) {
+    Stage *stage = run->stage;
+    int size = stage->problem.size;
+    const double *end = stage->algebraic->good_y;
+    double t = length == run->due - run->t ? run->due : run->t + length;
+    for (int i = 0; i < size; i++) {
+        stage->bridge[i] = stage->y[i];
+        stage->bridge[size + i] = end[i] - stage->y[i];
+    }
+    run->step = (saltus_step){.start = run->t,
+                              .end = t,
+                              .y_end = end,
+                              .degree = 1,
+                              .stride = size,
+                              .origin = run->t,
+                              .scale = length,
+                              .coefficients = stage->bridge};
+    run->stepping.open = true;
+    arrival_move(run, t, end);
+    run->stepping.open = false;
+    run->result.steps++;
+}
+
+/* Guards that events read go back to their old sides, to cross at an instant. Returns whether that
+ * is needed. */
+static bool hand_over_guards(Run *run) {
+    const Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    bool needed = false;
+    reading_refresh(run);
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        GuardState *state = run_guard_state(run, i);
+        double *side = &run->frame[guard->side];
+        bool plain = stair_of(stage->mode, i) < 0;
+        needed |= own->directions[i] && guard->triggers;
+        if (own->directions[i] && guard->triggers && plain) {
+            *side = own->first_branches[i].side;
+            continue;
+        }
+        if (own->directions[i]) {
+            *side = plain ? own->directions[i] : *side;
+            *state = NEW_GUARD;
+            state->unknown = false;
+            guard_note_peak(state, fabs(stage->readings[i].value), run->t);
+        }
+        state->slack = larger(state->slack, -*side * stage->readings[i].value);
+        own->directions[i] = 0;
+    }
+    run_prelude(run);
+    return needed;
+}
+
+Crossed algebraic_cross(Run *run, Arrival *arrival) {
+    Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    own->stranded = false;
+    own->crossings = run->stepping.steps - own->crossed_at_step > PATIENCE ? 0 : own->crossings;
+    own->crossed_at_step = run->stepping.steps;
+    if (stage->slide || ++own->crossings > PATIENCE) {
+        return CROSS_FAILED;
+    }
+    if (!own->whole) {
+        own->whole = ARENA_NEW(run->workspace, Tangent, 1);
+        tangent_init(own->whole, run->workspace, stage, 0);
+    }
+    tangent_forget(own->whole);
+    branches_save(&own->branches, own->first_branches);
+    run_program(run, stage->mode->flow, run->t, stage->y, stage->trial);
+    double length = find_step(run);
+    if (length == 0) {
+        branches_restore(&own->branches, own->first_branches);
+        return CROSS_FAILED;
+    }
+    JOURNAL_DECISION(run, -1, "step over", "the equations are singular here; the step is %.3g long",
+                     length);
+    move(run, length);
+    *arrival = (Arrival){"boundary", -1, .directions = own->directions};
+    return hand_over_guards(run) ? CROSS_ARRIVED : CROSS_DONE;
+}

@@ -1,0 +1,27 @@
+/* What the files of this folder share. */
+#ifndef SALTUS_SIM_ALGEBRAIC_STATE_H
+#define SALTUS_SIM_ALGEBRAIC_STATE_H
+
+#include "sim/algebraic/algebraic.h"
+#include "sim/algebraic/path.h"
+
+struct Algebraic {
+    Tangent tangent;
+    Tangent *whole; /* with the states too; NULL until it is needed */
+    Branches branches;
+
+    /* Where a search began, and the last point of it that is known to be good. */
+    double *first_y, *good_y;
+    Branch *first_branches, *good_branches;
+
+    Interval *terms;
+    bool checked;
+    bool stranded; /* on a singular point, which no solver can be trusted to leave */
+    int crossings; /* of singular points, since a solver last made headway */
+    int64_t crossed_at_step;
+    int *directions; /* by guard: in which the last of them has carried it through zero */
+};
+
+bool algebraic_fail_at_fold(Run *run);
+
+#endif
