@@ -244,8 +244,10 @@ static Verdict judge_overdue(Run *run, int guard, Course course, bool against) {
     if (guard_of(run, guard)->decisive && fabs(reading->value) < reading->band) {
         return postpone(run, guard, "its noise has grown");
     }
+    /* The stiff branch of a kink keeps the guard small on the wrong side too, which is no drift. */
     if (against ? fabs(reading->value) < RESOLUTION * reading->band
-                : !reading_rate_counts(run, reading) && has_drifted(run, guard)) {
+                : guard_of(run, guard)->decisive && !reading_rate_counts(run, reading) &&
+                      has_drifted(run, guard)) {
         return postpone(run, guard, "the exact flow does not carry it across");
     }
     bool prompt = !against && motion_of(run, course) >= RESOLUTION * fabs(reading->value);
@@ -271,6 +273,12 @@ static Verdict judge_by_flow(Run *run, const Passage *passage, double motion, bo
 static Verdict judge_unresolved(Run *run, const Passage *passage, Course course, bool against) {
     int guard = passage->guard;
     if (!guard_of(run, guard)->decisive) {
+        /* Leaving a stiff branch late is as bad as a late jump. */
+        if (!reading_rate_counts(run, &run->stage->readings[guard]) && course.slope != 0 &&
+            run->stage->driver->method.solver->info.traits & SALTUS_SOLVER_STIFF &&
+            tighten(run, guard, motion_of(run, course))) {
+            return VERDICT_GO_BACK;
+        }
         return against ? postpone(run, guard, "the exact flow points the other way")
                        : VERDICT_BELIEVE;
     }
