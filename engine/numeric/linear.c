@@ -27,21 +27,29 @@ static void destroy(saltus_lu *lu) {
     }
 }
 
-static saltus_lu *create(const saltus_pattern *pattern) {
+static saltus_lu *create_with(const saltus_pattern *pattern, bool is_complex) {
     saltus_lu *lu = calloc(1, sizeof *lu);
     if (!lu) {
         return NULL;
     }
     if (suits_dense(pattern)) {
-        lu->dense = dense_lu_create(pattern);
+        lu->dense = dense_lu_create(pattern, is_complex);
     } else {
-        lu->sparse = sparse_lu_create(pattern);
+        lu->sparse = sparse_lu_create(pattern, is_complex);
     }
     if (!lu->dense && !lu->sparse) {
         free(lu);
         return NULL;
     }
     return lu;
+}
+
+static saltus_lu *create(const saltus_pattern *pattern) {
+    return create_with(pattern, false);
+}
+
+static saltus_lu *create_complex(const saltus_pattern *pattern) {
+    return create_with(pattern, true);
 }
 
 static saltus_outcome factor(saltus_lu *lu, const double *values) {
@@ -56,4 +64,4 @@ static void solve(saltus_lu *lu, double *right_side) {
     }
 }
 
-const saltus_linear linear_algebra = {create, factor, solve, destroy};
+const saltus_linear linear_algebra = {create, factor, solve, destroy, create_complex};

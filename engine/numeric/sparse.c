@@ -10,6 +10,7 @@
 /* Pivots are never inherited from an earlier matrix, so a result depends on its own values only. */
 struct SparseLu {
     int size;
+    bool is_complex;
     int *starts, *rows; /* KLU's prototypes lack const; it writes to neither */
     klu_common common;
     klu_symbolic *analysis;
@@ -17,28 +18,39 @@ struct SparseLu {
     klu_numeric *pivoted;  /* in use instead, for a matrix that needs other pivots */
 };
 
+static klu_numeric *factor_anew(SparseLu *lu, double *values) {
+    return (lu->is_complex ? klu_z_factor : klu_factor)(lu->starts, lu->rows, values, lu->analysis,
+                                                        &lu->common);
+}
+
+static void free_factors(SparseLu *lu, klu_numeric **factors) {
+    (lu->is_complex ? klu_z_free_numeric : klu_free_numeric)(factors, &lu->common);
+}
+
 /* Factors the identity on the full pattern, which fixes the diagonal pivots and their fill. */
 static bool reserve_diagonal(SparseLu *lu) {
-    double *identity = calloc((size_t)lu->starts[lu->size], sizeof *identity);
+    size_t width = lu->is_complex ? 2 : 1;
+    double *identity = calloc(width * (size_t)lu->starts[lu->size], sizeof *identity);
     if (!identity) {
         return false;
     }
     for (int column = 0; column < lu->size; column++) {
         for (int k = lu->starts[column]; k < lu->starts[column + 1]; k++) {
-            identity[k] = lu->rows[k] == column;
+            identity[width * (size_t)k] = lu->rows[k] == column;
         }
     }
-    lu->diagonal = klu_factor(lu->starts, lu->rows, identity, lu->analysis, &lu->common);
+    lu->diagonal = factor_anew(lu, identity);
     free(identity);
     return lu->diagonal != NULL;
 }
 
-SparseLu *sparse_lu_create(const saltus_pattern *pattern) {
+SparseLu *sparse_lu_create(const saltus_pattern *pattern, bool is_complex) {
     SparseLu *lu = calloc(1, sizeof *lu);
     if (!lu) {
         return NULL;
     }
     lu->size = pattern->size;
+    lu->is_complex = is_complex;
     lu->starts = (int *)pattern->starts;
     lu->rows = (int *)pattern->rows;
     klu_defaults(&lu->common);
@@ -52,8 +64,8 @@ SparseLu *sparse_lu_create(const saltus_pattern *pattern) {
 
 void sparse_lu_destroy(SparseLu *lu) {
     if (lu) {
-        klu_free_numeric(&lu->pivoted, &lu->common);
-        klu_free_numeric(&lu->diagonal, &lu->common);
+        free_factors(lu, &lu->pivoted);
+        free_factors(lu, &lu->diagonal);
         klu_free_symbolic(&lu->analysis, &lu->common);
         free(lu);
     }
@@ -61,27 +73,30 @@ void sparse_lu_destroy(SparseLu *lu) {
 
 /* klu_refactor lets a zero pivot pass in a block of size one; rcond shows it, and an overflow. */
 static bool has_pivots(SparseLu *lu, klu_numeric *factors) {
-    return klu_rcond(lu->analysis, factors, &lu->common) && lu->common.rcond > 0;
+    return (lu->is_complex ? klu_z_rcond : klu_rcond)(lu->analysis, factors, &lu->common) &&
+           lu->common.rcond > 0;
 }
 
 static bool factor_on_diagonal(SparseLu *lu, double *values) {
-    return klu_refactor(lu->starts, lu->rows, values, lu->analysis, lu->diagonal, &lu->common) &&
+    return (lu->is_complex ? klu_z_refactor : klu_refactor)(
+               lu->starts, lu->rows, values, lu->analysis, lu->diagonal, &lu->common) &&
            has_pivots(lu, lu->diagonal) &&
-           klu_rgrowth(lu->starts, lu->rows, values, lu->analysis, lu->diagonal, &lu->common) &&
+           (lu->is_complex ? klu_z_rgrowth : klu_rgrowth)(
+               lu->starts, lu->rows, values, lu->analysis, lu->diagonal, &lu->common) &&
            lu->common.rgrowth >= LEAST_RECIPROCAL_GROWTH;
 }
 
 saltus_outcome sparse_lu_factor(SparseLu *lu, const double *values) {
-    for (int k = 0; k < lu->starts[lu->size]; k++) {
+    for (int k = 0; k < (lu->is_complex ? 2 : 1) * lu->starts[lu->size]; k++) {
         if (!isfinite(values[k])) {
             return SALTUS_SINGULAR;
         }
     }
-    klu_free_numeric(&lu->pivoted, &lu->common);
+    free_factors(lu, &lu->pivoted);
     if (factor_on_diagonal(lu, (double *)values)) {
         return SALTUS_DONE;
     }
-    lu->pivoted = klu_factor(lu->starts, lu->rows, (double *)values, lu->analysis, &lu->common);
+    lu->pivoted = factor_anew(lu, (double *)values);
     if (!lu->pivoted) {
         return lu->common.status == KLU_SINGULAR ? SALTUS_SINGULAR : SALTUS_NO_MEMORY;
     }
@@ -90,5 +105,6 @@ saltus_outcome sparse_lu_factor(SparseLu *lu, const double *values) {
 
 void sparse_lu_solve(SparseLu *lu, double *right_side) {
     klu_numeric *factors = lu->pivoted ? lu->pivoted : lu->diagonal;
-    klu_solve(lu->analysis, factors, lu->size, 1, right_side, &lu->common);
+    (lu->is_complex ? klu_z_solve : klu_solve)(lu->analysis, factors, lu->size, 1, right_side,
+                                               &lu->common);
 }

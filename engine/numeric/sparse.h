@@ -7,7 +7,7 @@
 typedef struct SparseLu SparseLu;
 
 /* The pattern must outlive the result. NULL when out of memory. */
-SparseLu *sparse_lu_create(const saltus_pattern *pattern);
+SparseLu *sparse_lu_create(const saltus_pattern *pattern, bool is_complex);
 saltus_outcome sparse_lu_factor(SparseLu *lu, const double *values);
 void sparse_lu_solve(SparseLu *lu, double *right_side);
 void sparse_lu_destroy(SparseLu *lu);

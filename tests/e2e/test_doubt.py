@@ -99,8 +99,7 @@ def test_a_right_run_is_verified(saltus, name):
     verify = saltus.json("run", ROOT / f"scenarios/{name}.yaml", "--verify")["verify"]
     assert verify["agrees"] and verify["first_difference"] is None
     assert verify["time_error"] < 1e-6
-    assert verify["independent"] == (verify["solver"] != "ida")
-    assert verify["independent"] or "another family" in verify["caveats"]
+    assert verify["independent"]
 
 
 def test_the_errors_are_those_against_the_closed_form(saltus, ball):

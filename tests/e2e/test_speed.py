@@ -107,7 +107,7 @@ def test_auto_leaves_taylor_for_a_stiff_mode_only(saltus, max_step):
         flow: {x: k*(sin(t) - x) + cos(t)}
         run: {until: 10}
     """)
-    for k, solvers in ((1, "taylor"), (1e4, "taylor+cvode-bdf"), (1e7, "taylor+cvode-bdf")):
+    for k, solvers in ((1, "taylor"), (1e4, "taylor+radau"), (1e7, "taylor+radau")):
         result = saltus.json("run", model, "--set", f"k={k}", "--max-step", max_step)
         assert result["solver"] == solvers
         assert result["stats"]["steps"] < 2000
@@ -119,7 +119,7 @@ def test_a_finely_divided_rod_is_stiff(saltus):
     lines = ["parameters: {T0: 1, T100: 0}", "states:", *(f"  T{i}: 0" for i in cells), "flow:"]
     lines += [f"  T{i}: 1e4*(T{i - 1} - 2*T{i} + T{i + 1})" for i in cells]
     result = saltus.json("run", saltus.write("\n".join([*lines, "run: {until: 10}"])))
-    assert result["solver"] == "taylor+cvode-bdf"
+    assert result["solver"] == "taylor+radau"
     assert result["stats"]["steps"] < 1000
     assert result["final"]["T30"] == pytest.approx(0.7, abs=1e-7)
 

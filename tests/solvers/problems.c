@@ -34,6 +34,30 @@ static void stiff_cubic_solution(double p, double t, double *y) {
 const Equations stiff_cubic = {1, 1, stiff_cubic_flow, stiff_cubic_solution,
                                "p 2 t q - cos + 3 ^ x 3 ^ - * t q - sin -"};
 
+static void spring_flow(double p, double t, const double *y, double *f) {
+    f[0] = y[1];
+    f[1] = p * p * (sin(t) - y[0]) + 0.04 * p * (cos(t) - y[1]) - sin(t);
+}
+
+static void spring_solution(double p, double t, double *y) {
+    (void)p;
+    y[0] = sin(t);
+    y[1] = cos(t);
+}
+
+const Equations spring = {2, 2, spring_flow, spring_solution, NULL};
+
+static void release_solution(double p, double t, double *y) {
+    (void)p;
+    y[0] = 1 + (t > 1 ? pow(t - 1, 3) / 3 : 0);
+}
+
+static void release_flow(double p, double t, const double *y, double *f) {
+    f[0] = t > 1 ? (t - 1) * (t - 1) : p * (1 - t) * (1 - y[0]);
+}
+
+const Equations release = {1, 1, release_flow, release_solution, NULL};
+
 static void decay_flow(double p, double t, const double *y, double *f) {
     (void)t;
     f[0] = -p * y[0];

@@ -18,6 +18,12 @@ extern const Equations spiral;
 /* y' = -p (y^3 - g^3) + g' with g = 2 + cos t, which is its solution. */
 extern const Equations stiff_cubic;
 
+/* A spring of frequency p and damping ratio 0.02, forced so that x = sin t. */
+extern const Equations spring;
+
+/* Held at 1 by a stiffness p (1 - t) until t = 1; then y' = (t - 1)^2. */
+extern const Equations release;
+
 /* y' = -p y. */
 extern const Equations decay;
 

@@ -1,8 +1,10 @@
 #include "numeric/linear.h"
 #include "support/random.h"
 
+#include <complex.h>
 #include <criterion/criterion.h>
 #include <math.h>
+#include <string.h>
 
 enum { LARGEST = 60 };
 
@@ -65,6 +67,40 @@ Test(linear, solves_dense_and_sparse_systems_with_and_without_a_diagonal) {
             fill(&matrix, &random, diagonals[round]);
             expect_solves(&matrix, lu);
         }
+        linear_algebra.destroy(lu);
+    }
+}
+
+/* The solution is (k + 1) + i for unknown k. */
+static void expect_solves_complex(Matrix *matrix, saltus_lu *lu, uint64_t *random,
+                                  double diagonal) {
+    static double complex values[LARGEST * LARGEST];
+    double complex x[LARGEST] = {0};
+    fill(matrix, random, diagonal);
+    for (int column = 0; column < matrix->pattern.size; column++) {
+        for (int k = matrix->starts[column]; k < matrix->starts[column + 1]; k++) {
+            values[k] = matrix->values[k] * cexp(I * random_between(random, 0, 2));
+            x[matrix->rows[k]] += values[k] * (column + 1 + I);
+        }
+    }
+    cr_assert_eq(linear_algebra.factor(lu, (double *)values), SALTUS_DONE);
+    linear_algebra.solve(lu, (double *)x);
+    for (int i = 0; i < matrix->pattern.size; i++) {
+        cr_assert_lt(cabs(x[i] - (i + 1 + I)), 1e-7, "size %d", matrix->pattern.size);
+    }
+    memset(values, 0, (size_t)matrix->starts[1] * sizeof *values);
+    cr_assert_eq(linear_algebra.factor(lu, (double *)values), SALTUS_SINGULAR);
+}
+
+Test(linear, solves_complex_systems_and_reports_singular_ones) {
+    static Matrix matrix;
+    uint64_t random = 3;
+    const int shapes[][2] = {{2, 1}, {6, 5}, {16, 2}, {40, 39}, {LARGEST, 1}, {LARGEST, 3}};
+    for (size_t shape = 0; shape < sizeof shapes / sizeof *shapes; shape++) {
+        make_pattern(&matrix, shapes[shape][0], shapes[shape][1]);
+        saltus_lu *lu = linear_algebra.create_complex(&matrix.pattern);
+        expect_solves_complex(&matrix, lu, &random, 10);
+        expect_solves_complex(&matrix, lu, &random, 0);
         linear_algebra.destroy(lu);
     }
 }

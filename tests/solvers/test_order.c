@@ -15,15 +15,31 @@ typedef struct Expected {
     double options[2];
 } Expected;
 
-static const Expected expected[] = {
-    {"ode1", 1, 0.01, {0}},      {"ode2", 2, 0.02, {0}},      {"ode3", 3, 0.04, {0}},
-    {"ode4", 4, 0.04, {0}},      {"ode5", 5, 0.04, {0}},      {"ode8", 8, 0.25, {0}},
-    {"ode14x", 1, 0.01, {1, 1}}, {"ode14x", 2, 0.02, {2, 1}}, {"ode14x", 3, 0.02, {3, 1}},
-    {"ode14x", 4, 0.04, {4, 1}}, {"ode14x", 4, 0.04, {4, 3}}, {"ode23", 3, 1e-6, {0}},
-    {"ode45", 5, 1e-8, {0}},     {"ode23s", 2, 1e-5, {0}},    {"ode23t", 2, 1e-5, {0}},
-    {"ode23tb", 2, 1e-5, {0}},   {"tableau", 4, 1e-7, {0}},   {"cvode-adams", 3, 1e-7, {3}},
-    {"ode113", 2, 1e-6, {2}},    {"cvode-bdf", 3, 1e-7, {3}}, {"ode15s", 2, 1e-6, {2}},
-    {"ida", 3, 1e-7, {3}},       {"taylor", 6, 1e-4, {6}},    {NULL, 0, 0, {0}}};
+static const Expected expected[] = {{"ode1", 1, 0.01, {0}},
+                                    {"ode2", 2, 0.02, {0}},
+                                    {"ode3", 3, 0.04, {0}},
+                                    {"ode4", 4, 0.04, {0}},
+                                    {"ode5", 5, 0.04, {0}},
+                                    {"ode8", 8, 0.25, {0}},
+                                    {"ode14x", 1, 0.01, {1, 1}},
+                                    {"ode14x", 2, 0.02, {2, 1}},
+                                    {"ode14x", 3, 0.02, {3, 1}},
+                                    {"ode14x", 4, 0.04, {4, 1}},
+                                    {"ode14x", 4, 0.04, {4, 3}},
+                                    {"ode23", 3, 1e-6, {0}},
+                                    {"ode45", 5, 1e-8, {0}},
+                                    {"ode23s", 2, 1e-5, {0}},
+                                    {"ode23t", 2, 1e-5, {0}},
+                                    {"ode23tb", 2, 1e-5, {0}},
+                                    {"tableau", 4, 1e-7, {0}},
+                                    {"cvode-adams", 3, 1e-7, {3}},
+                                    {"ode113", 2, 1e-6, {2}},
+                                    {"cvode-bdf", 3, 1e-7, {3}},
+                                    {"ode15s", 2, 1e-6, {2}},
+                                    {"ida", 3, 1e-7, {3}},
+                                    {"taylor", 6, 1e-4, {6}},
+                                    {"radau", 5, 1e-5, {5}},
+                                    {NULL, 0, 0, {0}}};
 
 /* As the engine does at an event: go back into the last step, and restart from its dense output. */
 static void run_with_events(Rig *rig) {
@@ -80,7 +96,9 @@ static void expect_order(Rig setting, double order, bool events) {
     double margin = setting.step > 0 ? 0.25 : 0.4;
     cr_expect(at_ends > order - margin && at_ends < order + 1.2, "%s: order %.2f, not %g", name,
               at_ends, order);
-    cr_expect(between > order - margin, "%s: dense order %.2f, not %g", name, between, order);
+    /* A collocation polynomial has one order more than its stages. */
+    double inside = strcmp(name, "radau") == 0 ? (order + 3) / 2 : order;
+    cr_expect(between > inside - margin, "%s: dense order %.2f, not %g", name, between, inside);
 }
 
 static void expect_listed_orders(bool events) {
@@ -113,8 +131,9 @@ Test(order, with_events) {
 Test(order, dense_output_is_about_as_accurate_as_the_steps) {
     FOR_SOLVERS(solver, 0, 0) {
         Rig rig = measure((Rig){.solver = solver, .step = 0.125}, false);
-        cr_expect_lt(rig.dense_error, 20 * rig.end_error, "%s: %g against %g", rig.name,
-                     rig.dense_error, rig.end_error);
+        /* Radau's ends are of a higher order, and its polynomial is what meets the tolerance. */
+        double bound = solver == rig_solver("radau") ? 2 * rig.tolerance : 20 * rig.end_error;
+        cr_expect_lt(rig.dense_error, bound, "%s: %g against %g", rig.name, rig.dense_error, bound);
     }
 }
 

@@ -47,6 +47,10 @@ typedef struct saltus_linear {
     saltus_outcome (*factor)(saltus_lu *lu, const double *values);
     void (*solve)(saltus_lu *lu, double *right_side); /* in place */
     void (*destroy)(saltus_lu *lu);                   /* accepts NULL */
+
+    /* As create, for a complex matrix: each value, and each entry of a right side, is then two
+     * doubles, the real part first. */
+    saltus_lu *(*create_complex)(const saltus_pattern *pattern);
 } saltus_linear;
 
 /* A Runge-Kutta table from the scenario. */
@@ -121,6 +125,10 @@ typedef struct saltus_step {
     /* From a solver's own root finding: non-NULL if the step was cut short at a root, and then
      * +1 or -1 for each root function that rose or fell through zero at `end`, else 0. */
     const int *roots;
+
+    /* Optional, from a stiff solver when saltus_problem.may_yield is set: a bound on the size of
+     * the Jacobian's eigenvalues, by which the engine sees that the stiffness has ended. */
+    double fastest_rate;
 } saltus_step;
 
 /* ---- What every plugin declares ---- */

@@ -10,9 +10,16 @@
 #include <string.h>
 
 static const char SERIES_SOLVER[] = "taylor";
-static const char STIFF_SOLVER[] = "cvode-bdf";
+static const char RADAU_SOLVER[] = "radau";
+static const char BDF_SOLVER[] = "cvode-bdf";
 static const char DAE_SOLVER[] = "ida";
 static const char AUTO_LOCATOR[] = "henon";
+
+/* Radau's factors are seven times as large as BDF's, and are renewed at nearly every step. */
+enum { LARGEST_FOR_RADAU = 200 };
+
+/* A series is stable, and cheaper, on a step of this many times the fastest time scale. */
+static const double SERIES_REACH = 2;
 
 static bool is_auto(const char *choice) {
     return !choice || strcmp(choice, "auto") == 0;
@@ -48,8 +55,8 @@ static bool resolve_solver(Run *run, const Mode *mode, const Method *common, Met
     if (!is_auto(run->solver_choice)) {
         *method = *common;
     }
-    if (mode->algebraic_count > 0 &&
-        !(method->solver && method->solver->info.traits & SALTUS_SOLVER_DAE)) {
+    if (mode->algebraic_count > 0 && method->solver &&
+        !(method->solver->info.traits & SALTUS_SOLVER_DAE)) {
         return find(run, SALTUS_ROLE_SOLVER, DAE_SOLVER, NULL, method);
     }
     return true;
@@ -109,21 +116,28 @@ static bool find_builtin(Run *run, const char *name, Method *method) {
     return !registry_find(run->workspace, SALTUS_ROLE_SOLVER, name, false, method);
 }
 
+static const char *implicit_solver(const Stage *stage) {
+    if (stage->problem.jacobian && stage->problem.size <= LARGEST_FOR_RADAU &&
+        !run_solver_finds_roots(stage->run)) {
+        return RADAU_SOLVER;
+    }
+    return stage->algebraic ? DAE_SOLVER : BDF_SOLVER;
+}
+
 bool driver_choose(Stage *stage) {
     Run *run = stage->run;
     Method *method = &stage->first.method;
     *method = run->solvers[stage->mode->plan.index];
-    if (stage->algebraic && !(method->solver && method->solver->info.traits & SALTUS_SOLVER_DAE)) {
+    if (!method->solver) {
+        stage->problem.may_yield = !stage->algebraic && !run_solver_finds_roots(run);
+        find_builtin(run, stage->problem.may_yield ? SERIES_SOLVER : implicit_solver(stage),
+                     method);
+    } else if (stage->algebraic && !(method->solver->info.traits & SALTUS_SOLVER_DAE)) {
         find_builtin(run, DAE_SOLVER, method);
-    } else if (!method->solver) {
-        stage->problem.may_yield =
-            !run_solver_finds_roots(run) && find_builtin(run, SERIES_SOLVER, method);
-        if (!stage->problem.may_yield) {
-            find_builtin(run, STIFF_SOLVER, method);
-        }
     }
     if (strcmp(method->solver->info.name, SERIES_SOLVER) == 0) {
-        find_builtin(run, STIFF_SOLVER, &stage->backup.method);
+        find_builtin(run, stage->problem.may_yield ? implicit_solver(stage) : BDF_SOLVER,
+                     &stage->backup.method);
     }
     return stage->problem.size == 0 || create_instance(stage, &stage->first);
 }
@@ -186,10 +200,21 @@ bool driver_hand_over(Run *run, saltus_outcome outcome) {
 }
 
 bool driver_returns(Stage *stage) {
-    if (stage->stiff || ++stage->backup_steps < stage->backup_allowance) {
+    const saltus_step *step = &stage->run->step;
+    bool calm =
+        step->fastest_rate > 0 && step->fastest_rate * (step->end - step->start) < SERIES_REACH;
+    if (stage->stiff && !calm) {
+        stage->backup_steps = 0;
+        return false;
+    }
+    if (++stage->backup_steps < stage->backup_allowance) {
         return false;
     }
     stage->driver = &stage->first;
+    if (stage->stiff) {
+        JOURNAL_DECISION(stage->run, -1, "change solver", "the mode is no longer stiff");
+    }
+    stage->stiff = false;
     stage->settled = false;
     return true;
 }

@@ -20,7 +20,8 @@ saltus_outcome driver_start_anew(Run *run);
 /* Changes to the backup, if there is one that may do better after this outcome. */
 bool driver_hand_over(Run *run, saltus_outcome outcome);
 
-/* After a step of the backup: changes back once the singular point should be well behind. */
+/* After a step of the backup: changes back once the singular point or the stiffness should be
+ * well behind. */
 bool driver_returns(Stage *stage);
 
 /* Integrates y from `from` to `to` with a second instance of the present solver. */

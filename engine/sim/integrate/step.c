@@ -42,13 +42,18 @@ static saltus_outcome call_solver(Run *run, double limit) {
     const Stage *stage = run->stage;
     saltus_step *step = &run->step;
     if (stage->problem.size == 0) {
-        *step = (saltus_step){run->t, limit,          stage->y, 0,    0,
-                              run->t, limit - run->t, stage->y, NULL, NULL};
+        *step = (saltus_step){.start = run->t,
+                              .end = limit,
+                              .y_end = stage->y,
+                              .origin = run->t,
+                              .scale = limit - run->t,
+                              .coefficients = stage->y};
         return SALTUS_DONE;
     }
     run->stepping.met_undefined = false;
     step->guard_coefficients = NULL;
     step->roots = NULL;
+    step->fastest_rate = 0;
     saltus_outcome outcome = stage->driver->method.solver->step(stage->driver->self, limit, step);
     if (run->stopwatch.account) {
         stopwatch_roots_done(run);

@@ -3,9 +3,6 @@
 #include <float.h>
 #include <math.h>
 
-/* An absolute tolerance from here up takes the unknown out of error control. */
-#define UNCONTROLLED 1e29
-
 /* Keeps a weight finite where both the value and its tolerance are zero. */
 #define LEAST_TOLERANCE 1e-300
 

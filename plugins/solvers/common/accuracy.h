@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* An absolute tolerance from here up takes the unknown out of error control. */
+#define UNCONTROLLED 1e29
+
 /* Reads the problem's tolerances anew. */
 void accuracy_refresh(StepDriver *driver);
 
