@@ -89,7 +89,7 @@ static void refuse_dae(void *context) {
 
 static bool has_only_flows(const Scenario *scenario, saltus_error **error) {
     for (int i = 0; i < scenario->info.mode_count; i++) {
-        if (scenario->modes[i].algebraic_count > 0) {
+        if (scenario->modes[i].has_equations) {
             DaeRefusal refusal = {scenario, &scenario->modes[i], arena_create(), error};
             if (!refusal.arena || !arena_try(refusal.arena, refuse_dae, &refusal)) {
                 error_no_memory(error);

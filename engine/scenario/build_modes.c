@@ -124,7 +124,8 @@ static void build_guesses(Loader *loader, const ModeDraft *draft, Mode *mode) {
     }
 }
 
-static void build_equations(Loader *loader, const ModeDraft *draft, Mode *mode) {
+/* Returns whether all are sound. */
+static bool build_equations(Loader *loader, const ModeDraft *draft, Mode *mode) {
     Node *residuals = ARENA_NEW(loader->arena, Node, draft->equations.count);
     Position *positions = ARENA_NEW(loader->arena, Position, draft->equations.count);
     bool sound = true;
@@ -135,9 +136,7 @@ static void build_equations(Loader *loader, const ModeDraft *draft, Mode *mode) 
     }
     mode->residuals = residuals;
     mode->equation_positions = positions;
-    if (sound) {
-        check_structure(loader, draft, mode);
-    }
+    return sound;
 }
 
 static void show(Loader *loader, Mode *mode, Shown *shown, const Symbol *symbol) {
@@ -193,9 +192,12 @@ void build_modes(Loader *loader) {
         enter_mode(loader, draft);
         build_flows(loader, draft, mode);
         build_guesses(loader, draft, mode);
-        build_equations(loader, draft, mode);
+        bool sound = build_equations(loader, draft, mode);
         build_events(loader, m);
         list_shown(loader, draft, mode);
+        if (sound) {
+            arrange_equations(loader, draft, mode);
+        }
         const Item *solver = draft->fields[MODE_SOLVER].value;
         if (solver) {
             mode->solver = read_method(loader, solver, "'solver'", NULL);

@@ -2,6 +2,7 @@
 #ifndef SALTUS_SCENARIO_LOADER_H
 #define SALTUS_SCENARIO_LOADER_H
 
+#include "expr/rewrite.h"
 #include "scenario/expression/scope.h"
 
 typedef struct {
@@ -72,7 +73,9 @@ typedef struct {
     SymbolList declared; /* every name that has a meaning, in the order of declaring */
     SymbolList shared;   /* the parameters, inputs, outputs and defines of the top level */
     SymbolList order;    /* working space */
-    NodeMap marks[2];
+    NodeMap marks[4];
+    LIST(uint64_t) generic; /* by node; see structure/generic.c */
+    Rewriter *solver;       /* see structure/explicit.c */
 
     LIST(ModeDraft) drafts;
     NameIndex mode_index;
@@ -154,8 +157,10 @@ void bind_mode(Loader *loader, const ModeDraft *draft);
 void enter_mode(Loader *loader, const ModeDraft *draft);
 void build_modes(Loader *loader);
 
-/* ---- check/structure.c ---- */
-void check_structure(Loader *loader, const ModeDraft *draft, const Mode *mode);
+/* ---- structure/structure.c ---- */
+
+/* Sorts the equations of a mode that is otherwise complete, and reduces their index. */
+void arrange_equations(Loader *loader, const ModeDraft *draft, Mode *mode);
 
 /* ---- signals.c ---- */
 void build_signals(Loader *loader);

@@ -57,7 +57,8 @@ static saltus_mode_info describe_mode(Loader *loader, int index) {
                               .algebraic_count = loader->drafts.items[index].algebraics.count,
                               .variable_count = mode->shown_count,
                               .variables = variables,
-                              .event_count = mode->event_count};
+                              .event_count = mode->event_count,
+                              .index = mode->index};
 }
 
 static const saltus_event_info *describe_events(Loader *loader, const Mode *mode) {

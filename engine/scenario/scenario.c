@@ -72,7 +72,9 @@ static void load(Reader *reader, void *context) {
     loader->reader = reader;
     loader->arena = reader->arena;
     loader->scratch = loader->mode_index.arena = loader->table_file_index.arena = reader->scratch;
-    loader->marks[0].arena = loader->marks[1].arena = reader->scratch;
+    for (size_t i = 0; i < sizeof loader->marks / sizeof *loader->marks; i++) {
+        loader->marks[i].arena = reader->scratch;
+    }
     loader->path = request->name;
     loader->scenario = request->scenario = ARENA_NEW(reader->arena, Scenario, 1);
     open_source(loader, request);

@@ -22,7 +22,7 @@ typedef enum {
     VARIABLE_OUTPUT,     /* READS_OUTPUT */
     VARIABLE_HIDDEN,     /* READS_HELD; starts at 0 */
     VARIABLE_CONTINUOUS, /* READS_STATE; a state or an algebraic unknown, mode by mode */
-    VARIABLE_DERIVATIVE  /* READS_STATE; der(x) of a state that has no flow in some mode */
+    VARIABLE_DERIVATIVE  /* READS_STATE; der(x) without a flow, or an unknown of a Reduction */
 } VariableKind;
 
 typedef struct {
@@ -82,6 +82,37 @@ typedef struct {
     Node value;
 } Shown;
 
+/* A variable that the constraints may determine, in place of its flow. */
+typedef struct {
+    int variable;
+    int integral; /* the hidden state that follows its flow; -1 if the user's is no state */
+} Candidate;
+
+typedef struct {
+    int candidate;
+    Node value; /* the derivative of a constraint by it */
+    int weight; /* a hidden variable: 0 while the candidate is a true state */
+} Slope;
+
+/* An equation that had to be differentiated, or one of its lower derivatives. */
+typedef struct {
+    Node residual;
+    int first, end; /* its slopes */
+    int multiplier; /* a hidden unknown, if there are slopes */
+    int order;      /* of the derivative */
+    const char *text;
+    Position where;
+} Constraint;
+
+/* What a run needs to choose the states of a mode; see structure/dummies.c. Without slopes there
+ * is nothing to choose, and the states may jump; see structure/charges.c. */
+typedef struct {
+    int constraint_count, candidate_count, slope_count;
+    const Constraint *constraints;
+    const Candidate *candidates;
+    const Slope *slopes;
+} Reduction;
+
 /* Semi-explicit: a state whose der() appears in the equations has that derivative variable as its
  * flow and among the algebraic unknowns. Where a state has a flow, der() of it is that flow. */
 typedef struct {
@@ -89,11 +120,14 @@ typedef struct {
     int state_count;
     const Assignment *flows;
 
-    /* As many equations as unknowns, and structurally of index 1. */
+    /* Reduced to index 1, with each equation in the place of an unknown that it determines. */
     int algebraic_count;
     const Assignment *guesses; /* each reads parameters only */
     const Node *residuals;     /* left side minus right side */
     const Position *equation_positions;
+    bool has_equations; /* as written; if so, there is a first position even with none left */
+    int index;          /* as written */
+    Reduction reduction;
 
     int event_count;
     const Event *events; /* by id, the top-level ones included */

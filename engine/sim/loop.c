@@ -7,6 +7,7 @@
 #include "sim/detect/scan_far.h"
 #include "sim/instant/instant.h"
 #include "sim/integrate/accuracy.h"
+#include "sim/integrate/constraints.h"
 #include "sim/integrate/focus.h"
 #include "sim/integrate/step.h"
 #include "sim/invariants.h"
@@ -68,6 +69,9 @@ static void finish_step(Run *run) {
             resolve(run, &arrival);
         }
     } else if (run->stage->slide && sliding_undo_drift(run)) {
+        step_restart(run);
+    }
+    if (run_goes_on(run) && constraints_review(run)) {
         step_restart(run);
     }
     invariants_check(run);

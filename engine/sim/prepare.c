@@ -3,6 +3,7 @@
 #include "sim/acceleration.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
+#include "sim/integrate/constraints.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/layers.h"
 #include "sim/record.h"
@@ -240,6 +241,7 @@ static void enter_first_mode(Run *run) {
 
     if (run_goes_on(run) && schedule_timers(run)) {
         sides_settle(run);
+        constraints_confirm(run);
     }
 }
 

@@ -19,6 +19,7 @@
 
 typedef struct saltus_run Run;
 typedef struct Algebraic Algebraic;
+typedef struct StateChoice StateChoice;
 typedef struct Saved Saved;
 typedef struct Zeno Zeno;
 
@@ -84,6 +85,7 @@ typedef struct Stage {
     bool marched;
     int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */
     Algebraic *algebraic;
+    StateChoice *choice; /* NULL until it is needed; see constraints.c */
     int *root_guards;
     void *acceleration;
 } Stage;

@@ -5,6 +5,7 @@
 #include "sim/detect/scan_far.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
+#include "sim/integrate/constraints.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
 #include "sim/status.h"
@@ -216,6 +217,7 @@ void stage_enter(Run *run, Stage *next) {
     run_prelude(run);
     guess_missing(run);
     stage_load(run);
+    constraints_adopt(run);
     accuracy_apply(next);
     schedule_drop_inactive(run);
     for (int i = 0; old && i < old->mode->plan.event_count; i++) {

@@ -76,6 +76,9 @@ static bool write_description(FILE *file, const saltus_model *model, const char 
         write_names(file, model, "; states ", mode->variables, mode->state_count);
         write_names(file, model, "; algebraic ", mode->variables + mode->state_count,
                     mode->algebraic_count);
+        if (mode->index > 0) {
+            fprintf(file, "; index %d", mode->index);
+        }
         putc('\n', file);
         written = write_events(file, model, i);
     }

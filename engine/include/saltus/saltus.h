@@ -86,6 +86,7 @@ typedef struct saltus_mode_info {
     int state_count, algebraic_count, variable_count;
     const int *variables; /* those it has: its states, its algebraic unknowns, then the rest */
     int event_count;      /* the top-level events included */
+    int index;            /* the differentiation index of its equations; 0 for an ODE */
 } saltus_mode_info;
 
 typedef struct saltus_event_info {

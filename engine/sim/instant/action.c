@@ -3,6 +3,7 @@
 #include "sim/algebraic/algebraic.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
+#include "sim/integrate/constraints.h"
 #include "sim/record.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
@@ -80,6 +81,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         if (sets_held) {
             run_prelude(run);
         }
+        if (action->classes) {
+            constraints_adopt(run);
+        }
     }
     run->instant.moved |= action->classes != 0;
 
@@ -87,7 +91,8 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         schedule_timers(run);
     }
     return run_goes_on(run) &&
-           ((action->classes == 0 && !stage->mode->guards_read_outputs) || sides_settle(run));
+           ((action->classes == 0 && !stage->mode->guards_read_outputs) || sides_settle(run)) &&
+           (action->classes == 0 || constraints_confirm(run));
 }
 
 static void log_and_stop(Run *run, const char *name, const Action *action, int from) {

@@ -3,6 +3,7 @@
 #include "sim/instant/action.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
+#include "sim/integrate/constraints.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
@@ -175,8 +176,10 @@ static void play(Run *run) {
     run->instant.spent = -1;
     queue_crossings(run);
     if (run->settling.unsettled) {
+        constraints_note(run);
         crossing_take_effect(run);
         sides_settle(run);
+        constraints_confirm(run);
         queue_withdraw_touches(run);
     } else if (run->stage->mode->reads_sides) {
         run_prelude(run);

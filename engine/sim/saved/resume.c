@@ -2,6 +2,7 @@
 #include "sim/instant/instant.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
+#include "sim/integrate/constraints.h"
 #include "sim/rehearsal.h"
 #include "sim/saved/layout.h"
 #include "sim/sides/crossing.h"
@@ -68,6 +69,7 @@ static bool apply_changes(Run *run) {
     }
     stage_load(run);
     run_prelude(run);
+    constraints_adopt(run);
     return any;
 }
 
@@ -180,6 +182,7 @@ static void settle(Run *run, Arena *scratch) {
     if (run_goes_on(run) && schedule_timers(run) && (changed || run->settling.unsettled)) {
         sides_settle(run);
     }
+    constraints_confirm(run);
 }
 
 void saved_enter(Run *run) {

@@ -1,0 +1,98 @@
+/* One round of Pantelides's method: the equations that hold too few unknowns between them give way
+ * to their derivatives, and those unknowns to theirs. */
+#include "expr/derive.h"
+#include "expr/rewrite.h"
+#include "scenario/structure/system.h"
+
+#include <string.h>
+
+static void promote(System *system, Assignment *unknown) {
+    Loader *loader = system->loader;
+    const char *name =
+        arena_format(loader->arena, "der(%s)", system_name(system, unknown->variable));
+    int rate = add_variable(loader, name, VARIABLE_DERIVATIVE,
+                            loader->variables.items[unknown->variable].where);
+    LIST_PUSH(system->arena, system->promoted, *unknown);
+    LIST_PUSH(system->arena, system->states,
+              (Assignment){unknown->variable, system_node(system, rate)});
+    *unknown = (Assignment){rate, graph_constant(system->graph, 0)};
+}
+
+/* A table that holds the number of the other's segment. It has no text. */
+static int segment_table(const System *system, int index) {
+    Graph *graph = system->graph;
+    Table table = graph->tables.items[index];
+    const char *name = arena_format(graph->arena, "segment of table %d", index + 1);
+    for (int i = index; i < graph->tables.count; i++) {
+        if (!graph->tables.items[i].x_text && strcmp(graph->tables.items[i].name, name) == 0) {
+            return i;
+        }
+    }
+    double *x = ARENA_NEW(graph->arena, double, table.count + 1);
+    double *y = ARENA_NEW(graph->arena, double, table.count + 1);
+    for (int k = 0; k <= table.count; k++) {
+        x[k] = k > 0 ? table.x[k - 1] : table.x[0] - 1 - fabs(table.x[0]);
+        y[k] = k - 1;
+    }
+    LIST_PUSH(graph->arena, graph->tables, (Table){name, table.count + 1, x, y, true, NULL, NULL});
+    return graph->tables.count - 1;
+}
+
+/* The floor changes no value, but has the derivative 0 where a table has none. */
+static Node by_segments(const System *system, int table, Node x) {
+    Graph *graph = system->graph;
+    Node k = graph_unary(graph, OP_FLOOR,
+                         graph_lookup(graph, OP_TABLE, segment_table(system, table), x));
+    Node real = graph_binary(graph, OP_MAX, k, graph_constant(graph, 0));
+    Node run = graph_binary(graph, OP_SUB, x, graph_lookup(graph, OP_KNOT, table, real));
+    Node rise = graph_binary(graph, OP_MUL, graph_lookup(graph, OP_SLOPE, table, k), run);
+    Node level = graph_lookup(graph, OP_LEVEL, table, k);
+    return graph->tables.items[table].hold ? level : graph_binary(graph, OP_ADD, level, rise);
+}
+
+/* With the exponent as a number, the third derivative of x^2 is 0 and not 0/x. */
+static Node make_differentiable(void *context, Node node, const Node args[3]) {
+    const System *system = context;
+    Graph *graph = system->graph;
+    Term term = *graph_term(graph, node);
+    if (term.op == OP_TABLE && graph_moves(graph, node) && graph->tables.items[term.index].x_text) {
+        return by_segments(system, term.index, args[0]);
+    }
+    return term.op == OP_LITERAL ? graph_constant(graph, term.value)
+                                 : rewrite_plainly(graph, node, args);
+}
+
+static NodeMap *rates_of_states(const System *system) {
+    NodeMap *rates = system_fresh_marks(system, MARK_WORK);
+    node_map_put(rates, system_node(system, 0), graph_constant(system->graph, 1));
+    for (int i = 0; i < system->states.count; i++) {
+        const Assignment *state = &system->states.items[i];
+        node_map_put(rates, system_node(system, state->variable), state->value);
+    }
+    return rates;
+}
+
+void differentiate_competitors(System *system) {
+    const bool *competes = match_competitors(system);
+    for (int i = 0; i < system->unknowns.count; i++) {
+        if (match_is_contested(system, i)) {
+            promote(system, &system->unknowns.items[i]);
+        }
+    }
+    NodeMap *rates = rates_of_states(system);
+    Rewriter *preparer = rewriter_create(system->arena, system->graph, make_differentiable, system);
+    Walk *walk = walk_create(system->arena, system->graph);
+    for (int i = 0; i < system->equations.count; i++) {
+        Equation *equation = &system->equations.items[i];
+        if (!competes[i]) {
+            continue;
+        }
+        equation->residual = rewrite(preparer, equation->residual);
+        walk_reset(walk);
+        walk_visit(walk, equation->residual, READS_MOVING);
+        derive_along(system->graph, walk, rates);
+        LIST_PUSH(system->arena, system->constraints, *equation);
+        equation->residual = node_map_get(rates, equation->residual);
+        equation->order++;
+    }
+}
