@@ -80,6 +80,29 @@ Test(radau, satisfies_the_equations_between_steps) {
     rig_close(&rig);
 }
 
+static void cool(double p, double t, const double *y, double *f) {
+    (void)p, (void)t;
+    f[0] = -0.5 * pow(y[0], 4);
+    f[1] = 1e5 * (y[0] - y[1]) + f[0];
+}
+
+static void cool_solution(double p, double t, double *y) {
+    y[0] = 1 / cbrt(1.5 * t + 1 / p);
+    y[1] = y[0] - 1e-5 * exp(-1e5 * t);
+}
+
+/* The short steps through the sensor's transient converge at once, unlike the long ones after. */
+Test(radau, finishes_its_iteration_while_the_steps_grow) {
+    const Equations cooling = {2, 2, cool, cool_solution, NULL};
+    for (int i = 0; i < 20; i++) {
+        Rig rig = {.solver = rig_solver("radau"), .equations = &cooling, .p = 1 + 0.2 * i};
+        rig_open(&rig);
+        rig_run(&rig, 2);
+        cr_expect_lt(rig.end_error, rig.tolerance, "%g at %g", rig.end_error, rig.p);
+        rig_close(&rig);
+    }
+}
+
 /* The spring swings 100,000 times meanwhile. */
 Test(radau, steps_over_a_lightly_damped_mode) {
     Rig rig = {.solver = rig_solver("radau"), .equations = &spring, .p = 3e4, .tolerance = 1e-7};

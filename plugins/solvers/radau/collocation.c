@@ -11,6 +11,10 @@
 /* Updates that stop shrinking below this part of the tolerance are rounding. */
 #define STAGNANT 0.2
 
+/* In tolerances. The first updates can shrink far faster than later ones would, so a rate alone
+ * does not show that the iteration is done. */
+#define LARGEST_LAST_UPDATE 10
+
 /* Calls a kernel with the number of stages as a constant, so that its loops are unrolled. */
 #define BY_STAGES(kernel, self, ...)                                                               \
     ((self)->table->stages == 3   ? kernel(3, __VA_ARGS__)                                         \
@@ -192,7 +196,8 @@ bool radau_iterate(Radau *self, double h) {
         rate = count > 1 ? size / before : rate;
         self->iterations = count;
         self->contraction = rate;
-        if (rate < 1 ? size * rate <= goal * (1 - rate) : size < STAGNANT) {
+        if (rate < 1 ? size <= LARGEST_LAST_UPDATE && size * rate <= goal * (1 - rate)
+                     : size < STAGNANT) {
             return true;
         }
         bool hopeless = count > 2 && size > STAGNANT && size * pow(rate, most - count) > 1;
