@@ -270,12 +270,23 @@ static Verdict judge_by_flow(Run *run, const Passage *passage, double motion, bo
     return postpone(run, guard, "it is within its noise at the tightest tolerances");
 }
 
+/* Leaving a stiff branch late is as bad as a late jump. The band of an algebraic unknown may be
+ * wide because its equation is singular at the kink, which no tolerance mends. */
+static bool leaves_stiff_branch(const Run *run, int guard, Course course) {
+    const Stage *stage = run->stage;
+    for (int k = 0; k < guard_input_count(guard_of(run, guard)); k++) {
+        if (guard_input(guard_of(run, guard), k) >= stage->problem.differential) {
+            return false;
+        }
+    }
+    return course.slope != 0 && !reading_rate_counts(run, &stage->readings[guard]) &&
+           stage->driver->method.solver->info.traits & SALTUS_SOLVER_STIFF;
+}
+
 static Verdict judge_unresolved(Run *run, const Passage *passage, Course course, bool against) {
     int guard = passage->guard;
     if (!guard_of(run, guard)->decisive) {
-        /* Leaving a stiff branch late is as bad as a late jump. */
-        if (!reading_rate_counts(run, &run->stage->readings[guard]) && course.slope != 0 &&
-            run->stage->driver->method.solver->info.traits & SALTUS_SOLVER_STIFF &&
+        if (leaves_stiff_branch(run, guard, course) &&
             tighten(run, guard, motion_of(run, course))) {
             return VERDICT_GO_BACK;
         }
