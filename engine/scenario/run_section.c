@@ -49,6 +49,19 @@ static void build_until(Loader *loader, RunSection *run) {
     }
 }
 
+static void share_tolerances_with_integrals(Loader *loader) {
+    Variable *variables = loader->variables.items;
+    for (int m = 0; m < loader->drafts.count; m++) {
+        const Reduction *reduction = &loader->modes[m].reduction;
+        for (int i = 0; i < reduction->candidate_count; i++) {
+            Candidate candidate = reduction->candidates[i];
+            if (candidate.integral >= 0) {
+                variables[candidate.integral].atol = variables[candidate.variable].atol;
+            }
+        }
+    }
+}
+
 static void build_tolerance_map(Loader *loader, const Item *map) {
     for (int i = 0; i < map->count; i++) {
         const Item *key = map->entries[i].key;
@@ -76,6 +89,7 @@ static void build_tolerances(Loader *loader, RunSection *run) {
     run->atol = NO_NODE;
     if (atol && atol->kind == ITEM_MAP) {
         build_tolerance_map(loader, atol);
+        share_tolerances_with_integrals(loader);
     } else {
         run->atol = build_positive(loader, atol, "'atol'");
     }

@@ -180,7 +180,7 @@ void build_initial_values(Loader *loader) {
             continue;
         }
         const Symbol *symbol = scope_find(&loader->scope, variable->name);
-        if (symbol->value) {
+        if (symbol->value && symbol->variable == i) { /* an integral only shares the name */
             build_initial_value(loader, symbol);
         }
     }

@@ -250,3 +250,18 @@ Test(index, explicit_derivatives_become_flows) {
     expect_final(run, "x", exp(-1), 1e-6);
     outcome_free(run);
 }
+
+Test(index, a_saved_run_goes_on_with_its_constraints) {
+    const char *text = LEVEL ROD "events: {low: {crossing: x}}\nrun: {until: 6, " TIGHT;
+    Outcome *first = outcome_open(text, PAIRINGS[0]);
+    Outcome *second = outcome_open(text, PAIRINGS[0]);
+    cr_assert(saltus_run_tune(first->run, "until", 2.5, NULL));
+    saltus_run_to_end(first->run);
+    const char *saved = saltus_run_save(first->run, NULL);
+    cr_assert(saved && saltus_run_continue(second->run, saved, strlen(saved), NULL));
+    saltus_run_to_end(second->run);
+    expect_status(second, SALTUS_FINISHED);
+    EXPECT_TIMES(second, "low", 1e-7, 3 * elliptic_k(0.5));
+    outcome_free(first);
+    outcome_free(second);
+}

@@ -66,7 +66,7 @@ static int add_hidden(const System *system, VariableKind kind, const char *role,
 
 Node demote_state(System *system, int state) {
     int variable = system->states.items[state].variable;
-    int integral = add_variable(system->loader, system_name(system, variable), VARIABLE_DERIVATIVE,
+    int integral = add_variable(system->loader, system_name(system, variable), VARIABLE_CONTINUOUS,
                                 system->mode->where);
     system->states.items[state].variable = integral;
     LIST_PUSH(system->loader->arena, system->candidates, (Candidate){variable, integral});
