@@ -9,12 +9,17 @@
 
 enum { HIGHEST_ORDER = 5 };
 
+/* So many failed error tests, at more than one in three steps, show that the step is trapped. */
+enum { TRAPPED_FAILURES = 32, TRAPPED_STEPS = 3 * TRAPPED_FAILURES };
+
 typedef struct Ida {
     Integrator base;
     N_Vector rates;
     HistoryRecorder history;     /* the modified divided differences seen so far, lowest first */
     double steps[HIGHEST_ORDER]; /* the sizes of the last steps, latest first */
     Noise noise;
+    long counted_steps, counted_failures;
+    bool trapped;
 } Ida;
 
 static int residual(double t, N_Vector y, N_Vector rates, N_Vector result, void *self) {
@@ -50,6 +55,22 @@ static int weigh(N_Vector y, N_Vector weights, void *self) {
     return 0;
 }
 
+/* The current through a tiny resistance into a capacitor behaves like the derivative of a state.
+ * Its error estimate jumps with every change of step, so neither the step nor the order can grow.
+ * From then on such an unknown is held to no more than the states' tolerances give it. */
+static void watch_for_trap(Ida *ida, double shift) {
+    long failures = 0;
+    IDAGetNumErrTestFails(ida->base.memory, &failures);
+    if (failures - ida->counted_failures >= TRAPPED_FAILURES) {
+        long steps = 0;
+        IDAGetNumSteps(ida->base.memory, &steps);
+        ida->trapped |= steps - ida->counted_steps < TRAPPED_STEPS;
+        ida->counted_steps = steps;
+        ida->counted_failures = failures;
+    }
+    ida->noise.shift = ida->trapped ? shift : 0;
+}
+
 static int update_matrix(double t, double shift, N_Vector y, N_Vector rates, N_Vector residuals,
                          SUNMatrix matrix, void *self, N_Vector spare1, N_Vector spare2,
                          N_Vector spare3) {
@@ -59,6 +80,7 @@ static int update_matrix(double t, double shift, N_Vector y, N_Vector rates, N_V
     newton_linearise(&base->newton, &base->driver, t, vector_data(y), ida->noise.dfdt);
     int flag = integrator_factor(base, shift, 1);
     if (!flag) {
+        watch_for_trap(ida, shift);
         /* The step under way may be the one that needs the cap. */
         noise_estimate(&ida->noise, &base->newton, driver_time(&base->driver, t), vector_data(y));
         noise_cap(&ida->noise, base->driver.problem, ida->base.weights);
@@ -73,6 +95,9 @@ static saltus_outcome begin(StepDriver *driver, double h) {
     vector_load(base->y, driver->y);
     vector_load(ida->rates, driver->rates);
     integrator_begin(base, h);
+    ida->counted_steps = ida->counted_failures = 0;
+    ida->trapped = false;
+    ida->noise.shift = 0;
     memset(ida->noise.level, 0, (size_t)driver->size * sizeof(double));
     if (IDAReInit(memory, 0, base->y, ida->rates) || IDASetInitStep(memory, h)) {
         return SALTUS_STUCK;

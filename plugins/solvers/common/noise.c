@@ -19,6 +19,13 @@ static void bound_rounding(Noise *noise, const Newton *newton, double t, const d
     }
 }
 
+/* The defect that moves a state by its tolerance in one step. */
+static double inherited(const Noise *noise, const saltus_problem *problem, const double *y, int i) {
+    return noise->shift == 0
+               ? 0
+               : noise->shift * (problem->atol[i] + problem->rtol * fabs(y[i])) / MARGIN;
+}
+
 /* Errors of one sign may cancel in the solution, so alternating signs are tried too. */
 void noise_estimate(Noise *noise, const Newton *newton, double t, const double *y) {
     int size = newton->problem->size;
@@ -26,7 +33,8 @@ void noise_estimate(Noise *noise, const Newton *newton, double t, const double *
     bound_rounding(noise, newton, t, y);
     for (int alternate = 0; alternate < 2 && alternate < size - states; alternate++) {
         for (int i = 0; i < size; i++) {
-            double error = i < states ? 0 : DBL_EPSILON * noise->rounding[i];
+            double error = i < states ? inherited(noise, newton->problem, y, i)
+                                      : DBL_EPSILON * noise->rounding[i];
             noise->moved[i] = alternate && i % 2 ? -error : error;
         }
         newton_solve(newton, noise->moved);
@@ -35,15 +43,6 @@ void noise_estimate(Noise *noise, const Newton *newton, double t, const double *
             noise->level[i] = alternate && noise->level[i] > level ? noise->level[i] : level;
         }
     }
-}
-
-bool noise_exceeds(const Noise *noise, const saltus_problem *problem, const double *weights) {
-    for (int i = problem->differential; i < problem->size; i++) {
-        if (weights[i] * noise->level[i] > 1) {
-            return true;
-        }
-    }
-    return false;
 }
 
 void noise_cap(const Noise *noise, const saltus_problem *problem, double *weights) {

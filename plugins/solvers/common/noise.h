@@ -12,13 +12,22 @@ typedef struct Noise {
     double *dfdt; /* filled together with the Jacobian */
     double *level;
     double *rounding, *moved;
+    double shift; /* of the matrix, if the states' tolerances are to count as noise too; else 0 */
 } Noise;
 
 /* Sets `level` at a point, from a matrix that is factored. */
 void noise_estimate(Noise *noise, const Newton *newton, double t, const double *y);
 
 /* True if a weight asks for more than the noise allows. */
-bool noise_exceeds(const Noise *noise, const saltus_problem *problem, const double *weights);
+static inline bool noise_exceeds(const Noise *noise, const saltus_problem *problem, const double *weights) {
+    for (int i = problem->differential; i < problem->size; i++) {
+        if (weights[i] * noise->level[i] > 1) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void noise_cap(const Noise *noise, const saltus_problem *problem, double *weights);
 
 #endif
