@@ -153,7 +153,9 @@ static bool accept(Run *run) {
     bool singular = own->tangent.singular;
     bool doubtful = singular || (!own->checked && tangent_is_nearly_singular(&own->tangent));
     own->checked = true;
-    own->stranded |= singular && !run->stage->slide;
+    if (singular && !run->stage->slide) {
+        algebraic_strand(run->stage);
+    }
     if (doubtful && own->branches.any && !run->stage->slide) {
         own->branches.turning = TURN_ALL;
     }
@@ -163,7 +165,7 @@ static bool accept(Run *run) {
 /* The values are a solver's, and so within its tolerances. What follows is for algebraic_cross. */
 static bool strand(Run *run) {
     go_back(run->stage);
-    run->stage->algebraic->stranded = true;
+    algebraic_strand(run->stage);
     tangent_linearise(&run->stage->algebraic->tangent, run->t, run->stage->y);
     return true;
 }

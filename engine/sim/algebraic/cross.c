@@ -31,7 +31,9 @@ bool algebraic_strand_at_kinks(Run *run) {
         }
         any = true;
     }
-    own->stranded |= any;
+    if (any) {
+        algebraic_strand(stage);
+    }
     return any;
 }
 

@@ -22,6 +22,11 @@ struct Algebraic {
     int *directions; /* by guard: in which the last of them has carried it through zero */
 };
 
+static inline void algebraic_strand(Stage *stage) {
+    stage->algebraic->stranded = stage->may_strand = true;
+}
+
+/* Ends the run. */
 bool algebraic_fail_at_fold(Run *run);
 
 #endif

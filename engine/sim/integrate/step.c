@@ -245,7 +245,7 @@ bool step_take(Run *run, Arrival *arrival) {
     if (stepping->undefined_weight >= UNDEFINED_WEIGHT * ROUNDINGS && reaches_guard(run, arrival)) {
         return true;
     }
-    if (run->stage->algebraic && algebraic_is_stranded(run)) {
+    if (run->stage->may_strand && algebraic_is_stranded(run)) {
         return recover(run, SALTUS_STUCK, arrival);
     }
     saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;
