@@ -162,11 +162,18 @@ static bool accept(Run *run) {
     return !(doubtful && is_singular_throughout(run->stage)) || fail_singular(run);
 }
 
-/* The values are a solver's, and so within its tolerances. What follows is for algebraic_cross. */
+/* The branches have no solution here, and are left to algebraic_cross. Until then the values are
+ * those of the literal equations or, at a fold, the solver's. */
 static bool strand(Run *run) {
+    Algebraic *own = run->stage->algebraic;
     go_back(run->stage);
+    if (search(run->stage, TURN_ALL) == PATH_SOLVED) {
+        branches_restore(&own->branches, own->first_branches);
+    } else {
+        go_back(run->stage);
+    }
     algebraic_strand(run->stage);
-    tangent_linearise(&run->stage->algebraic->tangent, run->t, run->stage->y);
+    tangent_linearise(&own->tangent, run->t, run->stage->y);
     return true;
 }
 
@@ -288,6 +295,30 @@ static void note_switches(Run *run) {
     }
 }
 
+/* When all diodes of a bridge block, nothing fixes the potential between them. The same values are
+ * a solution with one diode conducting no current, and those equations are regular. */
+static void prefer_regular_branches(Run *run) {
+    const Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        double side = run->frame[guard->side];
+        if (!guard->steers || !run_guard_state(run, i)->on_boundary ||
+            stair_of(stage->mode, i) >= 0 ||
+            branches_jump_at(&own->branches, &own->tangent, run->t, stage->y, i)) {
+            continue;
+        }
+        run->frame[guard->side] = side < 0 ? 1 : -1;
+        run_prelude(run);
+        if (tangent_linearise(&own->tangent, run->t, stage->y) && !own->tangent.singular) {
+            return;
+        }
+        run->frame[guard->side] = side;
+        run_prelude(run);
+    }
+    tangent_linearise(&own->tangent, run->t, stage->y);
+}
+
 /* To the settling, a switch that the path has turned is one that a jump has moved. */
 static void report_turns(Run *run) {
     const Algebraic *own = run->stage->algebraic;
@@ -320,6 +351,10 @@ bool algebraic_settle(Run *run, bool first) {
     }
     bool changed = own->branches.changes.count > 0;
     own->branches.changes.count = 0;
+    if (end == PATH_SOLVED && own->tangent.singular && !stage->slide &&
+        algebraic_step_is_singular(run)) {
+        prefer_regular_branches(run);
+    }
     bool solved = end == PATH_SOLVED                                ? accept(run)
                   : changed                                         ? recover_from_changes(run, end)
                   : !stage->slide && !(first && run->instant.acted) ? strand(run)

@@ -37,6 +37,28 @@ bool algebraic_strand_at_kinks(Run *run) {
     return any;
 }
 
+static Tangent *step_tangent(Run *run, double length) {
+    Algebraic *own = run->stage->algebraic;
+    if (!own->whole) {
+        own->whole = ARENA_NEW(run->workspace, Tangent, 1);
+        tangent_init(own->whole, run->workspace, run->stage, 0);
+    }
+    tangent_forget(own->whole);
+    own->whole->past = run->stage->y;
+    own->whole->length = length;
+    return own->whole;
+}
+
+static double longest_step(const Run *run) {
+    return LAST_STRETCH * (run->settings.until - run->settings.from);
+}
+
+bool algebraic_step_is_singular(Run *run) {
+    Tangent *whole = step_tangent(run, longest_step(run));
+    tangent_linearise(whole, run->t, run->stage->y);
+    return whole->singular;
+}
+
 /* Leaves the end of the step in Algebraic.good_y, and its branches in the frame. */
 static PathEnd solve_step(Run *run, double length) {
     Stage *stage = run->stage;
@@ -44,16 +66,17 @@ static PathEnd solve_step(Run *run, double length) {
     memcpy(own->good_y, stage->y, (size_t)stage->problem.size * sizeof(double));
     branches_restore(&own->branches, own->first_branches);
     own->branches.turning = own->branches.any ? TURN_ALL : TURN_NONE;
-    own->whole->past = stage->y;
-    own->whole->length = length;
-    return path_follow(own->whole, &own->branches, run->t + length, own->good_y, GAIT_DAMPED);
+    return path_follow(step_tangent(run, length), &own->branches, run->t + length, own->good_y,
+                       GAIT_DAMPED);
 }
 
-/* The explicit step must agree, in Stage.trial's rates. */
+/* The explicit step must agree, with the rates in Stage.trial, unless the states hardly move: a
+ * solver that has stalled may have left any value in an algebraic unknown. */
 static bool is_accurate(const Stage *stage, double length) {
     const double *end = stage->algebraic->good_y;
     for (int i = 0; i < stage->problem.differential; i++) {
-        double error = fabs(end[i] - stage->y[i] - length * stage->trial[i]);
+        double change = end[i] - stage->y[i];
+        double error = smaller(fabs(change - length * stage->trial[i]), fabs(change));
         if (!(error <= stage->atol[i] + stage->problem.rtol * fabs(end[i]))) {
             return false;
         }
@@ -86,7 +109,7 @@ static double find_step(Run *run) {
     double shortest = ROUNDINGS * run_time_grain(run, run->t);
     double elapsed = larger(run->t - run->settings.from, run->settings.rtol * span);
     double length =
-        smaller(run->due - run->t, smaller(LAST_STRETCH * span, run->settings.max_step));
+        smaller(run->due - run->t, smaller(longest_step(run), run->settings.max_step));
     bool folds = false;
     for (int tries = 0; tries < RESOLUTION && (tries == 0 || length > shortest); tries++) {
         PathEnd end = solve_step(run, length);
@@ -168,11 +191,6 @@ Crossed algebraic_cross(Run *run, Arrival *arrival) {
     if (stage->slide || ++own->crossings > PATIENCE) {
         return CROSS_FAILED;
     }
-    if (!own->whole) {
-        own->whole = ARENA_NEW(run->workspace, Tangent, 1);
-        tangent_init(own->whole, run->workspace, stage, 0);
-    }
-    tangent_forget(own->whole);
     branches_save(&own->branches, own->first_branches);
     run_program(run, stage->mode->flow, run->t, stage->y, stage->trial);
     double length = find_step(run);

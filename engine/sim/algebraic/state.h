@@ -26,6 +26,9 @@ static inline void algebraic_strand(Stage *stage) {
     stage->algebraic->stranded = stage->may_strand = true;
 }
 
+/* Whether the states' flows, too, leave some unknown undetermined on the present branches. */
+bool algebraic_step_is_singular(Run *run);
+
 /* Ends the run. */
 bool algebraic_fail_at_fold(Run *run);
 
