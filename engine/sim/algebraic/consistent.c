@@ -102,6 +102,19 @@ static void set_progress(const Stage *stage, double progress) {
     }
 }
 
+/* A long stride can bring another root close to the old one, as in sin(z - p) = 0. The Jacobian
+ * then changes on the way, which a point that no period shares with the ends will show. */
+static bool keeps_to_root(const Stage *stage, double from, double to) {
+    Tangent *tangent = &stage->algebraic->tangent;
+    bool keeps = true;
+    for (int i = 0; keeps && i < 2; i++) {
+        set_progress(stage, from + i * (to - from) / sqrt(3));
+        keeps = tangent_bend(tangent, stage->run->t, stage->y) <= MOST_BEND;
+    }
+    set_progress(stage, to);
+    return keeps;
+}
+
 /* Moves the changed values from old to new, in strides that full Newton steps can follow. */
 static PathEnd follow_changes(const Stage *stage) {
     Algebraic *own = stage->algebraic;
@@ -113,8 +126,10 @@ static PathEnd follow_changes(const Stage *stage) {
         Gait gait = stride < LEAST_PART ? GAIT_DAMPED : GAIT_DIRECT;
         double next = smaller(1, done + stride);
         set_progress(stage, next);
+        own->tangent.curved = false;
         end = tries < RESOLUTION * MOST_ITERATIONS ? follow(stage, gait) : PATH_LOST;
-        if (end == PATH_SOLVED) {
+        if (end == PATH_SOLVED &&
+            (gait == GAIT_DAMPED || !own->tangent.curved || keeps_to_root(stage, done, next))) {
             save(stage, own->good_y, own->good_branches);
             done = next;
             stride *= 2;

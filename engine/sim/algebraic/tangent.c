@@ -186,6 +186,7 @@ double tangent_bend(Tangent *tangent, double t, const double *y) {
     if (!changed) {
         return 0;
     }
+    tangent->curved = true;
     for (int i = 0; i < tangent->count; i++) {
         tangent->probe[i] = uneven(i) * tangent->tolerance[i];
     }
