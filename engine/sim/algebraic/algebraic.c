@@ -23,6 +23,7 @@ Algebraic *algebraic_create(Arena *arena, Stage *stage) {
 void algebraic_reset(Algebraic *algebraic) {
     algebraic->checked = algebraic->stranded = false;
     algebraic->crossings = algebraic->branches.changes.count = 0;
+    algebraic->crossed_at_step = 0;
     tangent_forget(&algebraic->tangent);
 }
 

@@ -11,7 +11,7 @@
 enum { NAMES_SHOWN = 6, NAME_BYTES = 70 };
 
 /* Other guesses, in parts of 1 + |guess|. */
-static const double SHIFTS[] = {0, 1e-3, -1e-3, 1, -1, 10, -10, 1e3, -1e3};
+static const double SHIFTS[] = {0, NUDGE, -NUDGE, 1, -1, 10, -10, 1e3, -1e3};
 enum { SHIFT_COUNT = sizeof SHIFTS / sizeof *SHIFTS };
 
 typedef struct {
@@ -71,9 +71,9 @@ static PathEnd follow(const Stage *stage, Gait gait) {
     return path_follow(&own->tangent, &own->branches, stage->run->t, stage->y, gait);
 }
 
-static void shift_unknowns(const Stage *stage, double shift) {
+void algebraic_shift(const Stage *stage, double *y, double shift) {
     for (int k = stage->problem.differential; k < stage->problem.size; k++) {
-        stage->y[k] += shift * (1 + fabs(stage->y[k])) * (1 + 0.5 * sin(k));
+        y[k] += shift * (1 + fabs(y[k])) * (1 + 0.5 * sin(k));
     }
 }
 
@@ -83,7 +83,7 @@ static bool is_singular_throughout(const Stage *stage) {
     bool singular = true;
     save(stage, own->good_y, own->good_branches);
     for (int i = 0; singular && i < SHIFT_COUNT; i++) {
-        shift_unknowns(stage, SHIFTS[i]);
+        algebraic_shift(stage, stage->y, SHIFTS[i]);
         branches_begin(&own->branches, stage->run->t, stage->y);
         tangent_linearise(&own->tangent, stage->run->t, stage->y);
         singular = own->tangent.singular || tangent_is_nearly_singular(&own->tangent);
@@ -154,7 +154,7 @@ static PathEnd search(const Stage *stage, Turning turning) {
 static bool search_around(const Stage *stage) {
     for (int i = 0; i < 2 * SHIFT_COUNT; i++) {
         go_back(stage);
-        shift_unknowns(stage, SHIFTS[i / 2]);
+        algebraic_shift(stage, stage->y, SHIFTS[i / 2]);
         if (follow(stage, i % 2 ? GAIT_ROUGH : GAIT_DAMPED) == PATH_SOLVED) {
             return true;
         }
@@ -192,13 +192,21 @@ static bool strand(Run *run) {
     return true;
 }
 
+/* No one path leads from a singular point, such as a network at rest, so none can have folded. */
+static bool starts_singular(const Stage *stage) {
+    go_back(stage);
+    tangent_linearise(&stage->algebraic->tangent, stage->run->t, stage->y);
+    return stage->algebraic->tangent.singular;
+}
+
 static bool recover_from_guess(Run *run, PathEnd end) {
+    bool folds = end == PATH_FOLD && !starts_singular(run->stage);
     if (!search_around(run->stage)) {
         return is_singular_throughout(run->stage)
                    ? fail_singular(run)
                    : fail(run, "have no solution that can be reached from the guess for");
     }
-    if (end == PATH_FOLD) {
+    if (folds) {
         JOURNAL_WARN(run, "fold", -1,
                      "the path from the guess for %s ends in a fold, so the run has jumped to a "
                      "solution beyond it. Give a guess nearer to the one that is meant",
@@ -209,7 +217,9 @@ static bool recover_from_guess(Run *run, PathEnd end) {
 
 /* Values in between may have no solution although nothing folds, as 0 has for p*z = 1. */
 static bool recover_from_changes(Run *run, PathEnd end) {
-    go_back(run->stage);
+    if (starts_singular(run->stage) && search_around(run->stage)) {
+        return accept(run);
+    }
     if (follow(run->stage, GAIT_DAMPED) != PATH_SOLVED) {
         go_back(run->stage);
         return is_singular_throughout(run->stage) ? fail_singular(run)

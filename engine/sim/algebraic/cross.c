@@ -1,6 +1,7 @@
 /* Crossing a point where the Jacobian is singular and the solution goes on, as q*abs(q) = p does at
  * zero. An algebraic unknown has no finite rate there, so no solver's error test can pass. The
  * states are smooth enough, and one implicit Euler step with literal branches takes them over. */
+#include "sim/algebraic/limits.h"
 #include "sim/algebraic/state.h"
 #include "sim/detect/arrival.h"
 #include "sim/journal.h"
@@ -49,8 +50,10 @@ static Tangent *step_tangent(Run *run, double length) {
     return own->whole;
 }
 
+/* Steps in a row grow, for a network that rests on a singular point. */
 static double longest_step(const Run *run) {
-    return LAST_STRETCH * (run->settings.until - run->settings.from);
+    double growth = smaller(larger(run->stage->algebraic->crossings, 1), RESOLUTION);
+    return growth * LAST_STRETCH * (run->settings.until - run->settings.from);
 }
 
 bool algebraic_step_is_singular(Run *run) {
@@ -59,15 +62,37 @@ bool algebraic_step_is_singular(Run *run) {
     return whole->singular;
 }
 
-/* Leaves the end of the step in Algebraic.good_y, and its branches in the frame. */
-static PathEnd solve_step(Run *run, double length) {
+static PathEnd solve_step_from(Run *run, double length, double shift) {
     Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
     memcpy(own->good_y, stage->y, (size_t)stage->problem.size * sizeof(double));
+    algebraic_shift(stage, own->good_y, shift);
     branches_restore(&own->branches, own->first_branches);
     own->branches.turning = own->branches.any ? TURN_ALL : TURN_NONE;
     return path_follow(step_tangent(run, length), &own->branches, run->t + length, own->good_y,
                        GAIT_DAMPED);
+}
+
+/* A start from nearby must not lead to another root. */
+static bool stays_near(const Stage *stage) {
+    for (int i = stage->problem.differential; i < stage->problem.size; i++) {
+        if (fabs(stage->algebraic->good_y[i] - stage->y[i]) > NUDGE * (1 + fabs(stage->y[i]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Leaves the end of the step in Algebraic.good_y, and its branches in the frame. Where many slopes
+ * vanish at once, as in a network at rest, the path has no direction and starts from nearby. */
+static PathEnd solve_step(Run *run, double length) {
+    PathEnd end = solve_step_from(run, length, 0);
+    for (int sign = 1; sign >= -1 && end != PATH_SOLVED; sign -= 2) {
+        end = solve_step_from(run, length, sign * NUDGE) == PATH_SOLVED && stays_near(run->stage)
+                  ? PATH_SOLVED
+                  : end;
+    }
+    return end;
 }
 
 /* The explicit step must agree, with the rates in Stage.trial, unless the states hardly move: a
@@ -186,7 +211,9 @@ Crossed algebraic_cross(Run *run, Arrival *arrival) {
     Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
     own->stranded = false;
-    own->crossings = run->stepping.steps - own->crossed_at_step > PATIENCE ? 0 : own->crossings;
+    if (run->stepping.steps - own->crossed_at_step > NOISE && run->stepping.crawling == 0) {
+        own->crossings = 0;
+    }
     own->crossed_at_step = run->stepping.steps;
     if (stage->slide || ++own->crossings > PATIENCE) {
         return CROSS_FAILED;

@@ -42,4 +42,7 @@ static const double REACHED = 1e-6;
 /* Branches that differ by less than this part of their terms meet in a kink, and not in a jump. */
 static const double LEAST_JUMP = 1e-6;
 
+/* Moves unknowns off a singular point, in parts of 1 + |value|. */
+#define NUDGE 1e-3
+
 #endif

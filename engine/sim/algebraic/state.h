@@ -29,6 +29,9 @@ static inline void algebraic_strand(Stage *stage) {
 /* Whether the states' flows, too, leave some unknown undetermined on the present branches. */
 bool algebraic_step_is_singular(Run *run);
 
+/* Moves the algebraic unknowns of y by about so many times 1 + |value|, each by another amount. */
+void algebraic_shift(const Stage *stage, double *y, double shift);
+
 /* Ends the run. */
 bool algebraic_fail_at_fold(Run *run);
 

@@ -37,6 +37,16 @@ static double size_of(const Stage *stage, int unknown) {
     return known ? larger(scale->peak, foreseen) : 0;
 }
 
+/* Elimination leaves a trace of the other unknowns in one that is zero, as behind a closed valve.
+ * That trace is no size to resolve. */
+static double least_algebraic_atol(const Stage *stage) {
+    double largest = 0;
+    for (int i = 0; stage->algebraic && i < stage->problem.size; i++) {
+        largest = larger(largest, stage->scales[i].peak);
+    }
+    return DBL_EPSILON * largest / (RESOLUTION * RESOLUTION);
+}
+
 static double own_atol(const Stage *stage, int unknown) {
     const Run *run = stage->run;
     double atol = run->atol[stage->variables[unknown]];
@@ -86,11 +96,15 @@ static void set_tolerances(Stage *stage, const double *rates) {
         smaller(larger(rtol * factor, smaller(rtol, TIGHTEST_RTOL)), accuracy->focus);
     stage->settled = !accuracy->focused && factor == 1 && !run->automaton->allowances;
     stage->unmoved = 0;
+    double trace = least_algebraic_atol(stage);
     accuracy->resolution = larger(RESOLUTION, 1 / sqrt(larger(rtol, DEFAULT_RTOL)));
     for (int i = 0; i < stage->problem.size; i++) {
         Scale *scale = &stage->scales[i];
         scale->peak = larger(scale->peak, fabs(stage->y[i]));
         double own = own_atol(stage, i);
+        if (i >= stage->problem.differential) {
+            own = larger(own, smaller(trace, run->atol[stage->variables[i]]));
+        }
         double least = accuracy_least_atol(stage, i, rates ? rates[i] : 0);
         stage->user_atol[i] = larger(own * accuracy->level, smaller(own, least));
         double atol = factor * stage->user_atol[i];
