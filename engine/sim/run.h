@@ -83,7 +83,7 @@ typedef struct Stage {
     GuardBox *boxes; /* by curved guard */
     Jet *jets;
     bool marched;
-    bool may_strand; /* algebraic_is_stranded is worth asking */
+    bool may_strand; /* its equations have switches, or have been singular */
     int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */
     Algebraic *algebraic;
     StateChoice *choice; /* NULL until it is needed; see constraints.c */

@@ -4,6 +4,7 @@
 #include <complex.h>
 #include <glob.h>
 #include <math.h>
+#include <string.h>
 
 #define GALLERY SOURCE_DIR "/scenarios/"
 
@@ -155,4 +156,32 @@ Test(gallery, the_rotor_ends_in_steady_rub) {
     double force = cabs((1 - 0.81 + 0.18 * I) * r + 25 * (r - 1) * (1 + 0.02 * I));
     EXPECT_NEAR(force, 0.4 * 0.81, 1e-7);
     log_free(&log);
+}
+
+/* The same model with its equations solved by hand. */
+static void expect_as_explicit(const char *path, const char *state, const char *text) {
+    LoggedRun log = run_with(path, NULL, 0);
+    LoggedRun plain =
+        log_model(saltus_load_string(text, strlen(text), "plain.yaml", NULL, 0, NULL), NULL, NULL);
+    EXPECT_NEAR(final(&log, state), final(&plain, state), 1e-5);
+    log_free(&plain);
+    log_free(&log);
+}
+
+Test(gallery, the_bridge_rectifies) {
+    expect_as_explicit(GALLERY "bridge-rectifier.yaml", "vc",
+                       "states: {vc: 0}\n"
+                       "flow: {vc: '(max(abs(17*sin(100*pi*t)) - vc, 0)/0.5 - vc/20)/2.2e-3'}\n"
+                       "run: {until: 0.1}\n");
+}
+
+Test(gallery, the_check_valve_closes_and_the_tower_drains) {
+    expect_as_explicit(GALLERY "check-valve.yaml", "level",
+                       "states: {level: 35}\n"
+                       "define:\n"
+                       "  d: 38 + 12*cos(2*pi*t/86400) - level\n"
+                       "  filling: (24 + sqrt(576 + 2100*(max(d, 2.4) - 0.96)))/2100\n"
+                       "  draining: (sqrt(576 + 900*(max(d, -0.96) + 0.96)) - 24)/900\n"
+                       "flow: {level: '(if(d > 2.4, filling, draining) - 0.04)/400'}\n"
+                       "run: {until: 172800}\n");
 }

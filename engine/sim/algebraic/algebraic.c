@@ -16,7 +16,7 @@ Algebraic *algebraic_create(Arena *arena, Stage *stage) {
     own->good_branches = ARENA_NEW(arena, Branch, mode->guard_count);
     own->directions = ARENA_NEW(arena, int, mode->guard_count);
     own->terms = ARENA_NEW(arena, Interval, own->tangent.count);
-    stage->may_strand = own->branches.any && run_solver_finds_roots(stage->run);
+    stage->may_strand = own->branches.any;
     return own;
 }
 

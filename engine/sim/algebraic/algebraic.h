@@ -30,7 +30,11 @@ void algebraic_note_action(Run *run, const Action *action, const double *values)
 bool algebraic_strand_at_kinks(Run *run);
 
 /* Whether the next step must be that of algebraic_cross. */
-bool algebraic_is_stranded(Run *run);
+bool algebraic_is_stranded(const Run *run);
+
+/* Whether the solver's step ends on a wrong branch that no search would find. If so, arranges for
+ * another step. */
+bool algebraic_step_strays(Run *run);
 
 typedef enum { CROSS_FAILED, CROSS_DONE, CROSS_ARRIVED } Crossed;
 

@@ -145,16 +145,6 @@ static void find_margins(Branches *branches, double t, const double *y) {
     }
 }
 
-bool branches_are_stale(Branches *branches, double t, const double *y) {
-    bool stale = false;
-    branches->turning = TURN_ALL;
-    find_margins(branches, t, y);
-    for (int i = 0; i < branches->stage->mode->guard_count; i++) {
-        stale |= is_outside(branches, i, branches->values[i] / RESOLUTION);
-    }
-    return stale;
-}
-
 void branches_begin(Branches *branches, double t, const double *y) {
     int count = branches->stage->mode->guard_count;
     if (branches->turning == TURN_NONE) {
@@ -244,6 +234,30 @@ bool branches_jump_at(Branches *branches, Tangent *tangent, double t, const doub
     branches_refresh(branches);
     for (int i = 0; i < size; i++) {
         if (!(fabs(tangent->flow[i] - branches->shifted[i]) <= LEAST_JUMP * terms[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Near a singular point a guard's band, and with it its slack, has no bound. A solver's own root
+ * finding misses a guard that starts on zero or a rounding error beyond it. */
+static bool may_hide(const Run *run, int guard, double value) {
+    double doubt = run_guard_state(run, guard)->slack + run->stage->readings[guard].band;
+    return run_solver_finds_roots(run) || run->frame[run->stage->mode->guards[guard].side] == 0 ||
+           fabs(value) <= RESOLUTION * doubt;
+}
+
+bool branches_hide_error(Branches *branches, Tangent *tangent, double t, const double *y) {
+    const Run *run = branches->stage->run;
+    branches->turning = TURN_ALL;
+    find_margins(branches, t, y);
+    for (int i = 0; i < branches->stage->mode->guard_count; i++) {
+        double value = branches->values[i];
+        if (is_outside(branches, i, value / RESOLUTION) && may_hide(run, i, value) &&
+            branches_jump_at(branches, tangent, t, y, i) &&
+            !(branches->stage->mode->guards[i].decisive &&
+              branches_jump_at(branches, tangent, run->t, run->stage->y, i))) {
             return true;
         }
     }

@@ -45,9 +45,6 @@ void branches_save(const Branches *branches, Branch *saved);
 void branches_restore(const Branches *branches, const Branch *saved);
 bool branches_differ(const Branches *branches, const Branch *saved, int guard);
 
-/* Whether y is far outside a branch. */
-bool branches_are_stale(Branches *branches, double t, const double *y);
-
 /* Starts a path at y, with the branches that hold there. */
 void branches_begin(Branches *branches, double t, const double *y);
 
@@ -62,5 +59,9 @@ void branches_advance(Branches *branches, double t, const double *y);
 
 /* Whether a flow or an equation jumps at a switch that y is on. */
 bool branches_jump_at(Branches *branches, Tangent *tangent, double t, const double *y, int guard);
+
+/* Whether y, ahead of the run, is so far beyond a kink that the equations differ, although the
+ * search for crossings may let that pass. */
+bool branches_hide_error(Branches *branches, Tangent *tangent, double t, const double *y);
 
 #endif

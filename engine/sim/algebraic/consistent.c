@@ -207,7 +207,7 @@ static bool recover_from_guess(Run *run, PathEnd end) {
                    : fail(run, "have no solution that can be reached from the guess for");
     }
     if (folds) {
-        JOURNAL_WARN(run, "fold", -1,
+        JOURNAL_WARN(run, "fold", JOURNAL_EQUATIONS,
                      "the path from the guess for %s ends in a fold, so the run has jumped to a "
                      "solution beyond it. Give a guess nearer to the one that is meant",
                      names_of_unknowns(run).text);
@@ -226,9 +226,9 @@ static bool recover_from_changes(Run *run, PathEnd end) {
                : end == PATH_FOLD                 ? algebraic_fail_at_fold(run)
                                                   : fail(run, "have lost their solution for");
     }
-    JOURNAL_WARN(run, "fold", -1,
-                 "the solution for %s ends between the old values and the new, so the run has "
-                 "jumped to another",
+    JOURNAL_WARN(run, "fold", JOURNAL_EQUATIONS,
+                 "the solution for %s ends between the old values and the new, so the "
+                 "run has jumped to another",
                  names_of_unknowns(run).text);
     return accept(run);
 }
@@ -336,6 +336,10 @@ static void prefer_regular_branches(Run *run) {
         run->frame[guard->side] = side < 0 ? 1 : -1;
         run_prelude(run);
         if (tangent_linearise(&own->tangent, run->t, stage->y) && !own->tangent.singular) {
+            /* It has not moved, and stays for the derivatives to decide. */
+            own->first_branches[i].side = run->frame[guard->side];
+            run_guard_state(run, i)->crossed = 0;
+            run_guard_state(run, i)->flipped = true;
             return;
         }
         run->frame[guard->side] = side;
@@ -385,5 +389,9 @@ bool algebraic_settle(Run *run, bool first) {
                   : !stage->slide && !(first && run->instant.acted) ? strand(run)
                                                                     : recover_from_guess(run, end);
     report_turns(run);
+    /* Switches that are met again and again at one time have no derivatives to go by. */
+    if (run->instant.progress.repeats >= RETRIES && !run->instant.acted && !stage->slide) {
+        algebraic_strand(stage);
+    }
     return solved;
 }

@@ -4,18 +4,15 @@
 #include "sim/algebraic/limits.h"
 #include "sim/algebraic/state.h"
 #include "sim/detect/arrival.h"
+#include "sim/integrate/step.h"
 #include "sim/journal.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 
 #include <string.h>
 
-/* A solver's own root finding misses a guard that starts on zero, or a rounding error beyond it. */
-bool algebraic_is_stranded(Run *run) {
-    Algebraic *own = run->stage->algebraic;
-    return own->stranded || (own->branches.any && run_solver_finds_roots(run) &&
-                             !run->stage->slide && !run->stepping.restart &&
-                             branches_are_stale(&own->branches, run->t, run->stage->y));
+bool algebraic_is_stranded(const Run *run) {
+    return run->stage->algebraic->stranded;
 }
 
 bool algebraic_strand_at_kinks(Run *run) {
@@ -54,6 +51,19 @@ static Tangent *step_tangent(Run *run, double length) {
 static double longest_step(const Run *run) {
     double growth = smaller(larger(run->stage->algebraic->crossings, 1), RESOLUTION);
     return growth * LAST_STRETCH * (run->settings.until - run->settings.from);
+}
+
+bool algebraic_step_strays(Run *run) {
+    Algebraic *own = run->stage->algebraic;
+    double length = run->step.end - run->t;
+    if (run->stage->slide ||
+        !branches_hide_error(&own->branches, &own->tangent, run->step.end, run->step.y_end)) {
+        return false;
+    }
+    JOURNAL_DECISION(run, -1, "shorten the step", "it leaves a branch of the equations unnoticed");
+    step_again(run, length / SIGNIFICANCE, 1);
+    algebraic_strand(run->stage);
+    return true;
 }
 
 bool algebraic_step_is_singular(Run *run) {
@@ -95,8 +105,7 @@ static PathEnd solve_step(Run *run, double length) {
     return end;
 }
 
-/* The explicit step must agree, with the rates in Stage.trial, unless the states hardly move: a
- * solver that has stalled may have left any value in an algebraic unknown. */
+/* The explicit step must agree, with the rates in Stage.trial, unless the states hardly move. */
 static bool is_accurate(const Stage *stage, double length) {
     const double *end = stage->algebraic->good_y;
     for (int i = 0; i < stage->problem.differential; i++) {
@@ -133,23 +142,21 @@ static double find_step(Run *run) {
     double span = run->settings.until - run->settings.from;
     double shortest = ROUNDINGS * run_time_grain(run, run->t);
     double elapsed = larger(run->t - run->settings.from, run->settings.rtol * span);
-    double length =
-        smaller(run->due - run->t, smaller(longest_step(run), run->settings.max_step));
-    bool folds = false;
+    double length = smaller(run->due - run->t, smaller(longest_step(run), run->settings.max_step));
+    bool folds = true;
     for (int tries = 0; tries < RESOLUTION && (tries == 0 || length > shortest); tries++) {
         PathEnd end = solve_step(run, length);
         if (end == PATH_SOLVED && is_accurate(run->stage, length) &&
             (!find_crossings(run, run->t + length) || length <= run->settings.rtol * elapsed)) {
             return length;
         }
-        folds = end == PATH_FOLD || (folds && end == PATH_SOLVED);
-        if (end == PATH_FOLD && length <= NOISE * SIMULTANEOUS * elapsed) {
+        /* A fold stops every longer step too. A short step alone can fail by rounding. */
+        folds &= end != PATH_SOLVED;
+        if (folds && end == PATH_FOLD && length <= NOISE * SIMULTANEOUS * elapsed) {
+            algebraic_fail_at_fold(run);
             break;
         }
         length /= SIGNIFICANCE;
-    }
-    if (folds) {
-        algebraic_fail_at_fold(run);
     }
     return 0;
 }
@@ -210,12 +217,16 @@ static bool hand_over_guards(Run *run) {
 Crossed algebraic_cross(Run *run, Arrival *arrival) {
     Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
+    /* A solver that has stalled may have left any value in an algebraic unknown. */
+    if (stage->slide || !algebraic_make_consistent(run)) {
+        return CROSS_FAILED;
+    }
     own->stranded = false;
     if (run->stepping.steps - own->crossed_at_step > NOISE && run->stepping.crawling == 0) {
         own->crossings = 0;
     }
     own->crossed_at_step = run->stepping.steps;
-    if (stage->slide || ++own->crossings > PATIENCE) {
+    if (++own->crossings > PATIENCE) {
         return CROSS_FAILED;
     }
     branches_save(&own->branches, own->first_branches);

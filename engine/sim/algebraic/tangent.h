@@ -18,7 +18,7 @@ typedef struct {
     double *jacobian, *flow;         /* of the whole mode, as last evaluated */
     double *block, *other, *regular; /* entries: as factored, at a trial, the last to be regular */
     bool singular;                   /* the factors are those of a regular matrix nearby */
-    bool curved; /* tangent_bend has seen a change; for the caller to clear */
+    bool curved;                     /* tangent_bend has seen a change; for the caller to clear */
 
     double *start, *tolerance, *correction; /* the full step leads to start - correction */
     double *next;                           /* the correction at a trial, with the same factors */

@@ -1,5 +1,6 @@
 #include "sim/detect/arrival.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/detect.h"
 #include "sim/detect/locate.h"
 #include "sim/detect/polynomial.h"
@@ -202,7 +203,7 @@ static Progression decline(Run *run, Verdict verdict, double from, const Passage
                            double to) {
     double t = run->t;
     retreat(run, from);
-    if (verdict == VERDICT_GO_BACK) {
+    if (verdict == VERDICT_GO_BACK || (run->stage->may_strand && algebraic_step_strays(run))) {
         crossing_take_back(run);
         return PROGRESSION_BACK;
     }

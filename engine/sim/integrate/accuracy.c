@@ -39,12 +39,12 @@ static double size_of(const Stage *stage, int unknown) {
 
 /* Elimination leaves a trace of the other unknowns in one that is zero, as behind a closed valve.
  * That trace is no size to resolve. */
-static double least_algebraic_atol(const Stage *stage) {
+static double trace_of_others(const Stage *stage) {
     double largest = 0;
     for (int i = 0; stage->algebraic && i < stage->problem.size; i++) {
         largest = larger(largest, stage->scales[i].peak);
     }
-    return DBL_EPSILON * largest / (RESOLUTION * RESOLUTION);
+    return ROUNDINGS * DBL_EPSILON * largest;
 }
 
 static double own_atol(const Stage *stage, int unknown) {
@@ -96,13 +96,14 @@ static void set_tolerances(Stage *stage, const double *rates) {
         smaller(larger(rtol * factor, smaller(rtol, TIGHTEST_RTOL)), accuracy->focus);
     stage->settled = !accuracy->focused && factor == 1 && !run->automaton->allowances;
     stage->unmoved = 0;
-    double trace = least_algebraic_atol(stage);
+    double trace = trace_of_others(stage);
     accuracy->resolution = larger(RESOLUTION, 1 / sqrt(larger(rtol, DEFAULT_RTOL)));
     for (int i = 0; i < stage->problem.size; i++) {
         Scale *scale = &stage->scales[i];
         scale->peak = larger(scale->peak, fabs(stage->y[i]));
         double own = own_atol(stage, i);
-        if (i >= stage->problem.differential) {
+        if (i >= stage->problem.differential && size_of(stage, i) < trace &&
+            accuracy_has_default_atol(stage, i)) {
             own = larger(own, smaller(trace, run->atol[stage->variables[i]]));
         }
         double least = accuracy_least_atol(stage, i, rates ? rates[i] : 0);

@@ -270,6 +270,6 @@ bool step_take(Run *run, Arrival *arrival) {
         return stop_at_pole(run, state, arrival);
     }
     count_step(run);
-    stepping->open = !misses_pulse(run);
+    stepping->open = !misses_pulse(run) && !(run->stage->may_strand && algebraic_step_strays(run));
     return false;
 }

@@ -19,7 +19,8 @@ typedef struct Noise {
 void noise_estimate(Noise *noise, const Newton *newton, double t, const double *y);
 
 /* True if a weight asks for more than the noise allows. */
-static inline bool noise_exceeds(const Noise *noise, const saltus_problem *problem, const double *weights) {
+static inline bool noise_exceeds(const Noise *noise, const saltus_problem *problem,
+                                 const double *weights) {
     for (int i = problem->differential; i < problem->size; i++) {
         if (weights[i] * noise->level[i] > 1) {
             return true;
