@@ -2,6 +2,7 @@
 #include "sim/algebraic/limits.h"
 #include "sim/algebraic/state.h"
 #include "sim/journal.h"
+#include "sim/sides/boundary.h"
 #include "sim/sides/stairs.h"
 #include "sim/status.h"
 
@@ -320,6 +321,16 @@ static void note_switches(Run *run) {
     }
 }
 
+/* Only noise moves such a guard, until another switch turns. */
+static void hold_side(Run *run, int guard) {
+    GuardState *state = run_guard_state(run, guard);
+    boundary_postpone(run, guard);
+    state->slack = larger(state->slack, run->stage->readings[guard].band);
+    state->crossed = 0;
+    state->on_boundary = state->unknown = false;
+    state->flipped = true;
+}
+
 /* When all diodes of a bridge block, nothing fixes the potential between them. The same values are
  * a solution with one diode conducting no current, and those equations are regular. */
 static void prefer_regular_branches(Run *run) {
@@ -336,10 +347,8 @@ static void prefer_regular_branches(Run *run) {
         run->frame[guard->side] = side < 0 ? 1 : -1;
         run_prelude(run);
         if (tangent_linearise(&own->tangent, run->t, stage->y) && !own->tangent.singular) {
-            /* It has not moved, and stays for the derivatives to decide. */
             own->first_branches[i].side = run->frame[guard->side];
-            run_guard_state(run, i)->crossed = 0;
-            run_guard_state(run, i)->flipped = true;
+            hold_side(run, i);
             return;
         }
         run->frame[guard->side] = side;
