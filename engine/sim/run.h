@@ -19,6 +19,7 @@
 
 typedef struct saltus_run Run;
 typedef struct Algebraic Algebraic;
+typedef struct StateChoice StateChoice;
 typedef struct Saved Saved;
 typedef struct Zeno Zeno;
 
@@ -80,11 +81,13 @@ typedef struct Stage {
     Reading *readings;
     Passage *passages;
     int passage_count;
-    Tangent *tangents, *tangents_end; /* of the guards that are not clocks */
+    GuardTangent *tangents, *tangents_end; /* of the guards that are not clocks */
     Jet *jets;
     bool marched;
-    int jet_order; /* up to which `jets` holds the whole mode at this instant, or -1 */
+    bool may_strand; /* its equations have switches, or have been singular */
+    int jet_order;   /* up to which `jets` holds the whole mode at this instant, or -1 */
     Algebraic *algebraic;
+    StateChoice *choice; /* NULL until it is needed; see constraints.c */
     int *root_guards;
     void *acceleration;
 } Stage;

@@ -1,10 +1,11 @@
 #include "sim/stage.h"
 
 #include "model/freeze.h"
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/scan_far.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
-#include "sim/integrate/algebraic.h"
+#include "sim/integrate/constraints.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
 #include "sim/status.h"
@@ -44,7 +45,7 @@ static void allocate(Stage *stage, Arena *arena) {
     far_create(stage, arena);
     stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
     if (size > mode->plan.differential) {
-        stage->algebraic = algebraic_create(arena, mode);
+        stage->algebraic = algebraic_create(arena, stage);
     }
 }
 
@@ -216,6 +217,7 @@ void stage_enter(Run *run, Stage *next) {
     run_prelude(run);
     guess_missing(run);
     stage_load(run);
+    constraints_adopt(run);
     accuracy_apply(next);
     schedule_drop_inactive(run);
     for (int i = 0; old && i < old->mode->plan.event_count; i++) {

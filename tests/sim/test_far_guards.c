@@ -39,7 +39,7 @@ static Sampled sample(Run *run, int guard, double side) {
 }
 
 /* With no peak to begin with, the one that is noted is the bound. */
-static bool bound_holds(Run *run, Tangent *tangent) {
+static bool bound_holds(Run *run, GuardTangent *tangent) {
     GuardState *state = &run->guard_states[tangent->surface];
     GuardState saved = *state;
     state->peak = 0;
@@ -51,7 +51,7 @@ static bool bound_holds(Run *run, Tangent *tangent) {
 }
 
 /* On the wrong side no guard is clear, so its trend is asked for. */
-static bool trend_holds(Run *run, Tangent *tangent) {
+static bool trend_holds(Run *run, GuardTangent *tangent) {
     int trend = 0;
     run->frame[tangent->side] *= -1;
     GuardState saved = run->guard_states[tangent->surface];
@@ -62,7 +62,7 @@ static bool trend_holds(Run *run, Tangent *tangent) {
     return !(trend > 0 ? seen.falls : trend < 0 && seen.rises);
 }
 
-static bool slopes_hold(Run *run, Tangent *tangent) {
+static bool slopes_hold(Run *run, GuardTangent *tangent) {
     const double h = 1e-4;
     double t = run->step.end;
     run->composed_guard = NULL;
@@ -86,11 +86,11 @@ static Outcome *open_orbit(const char *guard, const char *solver, double rtol) {
     return outcome;
 }
 
-static void check_run(Run *run, const char *guard, bool (*holds)(Run *, Tangent *)) {
+static void check_run(Run *run, const char *guard, bool (*holds)(Run *, GuardTangent *)) {
     int checked = 0;
     while (run_goes_on(run) && !run->doubt.kind) {
         loop_turn(run, INFINITY);
-        for (Tangent *tangent = run->stage->tangents;
+        for (GuardTangent *tangent = run->stage->tangents;
              run->stepping.open && !run->detection.scanned && far_middle(run) != 0 &&
              run->step.scale > 1e-3 && tangent < run->stage->tangents_end;
              tangent++, checked++) {
@@ -100,7 +100,7 @@ static void check_run(Run *run, const char *guard, bool (*holds)(Run *, Tangent 
     cr_expect_gt(checked, 10, "%s", guard);
 }
 
-static void check_every_step(bool (*holds)(Run *, Tangent *)) {
+static void check_every_step(bool (*holds)(Run *, GuardTangent *)) {
     for (size_t i = 0; i < sizeof GUARDS / sizeof *GUARDS; i++) {
         for (int k = 0; k < 4; k++) {
             Outcome *outcome =

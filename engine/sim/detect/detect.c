@@ -201,9 +201,9 @@ __attribute__((noinline)) static bool next_passage(Run *run, double to, Passage 
 }
 
 /* Searches the guards from `first` on, which is the one whose quick test has failed. */
-__attribute__((noinline)) static bool scan_near(Run *run, Tangent *first, double middle, double to,
-                                                Passage *passage) {
-    for (Tangent *tangent = first; tangent < run->stage->tangents_end; tangent++) {
+__attribute__((noinline)) static bool scan_near(Run *run, GuardTangent *first, double middle,
+                                                double to, Passage *passage) {
+    for (GuardTangent *tangent = first; tangent < run->stage->tangents_end; tangent++) {
         int trend = 0;
         if (!(tangent != first && far_is_clear(run, tangent, middle)) &&
             !far_is_clear_afresh(run, tangent, middle, &trend)) {
@@ -214,7 +214,8 @@ __attribute__((noinline)) static bool scan_near(Run *run, Tangent *first, double
 }
 
 __attribute__((noinline)) static bool scan_all(Run *run, double to, Passage *passage) {
-    for (Tangent *tangent = run->stage->tangents; tangent < run->stage->tangents_end; tangent++) {
+    for (GuardTangent *tangent = run->stage->tangents; tangent < run->stage->tangents_end;
+         tangent++) {
         scan_guard(run, tangent->guard, run->t, to, true, 0);
     }
     return run->stage->passage_count > 0 && next_passage(run, to, passage);
@@ -233,7 +234,7 @@ bool detect_next(Run *run, double to, Passage *passage) {
     if (middle == 0) {
         return scan_all(run, to, passage);
     }
-    for (Tangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
+    for (GuardTangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
         if (!far_is_clear(run, tangent, middle)) {
             return scan_near(run, tangent, middle, to, passage);
         }

@@ -12,7 +12,7 @@ static int count_inputs(const CompiledMode *mode, const Guard *guard) {
            (guard->shape == GUARD_AFFINE && !graph_is_constant(mode->graph, guard->time_weight, 0));
 }
 
-static Tangent create_tangent(Arena *arena, const CompiledMode *mode, int index) {
+static GuardTangent create_tangent(Arena *arena, const CompiledMode *mode, int index) {
     const Guard *guard = &mode->guards[index];
     int count = count_inputs(mode, guard);
     InputPair *pairs = ARENA_NEW(arena, InputPair, (count + 1) / 2);
@@ -22,17 +22,17 @@ static Tangent create_tangent(Arena *arena, const CompiledMode *mode, int index)
         pair->time_lane = unknown < 0 ? i % 2 : i % 2 ? pair->time_lane : -1;
         *(i % 2 ? &pair->gap : &pair->unknown) = unknown < 0 ? 0 : unknown - pair->unknown;
     }
-    return (Tangent){.pairs = pairs,
-                     .end = pairs + (count + 1) / 2,
-                     .guard = index,
-                     .surface = guard->surface,
-                     .side = guard->side,
-                     .decisive = guard->decisive};
+    return (GuardTangent){.pairs = pairs,
+                          .end = pairs + (count + 1) / 2,
+                          .guard = index,
+                          .surface = guard->surface,
+                          .side = guard->side,
+                          .decisive = guard->decisive};
 }
 
 void far_create(Stage *stage, Arena *arena) {
     const CompiledMode *mode = stage->mode;
-    stage->tangents_end = stage->tangents = ARENA_NEW(arena, Tangent, mode->guard_count);
+    stage->tangents_end = stage->tangents = ARENA_NEW(arena, GuardTangent, mode->guard_count);
     for (int i = 0; i < mode->guard_count; i++) {
         if (mode->guards[i].shape != GUARD_CLOCK) {
             *stage->tangents_end++ = create_tangent(arena, mode, i);
@@ -41,12 +41,12 @@ void far_create(Stage *stage, Arena *arena) {
 }
 
 void far_reset(Stage *stage) {
-    for (Tangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
+    for (GuardTangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
         tangent->value = tangent->span = NAN;
     }
 }
 
-static void take_weights(const Run *run, const Guard *guard, Tangent *tangent) {
+static void take_weights(const Run *run, const Guard *guard, GuardTangent *tangent) {
     for (int i = count_inputs(run->stage->mode, guard) - 1; i >= 0; i--) {
         Node weight = i < guard->weight_count ? guard->weights[i].weight : guard->time_weight;
         LANE(tangent, i, slope) = run->frame[weight];
@@ -80,7 +80,7 @@ static double rate_spread(const saltus_step *step, int unknown) {
 /* Returns the box's radius for one input: the step, and a guess at what follows. The band of a
  * guard such as log(x) can grow fast between two readings, so its inputs are blurred by their
  * errors. */
-static double place_input(const Run *run, const Guard *guard, Tangent *tangent, int i) {
+static double place_input(const Run *run, const Guard *guard, GuardTangent *tangent, int i) {
     const saltus_step *step = &run->step;
     int unknown = guard_input(guard, i);
     double steps = 1 + tangent->span / step->scale;
@@ -99,7 +99,7 @@ static double place_input(const Run *run, const Guard *guard, Tangent *tangent, 
 }
 
 /* Bounds term 2 along every line in the box at once. False if the guard is not smooth there. */
-static bool make_box(Run *run, const Guard *guard, Tangent *tangent) {
+static bool make_box(Run *run, const Guard *guard, GuardTangent *tangent) {
     const JetTape *tape = guard->tape;
     Jet *jets = run->stage->jets;
     for (int i = 0; i < tape->input_count; i++) {
@@ -122,7 +122,7 @@ static bool make_box(Run *run, const Guard *guard, Tangent *tangent) {
 /* A box that is left was too small, and one in which tangents do not last too large. A tangent
  * takes a pass over the guard for each input, so none is taken while the span is fewer steps than
  * that. */
-static bool renew_box(Run *run, const Guard *guard, Tangent *tangent, bool is_left) {
+static bool renew_box(Run *run, const Guard *guard, GuardTangent *tangent, bool is_left) {
     double shortest = (guard->tape->input_count + 1) * run->step.scale;
     double span = tangent->span;
     tangent->span = isnan(span)             ? shortest
@@ -138,7 +138,7 @@ static bool renew_box(Run *run, const Guard *guard, Tangent *tangent, bool is_le
     return smooth;
 }
 
-static void move_to_step(const Run *run, const JetTape *tape, Tangent *tangent) {
+static void move_to_step(const Run *run, const JetTape *tape, GuardTangent *tangent) {
     double off_centre = 0;
     for (int i = 0; i < tape->input_count; i++) {
         double known = LANE(tangent, i, known) = term_of(&run->step, tape->inputs[i].unknown, 0);
@@ -151,7 +151,7 @@ static void move_to_step(const Run *run, const JetTape *tape, Tangent *tangent) 
     tangent->taken_at = run->result.steps;
 }
 
-static void take_tangent(Run *run, const JetTape *tape, Tangent *tangent) {
+static void take_tangent(Run *run, const JetTape *tape, GuardTangent *tangent) {
     for (int i = 0; i < tape->input_count; i++) {
         input_terms(run, tape, i)[0].low = LANE(tangent, i, known);
         input_terms(run, tape, i)[1].low = 0;
@@ -167,7 +167,8 @@ static void take_tangent(Run *run, const JetTape *tape, Tangent *tangent) {
 
 /* The tangent is taken on this step, so no point of that is further from it than `speed` radii. By
  * polarisation the curvature then changes the slope by at most 4*bend*speed^2. */
-static int trend_on_step(const saltus_step *step, const JetTape *tape, const Tangent *tangent) {
+static int trend_on_step(const saltus_step *step, const JetTape *tape,
+                         const GuardTangent *tangent) {
     double slope = 0;
     double doubt = 0;
     double speed = 0;
@@ -182,7 +183,7 @@ static int trend_on_step(const saltus_step *step, const JetTape *tape, const Tan
     return speed <= tangent->room ? interval_sign(interval_around(slope, doubt)) : 0;
 }
 
-static bool renew_tangent(Run *run, const Guard *guard, Tangent *tangent) {
+static bool renew_tangent(Run *run, const Guard *guard, GuardTangent *tangent) {
     move_to_step(run, guard->tape, tangent);
     bool is_left = tangent->room < 0.5;
     if ((isnan(tangent->value) || is_left || tangent->brief > RETRIES) &&
@@ -193,7 +194,7 @@ static bool renew_tangent(Run *run, const Guard *guard, Tangent *tangent) {
     return true;
 }
 
-bool far_is_clear_afresh(Run *run, Tangent *tangent, double middle, int *trend) {
+bool far_is_clear_afresh(Run *run, GuardTangent *tangent, double middle, int *trend) {
     const Guard *guard = &run->stage->mode->guards[tangent->guard];
     /* An affine guard that has not left zero yet is left to the full search. */
     if (guard->shape == GUARD_AFFINE && isnan(tangent->value) &&

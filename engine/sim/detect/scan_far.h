@@ -17,14 +17,14 @@ void far_reset(Stage *stage);
 
 /* For when a held value or the tolerances may have changed. */
 static inline void far_forget(Stage *stage) {
-    for (Tangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
+    for (GuardTangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
         tangent->value = NAN;
     }
 }
 
 /* Takes a new tangent and tries far_is_clear again. Failing that, it may set `trend` to the sign
  * that a curved guard's slope has throughout the step. */
-bool far_is_clear_afresh(Run *run, Tangent *tangent, double middle, int *trend);
+bool far_is_clear_afresh(Run *run, GuardTangent *tangent, double middle, int *trend);
 
 /* The step lies between s = 0 and twice this, +1 or -1. It is 0 for any other step, and for those
  * of a series, which are too long for these bounds. */
@@ -71,8 +71,8 @@ static inline Pair far_inputs(const saltus_step *step, const InputPair *pair, do
 
 /* Whether a guard stays beyond its margin throughout the step. The bound also serves as its peak,
  * so the curvature must not hide much of that. */
-__attribute__((always_inline)) static inline bool far_is_clear(Run *run, const Tangent *tangent,
-                                                               double middle) {
+__attribute__((always_inline)) static inline bool
+far_is_clear(Run *run, const GuardTangent *tangent, double middle) {
     if (isnan(tangent->value)) {
         return false;
     }

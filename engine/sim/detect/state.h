@@ -44,7 +44,7 @@ typedef struct {
     double span;      /* the time that a box is made to last */
     int64_t taken_at; /* the count of steps then */
     int brief;        /* tangents in a row that did not last */
-} Tangent;
+} GuardTangent;
 
 typedef struct {
     bool scanned; /* Stage.passages holds what lies ahead in the step, up to scanned_to */
@@ -65,6 +65,7 @@ typedef struct {
     const int *roots; /* as saltus_step.roots, where the solver has found them */
     double residual;
     double owed_time;
+    const int *directions; /* by guard, where a step over a singular point has crossed several */
 } Arrival;
 
 #endif

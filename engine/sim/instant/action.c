@@ -1,7 +1,9 @@
 #include "sim/instant/action.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
+#include "sim/integrate/constraints.h"
 #include "sim/record.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
@@ -67,6 +69,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
     }
     stage_store(run);
     run->instant.acted = true;
+    if (stage->algebraic && !moves && action->classes) {
+        algebraic_note_action(run, action, stage->assigned);
+    }
     bool sets_held = assign(run, action, stage->assigned);
     if (moves) {
         stage_enter(run, next);
@@ -76,6 +81,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         if (sets_held) {
             run_prelude(run);
         }
+        if (action->classes) {
+            constraints_adopt(run);
+        }
     }
     run->instant.moved |= action->classes != 0;
 
@@ -83,7 +91,8 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         schedule_timers(run);
     }
     return run_goes_on(run) &&
-           ((action->classes == 0 && !stage->mode->guards_read_outputs) || sides_settle(run));
+           ((action->classes == 0 && !stage->mode->guards_read_outputs) || sides_settle(run)) &&
+           (action->classes == 0 || constraints_confirm(run));
 }
 
 static void log_and_stop(Run *run, const char *name, const Action *action, int from) {

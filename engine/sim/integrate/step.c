@@ -1,6 +1,7 @@
 #include "sim/integrate/step.h"
 
 #include "sim/acceleration.h"
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/polynomial.h"
 #include "sim/detect/scan_far.h"
@@ -41,13 +42,18 @@ static saltus_outcome call_solver(Run *run, double limit) {
     const Stage *stage = run->stage;
     saltus_step *step = &run->step;
     if (stage->problem.size == 0) {
-        *step = (saltus_step){run->t, limit,          stage->y, 0,    0,
-                              run->t, limit - run->t, stage->y, NULL, NULL};
+        *step = (saltus_step){.start = run->t,
+                              .end = limit,
+                              .y_end = stage->y,
+                              .origin = run->t,
+                              .scale = limit - run->t,
+                              .coefficients = stage->y};
         return SALTUS_DONE;
     }
     run->stepping.met_undefined = false;
     step->guard_coefficients = NULL;
     step->roots = NULL;
+    step->fastest_rate = 0;
     saltus_outcome outcome = stage->driver->method.solver->step(stage->driver->self, limit, step);
     if (run->stopwatch.account) {
         stopwatch_roots_done(run);
@@ -128,6 +134,10 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     }
     if (driver_hand_over(run, outcome) || focus_give_up(run) || !run_goes_on(run)) {
         return false;
+    }
+    Crossed crossed = run->stage->algebraic ? algebraic_cross(run, arrival) : CROSS_FAILED;
+    if (crossed != CROSS_FAILED || !run_goes_on(run)) {
+        return crossed == CROSS_ARRIVED;
     }
     if (run->result.steps - stepping->failed_at_step > PATIENCE && stepping->failures < RETRIES) {
         stepping->failures = 0;
@@ -240,6 +250,9 @@ bool step_take(Run *run, Arrival *arrival) {
         run->result.steps % PACE_STEPS == 0 && reaches_guard(run, STALL_SLOW, arrival)) {
         return true;
     }
+    if (run->stage->may_strand && algebraic_is_stranded(run)) {
+        return recover(run, SALTUS_STUCK, arrival);
+    }
     saltus_outcome outcome = stepping->restart ? restart(run) : SALTUS_DONE;
     double limit = step_limit(run);
     if (outcome == SALTUS_DONE) {
@@ -262,6 +275,6 @@ bool step_take(Run *run, Arrival *arrival) {
         return stop_at_pole(run, state, arrival);
     }
     count_step(run);
-    stepping->open = !misses_pulse(run);
+    stepping->open = !misses_pulse(run) && !(run->stage->may_strand && algebraic_step_strays(run));
     return false;
 }

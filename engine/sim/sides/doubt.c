@@ -279,8 +279,10 @@ static Verdict judge_overdue(Run *run, int guard, Course course, bool against) {
     if (guard_of(run, guard)->decisive && fabs(reading->value) < reading->band) {
         return postpone(run, guard, "its noise has grown");
     }
+    /* The stiff branch of a kink keeps the guard small on the wrong side too, which is no drift. */
     if (against ? fabs(reading->value) < RESOLUTION * reading->band
-                : !reading_rate_counts(run, reading) && has_drifted(run, guard)) {
+                : guard_of(run, guard)->decisive && !reading_rate_counts(run, reading) &&
+                      has_drifted(run, guard)) {
         return postpone(run, guard, "the exact flow does not carry it across");
     }
     bool prompt = !against && motion_of(run, course) >= RESOLUTION * fabs(reading->value);
@@ -307,9 +309,26 @@ static Verdict judge_by_flow(Run *run, const Passage *passage, double motion, bo
     return postpone(run, guard, "it is within its noise at the tightest tolerances");
 }
 
+/* Leaving a stiff branch late is as bad as a late jump. The band of an algebraic unknown may be
+ * wide because its equation is singular at the kink, which no tolerance mends. */
+static bool leaves_stiff_branch(const Run *run, int guard, Course course) {
+    const Stage *stage = run->stage;
+    for (int k = 0; k < guard_input_count(guard_of(run, guard)); k++) {
+        if (guard_input(guard_of(run, guard), k) >= stage->problem.differential) {
+            return false;
+        }
+    }
+    return course.slope != 0 && !reading_rate_counts(run, &stage->readings[guard]) &&
+           stage->driver->method.solver->info.traits & SALTUS_SOLVER_STIFF;
+}
+
 static Verdict judge_unresolved(Run *run, const Passage *passage, Course course, bool against) {
     int guard = passage->guard;
     if (!guard_of(run, guard)->decisive) {
+        if (leaves_stiff_branch(run, guard, course) &&
+            tighten(run, guard, motion_of(run, course))) {
+            return VERDICT_GO_BACK;
+        }
         return against ? postpone(run, guard, "the exact flow points the other way")
                        : VERDICT_BELIEVE;
     }
