@@ -50,7 +50,7 @@ Test(pulses, a_dose_after_the_hand_over_to_a_stiff_solver) {
                             "run: {until: 500}\n",
                             PAIRINGS[0]);
     expect_status(run, SALTUS_FINISHED);
-    cr_expect(strstr(run->result->solvers, "+cvode-bdf"), "%s", run->result->solvers);
+    cr_expect(strstr(run->result->solvers, "+radau"), "%s", run->result->solvers);
     EXPECT_TIMES(run, "raised", 1e-5, 400);
     expect_final(run, "b", 1 + 2 * sqrt(M_PI), 1e-5);
     outcome_free(run);

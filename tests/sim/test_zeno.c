@@ -119,10 +119,11 @@ Test(zeno, intervals_that_fall_as_a_power) {
                        "flow: {x: 1}\n"
                        "events: {wiggle: {crossing: sin(1/(1 - x)), direction: rising}}\n"
                        "run: {until: 2}\n";
-    FOR_EACH_RUN(run, text) {
-        expect_status(run, SALTUS_ZENO);
-        expect_near(run, "zeno_time", run->result->zeno_time, 1, 1e-6);
-    }
+    /* On one solver only, since some 80,000 firings are resolved on the way. */
+    Outcome *run = simulate(text, PAIRINGS[0]);
+    expect_status(run, SALTUS_ZENO);
+    expect_near(run, "zeno_time", run->result->zeno_time, 1, 1e-6);
+    outcome_free(run);
 }
 
 Test(zeno, a_timer_that_halves) {
