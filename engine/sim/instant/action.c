@@ -81,7 +81,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
         if (sets_held) {
             run_prelude(run);
         }
-        if (action->classes) {
+        if (stage->algebraic && action->classes) {
             constraints_adopt(run);
         }
     }
@@ -92,7 +92,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
     }
     return run_goes_on(run) &&
            ((action->classes == 0 && !stage->mode->guards_read_outputs) || sides_settle(run)) &&
-           (action->classes == 0 || constraints_confirm(run));
+           (!run->stage->algebraic || action->classes == 0 || constraints_confirm(run));
 }
 
 static void log_and_stop(Run *run, const char *name, const Action *action, int from) {

@@ -78,11 +78,12 @@ static bool check_form(Run *run, double limit) {
 }
 
 /* Near the largest double, the dense output can overflow between two finite ends. */
+static bool is_huge(const Run *run, int unknown) {
+    return !(fabs(run->step.y_end[unknown]) + fabs(run->stage->y[unknown]) < 1 / TIGHTEST_ATOL);
+}
+
 static bool stays_finite(const Run *run, int unknown) {
     const saltus_step *step = &run->step;
-    if (fabs(step->y_end[unknown]) + fabs(run->stage->y[unknown]) < 1 / TIGHTEST_ATOL) {
-        return true;
-    }
     Polynomial p;
     polynomial_from_column(&p, step, step->coefficients + unknown);
     double reach =
@@ -96,7 +97,7 @@ static saltus_outcome judge_progress(Run *run) {
     Stepping *stepping = &run->stepping;
     const saltus_step *step = &run->step;
     for (int i = 0; i < run->stage->problem.size; i++) {
-        if (!stays_finite(run, i)) {
+        if (is_huge(run, i) && !stays_finite(run, i)) {
             return SALTUS_UNDEFINED;
         }
     }

@@ -165,6 +165,14 @@ static void cross_roots(Run *run, const int *roots) {
     }
 }
 
+static void cross_several(Run *run, const int *directions) {
+    for (int i = 0; i < run->stage->mode->guard_count; i++) {
+        if (directions[i]) {
+            cross(run, i, directions[i]);
+        }
+    }
+}
+
 void crossing_begin(Run *run, const Arrival *arrival) {
     int guard = arrival->guard;
     run->settling = (Settling){.attracting = -1, .witnessed = arrival->judged ? guard : -1};
@@ -174,11 +182,7 @@ void crossing_begin(Run *run, const Arrival *arrival) {
     if (arrival->roots) {
         cross_roots(run, arrival->roots);
     } else if (arrival->directions) {
-        for (int i = 0; i < run->stage->mode->guard_count; i++) {
-            if (arrival->directions[i]) {
-                cross(run, i, arrival->directions[i]);
-            }
-        }
+        cross_several(run, arrival->directions);
     } else if (arrival->direction) {
         const Reading *reading = &run->stage->readings[guard];
         cross(run, guard, arrival->direction);
