@@ -116,3 +116,19 @@ Test(noise, events_that_disturb_each_other_come_in_their_true_order) {
         expect_order(run, "decayed");
     }
 }
+
+/* The guard's band is read at the zero of its root, and so its margin is far wider than it is. */
+Test(noise, a_root_at_its_limit_is_searched_within_a_wide_margin) {
+    const char *text =
+        "states: {x: cos(0.1), y: sin(0.1)}\n"
+        "flow: {x: -y, y: x}\n"
+        "define: {u: abs(y) + 0.66840125349490831*x, c: 0.88450105173266058/2}\n"
+        "events:\n"
+        "  hit:\n"
+        "    when: if(u < c, sqrt(c - u), 0.29469890798665016*(x*y) - y) > -0.5750934086235836\n"
+        "run: {from: 0.1, until: 14, rtol: 1e-11, atol: 1e-13}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_count(run, "hit", 3);
+    }
+}

@@ -105,6 +105,12 @@ typedef struct {
     bool moves;
 } JudgedPiece;
 
+/* Then it neither enters its margin nor crosses, which settles a piece whose slope is not known. */
+static bool stays_within_margin(const Scan *scan, Interval value) {
+    Interval room = interval_scale(value, scan->side);
+    return room.low > 0 && room.high < -scan->slack;
+}
+
 static JudgedPiece judge_piece(const Scan *scan, double left, double right, int depth) {
     Run *run = scan->run;
     const Jet *jet = output(run, scan->guard);
@@ -122,6 +128,8 @@ static JudgedPiece judge_piece(const Scan *scan, double left, double right, int 
         piece.verdict = PIECE_UNKNOWN;
     } else if (piece.verdict == PIECE_UNKNOWN && !trouble) {
         piece.verdict = judge_by_model(scan, middle, radius);
+    } else if (piece.verdict == PIECE_UNKNOWN && stays_within_margin(scan, jet->terms[0])) {
+        piece.verdict = PIECE_CLEAR;
     }
     return piece;
 }
