@@ -170,14 +170,7 @@ static void move(Run *run, double length) {
         stage->bridge[i] = stage->y[i];
         stage->bridge[size + i] = end[i] - stage->y[i];
     }
-    run->step = (saltus_step){.start = run->t,
-                              .end = t,
-                              .y_end = end,
-                              .degree = 1,
-                              .stride = size,
-                              .origin = run->t,
-                              .scale = length,
-                              .coefficients = stage->bridge};
+    step_on_bridge(run, t, length, end);
     run->stepping.open = true;
     arrival_move(run, t, end);
     run->stepping.open = false;

@@ -217,7 +217,6 @@ static Progression examine_approach(Run *run, const Passage *passage, double to)
     /* A reading takes in all guards, and of many there is always one that is about to cross. */
     if (passage->right >= to &&
         doubt_is_resolved(run, passage->guard, detect_course(run, passage->guard, to))) {
-        run->stage->jet_order = -1;
         return PROGRESSION_NONE;
     }
     step_state(&run->step, run->stage->problem.size, passage->right, run->stage->located);

@@ -21,6 +21,8 @@ Course detect_course(Run *run, int guard, double t) {
     const Polynomial *p = scan_polynomial_of(run, own);
     double per_time = 1 / run->step.scale;
     double g[3];
+    /* Evaluating a guard on the dense output may use the memory of the flow's series. */
+    run->stage->jet_order = -1;
     if (!p) {
         scan_curved_slopes(run, own, t, 2, g);
         return (Course){g[0], g[1], g[2], 0};

@@ -1,6 +1,7 @@
 #include "sim/integrate/singular.h"
 
 #include "sim/integrate/problem.h"
+#include "sim/integrate/step.h"
 #include "sim/journal.h"
 #include "sim/sides/sides.h"
 
@@ -19,14 +20,7 @@ static bool try_step(Run *run, double length, const double *rates) {
         agrees = RESOLUTION * length * fabs(stage->trial[i] - rates[i]) <=
                  stage->atol[i] + stage->problem.rtol * fabs(end[i]);
     }
-    run->step = (saltus_step){.start = run->t,
-                              .end = run->t + length,
-                              .y_end = end,
-                              .degree = 1,
-                              .stride = size,
-                              .origin = run->t,
-                              .scale = length,
-                              .coefficients = stage->bridge};
+    step_on_bridge(run, run->t + length, length, end);
     return agrees;
 }
 

@@ -218,6 +218,17 @@ static bool misses_pulse(Run *run) {
     return true;
 }
 
+void step_on_bridge(Run *run, double to, double length, const double *end) {
+    run->step = (saltus_step){.start = run->t,
+                              .end = to,
+                              .y_end = end,
+                              .degree = 1,
+                              .stride = run->stage->problem.size,
+                              .origin = run->t,
+                              .scale = length,
+                              .coefficients = run->stage->bridge};
+}
+
 void step_restart(Run *run) {
     run->stepping.restart = true;
     run->stepping.open = false;

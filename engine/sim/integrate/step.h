@@ -17,4 +17,7 @@ void step_restart(Run *run);
 /* The same, and keeps the next `count` steps to a length. */
 void step_again(Run *run, double cap, int count);
 
+/* Makes Run.step the straight line in Stage.bridge, for a step that no solver has taken. */
+void step_on_bridge(Run *run, double to, double length, const double *end);
+
 #endif

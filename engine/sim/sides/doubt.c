@@ -74,7 +74,6 @@ static double best_rate(Run *run, int guard) {
         return 0;
     }
     double slope = detect_course(run, guard, run->t).slope;
-    run->stage->jet_order = -1;
     return fabs(slope) * (run->step.end - run->step.start) > reading->band ? slope : 0;
 }
 
@@ -99,7 +98,6 @@ static bool keeps_pace(Run *run, int guard, double time) {
     }
     /* Stiffness hides the exact curvature, but the dense output has one. */
     Course course = detect_course(run, guard, run->t);
-    run->stage->jet_order = -1;
     return 2 * fabs(course.curvature) * time < fabs(course.slope);
 }
 
@@ -350,8 +348,6 @@ Verdict doubt_crossing(Run *run, const Passage *passage, Course course) {
     const Reading *reading = &run->stage->readings[guard];
     bool counts = reading_rate_counts(run, reading);
     bool against = counts && reading->rate * passage->direction < 0;
-    /* Evaluating the guard on the dense output has used the memory of the series. */
-    run->stage->jet_order = -1;
     widen_band(run, guard);
     if (guard_is_postponed(run_guard_state(run, guard)) && passage->level != 0) {
         return judge_overdue(run, guard, course, against);
@@ -378,7 +374,6 @@ bool doubt_is_resolved(const Run *run, int guard, Course course) {
 Verdict doubt_approach(Run *run, int guard, Course course, bool turns) {
     const Reading *reading = &run->stage->readings[guard];
     double motion = motion_of(run, course);
-    run->stage->jet_order = -1;
     widen_band(run, guard);
     if (!reading_rate_counts(run, reading) && is_invariant(run, guard)) {
         return VERDICT_BELIEVE;
