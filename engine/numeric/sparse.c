@@ -108,3 +108,23 @@ void sparse_lu_solve(SparseLu *lu, double *right_side) {
     (lu->is_complex ? klu_z_solve : klu_solve)(lu->analysis, factors, lu->size, 1, right_side,
                                                &lu->common);
 }
+
+bool sparse_has_negative_minor(const saltus_pattern *pattern, const double *values) {
+    for (int column = 0; column < pattern->size; column++) {
+        for (int k = pattern->starts[column]; k < pattern->starts[column + 1]; k++) {
+            if (pattern->rows[k] == column && values[k] < 0) {
+                return true;
+            }
+        }
+    }
+    SparseLu *lu = sparse_lu_create(pattern, false);
+    bool found = false;
+    if (lu && klu_refactor(lu->starts, lu->rows, (double *)values, lu->analysis, lu->diagonal,
+                           &lu->common)) {
+        for (int i = 0; i < lu->size; i++) {
+            found |= ((const double *)lu->diagonal->Udiag)[i] < 0;
+        }
+    }
+    sparse_lu_destroy(lu);
+    return found;
+}

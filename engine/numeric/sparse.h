@@ -12,4 +12,7 @@ saltus_outcome sparse_lu_factor(SparseLu *lu, const double *values);
 void sparse_lu_solve(SparseLu *lu, double *right_side);
 void sparse_lu_destroy(SparseLu *lu);
 
+/* Whether the diagonal, or elimination along it, shows a negative principal minor. */
+bool sparse_has_negative_minor(const saltus_pattern *pattern, const double *values);
+
 #endif

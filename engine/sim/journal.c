@@ -109,12 +109,14 @@ void journal_warn_at(Run *run, double t, const char *kind, int guard, const char
     va_end(arguments);
     t = run_user_time(run, t);
     Warning *warning = ARENA_NEW(journal->arena, Warning, 1);
-    const char *subject = guard == JOURNAL_EQUATIONS ? "in the equations,"
-                          : guard < 0                ? "a guard"
-                                                     : "the guard ";
-    const char *message = run->prepared ? arena_format(journal->arena, "at t = %.15g, %s%s %s", t,
-                                                       subject, label(run, guard), text)
-                                        : text;
+    const char *subject = guard == JOURNAL_EQUATIONS    ? "in the equations, "
+                          : guard == JOURNAL_NO_SUBJECT ? ""
+                          : guard < 0                   ? "a guard "
+                                                        : "the guard ";
+    const char *message = run->prepared
+                              ? arena_format(journal->arena, "at t = %.15g, %s%s%s%s", t, subject,
+                                             label(run, guard), guard < 0 ? "" : " ", text)
+                              : text;
     *warning = (Warning){{t, kind, message}, surface};
     LIST_PUSH(journal->arena, journal->warnings, warning);
     run->result.warning = journal->warnings.items[0]->shown.message;

@@ -9,6 +9,7 @@
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/constraints.h"
 #include "sim/integrate/focus.h"
+#include "sim/integrate/regrowth.h"
 #include "sim/integrate/step.h"
 #include "sim/invariants.h"
 #include "sim/journal.h"
@@ -136,7 +137,11 @@ static bool bands_are_due(Run *run) {
 /* Before a new step is searched: what the guards' margins and slack rest on. */
 static void review_step(Run *run) {
     Arrival arrival;
-    if (!bands_are_due(run)) {
+    bool due = bands_are_due(run);
+    if (regrowth_is_due(run)) {
+        regrowth_review(run);
+    }
+    if (!due) {
         return;
     }
     stopwatch_detect(run);

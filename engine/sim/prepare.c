@@ -163,6 +163,7 @@ static void build_workspace(Run *run, const Compiled *compiled) {
                            .flags = ARENA_NEW(workspace, EventFlags, scenario->event_id_count + 2)};
     run->atol = ARENA_NEW(workspace, double, scenario->variable_count);
     run->scales = ARENA_NEW(workspace, Scale, scenario->variable_count);
+    run->depths = ARENA_NEW(workspace, Depth, scenario->variable_count);
     run->foreseen = ARENA_NEW(workspace, double, scenario->variable_count);
     run->expected = ARENA_NEW(workspace, double, scenario->variable_count);
     run->origin = run->detour = (Snapshot){0};

@@ -1,9 +1,12 @@
 #include "sim/rehearsal.h"
 
+#include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/driver.h"
+#include "sim/integrate/regrowth.h"
 #include "sim/journal.h"
 #include "sim/loop.h"
+#include "sim/sides/order.h"
 #include "sim/snapshot.h"
 #include "sim/stage.h"
 
@@ -61,19 +64,27 @@ static void look_ahead(Run *run) {
 
 /* ---- Replaying ---- */
 
-static bool has_room(const Run *run) {
-    return accuracy_rtol(run) > NOISE * TIGHTEST_RTOL && !run_solver_finds_roots(run);
-}
-
 void rehearsal_set_origin(Run *run) {
-    if (run->automaton->surfaces.count > 0 && has_room(run) && !run->streams.muted) {
+    if (!run->streams.muted) {
         snapshot_take(run, &run->origin);
+        regrowth_set_origin(run);
     }
 }
 
-bool rehearsal_can_replay(const Run *run) {
-    return run->origin.count > 0 && has_room(run) && !run->streams.muted && !run->doubt.diverged &&
+bool rehearsal_can_repeat(const Run *run) {
+    return run->origin.count > 0 && !run->streams.muted && !run->doubt.diverged &&
            !driver_is_fixed_step(run->stage);
+}
+
+bool rehearsal_can_replay(const Run *run) {
+    return accuracy_rtol(run) > NOISE * TIGHTEST_RTOL && !run_solver_finds_roots(run) &&
+           rehearsal_can_repeat(run);
+}
+
+void rehearsal_ask(Run *run, DoubtKind kind, int surface, const char *why) {
+    run->doubt.kind = kind;
+    run->doubt.surface = surface;
+    run->doubt.why = why;
 }
 
 bool rehearsal_request(Run *run, int guard, const char *why) {
@@ -82,7 +93,7 @@ bool rehearsal_request(Run *run, int guard, const char *why) {
     }
     if (run->doubt.kind != DOUBT_ERROR) {
         JOURNAL_DECISION(run, guard, "replay", "it %s", why);
-        run->doubt = (Doubt){DOUBT_ERROR, run->stage->mode->guards[guard].surface, why, false};
+        rehearsal_ask(run, DOUBT_ERROR, run->stage->mode->guards[guard].surface, why);
     }
     return true;
 }
@@ -155,9 +166,11 @@ static int guard_of_surface(const Run *run, int surface) {
 static void go_back(Run *run, Doubt doubt) {
     Target target = {run->t,
                      SIGNIFICANCE * (run->t - run->settings.from) / run->accuracy.resolution,
-                     run->result.events, run->history, run->accuracy.level / LEVEL_RATIO};
+                     run->result.events, run->history,
+                     run->accuracy.level / (doubt.kind == DOUBT_DEPTH ? 1 : LEVEL_RATIO)};
     snapshot_take(run, &run->detour);
     memcpy(run->expected, run->frame, (size_t)run->scenario->variable_count * sizeof *run->frame);
+    run->doubt.end_is_clear = false;
     run->streams.muted = true;
     const char *fault = replay(run, &target);
     run->streams.muted = false;
@@ -165,17 +178,54 @@ static void go_back(Run *run, Doubt doubt) {
     if (atomic_load(&run->interrupted)) {
         snapshot_restore(run, &run->detour); /* the run ends where the listeners have seen it */
     } else if (fault) {
-        journal_warn_at(run, target.t, "sensitive", guard_of_surface(run, doubt.surface),
+        journal_warn_at(run, target.t, "sensitive",
+                        doubt.surface < 0 ? JOURNAL_NO_SUBJECT
+                                          : guard_of_surface(run, doubt.surface),
                         "%s, and %s. The model magnifies errors: tighten rtol", doubt.why, fault);
+    }
+    if (run->stepping.open && run_goes_on(run)) {
+        regrowth_review(run);
+    }
+}
+
+/* ---- Looking beyond the end ---- */
+
+/* Whether a guard fires an event so soon after the end that it may belong before it. */
+static bool has_event_beyond_end(Run *run) {
+    double until = run->settings.until;
+    bool found = false;
+    snapshot_take(run, &run->detour);
+    run->settings.until += order_phase_error(run);
+    schedule_update(run);
+    run->streams.muted = true;
+    for (int turn = 0; turn < LOOK_AHEAD_TURNS && run_goes_on(run) && !found; turn++) {
+        int64_t events = run->result.events;
+        double due = run->due;
+        loop_turn(run, INFINITY);
+        found = run->result.events > events && run->t < due;
+    }
+    run->streams.muted = false;
+    run->settings.until = until;
+    snapshot_restore(run, &run->detour);
+    return found;
+}
+
+static void look_beyond_end(Run *run) {
+    static const char WHY[] = "an event lies so soon after the end that it may belong to the run";
+    run->doubt.end_is_clear = !has_event_beyond_end(run);
+    if (!run->doubt.end_is_clear) {
+        JOURNAL_DECISION(run, -1, "replay", "%s", WHY);
+        rehearsal_ask(run, DOUBT_ERROR, -1, WHY);
     }
 }
 
 void rehearsal_hold(Run *run) {
     Doubt doubt = run->doubt;
-
     run->doubt.kind = DOUBT_NONE;
     if (doubt.kind == DOUBT_SIZES) {
         look_ahead(run);
+    } else if (doubt.kind == DOUBT_END) {
+        look_beyond_end(run);
     } else {
         go_back(run, doubt);
     }

@@ -61,10 +61,13 @@ typedef struct Stage {
     Scale *scales;            /* by unknown; Run.scales has them while the run is in another mode */
     int *variables;           /* by unknown */
     double *jacobian;         /* NULL until it is needed */
-    double *bridge;           /* the dense output of a step that the engine takes itself */
-    double tightened_by;      /* the ratio of the run's rtol to the one in force */
-    int unmoved;              /* unknowns that have no error yet, but get one once they move */
-    bool settled;             /* the tolerances need no refreshing at a restart */
+    double *minors;           /* likewise; see regrowth.c, which also has `lost` */
+    bool *lost;
+    double *bridge;      /* the dense output of a step that the engine takes itself */
+    double tightened_by; /* the ratio of the run's rtol to the one in force */
+    int unmoved;         /* unknowns that have no error yet, but get one once they move */
+    bool is_inexact;     /* the solver makes more than rounding errors */
+    bool settled;        /* the tolerances need no refreshing at a restart */
     SolverSlot first,
         backup; /* the second takes over from a Taylor solver; else it has no method */
     SolverSlot *driver;
@@ -173,6 +176,7 @@ struct saltus_run {
     double *atol;     /* by variable */
     Scale *scales;    /* by variable */
     double *foreseen; /* by variable: the size that a look ahead has found, or 0 */
+    Depth *depths;    /* by variable */
     double *expected; /* by variable: what a replay should come to */
     Zeno *zeno;
     Instant instant;

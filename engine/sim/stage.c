@@ -30,6 +30,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->trial = ARENA_NEW(arena, double, PART_COUNT *size);
     stage->out = ARENA_NEW(arena, double, mode->output_count);
     stage->assigned = ARENA_NEW(arena, double, mode->output_count);
+    stage->lost = ARENA_NEW(arena, bool, size);
     stage->scales = ARENA_NEW(arena, Scale, size);
     stage->variables = ARENA_NEW(arena, int, size);
     for (int i = 0; i < size; i++) {

@@ -152,3 +152,18 @@ Test(doubt, a_replay_reports_no_event_or_row_twice) {
         outcome_free(run);
     }
 }
+
+/* The loose run lags by 1 %, and the predators are still too few at its end for their rate to show
+ * how soon they cross. The orbit's period is 7.73, so there are four rising and four falling ones.
+ */
+Test(doubt, an_event_that_a_loose_run_puts_beyond_the_end) {
+    Outcome *run =
+        simulate("states: {prey: 1, predators: 3.5054891}\n"
+                 "flow: {prey: prey*(1 - predators), predators: 0.982988*predators*(prey - 1)}\n"
+                 "events: {level: {crossing: predators - 0.871047}}\n"
+                 "run: {until: 30.01, rtol: 1e-3}\n",
+                 (Pairing){"ode45", "auto"});
+    expect_status(run, SALTUS_FINISHED);
+    expect_count(run, "level", 8);
+    outcome_free(run);
+}

@@ -17,18 +17,22 @@ typedef struct {
     double warned; /* the share of the runs that may warn */
 } Property;
 
-static bool same_results(const Outcome *run, const Outcome *reference, const Generated *model,
-                         double error) {
+static bool same_events(const Outcome *run, const Outcome *reference, double time_error) {
     bool same = run->result->status == reference->result->status && run->count == reference->count;
     for (int k = 0; same && k < run->count && k < MOST_LOGGED; k++) {
         same = strcmp(run->log[k].name, reference->log[k].name) == 0 &&
-               fabs(run->log[k].t - reference->log[k].t) <= error * model->until;
+               fabs(run->log[k].t - reference->log[k].t) <= time_error;
     }
-    for (int i = 0; same && error < 0.01 && i < model->state_count; i++) {
+    return same;
+}
+
+static bool same_values(const Outcome *run, const Outcome *reference, int count, double error) {
+    bool same = true;
+    for (int i = 0; same && i < count; i++) {
         char name[16];
         snprintf(name, sizeof name, "u%d", i);
         double expected = final_value(reference, name);
-        same = fabs(final_value(run, name) - expected) <= 10 * error * fmax(1, fabs(expected));
+        same = fabs(final_value(run, name) - expected) <= error * fmax(1, fabs(expected));
     }
     return same;
 }
@@ -40,6 +44,27 @@ static Outcome *run_spelled(const Generated *model, const Spelling *spelling, co
 static void release(Outcome *outcome) {
     free((char *)outcome->text);
     outcome_free(outcome);
+}
+
+/* Within the transient that an event starts, values depend on the time since that event. */
+static bool same_values_since_event(const Outcome *run, const Outcome *reference, Generated model,
+                                    const Spelling *tight, double error) {
+    int last = run->count - 1;
+    if (last < 0 || last >= MOST_LOGGED) {
+        return false;
+    }
+    model.until += reference->log[last].t - run->log[last].t;
+    Outcome *aligned = run_spelled(&model, tight, "auto");
+    bool same = same_values(run, aligned, model.state_count, error);
+    release(aligned);
+    return same;
+}
+
+static bool same_results(const Outcome *run, const Outcome *reference, const Generated *model,
+                         const Spelling *tight, double error) {
+    return same_events(run, reference, error * model->until) &&
+           (error >= 0.01 || same_values(run, reference, model->state_count, 10 * error) ||
+            same_values_since_event(run, reference, *model, tight, 10 * error));
 }
 
 static const char *solver_for(const Generated *model, long number) {
@@ -65,7 +90,7 @@ static void check(Property property) {
         Outcome *run = run_spelled(&model, &spelling, solver_for(&model, i));
         bool warns = run->result->warning_count > 0 || reference->result->warning_count > 0;
         warned += warns;
-        cr_expect(warns || same_results(run, reference, &model, property.error),
+        cr_expect(warns || same_results(run, reference, &model, &tight, property.error),
                   "model %ld on %s: %d events against %d. %s\n%s", i, run->pairing.solver,
                   run->count, reference->count, run->result->message, run->text);
         release(reference);

@@ -7,6 +7,7 @@
 #include "sim/record.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/departure.h"
+#include "sim/sides/order.h"
 #include "sim/sides/reading.h"
 #include "sim/stopwatch.h"
 
@@ -62,7 +63,7 @@ static bool joins_schedule(const Run *run, int guard, double to) {
     double gap = to - run->t;
     return to == run->due && gap > 0 &&
            (gap <= run_time_grain(run, to) ||
-            (to < run->settings.until && gap <= doubt_least_time(run, guard)));
+            (to < run->settings.until && gap <= order_least_time(run, guard)));
 }
 
 /* Finds the first point of the dense output at which a switch has its new sign. */
@@ -196,7 +197,7 @@ static Verdict judge_crossing(Run *run, const Passage *passage) {
         course.beyond = fabs(passage->g_right);
         verdict = doubt_crossing(run, passage, course);
     }
-    return verdict == VERDICT_BELIEVE ? doubt_order(run, passage->guard) : verdict;
+    return verdict == VERDICT_BELIEVE ? order_judge(run, passage->guard) : verdict;
 }
 
 /* Returns from a visit that has not led to an instant. */
@@ -272,7 +273,7 @@ Progression arrival_at_passage(Run *run, const Passage *passage, double to, Arri
 
 bool arrival_on_schedule(Run *run, Arrival *arrival) {
     *arrival = (Arrival){"clock", -1, .owed_time = run->detection.owed_time};
-    return reading_take(run) && doubt_order(run, -1) == VERDICT_BELIEVE;
+    return reading_take(run) && order_judge(run, -1) == VERDICT_BELIEVE;
 }
 
 bool arrival_overdue(Run *run, int guard, Arrival *arrival) {

@@ -10,8 +10,12 @@ static const double UNCONTROLLED = 1e30;
 void accuracy_reset(Run *run) {
     memset(run->scales, 0, (size_t)run->scenario->variable_count * sizeof *run->scales);
     memset(run->foreseen, 0, (size_t)run->scenario->variable_count * sizeof *run->foreseen);
-    run->accuracy = (Accuracy){
-        .level = 1, .focus = INFINITY, .error_bands = NOISE, .moved_at = run->settings.from};
+    memset(run->depths, 0, (size_t)run->scenario->variable_count * sizeof *run->depths);
+    run->accuracy = (Accuracy){.level = 1,
+                               .focus = INFINITY,
+                               .error_bands = NOISE,
+                               .moved_at = run->settings.from,
+                               .review_at = run->settings.from};
     run->doubt = (Doubt){0};
     for (int i = 0; run->automaton->allowances && i < run->scenario->variable_count; i++) {
         run->frame[run->automaton->allowances[i]] = 0;
@@ -51,7 +55,7 @@ static double own_atol(const Stage *stage, int unknown) {
     const Run *run = stage->run;
     double atol = run->atol[stage->variables[unknown]];
     double size = size_of(stage, unknown);
-    double noise = stage->scales[unknown].noise;
+    const Scale *scale = &stage->scales[unknown];
     if (!accuracy_has_default_atol(stage, unknown)) {
         return atol;
     }
@@ -62,7 +66,11 @@ static double own_atol(const Stage *stage, int unknown) {
     if (size > 0 && stage->mode->proportional[unknown]) {
         atol = smaller(atol, larger(LEAST_SIZE * size, TIGHTEST_ATOL));
     }
-    return noise > run->settings.rtol * fabs(stage->y[unknown]) ? larger(atol, noise) : atol;
+    double depth = run->depths[stage->variables[unknown]].atol;
+    atol = depth > 0 ? smaller(atol, depth) : atol;
+    return scale->drowned && scale->noise > run->settings.rtol * fabs(stage->y[unknown])
+               ? larger(atol, scale->noise)
+               : atol;
 }
 
 /* An atol below what the unknown changes in a rounding error of the time cannot be met. */
@@ -97,6 +105,7 @@ static void set_tolerances(Stage *stage, const double *rates) {
     stage->settled = !accuracy->focused && factor == 1 && !run->automaton->allowances;
     stage->tightened_by = larger(rtol / stage->problem.rtol, 1);
     stage->unmoved = 0;
+    stage->is_inexact = false;
     double trace = trace_of_others(stage);
     accuracy->resolution = larger(RESOLUTION, 1 / sqrt(larger(rtol, DEFAULT_RTOL)));
     for (int i = 0; i < stage->problem.size; i++) {
@@ -112,6 +121,7 @@ static void set_tolerances(Stage *stage, const double *rates) {
         double atol = factor * stage->user_atol[i];
         atol = scale->focus > 0 ? smaller(atol, larger(scale->focus, least)) : atol;
         stage->atol[i] = variable_of(stage, i)->kind == VARIABLE_DERIVATIVE ? UNCONTROLLED : atol;
+        stage->is_inexact |= !accuracy_is_exact(stage, i);
         stage->unmoved += !scale->inexact && !accuracy_is_exact(stage, i);
         stage->settled &= size_of(stage, i) >= SMALL_SIZE || !accuracy_has_default_atol(stage, i);
     }
@@ -167,4 +177,16 @@ bool accuracy_note_motion(Run *run) {
         }
     }
     return stage->unmoved != unmoved;
+}
+
+bool accuracy_find_jacobian(Stage *stage, double t, const double *y) {
+    Run *run = stage->run;
+    if (!stage->problem.jacobian) {
+        return false;
+    }
+    if (!stage->jacobian) {
+        stage->jacobian = ARENA_NEW(run->workspace, double, stage->mode->jacobian->output_count);
+    }
+    stage->problem.jacobian(stage, t, y, stage->jacobian, NULL);
+    return true;
 }

@@ -24,6 +24,9 @@ bool accuracy_note_motion(Run *run);
 
 bool accuracy_has_default_atol(const Stage *stage, int unknown);
 
+/* Fills Stage.jacobian. False if the mode has none. */
+bool accuracy_find_jacobian(Stage *stage, double t, const double *y);
+
 /* The least atol that an unknown can be held to, when it changes at this rate. */
 double accuracy_least_atol(const Stage *stage, int unknown, double rate);
 

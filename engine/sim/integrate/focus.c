@@ -37,14 +37,7 @@ static void find_algebraic_noise(Stage *stage) {
 
 /* Bounds the flows for so many times the errors; with 0, for rounding alone. */
 static void bound_flows(Run *run, double errors) {
-    Stage *stage = run->stage;
-    if (stage->problem.jacobian) {
-        if (!stage->jacobian) {
-            stage->jacobian =
-                ARENA_NEW(run->workspace, double, stage->mode->jacobian->output_count);
-        }
-        stage->problem.jacobian(stage, run->t, stage->y, stage->jacobian, NULL);
-    }
+    accuracy_find_jacobian(run->stage, run->t, run->stage->y);
     departure_bound_values(run, errors);
 }
 
@@ -84,6 +77,9 @@ static void find_noise(Run *run) {
     }
     if (stage->algebraic && algebraic_linearise(stage, run->t, stage->y) == SALTUS_DONE) {
         find_algebraic_noise(stage);
+    }
+    for (int i = 0; i < stage->problem.size; i++) {
+        stage->scales[i].drowned = stage->scales[i].noise > run->settings.rtol * fabs(stage->y[i]);
     }
 }
 

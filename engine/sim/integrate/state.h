@@ -26,9 +26,17 @@ typedef struct {
     double speed; /* of its change, at the last restart */
     double focus; /* the atol that guards have asked for; 0 if none has */
     double noise; /* below which its flow's rounding lets no tolerance be met */
+    bool drowned; /* in that noise, when it was found; otherwise it may shrink with the unknown */
     bool unsized; /* it has left zero, and only a look ahead can tell its size */
     bool inexact; /* it carries a solver's error, and not only rounding */
+    bool underflows; /* so that being zero does not make it exact */
 } Scale;
+
+/* How far down a state is followed. Unlike its Scale, this outlasts a replay. */
+typedef struct {
+    double atol;         /* 0 until it has been found to grow back */
+    bool lost_at_origin; /* it was mere error at the point that replays start from */
+} Depth;
 
 /* The tolerances in force, relative to the user's. */
 typedef struct {
@@ -39,17 +47,23 @@ typedef struct {
     double moved_at;    /* the last instant that changed the motion */
     int64_t steps;      /* since then */
     double lag;         /* by which a locator has missed the time of the present instant */
+    int unreviewed;     /* the sum of the steps' degrees since the last look for regrowth */
+    double review_at;   /* the time of the next, at the latest */
     bool focused;
     bool outdated; /* the guards' bands are */
     bool given_up; /* the solver has failed on tolerances of the engine's own choosing */
 } Accuracy;
 
+typedef enum { DOUBT_NONE, DOUBT_SIZES, DOUBT_END, DOUBT_DEPTH, DOUBT_ERROR } DoubtKind;
+
 /* A question that only another pass over the run can settle. */
 typedef struct {
-    enum { DOUBT_NONE, DOUBT_SIZES, DOUBT_ERROR } kind;
-    int surface;
-    const char *why; /* static */
-    bool diverged;   /* a replay has not led to the same events, so no further one will */
+    DoubtKind kind;
+    int surface;       /* or -1 */
+    const char *why;   /* static */
+    bool diverged;     /* a replay has not led to the same events, so no further one will */
+    bool end_is_clear; /* no event lies just beyond it */
+    bool regrown;      /* there has been a warning of that */
 } Doubt;
 
 #endif

@@ -10,10 +10,13 @@ static void layout_scale(Codec *codec, int variable) {
     Node allowance = run->automaton->allowances ? run->automaton->allowances[variable] : 0;
     codec_size(codec, "peak", &scale->peak);
     codec_size(codec, "foreseen", &run->foreseen[variable]);
+    codec_size(codec, "depth", &run->depths[variable].atol);
+    codec_flag(codec, "underflows", &scale->underflows);
     codec_number(codec, "speed", &scale->speed, 0);
     codec_size(codec, "atol", &scale->focus);
     codec_size(codec, "noise", &scale->noise);
     codec_size(codec, "allowance", allowance ? &run->frame[allowance] : &(double){0});
+    codec_flag(codec, "drowned", &scale->drowned);
     codec_flag(codec, "left_zero", &scale->unsized);
     codec_flag(codec, "inexact", &scale->inexact);
 }

@@ -1,7 +1,7 @@
 #include "sim/sides/crossing.h"
 
 #include "sim/instant/schedule.h"
-#include "sim/sides/doubt.h"
+#include "sim/sides/order.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 
@@ -81,7 +81,7 @@ static bool reaches_zero(const Run *run, int index, double side, double unsure) 
     }
     /* A switch, or the end of a condition, must not come early: that would lose a narrow pulse. */
     return !guard->feeds && guard->matters[side < 0] &&
-           room <= fabs(reading->rate) * (unsure + doubt_least_time(run, index));
+           room <= fabs(reading->rate) * (unsure + order_least_time(run, index));
 }
 
 static bool is_here(const Run *run, const Passage *passage) {
@@ -177,7 +177,7 @@ void crossing_begin(Run *run, const Arrival *arrival) {
     int guard = arrival->guard;
     run->settling = (Settling){.attracting = -1, .witnessed = arrival->judged ? guard : -1};
     double unsure =
-        arrival->judged && run->stage->mode->guard_count > 1 ? doubt_least_time(run, guard) : 0;
+        arrival->judged && run->stage->mode->guard_count > 1 ? order_least_time(run, guard) : 0;
     reset_all(run);
     if (arrival->roots) {
         cross_roots(run, arrival->roots);

@@ -7,7 +7,6 @@
 #include "sim/rehearsal.h"
 #include "sim/sides/boundary.h"
 #include "sim/sides/departure.h"
-#include "sim/sides/order.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
 #include "sim/zeno/zeno.h"
@@ -20,19 +19,6 @@ static double side_of(const Run *run, int guard) {
     return run->frame[guard_of(run, guard)->side];
 }
 
-/* What is left of an error when the tolerances are as tight as a replay makes them. */
-static double at_tightest(const Run *run, double error) {
-    return error * smaller(1, NOISE * TIGHTEST_RTOL / accuracy_rtol(run));
-}
-
-/* An estimate of the guard's error over the run so far, in `bands` of a swing of this size. Most of
- * it was made before any guard lowered the tolerances. */
-static double run_error(const Run *run, int guard, double bands, double swing) {
-    const Stage *stage = run->stage;
-    return bands * stage->tightened_by *
-           (stage->readings[guard].band + stage->problem.rtol * swing);
-}
-
 /* Where the flow does not vouch for a guard's motion, that may be other states' errors showing. */
 static void widen_band(Run *run, int guard) {
     Reading *reading = &run->stage->readings[guard];
@@ -40,125 +26,6 @@ static void widen_band(Run *run, int guard) {
         !reading_is_exact(run, guard)) {
         reading->band *= focus_inheritance(run, guard);
     }
-}
-
-/* ---- Order ---- */
-
-/* Two crossings share most of a long run's error, so for their order only a part of it counts. */
-static double time_error(const Run *run, int guard, double rate) {
-    const GuardState *state = run_guard_state(run, guard);
-    double speed = fabs(rate);
-    double swing = smaller(state->peak, speed * (run->t - state->peak_at));
-    return run_error(run, guard, smaller(run->accuracy.error_bands, RESOLUTION), swing) / speed;
-}
-
-double doubt_least_time(const Run *run, int guard) {
-    const Reading *reading = &run->stage->readings[guard];
-    if (!reading_rate_counts(run, reading)) {
-        return 0;
-    }
-    double time = reading_is_exact(run, guard)
-                      ? run->accuracy.error_bands / NOISE * reading->band / fabs(reading->rate)
-                      : at_tightest(run, time_error(run, guard, reading->rate));
-    return smaller(time, SIMULTANEOUS * (run->t - run->settings.from));
-}
-
-/* Where stiffness hides the exact rate, the dense output still has one. 0 if neither is known. */
-static double best_rate(Run *run, int guard) {
-    const Reading *reading = &run->stage->readings[guard];
-    if (reading_rate_counts(run, reading)) {
-        return reading->rate;
-    }
-    if (run->stepping.restart || reading_is_exact(run, guard) ||
-        run_guard_state(run, guard)->slack > 0) {
-        return 0;
-    }
-    double slope = detect_course(run, guard, run->t).slope;
-    return fabs(slope) * (run->step.end - run->step.start) > reading->band ? slope : 0;
-}
-
-static double solver_time_error(const Run *run, int guard, double rate) {
-    return rate == 0 || reading_is_exact(run, guard) ? 0 : time_error(run, guard, rate);
-}
-
-static bool is_tied(const Run *run, double gap, double error) {
-    return gap < error && gap > ROUNDINGS * run_time_grain(run, run->t);
-}
-
-/* Whether the guard keeps its pace for so long. A decay seems just as near to zero all the time. */
-static bool keeps_pace(Run *run, int guard, double time) {
-    departure_expand(run, 2);
-    const Interval *terms = departure_jet(run->stage, guard)->terms;
-    if (fabs(interval_middle(terms[2])) > interval_radius(terms[2])) {
-        return SIGNIFICANCE * fabs(interval_middle(terms[2])) * time <
-               fabs(interval_middle(terms[1]));
-    }
-    if (run->stepping.restart) {
-        return true;
-    }
-    /* Stiffness hides the exact curvature, but the dense output has one. */
-    Course course = detect_course(run, guard, run->t);
-    return 2 * fabs(course.curvature) * time < fabs(course.slope);
-}
-
-/* Events that only the log could tell the order of need it no surer than one step is, at the
- * default tolerance. Otherwise every large model with many events would be run twice. */
-static bool needs_order(const Run *run, int guard, int other, double gap, double error) {
-    double part =
-        accuracy_rtol(run) / DEFAULT_RTOL / smaller(run->accuracy.error_bands, RESOLUTION);
-    return guard < 0 || gap < part * error || order_matters(run, guard, other);
-}
-
-static bool ties_with(Run *run, int own, int other, double own_error) {
-    const Guard *guard = guard_of(run, other);
-    const Reading *reading = &run->stage->readings[other];
-    double side = side_of(run, other);
-    if (fabs(side) != 1 || !guard->triggers || !guard->matters[side < 0] ||
-        guard->shape == GUARD_CLOCK) {
-        return false;
-    }
-    double rate = best_rate(run, other);
-    double gap = -reading->value / rate;
-    if (!(side * rate < 0)) {
-        return false;
-    }
-    double error = own_error + solver_time_error(run, other, rate);
-    return is_tied(run, gap, error) && !reading_is_zero_but_for_rounding(run, other) &&
-           needs_order(run, own, other, gap, error) && keeps_pace(run, other, gap);
-}
-
-/* Whether an event belongs to the run at all turns on the whole error of its time. */
-static double phase_error(const Run *run) {
-    return smaller(run->accuracy.error_bands - NOISE, NOISE) * accuracy_rtol(run) *
-           (run->t - run->settings.from);
-}
-
-Verdict doubt_order(Run *run, int guard) {
-    bool is_alone_and_exact =
-        guard >= 0 && run->stage->mode->guard_count == 1 && reading_is_exact(run, guard);
-    if (is_alone_and_exact || !rehearsal_can_replay(run) ||
-        (guard >= 0 && !guard_of(run, guard)->triggers)) {
-        return VERDICT_BELIEVE;
-    }
-    double own_error = guard < 0 ? 0 : solver_time_error(run, guard, best_rate(run, guard));
-    bool ends = guard < 0 && run->t >= run->settings.until;
-    bool is_tied_to_schedule =
-        own_error > 0 && (is_tied(run, run->due - run->t, own_error) ||
-                          is_tied(run, run->settings.until - run->t, own_error + phase_error(run)));
-    int tied = is_tied_to_schedule ? guard : -1;
-    for (int i = 0; i < run->stage->mode->guard_count && tied < 0; i++) {
-        tied = i != guard &&
-                       ties_with(run, guard, i,
-                                 ends && !reading_is_exact(run, i) ? phase_error(run) : own_error)
-                   ? i
-                   : -1;
-    }
-    bool replays =
-        tied >= 0 &&
-        rehearsal_request(
-            run, tied,
-            "crosses so near to another trigger, or to the end, that their order is in doubt");
-    return replays ? VERDICT_GO_BACK : VERDICT_BELIEVE;
 }
 
 /* ---- Grazes ---- */
@@ -186,7 +53,7 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
     double swing = smaller(fabs(course.curvature) * since * since, state->peak);
     bool exact = reading_is_exact(run, guard);
     double error = exact ? run->stage->readings[guard].band
-                         : run_error(run, guard, run->accuracy.error_bands, swing);
+                         : doubt_run_error(run, guard, run->accuracy.error_bands, swing);
     if (!(depth < smaller(error, swing / NOISE)) || !may_have_either_sign(run, guard) ||
         departure_meets_domain_edge(run, guard)) {
         return VERDICT_BELIEVE;
@@ -196,7 +63,8 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
         rehearsal_request(run, guard, "turns within the run's error of zero")) {
         return VERDICT_GO_BACK;
     }
-    if (turns > 0 && guard_of(run, guard)->triggers && (exact || depth < at_tightest(run, error))) {
+    if (turns > 0 && guard_of(run, guard)->triggers &&
+        (exact || depth < doubt_at_tightest(run, error))) {
         JOURNAL_WARN(run, "graze", guard,
                      "turns within %.2g of zero, which is less than the run's error, so it may or "
                      "may not cross there. `enclose` can settle that",

@@ -3,7 +3,7 @@
 #ifndef SALTUS_SIM_SIDES_DOUBT_H
 #define SALTUS_SIM_SIDES_DOUBT_H
 
-#include "sim/run.h"
+#include "sim/integrate/accuracy.h"
 
 typedef enum {
     VERDICT_BELIEVE,
@@ -25,6 +25,19 @@ static inline double doubt_margin(const Run *run, int guard, const GuardState *s
     return larger(run->accuracy.resolution * band, smaller(drift, state->peak / NOISE));
 }
 
+/* An estimate of the guard's error over the run so far, in `bands` of a swing of this size. Most of
+ * it was made before any guard lowered the tolerances. */
+static inline double doubt_run_error(const Run *run, int guard, double bands, double swing) {
+    const Stage *stage = run->stage;
+    return bands * stage->tightened_by *
+           (stage->readings[guard].band + stage->problem.rtol * swing);
+}
+
+/* What is left of an error when the tolerances are as tight as a replay makes them. */
+static inline double doubt_at_tightest(const Run *run, double error) {
+    return error * smaller(1, NOISE * TIGHTEST_RTOL / accuracy_rtol(run));
+}
+
 Verdict doubt_crossing(Run *run, const Passage *passage, Course course);
 
 /* Whether a motion spans plenty of bands, by the last reading. It needs no new one. */
@@ -32,13 +45,6 @@ bool doubt_is_resolved(const Run *run, int guard, Course course);
 
 /* At the lowest point of an approach within the step, where the guard turns or the step ends. */
 Verdict doubt_approach(Run *run, int guard, Course course, bool turns);
-
-/* For an instant of a guard, or with -1 of the schedule: whether another trigger is so near that
- * the order of the two is in doubt. */
-Verdict doubt_order(Run *run, int guard);
-
-/* The time by which a guard's crossing would still be unsure at the tightest tolerances. */
-double doubt_least_time(const Run *run, int guard);
 
 /* Every few steps: a postponed guard whose band has shrunk so that it is now far on the wrong side,
  * or -1. */
