@@ -46,7 +46,6 @@ static const ValueType TYPES[] = {
     VALUE(flag, "'enum': [true, false, 'yes', 'no', 'on', 'off']"),
     VALUE(format, "'const': 1"),
     VALUE(count, "'type': 'integer', 'minimum': 1"),
-    VALUE(whole, "'type': ['integer', 'string']"),
     VALUE(positive, "'type': ['string', 'number'], 'exclusiveMinimum': 0"),
     VALUE(expression, "'type': ['string', 'number', 'boolean'], 'minLength': 1"),
     VALUE(equation, "'type': 'string', 'pattern': '='"),

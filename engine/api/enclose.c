@@ -70,40 +70,56 @@ static const EncloseModule *open_module(saltus_error **error) {
 
 typedef struct {
     const Scenario *scenario;
-    const Mode *mode;
     Arena *arena;
-    saltus_error **error;
-} DaeRefusal;
+    const char *complaint;
+} Coverage;
 
-static void refuse_dae(void *context) {
-    const DaeRefusal *refusal = context;
-    const Mode *mode = refusal->mode;
-    const char *message = arena_format(refusal->arena,
-                                       "mode '%s' is a DAE mode, which enclose does not cover; "
-                                       "solve its equations by hand and write them as a 'flow'",
-                                       mode->name);
-    error_set(refusal->error, SALTUS_ERROR_INPUT, "%s",
-              scenario_complaint(refusal->scenario, refusal->arena, mode->equation_positions[0],
-                                 message));
-}
-
-static bool has_only_flows(const Scenario *scenario, saltus_error **error) {
-    for (int i = 0; i < scenario->info.mode_count; i++) {
-        if (scenario->modes[i].has_equations) {
-            DaeRefusal refusal = {scenario, &scenario->modes[i], arena_create(), error};
-            if (!refusal.arena || !arena_try(refusal.arena, refuse_dae, &refusal)) {
-                error_no_memory(error);
-            }
-            arena_destroy(refusal.arena);
-            return false;
+static const char *uncovered_in(const Mode *mode, Arena *arena, Position *where) {
+    if (mode->has_equations) {
+        *where = mode->equation_positions[0];
+        return arena_format(arena,
+                            "mode '%s' is a DAE mode, which enclose does not cover; solve its "
+                            "equations by hand and write them as a 'flow'",
+                            mode->name);
+    }
+    for (int i = 0; i < mode->event_count; i++) {
+        const char *extra = scenario_event_extra(&mode->events[i]);
+        if (extra) {
+            *where = mode->events[i].where;
+            return arena_format(arena, "event '%s' has %s, and enclose does not cover that",
+                                mode->events[i].name, extra);
         }
     }
-    return true;
+    return NULL;
+}
+
+static void find_uncovered(void *context) {
+    Coverage *coverage = context;
+    const Scenario *scenario = coverage->scenario;
+    for (int i = 0; i < scenario->info.mode_count && !coverage->complaint; i++) {
+        Position where;
+        const char *message = uncovered_in(&scenario->modes[i], coverage->arena, &where);
+        if (message) {
+            coverage->complaint = scenario_complaint(scenario, coverage->arena, where, message);
+        }
+    }
+}
+
+static bool is_covered(const Scenario *scenario, saltus_error **error) {
+    Coverage coverage = {scenario, arena_create(), NULL};
+    bool covered = coverage.arena && arena_try(coverage.arena, find_uncovered, &coverage);
+    if (!covered) {
+        error_no_memory(error);
+    } else if (coverage.complaint) {
+        covered = error_set(error, SALTUS_ERROR_INPUT, "%s", coverage.complaint);
+    }
+    arena_destroy(coverage.arena);
+    return covered;
 }
 
 saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_error **error) {
     const EncloseModule *module =
-        has_only_flows(model->scenario, error) ? open_module(error) : NULL;
+        is_covered(model->scenario, error) ? open_module(error) : NULL;
     if (!module) {
         return NULL;
     }

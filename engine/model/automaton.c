@@ -119,6 +119,7 @@ static EventPlan plan_event(const Planner *planner, const Event *event, int mode
     plan.times = times;
     plan.condition = rewrite(planner->importer, event->condition);
     plan.delay = rewrite(planner->importer, event->delay);
+    plan.rank = rewrite(planner->importer, event->rank);
     plan.values = import_values(planner, event->action.set, event->action.set_count);
     if (event->zeno) {
         plan.zeno_values = import_values(planner, event->zeno->set, event->zeno->set_count);

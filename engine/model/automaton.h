@@ -78,7 +78,7 @@ typedef struct {
     Node trigger;    /* the condition, the period, or the side of a crossing (or NO_NODE) */
     int orientation; /* of a crossing: -1 if the surface is the negative of the expression */
     const Node *times;
-    Node condition, delay;
+    Node condition, delay, rank;
     const Node *values, *zeno_values;
 } EventPlan;
 
@@ -104,11 +104,11 @@ typedef struct {
 
 typedef struct {
     const EventPlan *plan;
-    int id, priority;
+    int id;
     Trigger trigger;
     int guard_count;
     const int *guards;                /* that the trigger reads */
-    const Program *condition, *delay; /* NULL if absent */
+    const Program *condition, *delay, *rank; /* NULL if absent */
     CompiledAction action, zeno;
     bool reflects; /* it gives a state that drives its guard a new value made from the old one */
 } CompiledEvent;

@@ -51,7 +51,7 @@ static void link_condition(Compiler *compiler, CompiledEvent *event) {
     LIST(int) guards = {0};
     walk_reset(walk);
     walk_visit(walk, event->plan->trigger, READS_HELD);
-    bool monotone = is_monotone(compiler);
+    bool monotone = is_monotone(compiler) && !event->plan->source->cancels;
     for (int i = 0; i < walk->order.count; i++) {
         bool rising = false;
         Node node = walk->order.items[i];
@@ -108,13 +108,13 @@ static bool reflects(Compiler *compiler, const CompiledEvent *event) {
 
 static void compile_event(Compiler *compiler, const EventPlan *plan, CompiledEvent *event) {
     const Event *source = plan->source;
-    *event = (CompiledEvent){
-        .plan = plan, .id = source->id, .priority = source->priority, .trigger = source->trigger};
+    *event = (CompiledEvent){.plan = plan, .id = source->id, .trigger = source->trigger};
     /* An action sees the side that triggered it, unless its own time is exact. */
     freezer_read_clocks_literally(compiler->watched_freezer, true);
     event->condition = optional_program(compiler, plan->condition);
     freezer_read_clocks_literally(compiler->watched_freezer, source->trigger >= TRIGGER_AT);
     event->delay = optional_program(compiler, plan->delay);
+    event->rank = plan->source->rank == NO_NODE ? NULL : instant_program(compiler, &plan->rank, 1);
     event->action = compile_action(compiler, &source->action, plan->values);
     event->zeno = compile_action(compiler, source->zeno, plan->zeno_values);
     if (plan->trigger != NO_NODE) {

@@ -186,7 +186,8 @@ static EventPlan plan_exit(Blend *blend, int side) {
                      .trigger = TRIGGER_WHEN,
                      .condition = NO_NODE,
                      .delay = NO_NODE,
-                     .priority = INT_MIN,
+                     .priority = -INFINITY,
+                     .rank = NO_NODE,
                      .action = {.target = blend->request->modes[side], .classes = CLASS_D}};
     Node sign = freeze_surface(automaton, blend->rates[side]);
     Node lets_go = graph_binary(graph, OP_LESS, graph_constant(graph, 0), sign);

@@ -121,11 +121,48 @@ static double constant_value(Loader *loader, Node node) {
     return constant ? start_value(loader, node) : 1;
 }
 
-static Node build_trigger(Loader *loader, const EventDraft *draft) {
+typedef struct {
+    Loader *loader;
+    Event *event;
+} EventBuild;
+
+/* The relations on t are always true together; they make the run stop at that time. */
+static Node is_now(void *context, Node time) {
+    const EventBuild *build = context;
+    Loader *loader = build->loader;
+    Graph *graph = loader->scope.graph;
+    int *now = &loader->scenario->now;
+    if (!*now) {
+        *now = add_variable(loader, "t from", VARIABLE_HIDDEN, build->event->where);
+        add_variable(loader, "t to", VARIABLE_HIDDEN, build->event->where);
+    }
+    build->event->reads_now = true;
+    const Variable *variables = loader->variables.items;
+    Node before = graph_binary(graph, OP_LESS_EQUAL, variables[0].node, time);
+    Node stops = graph_binary(graph, OP_OR, before,
+                              graph_binary(graph, OP_LESS_EQUAL, time, variables[0].node));
+    Node above = graph_binary(graph, OP_LESS, variables[*now].node, time);
+    Node within = graph_binary(graph, OP_AND, above,
+                               graph_binary(graph, OP_LESS, time, variables[*now + 1].node));
+    return graph_binary(graph, OP_AND, stops, within);
+}
+
+/* A condition that is tested at instants, and so may ask for an exact time. */
+static Node build_test(Loader *loader, Event *event, Expression *expression) {
+    Scope *scope = &loader->scope;
+    scope->is_now = is_now;
+    scope->now_context = &(EventBuild){loader, event};
+    Node node = build_condition(scope, expression);
+    scope->is_now = NULL;
+    scope->now_context = NULL;
+    return node;
+}
+
+static Node build_trigger(Loader *loader, const EventDraft *draft, Event *event) {
     Scope *scope = &loader->scope;
     Expression *expression = draft->expression;
     if (draft->event.trigger == TRIGGER_WHEN) {
-        return build_condition(scope, expression);
+        return build_test(loader, event, expression);
     }
     if (draft->event.trigger == TRIGGER_CROSSING) {
         Node node = build_any(scope, expression);
@@ -156,11 +193,23 @@ static void build_times(Loader *loader, const EventDraft *draft, Event *event) {
     event->times = times;
 }
 
+static void build_priority(Loader *loader, const EventDraft *draft, Event *event) {
+    event->rank = build_number(&loader->scope, draft->priority);
+    if (event->rank != NO_NODE && !graph_term(loader->scope.graph, event->rank)->reads) {
+        event->priority = start_value(loader, event->rank);
+        event->rank = NO_NODE;
+    }
+    if (!isfinite(event->priority)) {
+        report(loader->reader, draft->priority->item->where, "a priority must be finite");
+    }
+}
+
 static Event build_event(Loader *loader, EventDraft *draft, int mode) {
     Event event = draft->event;
-    event.expression = build_trigger(loader, draft);
+    event.expression = build_trigger(loader, draft, &event);
     build_times(loader, draft, &event);
-    event.condition = build_condition(&loader->scope, draft->condition);
+    event.condition = build_test(loader, &event, draft->condition);
+    build_priority(loader, draft, &event);
     event.delay = build_number(&loader->scope, draft->delay);
     double delay = constant_value(loader, event.delay);
     if (!(delay >= 0 && isfinite(delay))) {

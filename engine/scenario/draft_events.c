@@ -131,13 +131,18 @@ static void read_trigger(Loader *loader, EventDraft *draft, const ItemEntry *fie
     draft->written = write_trigger(loader, draft, fields);
 }
 
-static int read_priority(Loader *loader, const Item *item) {
-    double priority = build_constant(&loader->scope, item, "'priority'");
-    if (!(fabs(priority) <= 1e9 && priority == floor(priority))) {
-        report(loader->reader, item->where, "'priority' is a whole number between -1e9 and 1e9");
-        return 0;
+static void read_delay(Loader *loader, EventDraft *draft, const ItemEntry *fields) {
+    Reader *reader = loader->reader;
+    Event *event = &draft->event;
+    draft->delay = parse_expression(&loader->scope, fields[EVENT_DELAY].value, "'delay'");
+    event->keeps_values =
+        expect_word(reader, fields[EVENT_VALUES].value, &EVENT_SECTION[EVENT_VALUES], 0) == 1;
+    event->cancels =
+        expect_flag(reader, fields[EVENT_CANCEL].value, &EVENT_SECTION[EVENT_CANCEL], false);
+    if (event->cancels && !fields[EVENT_WHEN].key) {
+        report(reader, fields[EVENT_CANCEL].key->where,
+               "'cancel' goes with 'when', whose condition can stop holding");
     }
-    return (int)priority;
 }
 
 static void read_class(Loader *loader, EventDraft *draft, const Item *item) {
@@ -172,11 +177,9 @@ static void read_event(Loader *loader, EventDraft *draft, const ItemEntry *entry
     draft->event.where = entry->key->where;
     read_trigger(loader, draft, fields);
     draft->condition = parse_expression(&loader->scope, fields[EVENT_IF].value, "'if'");
-    draft->delay = parse_expression(&loader->scope, fields[EVENT_DELAY].value, "'delay'");
+    read_delay(loader, draft, fields);
     read_action(loader, &draft->action, entry->key, fields);
-    if (fields[EVENT_PRIORITY].key) {
-        draft->event.priority = read_priority(loader, fields[EVENT_PRIORITY].value);
-    }
+    draft->priority = parse_expression(&loader->scope, fields[EVENT_PRIORITY].value, "'priority'");
     if (fields[EVENT_ZENO].key) {
         read_zeno(loader, draft, &fields[EVENT_ZENO]);
     }

@@ -68,7 +68,12 @@ typedef struct {
       "The first time of 'every'; one period after the start by default.", .needs = "every")       \
     X(EVENT_IF, "if", "expression", "Tested at the trigger; when false, nothing happens.")         \
     X(EVENT_DELAY, "delay", "expression", "Act this much later.")                                  \
-    X(EVENT_PRIORITY, "priority", "whole", "At one instant the highest goes first; 0 by default.") \
+    X(EVENT_VALUES, "values", NULL, "When the right sides of 'set' are evaluated.",                \
+      .needs = "delay", .words = WORDS("action", "trigger"))                                       \
+    X(EVENT_CANCEL, "cancel", "flag", "Drop the delayed action if 'when' stops holding first.",    \
+      .needs = "delay")                                                                            \
+    X(EVENT_PRIORITY, "priority", "expression",                                                    \
+      "At one instant the highest goes first; 0 by default.")                                      \
     X(EVENT_ZENO, "zeno", "zeno", "What to do where this event's firings accumulate.")             \
     X(EVENT_CLASS, "class", "class", "Checked against the inferred class.")                        \
     X(EVENT_DESCRIPTION, "description", "text", "Free text.")

@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     Event event;         /* with what does not depend on the mode */
     const char *written; /* the trigger */
-    Expression *expression, *condition, *delay;
+    Expression *expression, *condition, *delay, *priority;
     LIST(Expression *) times;
     ActionDraft action, *zeno;
     const Item *declared_class;

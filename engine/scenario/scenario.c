@@ -115,6 +115,14 @@ char *scenario_complaint(const Scenario *scenario, Arena *arena, Position where,
     return source_complaint(scenario->source, arena, where, message);
 }
 
+const char *scenario_event_extra(const Event *event) {
+    return event->keeps_values      ? "'values: trigger'"
+           : event->cancels         ? "'cancel'"
+           : event->rank != NO_NODE ? "a priority that is not a constant"
+           : event->reads_now       ? "'t == T' (which 'at: T' can replace)"
+                                    : NULL;
+}
+
 const char *scenario_class_name(unsigned classes) {
 #define WITH_P_I_S(last)                                                                           \
     "SE-P" last, "SE-I" last, "SE-P+SE-I" last, "SE-S" last, "SE-P+SE-S" last, "SE-I+SE-S" last,   \

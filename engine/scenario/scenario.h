@@ -71,7 +71,11 @@ typedef struct {
     const Node *times;
 
     Node condition, delay; /* NO_NODE if absent */
-    int priority;
+    bool keeps_values;     /* `values: trigger` */
+    bool cancels;          /* the delayed action lapses with the condition */
+    bool reads_now;        /* it tests t == T */
+    double priority;       /* unless it is computed, */
+    Node rank;             /* by this; else NO_NODE */
     Action action;
     const Action *zeno; /* NULL if absent */
     Position where;
@@ -165,6 +169,7 @@ typedef struct {
 
     const Mode *modes; /* info.mode_count of them */
     int event_id_count;
+    int now; /* the first of two hidden variables for t == T, or 0; see sim/instant/now.h */
     RunSection run;
     const saltus_tableau *tableau; /* NULL if none */
 
@@ -197,6 +202,10 @@ char *scenario_complaint(const Scenario *scenario, Arena *arena, Position where,
 
 /* A constant expression, such as one of Table.x_text, as a node of `graph`. NO_NODE on failure. */
 Node scenario_parse_constant(Graph *graph, const char *text);
+
+/* For an executor that has only the plain rules: the first thing in the event that goes beyond
+ * them, such as "'cancel'"; or NULL. */
+const char *scenario_event_extra(const Event *event);
 
 /* "SE-O", "SE-P+SE-S" and so on; static. */
 const char *scenario_class_name(unsigned classes);

@@ -1,19 +1,21 @@
 #include "semantics/agenda.h"
 
-static void enqueue(Agenda *agenda, const Event *event, int delay) {
+void agenda_enqueue(Agenda *agenda, const Event *event, int round, int delay) {
+    bool first = event->keeps_values && delay == NOT_DELAYED;
     LIST_PUSH(agenda->arena, agenda->queue,
-              (Turn){event->id, event->priority, agenda->round + 1, delay});
+              (Turn){first ? INFINITY : event->priority, !first && event->rank != NO_NODE,
+                     event->id, round, delay});
 }
 
 void agenda_trigger(Agenda *agenda, const Event *event) {
     if (!agenda->flags[event->id].queued) {
         agenda->flags[event->id].queued = true;
-        enqueue(agenda, event, NOT_DELAYED);
+        agenda_enqueue(agenda, event, agenda->round + 1, NOT_DELAYED);
     }
 }
 
 void agenda_resume(Agenda *agenda, const Event *event, int delay) {
-    enqueue(agenda, event, delay);
+    agenda_enqueue(agenda, event, agenda->round + 1, delay);
 }
 
 void agenda_withdraw(Agenda *agenda, int id) {
@@ -31,12 +33,18 @@ void agenda_deactivate(Agenda *agenda, int id) {
     agenda->flags[id].holds = false;
 }
 
+static bool precedes(const Turn *a, const Turn *b) {
+    if (a->priority != b->priority) {
+        return a->priority > b->priority;
+    }
+    return a->id != b->id ? a->id < b->id : a->delay < b->delay;
+}
+
 Turn agenda_take(Agenda *agenda) {
     Turn *queue = agenda->queue.items;
     Turn *first = queue;
     for (int i = 1; i < agenda->queue.count; i++) {
-        if (queue[i].priority != first->priority ? queue[i].priority > first->priority
-                                                 : queue[i].id < first->id) {
+        if (precedes(&queue[i], first)) {
             first = &queue[i];
         }
     }

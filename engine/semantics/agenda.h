@@ -5,6 +5,8 @@
 
 #include "scenario/scenario.h"
 
+#include <math.h>
+
 /* A chain of so many events, each caused by the one before, is taken to be endless. */
 enum { AGENDA_LONGEST_CHAIN = 1000 };
 
@@ -12,7 +14,9 @@ enum { NOT_DELAYED = -1 };
 
 /* An event that waits to run. */
 typedef struct {
-    int id, priority;
+    double priority;
+    bool computed; /* the priority is, each time that a turn is chosen */
+    int id;
     int round; /* how many actions of this instant led to it */
     int delay; /* the executor's own mark of a delayed action, or NOT_DELAYED */
 } Turn;
@@ -29,27 +33,38 @@ typedef struct {
     int round; /* of the turn that is being taken */
 } Agenda;
 
+/* Queues a turn as it is. One that only takes the values of its trigger precedes every action. */
+void agenda_enqueue(Agenda *agenda, const Event *event, int round, int delay);
+
 /* A crossing has happened or a timer is due. Until the event has run, it is queued only once. */
 void agenda_trigger(Agenda *agenda, const Event *event);
 
 /* The delay of an action is over. */
 void agenda_resume(Agenda *agenda, const Event *event, int delay);
 
-/* A `when` is triggered as its condition becomes true. */
-static inline void agenda_see_condition(Agenda *agenda, const Event *event, bool holds) {
-    if (holds && !agenda->flags[event->id].holds) {
-        agenda_trigger(agenda, event);
-    }
-    agenda->flags[event->id].holds = holds;
-}
-
 /* Drops an event's turns. */
 void agenda_withdraw(Agenda *agenda, int id);
+
+/* A `when` is triggered as its condition becomes true. Returns whether the executor must cancel its
+ * delayed action. */
+static inline bool agenda_see_condition(Agenda *agenda, const Event *event, bool holds) {
+    if (holds == agenda->flags[event->id].holds) {
+        return false;
+    }
+    agenda->flags[event->id].holds = holds;
+    if (holds) {
+        agenda_trigger(agenda, event);
+    } else if (event->cancels) {
+        agenda_withdraw(agenda, event->id);
+    }
+    return !holds && event->cancels;
+}
 
 /* For an event of a mode that is left: drops its turns, and lets it start afresh on re-entry. */
 void agenda_deactivate(Agenda *agenda, int id);
 
-/* The highest priority, then the first in the file. The queue must not be empty. */
+/* The highest priority, then the first in the file, then the lowest mark. The queue must not be
+ * empty. */
 Turn agenda_take(Agenda *agenda);
 
 /* What an instant needs of the arithmetic. Each function takes the executor's context. */
@@ -67,7 +82,23 @@ typedef struct {
     void (*postpone)(void *context, const Event *event);
     void (*act)(void *context, const Event *event, int delay);
     void (*endless)(void *context, const Event *event);
+
+    /* Evaluates Event.rank; NaN ends the instant. NULL in an executor that declines such events. */
+    double (*rank)(void *context, const Event *event);
 } Executor;
+
+static inline bool agenda_rank(Agenda *agenda, const Executor *executor, void *context) {
+    for (int i = 0; agenda->queue.count > 1 && i < agenda->queue.count; i++) {
+        Turn *turn = &agenda->queue.items[i];
+        if (turn->computed) {
+            turn->priority = executor->rank(context, executor->event(context, turn->id));
+            if (isnan(turn->priority)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
 
 /* Inline, as is agenda_play, so that a constant executor costs no indirect call. */
 static inline void agenda_play_turn(Agenda *agenda, const Executor *executor, void *context) {
@@ -91,7 +122,7 @@ static inline void agenda_play_turn(Agenda *agenda, const Executor *executor, vo
 /* Runs events one at a time until none is due, or a review fails. Turns that are left then stay in
  * the queue. */
 static inline void agenda_play(Agenda *agenda, const Executor *executor, void *context) {
-    while (executor->review(context)) {
+    while (executor->review(context) && agenda_rank(agenda, executor, context)) {
         if (agenda->queue.count > 0) {
             agenda_play_turn(agenda, executor, context);
         } else if (!executor->idle(context)) {

@@ -1,6 +1,7 @@
 #include "sim/prepare.h"
 
 #include "sim/acceleration.h"
+#include "sim/instant/now.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/constraints.h"
@@ -170,6 +171,7 @@ static void build_workspace(Run *run, const Compiled *compiled) {
     run->zeno = zeno_create(run);
     run->move = (Move){0};
     memset(&run->delayed, 0, sizeof run->delayed);
+    memset(&run->kept, 0, sizeof run->kept);
     if (driver_resolve_methods(run)) {
         run->compiled = compiled;
     }
@@ -211,7 +213,7 @@ static void forget_last_run(Run *run) {
     run->history = (History){.last = run->settings.from};
     run->origin.count = 0;
     zeno_reset(run);
-    run->delayed.count = run->agenda.queue.count = run->agenda.round = 0;
+    run->delayed.count = run->kept.count = run->agenda.queue.count = run->agenda.round = 0;
     run->instant = (Instant){.located_by = "start", .spent = -1, .acted = true};
     run->settling = (Settling){.witnessed = -1};
     run->move.valid = false;
@@ -236,6 +238,9 @@ static void enter_first_mode(Run *run) {
         if (run->given[i] || variable->initial != NO_NODE || variable->kind == VARIABLE_HIDDEN) {
             run->frame[i] = run->initial[i];
         }
+    }
+    if (scenario->now) {
+        now_begin(run, true);
     }
     stage_enter(run, first);
     sides_guess(run);

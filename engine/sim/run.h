@@ -182,6 +182,7 @@ struct saltus_run {
     Instant instant;
     Agenda agenda;
     LIST(Delayed) delayed; /* a heap */
+    LIST(double) kept;     /* see instant/kept.h */
 
     Settings settings; /* complete */
     double t, due;     /* `due` is the next scheduled instant, or the end */

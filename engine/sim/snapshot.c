@@ -77,6 +77,7 @@ static void transfer_run(Transfer *transfer, Run *run) {
     TRANSFER_ARRAY(run->agenda.flags, events);
     run->agenda.queue.count = TRANSFER_ARRAY(run->agenda.queue.items, run->agenda.queue.count);
     run->delayed.count = TRANSFER_ARRAY(run->delayed.items, run->delayed.count);
+    run->kept.count = TRANSFER_ARRAY(run->kept.items, run->kept.count);
     zeno_transfer(run, transfer);
 }
 

@@ -205,11 +205,21 @@ static Node fail_not_condition(const Build *build, const ExpressionStep *step, c
     return fail(build, step, "%s needs a condition, not a number; compare it, as in x > 0", what);
 }
 
+static bool is_time(const Graph *graph, Node node) {
+    const Term *term = graph_term(graph, node);
+    return term->op == OP_VARIABLE && term->reads == READS_TIME;
+}
+
 static Node build_equality(const Build *build, const ExpressionStep *step, Node a, Node b) {
     Scope *scope = build->scope;
     Graph *graph = scope->graph;
     if (!graph_moves(graph, a) && !graph_moves(graph, b)) {
         return graph_binary(graph, step->op, a, b);
+    }
+    Node other = is_time(graph, a) ? b : is_time(graph, b) ? a : NO_NODE;
+    if (scope->is_now && other != NO_NODE && !graph_moves(graph, other)) {
+        Node now = scope->is_now(scope->now_context, other);
+        return step->op == OP_EQUAL ? now : graph_unary(graph, OP_NOT, now);
     }
     if (!is_stepwise(scope, a) || !is_stepwise(scope, b)) {
         return fail(build, step,

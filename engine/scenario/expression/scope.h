@@ -91,6 +91,10 @@ typedef struct {
     int search;            /* numbers the searches through definitions */
     int signal;            /* while not 0, names mean their `frozen` nodes */
 
+    /* Builds t == time. NULL where that is not allowed. */
+    Node (*is_now)(void *context, Node time);
+    void *now_context;
+
     LIST(ExpressionStep) steps; /* working space */
     NodeList stack;
     LIST(char) digits;

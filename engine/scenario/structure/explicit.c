@@ -43,6 +43,7 @@ static void substitute_everywhere(System *system, Rewriter *rewriter) {
         substitute(rewriter, &event->expression);
         substitute(rewriter, &event->condition);
         substitute(rewriter, &event->delay);
+        substitute(rewriter, &event->rank);
         substitute_in_action(rewriter, &event->action);
         substitute_in_action(rewriter, event->zeno);
     }

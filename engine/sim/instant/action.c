@@ -14,6 +14,8 @@
 #include "sim/status.h"
 #include "sim/zeno/zeno.h"
 
+#include <string.h>
+
 bool action_is_allowed(Run *run, const CompiledEvent *event) {
     double truth = 1;
     if (event->condition) {
@@ -30,7 +32,10 @@ bool action_is_allowed(Run *run, const CompiledEvent *event) {
 static bool evaluate(Run *run, const CompiledEvent *event, const CompiledAction *action) {
     const Action *source = action->source;
     double *values = run->stage->assigned;
-    if (source->set_count > 0) {
+    if (source->set_count > 0 && action == &event->action && event->plan->source->keeps_values) {
+        memcpy(values, run->kept.items + run->instant.mark,
+               (size_t)source->set_count * sizeof *values);
+    } else if (source->set_count > 0) {
         run_program(run, action->values, run->t, run->stage->y, values);
     }
     for (int i = 0; i < source->set_count; i++) {

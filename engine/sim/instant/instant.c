@@ -1,6 +1,7 @@
 #include "sim/instant/instant.h"
 
 #include "sim/instant/action.h"
+#include "sim/instant/now.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/constraints.h"
@@ -108,9 +109,21 @@ static void postpone(void *context, const Event *source) {
     schedule_delay(run, event, delay);
 }
 
-static void act(void *run, const Event *source, int delay) {
+static double rank(void *context, const Event *event) {
+    Run *run = context;
+    double priority;
+    run_program(run, compiled(run, event)->rank, run->t, run->stage->y, &priority);
+    if (!isfinite(priority)) {
+        status_end(run, SALTUS_FAILED, "the priority of event '%s' is %g", event->name, priority);
+        return NAN;
+    }
+    return priority;
+}
+
+static void act(void *context, const Event *source, int delay) {
+    Run *run = context;
     const CompiledEvent *event = compiled(run, source);
-    (void)delay;
+    run->instant.mark = delay;
     (sliding_is_exit(run, event) ? sliding_let_go : action_fire)(run, event);
 }
 
@@ -133,7 +146,8 @@ static bool idle(void *context) {
     Run *run = context;
     if (run->settling.attracting < 0) {
         return (run->move.valid && action_completes_relay(run)) ||
-               (run->instant.spent >= 0 && action_ends_collapse(run));
+               (run->instant.spent >= 0 && action_ends_collapse(run)) ||
+               (run->scenario->now && now_end(run));
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);
@@ -145,7 +159,7 @@ static bool idle(void *context) {
     return true;
 }
 
-static const Executor IN_NUMBERS = {review, idle, event_by_id, allows, postpone, act, end_endless};
+static const Executor IN_NUMBERS = {review, idle, event_by_id, allows, postpone, act, end_endless, rank};
 
 /* A trigger without a value could never fire, and must not pass for one that merely does not. */
 static void check_triggers_defined(Run *run) {
@@ -210,6 +224,10 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
         queue_catch_up(run);
     }
     crossing_begin(run, arrival);
+    if (run->scenario->now) {
+        now_begin(run, false);
+        run_prelude(run);
+    }
     play(run);
     bool restart = instant->moved || run->entries != entries || crossing_changed_flow(run);
     return (Effects){

@@ -3,6 +3,12 @@
 #include "sim/instant/schedule.h"
 #include "sim/zeno/zeno.h"
 
+static void see_condition(Run *run, const CompiledEvent *event, bool holds) {
+    if (agenda_see_condition(&run->agenda, event->plan->source, holds)) {
+        schedule_cancel(run, event->id);
+    }
+}
+
 void queue_catch_up(Run *run) {
     const CompiledMode *mode = run->stage->mode;
     if (mode->reads_sides) {
@@ -11,7 +17,7 @@ void queue_catch_up(Run *run) {
     for (int i = 0; mode->has_whens && i < mode->plan.event_count; i++) {
         const CompiledEvent *event = &mode->events[i];
         if (event->trigger == TRIGGER_WHEN && run->frame[event->plan->trigger] == 0) {
-            agenda_see_condition(&run->agenda, event->plan->source, false);
+            see_condition(run, event, false);
         }
     }
 }
@@ -76,15 +82,15 @@ void queue_triggers(Run *run) {
         const CompiledEvent *event = &mode->events[i];
         if (event->trigger == TRIGGER_WHEN) {
             double truth = run->frame[event->plan->trigger];
-            agenda_see_condition(&run->agenda, event->plan->source, truth != 0 && !isnan(truth));
+            see_condition(run, event, truth != 0 && !isnan(truth));
         } else if (event->trigger != TRIGGER_CROSSING) {
             check_timer(run, event);
         } else if (event->reflects) {
             check_rebound(run, event);
         }
     }
-    for (int id; run->delayed.count > 0 && (id = schedule_take_delayed(run)) >= 0;) {
-        agenda_resume(&run->agenda, mode_find_event(mode, id)->plan->source, 0);
-        zeno_note_timer(run, id);
+    for (Delayed due; run->delayed.count > 0 && schedule_take_delayed(run, &due);) {
+        agenda_resume(&run->agenda, mode_find_event(mode, due.id)->plan->source, due.mark);
+        zeno_note_timer(run, due.id);
     }
 }

@@ -1,5 +1,6 @@
 #include "sim/instant/schedule.h"
 
+#include "sim/instant/kept.h"
 #include "sim/status.h"
 
 double schedule_clock_time(const Run *run, const Guard *guard) {
@@ -118,16 +119,17 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
     }
     run->delayed.items = arena_reserve(run->workspace, run->delayed.items, &run->delayed.capacity,
                                        run->delayed.count + 1, sizeof(Delayed));
-    sift_in(run, (Delayed){run->t + delay, event->id});
+    int mark = event->plan->source->keeps_values ? kept_take(run, event) : 0;
+    sift_in(run, (Delayed){run->t + delay, event->id, mark});
     return true;
 }
 
-int schedule_take_delayed(Run *run) {
+bool schedule_take_delayed(Run *run, Delayed *taken) {
     Delayed *heap = run->delayed.items;
     if (run->delayed.count == 0 || heap[0].due > run->t + run_time_grain(run, run->t)) {
-        return -1;
+        return false;
     }
-    int id = heap[0].id;
+    *taken = heap[0];
     int count = --run->delayed.count;
     int at = 0;
     for (int child = 1; child < count; child = 2 * at + 1) {
@@ -139,15 +141,15 @@ int schedule_take_delayed(Run *run) {
         at = child;
     }
     heap[at] = heap[count];
-    return id;
+    return true;
 }
 
-void schedule_drop_inactive(Run *run) {
+void schedule_cancel(Run *run, int id) {
     const CompiledMode *mode = run->stage->mode;
     int waiting = run->delayed.count;
     run->delayed.count = 0;
     for (int i = 0; i < waiting; i++) {
-        if (mode_find_event(mode, run->delayed.items[i].id)) {
+        if (run->delayed.items[i].id != id && mode_find_event(mode, run->delayed.items[i].id)) {
             sift_in(run, run->delayed.items[i]);
         }
     }

@@ -18,11 +18,15 @@ bool schedule_timers(Run *run);
 
 bool schedule_delay(Run *run, const CompiledEvent *event, double delay);
 
-/* Takes a delayed action that is due now, and returns its event's id; -1 if there is none. */
-int schedule_take_delayed(Run *run);
+/* Takes a delayed action that is due now, if there is one. */
+bool schedule_take_delayed(Run *run, Delayed *taken);
 
-/* Cancels the delayed actions of events that the mode lacks. */
-void schedule_drop_inactive(Run *run);
+/* Cancels the delayed actions of an event, and of those that the mode lacks. */
+void schedule_cancel(Run *run, int id);
+
+static inline void schedule_drop_inactive(Run *run) {
+    schedule_cancel(run, -1);
+}
 
 /* Sets Run.due. */
 void schedule_update(Run *run);

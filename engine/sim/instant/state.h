@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     double due;
     int id;
+    int mark; /* see kept.h; 0 if the event keeps nothing */
 } Delayed;
 
 typedef struct {
@@ -36,6 +37,7 @@ typedef struct {
     bool moved; /* and the motion with it */
     bool over;  /* all of its events have run */
     Owed owed;
+    int mark;            /* of the delayed action that is being carried out */
     bool dropped_delays; /* that lay beyond the end, at this instant or an earlier one */
 } Instant;
 

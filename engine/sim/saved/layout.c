@@ -4,6 +4,8 @@
 #include "sim/instant/schedule.h"
 #include "sim/sides/stairs.h"
 
+#include <limits.h>
+
 static void layout_scale(Codec *codec, int variable) {
     Run *run = codec->run;
     Scale *scale = &run->scales[variable];
@@ -64,6 +66,26 @@ static const Event *layout_event(Codec *codec, const char *key, int *id) {
     return event ? event->plan->source : NULL;
 }
 
+static void layout_kept(Codec *codec) {
+    Run *run = codec->run;
+    int count = codec_enter_list(codec, "kept", run->kept.count);
+    for (int i = 0; i < count; i++) {
+        if (codec->reads) {
+            LIST_PUSH(run->workspace, run->kept, 0);
+        }
+        codec_value(codec, NULL, &run->kept.items[i]);
+    }
+    codec_leave(codec);
+}
+
+static void layout_mark(Codec *codec, const Event *event, int *mark) {
+    if (event && event->keeps_values && event->action.set_count > 0) {
+        int last = codec->run->kept.count - event->action.set_count;
+        codec_integer(codec, "kept_at", mark, 0, INT_MAX);
+        codec_require(codec, *mark <= last, "kept_at", "is beyond the kept values");
+    }
+}
+
 static void layout_delayed(Codec *codec) {
     Run *run = codec->run;
     int count = codec_enter_list(codec, "delayed", run->delayed.count);
@@ -71,6 +93,7 @@ static void layout_delayed(Codec *codec) {
         Delayed entry = codec->reads ? (Delayed){0} : run->delayed.items[i];
         codec_enter(codec, NULL);
         const Event *event = layout_event(codec, "event", &entry.id);
+        layout_mark(codec, event, &entry.mark);
         codec_time(codec, "at", &entry.due, NAN);
         codec_require(codec, entry.due >= run->t - run_time_grain(run, run->t), "at",
                       "is not ahead");
@@ -92,11 +115,11 @@ static void layout_queue(Codec *codec) {
         codec_enter(codec, NULL);
         const Event *event = layout_event(codec, "event", &turn.id);
         codec_flag(codec, "delay_over", &delayed);
+        layout_mark(codec, delayed ? event : NULL, &turn.delay);
         codec_integer(codec, "round", &turn.round, 0, 2 * AGENDA_LONGEST_CHAIN);
         if (codec_require(codec, event, "event", "is missing") && codec->reads && event) {
             agenda->flags[turn.id].queued |= !delayed;
-            LIST_PUSH(agenda->arena, agenda->queue,
-                      (Turn){turn.id, event->priority, turn.round, delayed ? 0 : NOT_DELAYED});
+            agenda_enqueue(agenda, event, turn.round, delayed ? turn.delay : NOT_DELAYED);
         }
         codec_leave(codec);
     }
@@ -198,6 +221,10 @@ static void layout_instant(Codec *codec) {
     if (open) {
         layout_queue(codec);
         layout_owed(codec, "action", (Owed){.kind = OWED_ACTION});
+        if (run->instant.owed.kind == OWED_ACTION && !codec->fault) {
+            const CompiledEvent *owed = mode_find_event(run->stage->mode, run->instant.owed.id);
+            layout_mark(codec, owed->plan->source, &run->instant.mark);
+        }
         layout_owed(codec, "zeno_action", (Owed){.kind = OWED_ZENO});
         codec_name(codec, "spent", &codec->events, &run->instant.spent);
         codec_require(codec, run->instant.spent < run->scenario->event_id_count, "spent",
@@ -216,6 +243,7 @@ void layout_memory(Codec *codec) {
     int surfaces = stage->slide ? stage->slide->surface_count : run->automaton->surfaces.count;
     codec->surfaces = names_of_surfaces(codec->arena, run->automaton, stage->mode, surfaces);
     layout_events(codec);
+    layout_kept(codec);
     layout_delayed(codec);
     layout_instant(codec);
     layout_guards(codec);
