@@ -99,6 +99,17 @@ static Interval convolve(const Jet *a, const Jet *b, int first, int k) {
     return sum;
 }
 
+/* The middle product is a square, and so not negative. */
+static Interval square_term(const Jet *a, int k) {
+    unsigned ignored = 0;
+    Interval middle = k % 2 ? (Interval){0, 0} : a->terms[k / 2];
+    Interval sum = interval_apply(OP_SQUARE, middle, middle, &ignored);
+    for (int j = 0; 2 * j < k; j++) {
+        sum = interval_add(sum, interval_scale(interval_multiply(a->terms[j], a->terms[k - j]), 2));
+    }
+    return sum;
+}
+
 /* Term k of u, where u' is the sum of each partial times its argument's derivative. */
 static Interval chain(const JetStep *step, const Jet *jets, int k) {
     Interval sum = {0, 0};
@@ -124,7 +135,7 @@ static Interval higher_term(const JetStep *steps, int place, const Jet *jets, in
     case OP_SUB:
         return interval_apply(step->op, a->terms[k], b->terms[k], &ignored);
     case OP_SQUARE:
-        return convolve(a, a, 0, k);
+        return square_term(a, k);
     case OP_MUL:
         if (steps[step->args[0]].op == OP_CONSTANT) {
             return interval_multiply(a->terms[0], b->terms[k]);

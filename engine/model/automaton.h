@@ -58,8 +58,9 @@ typedef struct {
 
     /* If curved. */
     const JetTape *tape;
-    int series_index; /* among the mode's curved guards */
-    bool low_degree;  /* a polynomial whose own series is a faithful picture of it */
+    const Program *tangent; /* its value, and its slope by each of the tape's inputs */
+    int series_index;       /* among the mode's curved guards */
+    bool low_degree;        /* a polynomial whose own series is a faithful picture of it */
 } Guard;
 
 static inline int guard_input_count(const Guard *guard) {

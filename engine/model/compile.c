@@ -18,6 +18,7 @@ Compiler *compiler_create(Arena *scratch, Automaton *automaton) {
         .guards = empty,
         .rates = empty,
         .columns = empty,
+        .slopes = empty,
         .zeros = empty,
         .degrees = empty,
         .gradients = gradients_create(scratch, graph, &compiler->columns),

@@ -16,6 +16,7 @@ typedef struct {
     NodeMap guards;   /* from a side to the mode's guard */
     NodeMap rates;    /* along the mode's flow */
     NodeMap columns;  /* the unknowns, then time */
+    NodeMap slopes;   /* of one guard, by column */
     NodeMap zeros, degrees;
     Gradients *gradients;
     Rewriter *at_origin, *bands, *watched_freezer;

@@ -184,13 +184,32 @@ static void shape_affine(Compiler *compiler, Guard *guard) {
     compiler->entries += partials->count;
 }
 
+static const Program *compile_tangent(Compiler *compiler, const Guard *guard) {
+    int count = guard->tape->input_count;
+    int size = compiler->mode->plan.size;
+    Node *outputs = ARENA_NEW(compiler->scratch, Node, count + 1);
+    const PartialList *partials = gradient_of(compiler->gradients, guard->value);
+    node_map_clear(&compiler->slopes);
+    for (int i = 0; i < partials->count; i++) {
+        node_map_put(&compiler->slopes, partials->items[i].column, partials->items[i].value);
+    }
+    outputs[0] = guard->value;
+    for (int i = 0; i < count; i++) {
+        int unknown = guard_input(guard, i);
+        Node slope = node_map_get(&compiler->slopes, unknown < 0 ? size : unknown);
+        outputs[i + 1] = slope == NO_NODE ? graph_constant(compiler->graph, 0) : slope;
+    }
+    return compile_program(compiler, outputs, count + 1);
+}
+
 static void shape_curved(Compiler *compiler, Guard *guard, int degree) {
     CompiledMode *mode = compiler->mode;
     guard->shape = GUARD_CURVED;
     guard->tape = jet_build(&compiler->programs, compiler->graph, &guard->value, 1);
     guard->series_index = mode->curved_count++;
     guard->low_degree = degree <= LOW_DEGREE;
-    compiler->entries += guard->tape->length;
+    guard->tangent = compile_tangent(compiler, guard);
+    compiler->entries += guard->tape->length + guard->tangent->length;
 }
 
 void compile_guards(Compiler *compiler) {

@@ -160,8 +160,12 @@ static bool is_tolerable(const HenonStepper *stepper, const double *rates, doubl
     return tolerable;
 }
 
+/* Unless the mode is stiff, the rates hardly change in so small a part of the bracket. */
 static bool is_negligible(const HenonStepper *stepper, double dt) {
-    return is_tolerable(stepper, stepper->rates, dt * (1 / NEGLIGIBLE));
+    const saltus_bracket *bracket = stepper->bracket;
+    double width = bracket->right - bracket->left;
+    return bracket->stiff ? is_tolerable(stepper, stepper->rates, dt * (1 / NEGLIGIBLE))
+                          : dt * dt <= DBL_EPSILON * width * width;
 }
 
 bool henon_is_on_guard(const HenonStepper *stepper) {

@@ -145,16 +145,9 @@ __attribute__((always_inline)) static inline double advance(Run *run, const JetT
     return TERM(tape->outputs[0], k);
 }
 
-double dense_plain_value(Run *run, const JetTape *tape, int length) {
-    return advance(run, tape, length, 0);
-}
-
-double dense_plain_slope(Run *run, const JetTape *tape, int length) {
-    return advance(run, tape, length, 1);
-}
-
-/* Loads terms 0 to 2 of the inputs' series about t, in the step's variable. */
-static inline void load_point(Run *run, const JetTape *tape, double t) {
+/* Loads the inputs' series about t, in the step's variable, up to an order of at most 2. */
+__attribute__((always_inline)) static inline void load_point(Run *run, const JetTape *tape,
+                                                             double t, int order) {
     const saltus_step *step = &run->step;
     double s = step_variable(step, t);
     for (int i = 0; i < tape->input_count; i++) {
@@ -165,21 +158,21 @@ static inline void load_point(Run *run, const JetTape *tape, double t) {
             terms[1] = terms[1] * s + terms[0];
             terms[0] = terms[0] * s + step->coefficients[k * step->stride + unknown];
         }
-        for (int k = 0; k < 3; k++) {
+        for (int k = 0; k <= order; k++) {
             run->stage->jets[tape->inputs[i].place].terms[k].low = terms[k];
         }
     }
 }
 
 double dense_value(Run *run, const JetTape *tape, double t) {
-    load_point(run, tape, t);
-    return dense_plain_value(run, tape, tape->value_length);
+    load_point(run, tape, t, 0);
+    return advance(run, tape, tape->value_length, 0);
 }
 
 void dense_slopes(Run *run, const JetTape *tape, double t, double out[3]) {
     double scale = run->step.scale;
-    load_point(run, tape, t);
-    out[0] = dense_plain_value(run, tape, tape->length);
-    out[1] = dense_plain_slope(run, tape, tape->length) / scale;
+    load_point(run, tape, t, 2);
+    out[0] = advance(run, tape, tape->length, 0);
+    out[1] = advance(run, tape, tape->length, 1) / scale;
     out[2] = 2 * advance(run, tape, tape->value_length, 2) / scale / scale;
 }

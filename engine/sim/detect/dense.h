@@ -18,11 +18,6 @@ void dense_load_step(Run *run, const JetTape *tape, double errors);
 /* The range of the output, from what has been loaded. */
 const Jet *dense_range(Run *run, const JetTape *tape);
 
-/* As jet_advance for terms 0 and 1, but in plain doubles, which stand in the terms' lower ends.
- * They return that term of the output. */
-double dense_plain_value(Run *run, const JetTape *tape, int length);
-double dense_plain_slope(Run *run, const JetTape *tape, int length);
-
 double dense_value(Run *run, const JetTape *tape, double t);
 
 /* The value and its first two derivatives by time. */

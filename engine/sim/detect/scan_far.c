@@ -1,6 +1,5 @@
 #include "sim/detect/scan_far.h"
 
-#include "sim/detect/dense.h"
 #include "sim/integrate/accuracy.h"
 
 /* A member of input i. */
@@ -113,15 +112,17 @@ static bool make_box(Run *run, const Guard *guard, GuardTangent *tangent) {
     for (int k = 0; k <= 2; k++) {
         jet_advance(tape, k < 2 ? tape->length : tape->value_length, run->frame, jets, k);
     }
-    tangent->bend = interval_size(jets[tape->outputs[0]].terms[2]);
+    Interval bend = jets[tape->outputs[0]].terms[2];
+    tangent->bend = interval_size(bend);
+    tangent->sag[0] = larger(bend.high, 0);
+    tangent->sag[1] = larger(-bend.low, 0);
     tangent->room = 1;
     tangent->brief = 0;
     return !jets[tape->outputs[0]].trouble && isfinite(tangent->bend);
 }
 
-/* A box that is left was too small, and one in which tangents do not last too large. A tangent
- * takes a pass over the guard for each input, so none is taken while the span is fewer steps than
- * that. */
+/* A box that is left was too small, and one in which tangents do not last too large. None is made
+ * to last fewer steps than the guard has inputs, as it would not repay its cost. */
 static bool renew_box(Run *run, const Guard *guard, GuardTangent *tangent, bool is_left) {
     double shortest = (guard->tape->input_count + 1) * run->step.scale;
     double span = tangent->span;
@@ -151,17 +152,13 @@ static void move_to_step(const Run *run, const JetTape *tape, GuardTangent *tang
     tangent->taken_at = run->result.steps;
 }
 
-static void take_tangent(Run *run, const JetTape *tape, GuardTangent *tangent) {
-    for (int i = 0; i < tape->input_count; i++) {
-        input_terms(run, tape, i)[0].low = LANE(tangent, i, known);
-        input_terms(run, tape, i)[1].low = 0;
-    }
+static void take_tangent(Run *run, const Guard *guard, GuardTangent *tangent) {
+    const double *out = run->stage->out;
     run->result.guard_evals++;
-    tangent->value = dense_plain_value(run, tape, tape->length);
-    for (int i = 0; i < tape->input_count; i++) {
-        input_terms(run, tape, i)[1].low = 1;
-        LANE(tangent, i, slope) = dense_plain_slope(run, tape, tape->value_length);
-        input_terms(run, tape, i)[1].low = 0;
+    run_program(run, guard->tangent, run->step.origin, run->step.coefficients, run->stage->out);
+    tangent->value = out[0];
+    for (int i = 0; i < guard->tape->input_count; i++) {
+        LANE(tangent, i, slope) = out[i + 1];
     }
 }
 
@@ -190,7 +187,7 @@ static bool renew_tangent(Run *run, const Guard *guard, GuardTangent *tangent) {
         !renew_box(run, guard, tangent, is_left)) {
         return false;
     }
-    take_tangent(run, guard->tape, tangent);
+    take_tangent(run, guard, tangent);
     return true;
 }
 

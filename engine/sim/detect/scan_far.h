@@ -87,14 +87,14 @@ far_is_clear(Run *run, const GuardTangent *tangent, double middle) {
         distance = larger(larger(radii[0], radii[1]), distance);
     }
     GuardState *state = &run->guard_states[tangent->surface];
-    double loss = tangent->bend * distance * distance;
-    double bound = least[0] + least[1] - loss;
+    double straight = least[0] + least[1];
+    double bound = straight - tangent->sag[side > 0] * (distance * distance);
     if (!(bound > (tangent->decisive ? doubt_margin(run, tangent->guard, state) : 0)) ||
         distance > tangent->room || (state->slack > 0 && run->t < state->clear_at)) {
         return false;
     }
     guard_note_peak(state, bound, run->t);
-    return 2 * loss <= state->peak;
+    return straight + tangent->bend * (distance * distance) <= SIGNIFICANCE * state->peak;
 }
 
 #endif

@@ -40,6 +40,7 @@ typedef struct {
     bool decisive;
     double value;     /* at the point of the tangent; NaN while there is none */
     double bend;      /* the guard is within bend*d^2 of the tangent, at a distance of d radii */
+    double sag[2];    /* the same towards zero, from below it and from above */
     double room;      /* the distance from that point to the edge of the box */
     double span;      /* the time that a box is made to last */
     int64_t taken_at; /* the count of steps then */

@@ -13,11 +13,14 @@ static double lost_below(const Stage *stage, int state) {
 }
 
 /* A state that is exactly zero has no error, unless it has got there by underflow. */
-static bool is_faint(Stage *stage, int state, double value) {
+static inline bool is_faint(Stage *stage, int state, double value) {
     Scale *scale = &stage->scales[state];
     double size = fabs(value);
+    if (size >= lost_below(stage, state)) {
+        return false;
+    }
     scale->underflows = size == 0 ? scale->underflows : size < sqrt(TIGHTEST_ATOL);
-    return size < lost_below(stage, state) && (size > 0 || scale->underflows) && scale->inexact &&
+    return (size > 0 || scale->underflows) && scale->inexact &&
            accuracy_has_default_atol(stage, state);
 }
 
