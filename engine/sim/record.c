@@ -38,7 +38,7 @@ static void send_row(Run *run, double t, int mode, const double *values, bool tr
         return;
     }
     t = larger(t, run->streams.latest);
-    saltus_sample sample = {run_user_time(run, t), mode, values};
+    saltus_sample sample = {run_user_time(run, t), mode, values, NULL};
     if (listeners->sample && !trace_only && !run->streams.times && !run->streams.silenced) {
         heed(run, listeners->sample(listeners->sample_user, &sample));
     }
@@ -91,7 +91,7 @@ static void send_listed(Run *run, const saltus_step *step, double before) {
     for (double t; (t = listed_time(run, streams->times_sent)) < before; streams->times_sent++) {
         if (run->listeners.sample && !streams->silenced) {
             saltus_sample sample = {run_user_time(run, t), run->stage->mode->plan.index,
-                                    dense_values(run, step, larger(t, run->t))};
+                                    dense_values(run, step, larger(t, run->t)), NULL};
             heed(run, run->listeners.sample(run->listeners.sample_user, &sample));
         }
     }

@@ -166,6 +166,7 @@ typedef struct saltus_sample {
     double t;
     int mode;
     const double *values;
+    const double *sensitivity; /* at this fixed time; see saltus_result */
 } saltus_sample;
 
 typedef struct saltus_event {
@@ -175,6 +176,7 @@ typedef struct saltus_event {
     const double *before, *after;
     bool changes;    /* the action sets something or changes the mode */
     double residual; /* the size of the guard at the located point, with "profile"; else 0 */
+    const double *dt; /* the derivatives of its time; see saltus_result */
 } saltus_event;
 
 /* Samples are the rows of the trajectory: the start, the sampling grid, the end, and one before
@@ -248,6 +250,15 @@ typedef struct saltus_result {
     const char *warning; /* the message of the first warning; empty if there is none */
     int warning_count;
     double detect_seconds;
+
+    /* The pointers from here on are NULL unless derivatives.h has asked for them. `sensitivity` has
+     * a row for each variable, with its derivative by each name. Those of a run that has ended move
+     * with its end, whose own derivatives are `dt`. */
+    int by_count;
+    const char *const *by;
+    const double *sensitivity, *dt;
+    int lyapunov_count;
+    const double *lyapunov; /* largest first; minus infinity where a direction collapses */
 } saltus_result;
 
 /* Where the run stands. Valid until the next call on this run. */
