@@ -7,11 +7,18 @@
 #define REF(type) "{'$ref': '#/definitions/" #type "'}"
 #define EITHER(first, second) "'anyOf': [" first ", " second "]"
 #define MAP(values) "'type': ['object', 'null'], 'additionalProperties': " values
-#define NAMES(values) MAP(values) ", 'propertyNames': " REF(name)
+#define NAMES(values, whole) ARRAYS(values, whole) ", 'propertyNames': " REF(name)
 #define LIST(items) "'type': 'array', 'items': " items
 #define FILLED_LIST(items) LIST(items) ", 'minItems': 1"
 #define METHOD "'type': 'string', 'pattern': '^[^:/.\\\\\\\\]+(:[^/]*)?$'"
 #define LETTER "A-Za-z_\\\\u00b5-\\\\uffff"
+
+#define WORD "[" LETTER "][0-9" LETTER "]*"
+#define INDICES "\\\\[.+\\\\]"
+
+/* Under a key with indices, the value may be that of all the elements. */
+#define ARRAYS(values, whole)                                                                      \
+    MAP(values) ", 'patternProperties': {'\\\\[': {" EITHER(values, whole) "}}"
 
 typedef struct {
     const char *name, *json;
@@ -34,6 +41,7 @@ static const ValueType TYPES[] = {
     {"event", "'type': 'object'", EVENT_SECTION},
     {"zeno", "'type': 'object', 'minProperties': 1", ACTION_SECTION},
     {"table", "'type': 'object'", TABLE_SECTION},
+    {"file", "'type': 'object'", DATA_SECTION},
     {"run", "'type': 'object'", RUN_SECTION},
     {"tableau", "'type': 'object'", TABLEAU_SECTION},
 
@@ -41,7 +49,7 @@ static const ValueType TYPES[] = {
     VALUE(boolean, "'type': 'boolean'"),
     VALUE(text, "'type': ['string', 'number', 'null']"),
     VALUE(label, "'type': ['string', 'number']"),
-    VALUE(name, "'type': 'string', 'pattern': '^[" LETTER "][0-9" LETTER "]*$', "
+    VALUE(name, "'type': 'string', 'pattern': '^" WORD "(" INDICES ")?$', "
                 "'not': {'enum': ['t', 'pi', 'and', 'or', 'not']}"),
     VALUE(flag, "'enum': [true, false, 'yes', 'no', 'on', 'off']"),
     VALUE(format, "'const': 1"),
@@ -63,15 +71,24 @@ static const ValueType TYPES[] = {
           "'description': 'An expression of parameters, or an interval [low, high].', " EITHER(
               REF(expression), REF(pair))),
     VALUE(times, EITHER(REF(expression), "{" FILLED_LIST(REF(expression)) "}")),
-    VALUE(equations,
-          EITHER(REF(equation), "{'type': ['array', 'null'], 'items': " REF(equation) "}")),
+    VALUE(loop,
+          "'type': 'object', 'propertyNames': {'pattern': '^for '}, 'additionalProperties': " REF(
+              equations)),
+    VALUE(equations, EITHER(REF(equation) ", " REF(loop),
+                            "{'type': ['array', 'null'], 'items': " REF(equations) "}")),
+    VALUE(list, "'type': 'array'"),
+    VALUE(data, EITHER(REF(list), REF(file))),
     VALUE(tolerances,
           EITHER(REF(positive), "{'type': 'object', 'additionalProperties': " REF(positive) "}")),
 
-    VALUE(expressions, NAMES(REF(expression))),
-    VALUE(values, NAMES(REF(value))),
-    VALUE(tables, NAMES(REF(table))),
-    VALUE(inputs, NAMES("{" EITHER(REF(expression), REF(table)) "}")),
+    VALUE(expressions, NAMES(REF(expression), REF(list))),
+    VALUE(guesses, NAMES(REF(expression), REF(data))),
+    VALUE(settings, ARRAYS(REF(expression), REF(list))),
+    VALUE(values, NAMES(REF(value), REF(data))),
+    VALUE(tables, NAMES(REF(table), REF(list))),
+    VALUE(inputs, NAMES("{" EITHER(REF(expression), REF(table)) "}", REF(list))),
+    VALUE(functions,
+          MAP(REF(expression)) ", 'propertyNames': {'pattern': '^" WORD " *\\\\(.*\\\\)$'}"),
     VALUE(events, MAP(REF(event))),
     VALUE(references, MAP("{" EITHER(REF(expression), "{" LIST(REF(expression)) "}") "}")),
     VALUE(modes, "'type': 'object', 'minProperties': 1, 'additionalProperties': " REF(mode))};

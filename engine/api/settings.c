@@ -13,6 +13,10 @@ static bool before_start(const Run *run, saltus_error **error) {
 bool saltus_run_set(saltus_run *run, const char *name, double value, saltus_error **error) {
     const Scenario *scenario = run->scenario;
     int column = scenario_find(scenario, name);
+    if (column >= 0 && scenario->columns[column].is_size) {
+        return error_set(error, SALTUS_ERROR_INPUT,
+                         "'%s' is a size, which is fixed as the scenario is loaded", name);
+    }
     if (column < 0 || !scenario->columns[column].settable) {
         return error_set(error, SALTUS_ERROR_INPUT,
                          "'%s' is not a parameter, an output or a state of the first mode", name);

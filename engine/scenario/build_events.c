@@ -255,3 +255,22 @@ void check_declared_classes(Loader *loader) {
         }
     }
 }
+
+static void check_settings(Loader *loader, const ActionDraft *action) {
+    for (int i = 0; action && i < action->setting_count; i++) {
+        const Binding *binding = &action->settings[i].binding;
+        if (binding->symbol->is_size) {
+            report(loader->reader, binding->key->where,
+                   "cannot set '%s': a range or an index reads it, so it is a size and is fixed "
+                   "as the scenario is loaded",
+                   binding->symbol->name);
+        }
+    }
+}
+
+void check_sizes_are_not_set(Loader *loader) {
+    for (int i = 0; i < loader->events.count; i++) {
+        check_settings(loader, &loader->events.items[i].action);
+        check_settings(loader, loader->events.items[i].zeno);
+    }
+}

@@ -1,6 +1,5 @@
 /* The top level of a scenario and the names that it declares. */
 #include "scenario/loader.h"
-#include "scenario/read/token.h"
 
 #include <string.h>
 
@@ -16,6 +15,28 @@ static void check_format(Reader *reader, const Item *root) {
                    excerpt(reader->scratch, value->text, strlen(value->text)));
         }
     }
+}
+
+/* Before any time goes into entering them. */
+static void check_name_count(Loader *loader) {
+    static const TopKey SECTIONS[] = {KEY_PARAMETERS, KEY_STATES, KEY_INPUTS,
+                                      KEY_OUTPUTS,    KEY_DEFINE, KEY_TABLES};
+    int count = 0;
+    for (size_t i = 0; i < sizeof SECTIONS / sizeof *SECTIONS; i++) {
+        const Item *section = loader->top[SECTIONS[i]].value;
+        count += section && section->kind == ITEM_MAP ? section->count : 0;
+        if (section && count > MAX_NAMES) {
+            refuse(loader->reader, section->where, "more names than the limit of %d", MAX_NAMES);
+        }
+    }
+}
+
+static void declare_time(Loader *loader) {
+    Symbol *time = scope_symbol(&loader->scope, "t", 1);
+    time->meaning = MEANS_BUILT_IN;
+    time->fixed = true;
+    time->variable = add_variable(loader, time->name, VARIABLE_TIME, (Position){1, 1, NULL});
+    time->node = loader->variables.items[time->variable].node;
 }
 
 void read_top_level(Loader *loader, const Item *root) {
@@ -41,68 +62,27 @@ void read_top_level(Loader *loader, const Item *root) {
         }
         *kept[i] = keep_text(loader, texts[i] ? texts[i]->text : "");
     }
-}
-
-static bool check_name(Reader *reader, const Item *key) {
-    const char *name = key->text;
-    Token token = token_next(name, 0);
-    bool whole = token.start == 0 && !name[token.end];
-    if (whole && token.kind >= TOKEN_OR && token.kind <= TOKEN_NOT) {
-        report(reader, key->where, "'%s' is an operator; choose another name", name);
-    } else if (strncmp(name, "der(", 4) == 0 || strchr(name, '\'') || strstr(name, "/dt")) {
-        report(reader, key->where, "%s is not a name; a flow's key is the state itself, as in x: v",
-               quoted(reader, name));
-    } else if (!whole || token.kind != TOKEN_NAME) {
-        report(reader, key->where,
-               "%s is not a name; a name has letters, digits and '_', and starts with no digit",
-               quoted(reader, name));
-    } else if (token.end > MAX_NAME_BYTES) {
-        report(reader, key->where, "this name is longer than the limit of %d bytes",
-               MAX_NAME_BYTES);
-    } else {
-        return true;
-    }
-    return false;
+    check_name_count(loader);
+    declare_time(loader);
 }
 
 Symbol *declare(Loader *loader, const Item *key, Meaning meaning) {
     Reader *reader = loader->reader;
-    if (!check_name(reader, key)) {
+    if (!key->flat && !(check_name(reader, key) && check_not_built_in(reader, key))) {
         return NULL;
     }
     Symbol *symbol = scope_symbol(&loader->scope, key->text, strlen(key->text));
-    bool yields = strcmp(symbol->name, "true") == 0 || strcmp(symbol->name, "false") == 0;
-    if (symbol->meaning == MEANS_NOTHING || (symbol->meaning == MEANS_BUILT_IN && yields)) {
+    if (symbol->meaning <= MEANS_BUILT_IN) {
         symbol->meaning = meaning;
         symbol->where = key->where;
         symbol->fixed = false;
         LIST_PUSH(loader->scratch, loader->declared, symbol);
-    } else if (symbol->meaning == MEANS_BUILT_IN) {
-        report(reader, key->where, "'%s' is built in; choose another name", symbol->name);
-        return NULL;
     } else if (meaning != MEANS_LOCAL || symbol->meaning != MEANS_LOCAL) {
-        report(reader, key->where, "'%s' is already %s, on line %d; a name has one meaning",
-               symbol->name, symbol_noun(symbol), symbol->where.line);
+        report_second_meaning(reader, key, symbol);
         return NULL;
     }
-    if (loader->scope.index.count > MAX_NAMES) {
-        refuse(reader, key->where, "more names than the limit of %d", MAX_NAMES);
-    }
+    check_name_limit(&loader->scope, key->where);
     return symbol;
-}
-
-/* Before any time goes into entering them. */
-static void check_name_count(Loader *loader) {
-    static const TopKey SECTIONS[] = {KEY_PARAMETERS, KEY_STATES, KEY_INPUTS,
-                                      KEY_OUTPUTS,    KEY_DEFINE, KEY_TABLES};
-    int count = 0;
-    for (size_t i = 0; i < sizeof SECTIONS / sizeof *SECTIONS; i++) {
-        const Item *section = loader->top[SECTIONS[i]].value;
-        count += section && section->kind == ITEM_MAP ? section->count : 0;
-        if (section && count > MAX_NAMES) {
-            refuse(loader->reader, section->where, "more names than the limit of %d", MAX_NAMES);
-        }
-    }
 }
 
 static void declare_section(Loader *loader, TopKey key, Meaning meaning,
@@ -126,13 +106,6 @@ static void declare_section(Loader *loader, TopKey key, Meaning meaning,
 }
 
 void declare_shared_names(Loader *loader) {
-    Symbol *time = scope_symbol(&loader->scope, "t", 1);
-    time->meaning = MEANS_BUILT_IN;
-    time->fixed = true;
-    time->variable = add_variable(loader, time->name, VARIABLE_TIME, (Position){1, 1});
-    time->node = loader->variables.items[time->variable].node;
-
-    check_name_count(loader);
     declare_section(loader, KEY_PARAMETERS, MEANS_PARAMETER, SALTUS_PARAMETER);
     declare_section(loader, KEY_INPUTS, MEANS_INPUT, SALTUS_INPUT);
     declare_section(loader, KEY_OUTPUTS, MEANS_OUTPUT, SALTUS_OUTPUT);
@@ -150,6 +123,10 @@ void declare_shared_names(Loader *loader) {
 }
 
 static void report_missing_flow(Loader *loader, Symbol *state) {
+    state->fixed = true; /* so that its uses are no further faults */
+    if (is_reported(loader->reader, state->where)) {
+        return;
+    }
     Nearest nearest = {.word = state->name};
     for (int i = 0; i < loader->declared.count; i++) {
         const Symbol *other = loader->declared.items[i];
@@ -166,7 +143,6 @@ static void report_missing_flow(Loader *loader, Symbol *state) {
                "the state '%s' has no flow; give it one (0 holds it), or make it a parameter",
                state->name);
     }
-    state->fixed = true; /* so that its uses are no further faults */
 }
 
 void check_declared_states(Loader *loader) {

@@ -9,6 +9,16 @@ static Symbol *find_settable(Loader *loader, const Item *key) {
     unsigned meanings =
         1U << MEANS_PARAMETER | 1U << MEANS_OUTPUT | 1U << MEANS_INPUT | 1U << MEANS_LOCAL;
     Symbol *symbol = scope_find(&loader->scope, key->text);
+    if (is_reported(reader, key->where)) {
+        return NULL;
+    }
+    const char *missing = symbol ? NULL : explain_missing(&loader->scope, key->text);
+    if (missing || (symbol && symbol->shape)) {
+        report(reader, key->where, "%s",
+               missing ? missing
+                       : "to set a whole array, give the key its range, as in v[j in 1..N]");
+        return NULL;
+    }
     if (!symbol) {
         const char *nearest = scope_suggest(&loader->scope, key->text, meanings);
         report(reader, key->where, "cannot set the unknown name %s%s", quoted(reader, key->text),

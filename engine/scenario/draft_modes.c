@@ -74,13 +74,15 @@ static void read_bindings(Loader *loader, ModeDraft *mode, TopKey key, saltus_va
 static void declare_implicit_states(Loader *loader, ModeDraft *mode, Expression *equation) {
     for (int i = 0; i < equation->step_count && !equation->faulty; i++) {
         const ExpressionStep *step = &equation->steps[i];
-        Symbol *state = step->symbol ? step->symbol->state : NULL;
+        Symbol *state = step->kind == STEP_NAME ? step->symbol->state : NULL;
         if (!state || kind_in_mode(mode, state) == SALTUS_STATE) {
             continue;
         }
         Item *key = ARENA_NEW(loader->scratch, Item, 1);
-        *key = (Item){.kind = ITEM_TEXT, .text = state->name, .where = equation->item->where};
-        if (declare_local(loader, mode, key, SALTUS_STATE)) {
+        *key = (Item){
+            .kind = ITEM_TEXT, .text = state->name, .where = equation->item->where, .flat = true};
+        if (check_not_built_in(loader->reader, key) &&
+            declare_local(loader, mode, key, SALTUS_STATE)) {
             LIST_PUSH(loader->scratch, mode->states, (Binding){state, key, NULL});
         } else {
             equation->faulty = true;
@@ -116,7 +118,7 @@ static void add_only_mode(Loader *loader) {
     if (!key) {
         stop_if_faulty(loader->reader);
         refuse(
-            loader->reader, (Position){1, 1},
+            loader->reader, (Position){1, 1, NULL},
             "the scenario has no 'flow', 'equations' or 'modes', so there is nothing to simulate");
     }
     add_mode(loader, "main", key->where, fields);

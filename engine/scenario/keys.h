@@ -22,7 +22,7 @@ typedef struct {
 /* The top level and a mode both have these. */
 #define COMMON_KEYS(X)                                                                             \
     X(KEY_FLOW, "flow", "expressions", "Each state's time derivative.")                            \
-    X(KEY_ALGEBRAIC, "algebraic", "expressions", "Algebraic unknowns and their first guesses.")    \
+    X(KEY_ALGEBRAIC, "algebraic", "guesses", "Algebraic unknowns and their first guesses.")        \
     X(KEY_EQUATIONS, "equations", "equations", "Implicit equations, which may hold der(x).")       \
     X(KEY_DEFINE, "define", "expressions", "Named expressions, written to the trajectory.")        \
     X(KEY_EVENTS, "events", "events",                                                              \
@@ -39,6 +39,7 @@ typedef struct {
       "Held values that only events change, with their initial values.")                           \
     X(KEY_INPUTS, "inputs", "inputs", "Signals of t and parameters, or points in time.")           \
     X(KEY_TABLES, "tables", "tables", "Functions of one argument, given by points.")               \
+    X(KEY_FUNCTIONS, "functions", "functions", "Functions such as hill(x, K), by their formulas.") \
     X(KEY_START, "start", "label", "The first mode; by default the first in the file.")            \
     X(KEY_MODES, "modes", "modes", "Modes by name.")                                               \
     X(KEY_RUN, "run", "run", "The settings of a run. Flags override them.")                        \
@@ -50,7 +51,7 @@ typedef struct {
 
 /* An event and its `zeno` both have these. */
 #define ACTION_KEYS(X)                                                                             \
-    X(ACTION_SET, "set", "expressions",                                                            \
+    X(ACTION_SET, "set", "settings",                                                               \
       "New values, all computed before any is assigned. For an input, its new signal.")            \
     X(ACTION_GOTO, "goto", "label", "The mode to switch to.")                                      \
     X(ACTION_STOP, "stop", "flag", "End the run.")
@@ -85,6 +86,11 @@ typedef struct {
     X(TABLE_COLUMN, "column", "label", "The file's column that holds y.", .needs = "file")         \
     X(TABLE_INTERPOLATE, "interpolate", NULL, "Between the points; linear by default.",            \
       .words = WORDS("linear", "hold"))
+
+#define DATA_KEYS(X)                                                                               \
+    X(DATA_FILE, "file", "string", "A CSV file with the array's numbers, row by row.",             \
+      .required = true)                                                                            \
+    X(DATA_COLUMN, "column", "label", "The file's column that holds a vector.")
 
 #define RUN_KEYS(X)                                                                                \
     X(RUN_FROM, "from", "expression", "The start time; 0 by default.")                             \
@@ -123,11 +129,12 @@ enum { COMMON_KEYS(KEY_SHARED) MODE_KEYS(KEY_CONSTANT) MODE_KEY_COUNT };
 enum { ACTION_KEYS(KEY_CONSTANT) ACTION_KEY_COUNT };
 enum { ACTION_KEYS(KEY_SHARED) EVENT_KEYS(KEY_CONSTANT) EVENT_KEY_COUNT };
 enum { TABLE_KEYS(KEY_CONSTANT) TABLE_KEY_COUNT };
+enum { DATA_KEYS(KEY_CONSTANT) DATA_KEY_COUNT };
 enum { RUN_KEYS(KEY_CONSTANT) RUN_KEY_COUNT };
 enum { TABLEAU_KEYS(KEY_CONSTANT) TABLEAU_KEY_COUNT };
 
 extern const Key TOP_SECTION[], MODE_SECTION[], ACTION_SECTION[], EVENT_SECTION[], TABLE_SECTION[],
-    RUN_SECTION[], TABLEAU_SECTION[];
+    DATA_SECTION[], RUN_SECTION[], TABLEAU_SECTION[];
 
 /* -1 if the section has no key of exactly this name. */
 int key_place(const Key *section, const char *name);

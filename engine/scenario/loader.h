@@ -3,7 +3,7 @@
 #define SALTUS_SCENARIO_LOADER_H
 
 #include "expr/rewrite.h"
-#include "scenario/expression/scope.h"
+#include "scenario/expand/part.h"
 
 typedef struct {
     Symbol *symbol;
@@ -66,9 +66,9 @@ typedef struct {
     Arena *arena, *scratch;
     Scope scope;
     Scenario *scenario;
-    const char *path; /* that table files are relative to */
 
     ItemEntry top[TOP_KEY_COUNT];
+    Entries of_parts[TOP_KEY_COUNT]; /* what the parts add to every mode, by key */
     ItemEntry run[RUN_KEY_COUNT];
     SymbolList declared; /* every name that has a meaning, in the order of declaring */
     SymbolList shared;   /* the parameters, inputs, outputs and defines of the top level */
@@ -86,12 +86,12 @@ typedef struct {
     LIST(Variable) variables;
     double *values; /* of the variables, as the run starts; 0 where there is none */
     bool faulty_parameter;
+    Walk *initial_walk;        /* what the initial values read */
     Walk *start_walk;          /* the nodes whose values at the start are known, */
     LIST(double) start_values; /* and those values */
     Mode *modes;
     saltus_variable_info *columns;
 
-    LIST(const char *) files;
     LIST(struct TableFile *) table_files;
     NameIndex table_file_index;
     int point_count;
@@ -109,8 +109,16 @@ void check_declared_states(Loader *loader);
 /* NULL if the key is no name, or has another meaning already. */
 Symbol *declare(Loader *loader, const Item *key, Meaning meaning);
 
+/* ---- expand/sections.c ---- */
+
+/* Writes out the arrays and parts in Loader.top. */
+void expand_scenario(Loader *loader);
+
 /* ---- overrides.c ---- */
-void apply_overrides(Loader *loader, size_t count);
+
+/* Those with an index in their name, or those without. */
+void read_overrides(Loader *loader, bool indexed);
+void apply_overrides(Loader *loader);
 
 /* ---- tables.c ---- */
 void load_tables(Loader *loader);
@@ -171,6 +179,7 @@ void assign_signal(Loader *loader, const Setting *setting, Assignment *out);
 /* ---- build_events.c ---- */
 void build_events(Loader *loader, int mode);
 void check_declared_classes(Loader *loader);
+void check_sizes_are_not_set(Loader *loader);
 
 /* ---- run_section.c ---- */
 void build_run_section(Loader *loader);

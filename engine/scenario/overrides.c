@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+static const unsigned SETTABLE =
+    1U << MEANS_PARAMETER | 1U << MEANS_OUTPUT | 1U << MEANS_INPUT | 1U << MEANS_LOCAL;
+
 static void override_run(Loader *loader, const char *key, const Item *value) {
     Item name = {.kind = ITEM_TEXT, .text = key, .where = value->where};
     int place = find_key(loader->reader, &name, "'run'", RUN_SECTION);
@@ -11,52 +14,94 @@ static void override_run(Loader *loader, const char *key, const Item *value) {
     }
 }
 
-static void override_local(Loader *loader, Symbol *symbol, const Item *value) {
-    ModeDraft *start = &loader->drafts.items[loader->scenario->info.start_mode];
-    int kind = kind_in_mode(start, symbol);
-    if (kind == SALTUS_STATE) {
-        symbol->override = value;
-    } else if (kind == SALTUS_ALGEBRAIC) {
-        Binding *guess = start->algebraics.items;
-        while (guess->symbol != symbol) {
-            guess++;
+void read_overrides(Loader *loader, bool indexed) {
+    const Source *source = loader->reader->source;
+    for (size_t i = 0; i < source->override_count; i++) {
+        const saltus_override *override = &source->overrides[i];
+        if (indexed != (strchr(override->name, '[') != NULL)) {
+            continue;
         }
-        guess->value = parse_expression(&loader->scope, value, "a first guess");
-    } else {
+        Item *key = ARENA_NEW(loader->scratch, Item, 1);
+        *key = (Item){.kind = ITEM_TEXT, .text = override->name, .where.column = (int)i + 1};
+        ItemEntry entry = {key, document_read_value(loader->reader, override->text, key->where)};
+        if (strncmp(override->name, "run.", 4) == 0) {
+            override_run(loader, override->name + 4, entry.value);
+            continue;
+        }
+        Entries elements = {0};
+        expand_entry(&loader->scope, &entry, NULL, NAMES_GIVEN, &elements);
+        for (int k = 0; k < elements.count; k++) {
+            give(&loader->scope, elements.items[k], 0);
+        }
+    }
+}
+
+static void override_name(Loader *loader, Symbol *symbol, const Item *value) {
+    const ModeDraft *start = &loader->drafts.items[loader->scenario->info.start_mode];
+    int kind = kind_in_mode(start, symbol);
+    if (symbol->meaning == MEANS_LOCAL && kind != SALTUS_STATE && kind != SALTUS_ALGEBRAIC) {
         report(loader->reader, value->where,
                "'%s' is not a state of the first mode, %s, so it has no initial value to set",
                symbol->name, quoted(loader->reader, start->name));
-    }
-}
-
-static void override_name(Loader *loader, const char *name, const Item *value) {
-    Reader *reader = loader->reader;
-    Symbol *symbol = scope_find(&loader->scope, name);
-    unsigned settable = 1U << MEANS_PARAMETER | 1U << MEANS_OUTPUT | 1U << MEANS_INPUT;
-    if (!symbol) {
-        report(reader, value->where, "the scenario has no parameter or state %s%s",
-               quoted(reader, name),
-               scope_suggest(&loader->scope, name, settable | 1U << MEANS_LOCAL));
-    } else if (symbol->meaning == MEANS_LOCAL) {
-        override_local(loader, symbol, value);
-    } else if (settable >> symbol->meaning & 1) {
-        symbol->override = value;
-    } else {
-        report(reader, value->where,
+    } else if (!(SETTABLE >> symbol->meaning & 1)) {
+        report(loader->reader, value->where,
                "'%s' is %s; only parameters, inputs and initial values can be set", symbol->name,
                symbol_noun(symbol));
+    } else {
+        symbol->override = value;
     }
 }
 
-void apply_overrides(Loader *loader, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        const saltus_override *override = &loader->reader->source->overrides[i];
-        const Item *value =
-            document_read_value(loader->reader, override->text, (Position){0, (int)i + 1});
-        if (strncmp(override->name, "run.", 4) == 0) {
-            override_run(loader, override->name + 4, value);
-        } else {
-            override_name(loader, override->name, value);
+/* A part's unknowns are in every mode. */
+static void override_guesses(Loader *loader) {
+    for (int m = 0; m < loader->drafts.count; m++) {
+        Bindings *guesses = &loader->drafts.items[m].algebraics;
+        for (int i = 0; i < guesses->count; i++) {
+            const Symbol *symbol = guesses->items[i].symbol;
+            if (symbol->override &&
+                (m == loader->scenario->info.start_mode || strchr(symbol->name, '.'))) {
+                guesses->items[i].value =
+                    parse_expression(&loader->scope, symbol->override, "a first guess");
+            }
+        }
+    }
+    const Bindings *guesses = &loader->drafts.items[loader->scenario->info.start_mode].algebraics;
+    for (int i = 0; i < guesses->count; i++) {
+        guesses->items[i].symbol->override = NULL;
+    }
+}
+
+static void report_unknown(Loader *loader, const Item *key) {
+    Reader *reader = loader->reader;
+    if (is_reported(reader, key->where)) {
+        return;
+    }
+    const char *missing = explain_missing(&loader->scope, key->text);
+    if (missing) {
+        report(reader, key->where, "%s", missing);
+    } else {
+        report(reader, key->where, "the scenario has no parameter or state %s%s",
+               quoted(reader, key->text),
+               scope_suggest(&loader->scope, key->text, SETTABLE | 1U << MEANS_ARRAY));
+    }
+}
+
+void apply_overrides(Loader *loader) {
+    Scope *scope = &loader->scope;
+    for (int i = 0; i < loader->declared.count; i++) {
+        Symbol *symbol = loader->declared.items[i];
+        int depth = 0;
+        const Item *value = given_value(scope, symbol, &depth);
+        if (value) {
+            symbol->overridden = depth == 0;
+            override_name(loader, symbol, value);
+        }
+    }
+    override_guesses(loader);
+    for (int i = 0; i < scope->given.count; i++) {
+        const Symbol *named = scope_find(scope, scope->given.items[i].key->text);
+        if (!scope->given.items[i].used && !(named && named->shape && !named->shape->rank)) {
+            report_unknown(loader, scope->given.items[i].key);
         }
     }
 }

@@ -11,6 +11,7 @@ void make_columns(Loader *loader) {
     index->arena = loader->arena;
     loader->columns = ARENA_NEW(loader->arena, saltus_variable_info, loader->declared.count);
     int *variables = ARENA_NEW(loader->arena, int, loader->declared.count);
+    bool *overridden = ARENA_NEW(loader->arena, bool, loader->declared.count);
     const ModeDraft *start = &loader->drafts.items[scenario->info.start_mode];
     for (saltus_variable_kind kind = SALTUS_STATE; kind <= SALTUS_DEFINE; kind++) {
         for (int i = 0; i < loader->declared.count; i++) {
@@ -24,11 +25,13 @@ void make_columns(Loader *loader) {
             loader->columns[symbol->column] =
                 (saltus_variable_info){.name = symbol->name, .kind = kind, .settable = settable};
             variables[symbol->column] = symbol->variable;
+            overridden[symbol->column] = symbol->overridden;
             name_put(index, symbol->name, symbol->column);
         }
     }
     scenario->columns = loader->columns;
     scenario->column_variables = variables;
+    scenario->overridden = overridden;
     scenario->column_index = index;
 }
 
@@ -43,6 +46,8 @@ static void publish_intervals(Loader *loader) {
         column->low = start_value(loader, column->is_interval ? variable->low : variable->initial);
         column->high =
             start_value(loader, column->is_interval ? variable->high : variable->initial);
+        column->is_size = scope_find(&loader->scope, column->name)->is_size;
+        column->settable = !column->is_size;
     }
 }
 
@@ -97,8 +102,9 @@ void publish(Loader *loader) {
     scenario->mode_infos = modes;
     scenario->event_infos = events;
     scenario->info.mode_count = count;
-    scenario->info.file_count = loader->files.count;
-    scenario->info.files = loader->files.items;
+    scenario->info.file_count = loader->reader->files.count;
+    scenario->info.files = loader->reader->files.items;
+    scenario->info.fingerprint = loader->reader->fingerprint;
 
     Messages *warnings = &loader->reader->warnings;
     scenario->info.warnings =

@@ -62,14 +62,30 @@ static void share_tolerances_with_integrals(Loader *loader) {
     }
 }
 
+/* For all the unknowns of an array or a part that have none of their own. */
+static bool share_tolerance(Loader *loader, const char *family, Node tolerance) {
+    bool any = false;
+    for (int i = 0; i < loader->variables.count; i++) {
+        Variable *variable = &loader->variables.items[i];
+        if (variable->kind == VARIABLE_CONTINUOUS && name_covers(family, variable->name)) {
+            variable->atol = variable->atol == NO_NODE ? tolerance : variable->atol;
+            any = true;
+        }
+    }
+    return any;
+}
+
 static void build_tolerance_map(Loader *loader, const Item *map) {
-    for (int i = 0; i < map->count; i++) {
-        const Item *key = map->entries[i].key;
+    Entries entries = {0};
+    expand_map(&loader->scope, map, NULL, NAMES_USED, &entries);
+    for (int i = 0; i < entries.count; i++) {
+        const Item *key = entries.items[i].key;
         const Symbol *symbol = scope_find(&loader->scope, key->text);
-        Node tolerance = build_positive(loader, map->entries[i].value, "'atol'");
+        Node tolerance = build_positive(loader, entries.items[i].value, "'atol'");
         if (symbol && symbol->meaning == MEANS_LOCAL && symbol->variable >= 0) {
             loader->variables.items[symbol->variable].atol = tolerance;
-        } else {
+        } else if (!is_reported(loader->reader, key->where) &&
+                   !share_tolerance(loader, key->text, tolerance)) {
             report(loader->reader, key->where, "%s is not a state or an algebraic unknown%s",
                    quoted(loader->reader, key->text),
                    symbol ? "" : scope_suggest(&loader->scope, key->text, 1U << MEANS_LOCAL));
@@ -111,7 +127,7 @@ void build_run_section(Loader *loader) {
     RunSection *run = &loader->scenario->run;
     const ItemEntry *fields = loader->run;
     const Item *key = loader->top[KEY_RUN].key;
-    run->where = key ? key->where : (Position){1, 1};
+    run->where = key ? key->where : (Position){1, 1, NULL};
     run->from = build_setting(loader, fields[RUN_FROM].value, "'from'");
     build_until(loader, run);
     build_tolerances(loader, run);

@@ -25,7 +25,7 @@ static void open_source(Loader *loader, const LoadRequest *request) {
                                                 request->length)
                                    : read_file(reader, loader->arena, request->name, NULL);
     if (!request->text && strcmp(request->name, "-") != 0) {
-        LIST_PUSH(loader->arena, loader->files, source->name);
+        LIST_PUSH(loader->arena, reader->files, source->name);
     }
     uint64_t fingerprint = hash_text(0, source->text);
     saltus_override *kept = ARENA_NEW(loader->arena, saltus_override, request->override_count);
@@ -37,16 +37,17 @@ static void open_source(Loader *loader, const LoadRequest *request) {
     source->overrides = kept;
     source->override_count = request->override_count;
     loader->scenario->source = reader->source = source;
-    loader->scenario->info.fingerprint = fingerprint;
+    reader->fingerprint = fingerprint;
 }
 
-static void read_and_parse(Loader *loader, const LoadRequest *request) {
+static void read_and_parse(Loader *loader) {
     read_top_level(loader, document_read(loader->reader));
+    expand_scenario(loader);
     declare_shared_names(loader);
     draft_modes(loader);
     check_declared_states(loader);
     draft_events(loader);
-    apply_overrides(loader, request->override_count);
+    apply_overrides(loader);
     parse_shared_values(loader);
 }
 
@@ -64,6 +65,7 @@ static void build(Loader *loader) {
     read_tableau(loader);
     build_run_section(loader);
     read_references(loader);
+    check_sizes_are_not_set(loader);
 }
 
 static void load(Reader *reader, void *context) {
@@ -75,11 +77,10 @@ static void load(Reader *reader, void *context) {
     for (size_t i = 0; i < sizeof loader->marks / sizeof *loader->marks; i++) {
         loader->marks[i].arena = reader->scratch;
     }
-    loader->path = request->name;
     loader->scenario = request->scenario = ARENA_NEW(reader->arena, Scenario, 1);
     open_source(loader, request);
     scope_start(&loader->scope, reader, graph_create(reader->arena, false));
-    read_and_parse(loader, request);
+    read_and_parse(loader);
     build(loader);
     stop_if_faulty(reader);
     find_likely_mistakes(loader);

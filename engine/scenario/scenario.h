@@ -14,6 +14,7 @@
 /* Lines and columns count from 1. Line 0 is text from an override, which the column picks. */
 typedef struct {
     int line, column;
+    const struct Origin *origin; /* NULL in the scenario's own file, outside arrays and parts */
 } Position;
 
 typedef enum {
@@ -30,7 +31,8 @@ typedef struct {
     VariableKind kind;
     Node node;
 
-    /* Reads parameters only. NO_NODE if none was given; the midpoint of an interval. */
+    /* Reads only variables before this one. NO_NODE if none was given; the midpoint of an interval.
+     */
     Node initial;
     Node low, high; /* of an interval, else NO_NODE */
     Node atol;      /* from a map of tolerances, else NO_NODE */
@@ -162,8 +164,8 @@ typedef struct {
     const Source *source;
     const Graph *graph;
 
-    /* Parameters come before all other variables but time, and each after those that it reads.
-     * The order does not depend on any number in the scenario. */
+    /* Parameters come before all other variables but time, and each after those that its
+     * initial value reads. The order does not depend on any number in the scenario. */
     int variable_count;
     const Variable *variables;
 
@@ -177,6 +179,7 @@ typedef struct {
     saltus_model_info info;
     const saltus_variable_info *columns; /* info.variable_count of them */
     const int *column_variables;         /* each column's variable, or -1 if it has none */
+    const bool *overridden;              /* by column: an override gave its value */
     const saltus_mode_info *mode_infos;
     const saltus_event_info *const *event_infos; /* by mode, in the order of Mode.events */
     int reference_count;

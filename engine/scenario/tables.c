@@ -2,7 +2,6 @@
 #include "scenario/loader.h"
 
 #include "scenario/read/csv.h"
-#include "scenario/read/unicode.h"
 
 #include <string.h>
 #include <strings.h>
@@ -85,30 +84,16 @@ static bool read_inline(Loader *loader, Table *table, const Item *item) {
 }
 
 static TableFile *open_file(Loader *loader, const Item *name) {
-#ifdef SALTUS_FUZZING
-    if (strchr(name->text, '/')) {
-        refuse(loader->reader, name->where, "the fuzzer stays in its folder");
-    }
-#endif
-    if (!name->text[0] || !is_printable(name->text)) {
-        refuse(loader->reader, name->where, "'file' needs the name of a file");
-    }
-    const char *slash = name->text[0] == '/' ? NULL : strrchr(loader->path, '/');
-    int folder = slash ? (int)(slash + 1 - loader->path) : 0;
-    const char *path = arena_format(loader->scratch, "%.*s%s", folder, loader->path, name->text);
+    const char *path = cited_path(loader->reader, name);
     int known = name_get(&loader->table_file_index, path);
     if (known >= 0) {
         return loader->table_files.items[known];
     }
-    const Source *source = read_file(loader->reader, loader->scratch, path, &name->where);
+    const Source *source = read_cited(loader->reader, loader->scratch, name);
     TableFile *file = ARENA_NEW(loader->scratch, TableFile, 1);
     file->csv = csv_open(loader->reader, loader->scratch, source);
     name_put(&loader->table_file_index, path, loader->table_files.count);
     LIST_PUSH(loader->scratch, loader->table_files, file);
-    path = keep_text(loader, path);
-    LIST_PUSH(loader->arena, loader->files, path);
-    uint64_t *fingerprint = &loader->scenario->info.fingerprint;
-    *fingerprint = hash_bytes(*fingerprint, source->text, (size_t)source->length);
     return file;
 }
 

@@ -47,17 +47,44 @@ static void make_parameters(Loader *loader) {
     }
 }
 
-void make_variables(Loader *loader) {
-    loader->start_walk = walk_create(loader->scratch, loader->scope.graph);
-    make_parameters(loader);
+static bool is_unknown(const Symbol *symbol) {
+    return symbol->kinds & (1U << SALTUS_STATE | 1U << SALTUS_ALGEBRAIC);
+}
+
+/* Each after those whose initial values it reads. */
+static void make_outputs_and_unknowns(Loader *loader) {
+    Scope *scope = &loader->scope;
     for (int i = 0; i < loader->declared.count; i++) {
         Symbol *symbol = loader->declared.items[i];
+        bool defined = symbol->stamp == scope->stamp && symbol->definition;
+        if (symbol->meaning == MEANS_OUTPUT || (is_unknown(symbol) && !defined)) {
+            symbol->stamp = scope->stamp;
+            symbol->definition = symbol->value;
+        }
+    }
+    scope->search++;
+    loader->order.count = 0;
+    for (int i = 0; i < loader->declared.count; i++) {
+        Symbol *symbol = loader->declared.items[i];
+        if (symbol->meaning == MEANS_OUTPUT || is_unknown(symbol)) {
+            symbol->definition = symbol->definition == symbol->value ? symbol->value : NULL;
+            scope_order(scope, symbol, &loader->order);
+        }
+    }
+    for (int i = 0; i < loader->order.count; i++) {
+        Symbol *symbol = loader->order.items[i];
         if (symbol->meaning == MEANS_OUTPUT) {
             give_variable(loader, symbol, VARIABLE_OUTPUT, symbol->where);
-        } else if (symbol->kinds & (1U << SALTUS_STATE | 1U << SALTUS_ALGEBRAIC)) {
+        } else if (is_unknown(symbol)) {
             give_variable(loader, symbol, VARIABLE_CONTINUOUS, symbol->where);
         }
     }
+}
+
+void make_variables(Loader *loader) {
+    loader->start_walk = walk_create(loader->scratch, loader->scope.graph);
+    make_parameters(loader);
+    make_outputs_and_unknowns(loader);
     for (int m = 0; m < loader->drafts.count; m++) {
         const Bindings *states = &loader->drafts.items[m].states;
         for (int i = 0; i < states->count; i++) {
@@ -125,8 +152,8 @@ double start_value(Loader *loader, Node node) {
     return loader->start_values.items[node_map_get(&walk->seen, node)];
 }
 
-Node build_finite(Loader *loader, Expression *expression, const char *what) {
-    Node node = build_from_parameters(loader, expression, what);
+static Node require_finite(Loader *loader, Node node, const Expression *expression,
+                           const char *what) {
     double value = start_value(loader, node);
     if (node != NO_NODE && !isfinite(value)) {
         bool inherited = graph_term(loader->scope.graph, node)->reads && loader->faulty_parameter;
@@ -137,6 +164,11 @@ Node build_finite(Loader *loader, Expression *expression, const char *what) {
         return NO_NODE;
     }
     return node;
+}
+
+Node build_finite(Loader *loader, Expression *expression, const char *what) {
+    return require_finite(loader, build_from_parameters(loader, expression, what), expression,
+                          what);
 }
 
 Node build_midpoint(Loader *loader, Node low, Node high, Position where) {
@@ -154,25 +186,51 @@ Node build_midpoint(Loader *loader, Node low, Node high, Position where) {
     return graph_binary(graph, OP_ADD, low, graph_binary(graph, OP_MUL, half, high));
 }
 
-static void build_initial_value(Loader *loader, const Symbol *symbol) {
-    bool parameter = symbol->meaning == MEANS_PARAMETER;
-    const char *what = parameter ? "a parameter" : "an initial value";
-    if (symbol->meaning == MEANS_OUTPUT) {
-        what = "an output's initial value (unlike a 'define')";
+/* The walk goes on from value to value, and so meets each variable once. */
+static Node build_start(Loader *loader, const Symbol *symbol, Expression *expression) {
+    if (symbol->meaning == MEANS_PARAMETER) {
+        return build_finite(loader, expression, "a parameter");
     }
+    Walk *walk = loader->initial_walk;
+    const ModeDraft *start = &loader->drafts.items[loader->scenario->info.start_mode];
+    Node node = build_number(&loader->scope, expression);
+    int first = walk->order.count;
+    if (node != NO_NODE) {
+        walk_visit(walk, node, 0);
+    }
+    for (int i = first; i < walk->order.count; i++) {
+        const Term *term = graph_term(walk->graph, walk->order.items[i]);
+        const Variable *read =
+            term->op == OP_VARIABLE ? &loader->variables.items[term->index] : NULL;
+        if (read && read->kind != VARIABLE_PARAMETER && read->kind != VARIABLE_OUTPUT &&
+            (read->kind != VARIABLE_CONTINUOUS ||
+             name_get(&start->kinds, read->name) != SALTUS_STATE)) {
+            report(loader->reader, expression->item->where,
+                   "this depends on '%s', but an initial value can read only parameters and other "
+                   "initial values%s",
+                   read->name,
+                   symbol->meaning == MEANS_OUTPUT ? "; for a value that moves use 'define'" : "");
+            return NO_NODE;
+        }
+    }
+    return require_finite(loader, node, expression, "an initial value");
+}
+
+static void build_initial_value(Loader *loader, const Symbol *symbol) {
     Variable *variable = &loader->variables.items[symbol->variable];
-    variable->initial = build_finite(loader, symbol->value, what);
+    variable->initial = build_start(loader, symbol, symbol->value);
     if (symbol->upper) {
         variable->low = variable->initial;
-        variable->high = build_finite(loader, symbol->upper, what);
+        variable->high = build_start(loader, symbol, symbol->upper);
         variable->initial =
             build_midpoint(loader, variable->low, variable->high, symbol->value->item->where);
     }
     loader->values[symbol->variable] = start_value(loader, variable->initial);
-    loader->faulty_parameter |= parameter && variable->initial == NO_NODE;
+    loader->faulty_parameter |= variable->initial == NO_NODE;
 }
 
 void build_initial_values(Loader *loader) {
+    loader->initial_walk = walk_create(loader->scratch, loader->scope.graph);
     loader->values = ARENA_NEW(loader->scratch, double, loader->variables.count);
     for (int i = 1; i < loader->variables.count; i++) {
         const Variable *variable = &loader->variables.items[i];

@@ -55,7 +55,7 @@ Test(refusals, of_keys_and_names) {
         {DECAY, "1:1", "until"},
         {"states: {x: 1}\nflow:\nx: 1\n" UNTIL, "3:1", "to put it under 'flow', indent it"},
         {DECAY UNTIL "events: {when: x < 0}\n", "4:10", "give the event a name"},
-        {DECAY UNTIL "outputs: {o: x}\n", "4:14", "'define'"},
+        {DECAY UNTIL "outputs: {o: t}\n", "4:14", "'define'"},
         {"states: {x: 1}\n" UNTIL, "1:1", "nothing to simulate"},
         {DECAY UNTIL "modes: {a: }\n", "2:1", "each mode has its own 'flow'"},
         {DECAY UNTIL "start: mian\n", "4:8", "'main'"},

@@ -62,6 +62,12 @@ static bool add_axis(SweepPlan *plan, const char *name, SweepAxis axis, saltus_e
         return false;
     }
     const saltus_variable_info *variable = saltus_model_variable(plan->model, index);
+    if (variable->is_size) {
+        return error_set(error, SALTUS_ERROR_INPUT,
+                         "'%s' is a size, which is fixed as the scenario is loaded; run a sweep "
+                         "for each value, with --set",
+                         name);
+    }
     if (!variable->settable || plan->varied[index]) {
         return error_set(error, SALTUS_ERROR_INPUT, "'%s' is %s", name,
                          variable->settable ? "varied twice"

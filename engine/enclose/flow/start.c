@@ -84,7 +84,7 @@ Box box_of_scenario(Arena *arena, Prover *prover) {
         if (has_initial_value(scenario, slot) && scenario->variables[slot].low != NO_NODE) {
             slots[box.count] = slot;
             add_interval(&box, state, slot);
-        } else if (scenario->variables[slot].kind == VARIABLE_PARAMETER) {
+        } else if (has_initial_value(scenario, slot)) {
             put_expression(state, slot, scenario->variables[slot].initial);
         }
     }

@@ -79,6 +79,7 @@ typedef struct saltus_variable_info {
     bool settable;             /* saltus_run_set accepts it */
     bool is_interval;          /* given as [low, high] */
     double low, high;
+    bool is_size; /* a range or an index reads it, so only an override can change it */
 } saltus_variable_info;
 
 typedef struct saltus_mode_info {

@@ -211,7 +211,7 @@ Position item_position(const Reader *reader, const Item *item, int offset) {
     if (item->where.line == 0) {
         return item->where;
     }
-    const Source *source = reader->source;
+    const Source *source = source_at(reader->source, item->where);
     const char *at = source->text + source_offset(source, item->where);
     if (*at == '&' || *at == '>' || *at == '|') {
         at += strcspn(at, " \n");
@@ -226,5 +226,7 @@ Position item_position(const Reader *reader, const Item *item, int offset) {
         }
         at += i < offset;
     }
-    return source_position(source, (int)(at - source->text));
+    Position where = source_position(source, (int)(at - source->text));
+    where.origin = item->where.origin;
+    return where;
 }

@@ -39,10 +39,11 @@ static void warn_of_idle_names(Loader *loader) {
     for (int i = 0; i < loader->declared.count; i++) {
         const Symbol *symbol = loader->declared.items[i];
         Meaning meaning = symbol->meaning;
-        if (!symbol->used &&
+        const Symbol *whole = symbol->array ? symbol->array : symbol;
+        if (!whole->used &&
             (meaning == MEANS_PARAMETER || meaning == MEANS_INPUT || meaning == MEANS_TABLE)) {
             warn(loader->reader, symbol->where, "'%s' is an unused %s: no expression reads it",
-                 symbol->name,
+                 whole->name,
                  meaning == MEANS_PARAMETER ? "parameter"
                                             : (meaning == MEANS_INPUT ? "input" : "table"));
         } else if (meaning == MEANS_DEFINE && !shown[symbol->column]) {
@@ -109,7 +110,45 @@ static void warn_of_bounces(Loader *loader) {
     }
 }
 
+static void warn_of_idle_functions(Loader *loader) {
+    for (int i = 0; i < loader->scope.symbols.count; i++) {
+        const Symbol *symbol = loader->scope.symbols.items[i];
+        if (symbol->function && !symbol->used) {
+            warn(loader->reader, symbol->where, "'%s' is an unused function: nothing calls it",
+                 symbol->name);
+        }
+    }
+}
+
+static void mark_set(bool *set, const Action *action) {
+    for (int i = 0; action && i < action->set_count; i++) {
+        set[action->set[i].variable] = true;
+    }
+}
+
+static void warn_of_outputs_meant_as_defines(Loader *loader) {
+    bool *set = ARENA_NEW(loader->scratch, bool, loader->variables.count);
+    for (int m = 0; m < loader->drafts.count; m++) {
+        for (int i = 0; i < loader->modes[m].event_count; i++) {
+            mark_set(set, &loader->modes[m].events[i].action);
+            mark_set(set, loader->modes[m].events[i].zeno);
+        }
+    }
+    for (int i = 0; i < loader->variables.count; i++) {
+        const Variable *output = &loader->variables.items[i];
+        if (output->kind == VARIABLE_OUTPUT && !set[i] &&
+            graph_moves(loader->scope.graph, output->initial)) {
+            warn(loader->reader, output->where,
+                 "no event sets '%s', so it keeps its initial value; to follow the states, move it "
+                 "to 'define'",
+                 output->name);
+        }
+    }
+}
+
 void find_likely_mistakes(Loader *loader) {
+    warn_of_outputs_meant_as_defines(loader);
+    warn_of_idle_functions(loader);
     warn_of_unreachable_modes(loader);
     warn_of_idle_names(loader);
     warn_of_bounces(loader);

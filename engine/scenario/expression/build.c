@@ -10,6 +10,11 @@ typedef struct {
     const Symbol **lacks; /* where to note a name that the mode lacks; NULL to report it */
 } Build;
 
+static Position position_of(const Build *build, const ExpressionStep *step) {
+    return item_position(build->scope->reader, step->item ? step->item : build->expression->item,
+                         step->offset);
+}
+
 FORMAT_AT(3)
 static Node fail(const Build *build, const ExpressionStep *step, const char *format, ...) {
     Reader *reader = build->scope->reader;
@@ -18,7 +23,7 @@ static Node fail(const Build *build, const ExpressionStep *step, const char *for
     const char *message = arena_vformat(reader->scratch, format, arguments);
     va_end(arguments);
     build->expression->faulty = true;
-    report(reader, item_position(reader, build->expression->item, step->offset), "%s", message);
+    report(reader, position_of(build, step), "%s", message);
     return NO_NODE;
 }
 
@@ -67,18 +72,22 @@ bool is_stepwise(Scope *scope, Node node) {
     return scope->stepwise.items[node];
 }
 
-static Node build_literal(const Build *build, const ExpressionStep *step) {
-    Scope *scope = build->scope;
-    const char *text = build->expression->item->text + step->offset;
+bool read_literal(Scope *scope, const ExpressionStep *step, double *value) {
+    const char *text = step->item->text + step->offset;
     int length = number_length(text, '.');
     char *plain = scope->digits.items = arena_reserve(scope->reader->scratch, scope->digits.items,
                                                       &scope->digits.capacity, length + 2, 1);
+    return number_read(text, length, plain, value);
+}
+
+static Node build_literal(const Build *build, const ExpressionStep *step) {
+    Scope *scope = build->scope;
     double value;
-    if (!number_read(text, length, plain, &value)) {
+    if (!read_literal(scope, step, &value)) {
         return fail(build, step, "this number is too %s for double precision",
                     value == 0 ? "small" : "large");
     }
-    return graph_literal(scope->graph, plain, strlen(plain), value);
+    return graph_literal(scope->graph, scope->digits.items, strlen(scope->digits.items), value);
 }
 
 static const char *unknown_name_hint(const Scope *scope, const char *name) {
@@ -132,15 +141,21 @@ static Node build_name(const Build *build, const ExpressionStep *step) {
     }
     const Symbol *named = symbol->state ? symbol->state : symbol;
     if (named->meaning == MEANS_NOTHING) {
+        bool again = is_reported(scope->reader, position_of(build, step));
         return fail(build, step, "unknown name '%s'%s", named->name,
-                    unknown_name_hint(scope, named->name));
+                    again ? "" : unknown_name_hint(scope, named->name));
     }
     if (symbol->state && named->meaning != MEANS_LOCAL) {
         return fail(build, step, "der takes a state, and '%s' is %s", named->name,
                     symbol_noun(named));
     }
-    if (symbol->meaning == MEANS_TABLE) {
-        return fail(build, step, "'%s' is a table; call it as %s(x)", symbol->name, symbol->name);
+    if (symbol->meaning == MEANS_TABLE || symbol->meaning >= MEANS_ARRAY) {
+        static const char *const remedies[] = {[MEANS_TABLE] = "call it as %s(x)",
+                                               [MEANS_ARRAY] = "give it an index, as in %s[i]",
+                                               [MEANS_FUNCTION] = "call it as %s(...)",
+                                               [MEANS_PART] = "read one of its names, as in %s.x"};
+        return fail(build, step, "'%s' is %s; %s", symbol->name, symbol_noun(symbol),
+                    arena_format(scope->reader->scratch, remedies[symbol->meaning], symbol->name));
     }
     return fail_lacking(build, step, symbol);
 }
@@ -154,7 +169,8 @@ static const char *unknown_function_hint(const Scope *scope, const char *name) {
                                            {"arccos", "; write acos"},
                                            {"arctan", "; write atan"},
                                            {"ifelse", "; write if"},
-                                           {"round", "; write floor(x + 0.5)"}};
+                                           {"sum", "; write sum(x[j] for j in 1..N)"},
+                                           {"prod", "; write prod(x[j] for j in 1..N)"}};
     for (size_t i = 0; i < sizeof hints / sizeof *hints; i++) {
         if (strcmp(name, hints[i][0]) == 0) {
             return hints[i][1];
@@ -162,7 +178,7 @@ static const char *unknown_function_hint(const Scope *scope, const char *name) {
     }
     Nearest nearest = {.word = name};
     offer_function_names(&nearest);
-    const char *table = scope_suggest(scope, name, 1U << MEANS_TABLE);
+    const char *table = scope_suggest(scope, name, 1U << MEANS_TABLE | 1U << MEANS_FUNCTION);
     return table[0] ? table : suggestion(scope->reader, nearest.best);
 }
 
@@ -179,12 +195,17 @@ static Node build_call(const Build *build, const ExpressionStep *step) {
     Scope *scope = build->scope;
     const Symbol *symbol = step->symbol;
     if (calls_unknown(step)) {
+        bool again = is_reported(scope->reader, position_of(build, step));
         return fail(build, step, "unknown function '%s'%s", symbol->name,
-                    unknown_function_hint(scope, symbol->name));
+                    again ? "" : unknown_function_hint(scope, symbol->name));
     }
     if (symbol->meaning == MEANS_NOTHING) {
         return step->swapped ? fail(build, step, "%s takes 1 argument", symbol->name)
                              : graph_unary(scope->graph, step->op, as_number(scope, pop(scope)));
+    }
+    if (symbol->meaning == MEANS_ARRAY) {
+        return fail(build, step, "'%s' is an array; its index goes in square brackets",
+                    symbol->name);
     }
     if (symbol->meaning != MEANS_TABLE) {
         return fail(build, step,
@@ -284,12 +305,10 @@ static Node build_step(const Build *build, const ExpressionStep *step) {
         return build_name(build, step);
     case STEP_CALL:
         return build_call(build, step);
-    case STEP_CHAIN: {
-        Node right = scope->stack.items[scope->stack.count - 1];
-        Node comparison = build_operation(build, step);
-        LIST_PUSH(scope->reader->scratch, scope->stack, comparison);
-        return right;
-    }
+    case STEP_WHOLE:
+        return graph_constant(scope->graph, step->whole);
+    case STEP_FAULT:
+        return fail(build, step, "%s", step->fault);
     default:
         return build_operation(build, step);
     }
@@ -299,8 +318,8 @@ static Node build_step(const Build *build, const ExpressionStep *step) {
 static void report_other_unknowns(const Build *build, int first) {
     for (int i = first; i < build->expression->step_count; i++) {
         const ExpressionStep *step = &build->expression->steps[i];
-        if (calls_unknown(step)) {
-            build_call(build, step);
+        if (calls_unknown(step) || step->kind == STEP_FAULT) {
+            build_step(build, step);
         } else if (step->kind == STEP_NAME && step->symbol->meaning == MEANS_NOTHING) {
             build_name(build, step);
         }

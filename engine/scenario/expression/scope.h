@@ -4,28 +4,34 @@
 
 #include "expr/walk.h"
 #include "scenario/check/fields.h"
-#include "scenario/read/names.h"
+#include "scenario/expression/syntax.h"
 
 typedef struct Symbol Symbol;
 
 typedef enum {
     STEP_NUMBER,
+    STEP_WHOLE, /* such as the value of an index */
     STEP_NAME,
     STEP_CALL, /* of a table, or of the function `op` unless a name hides it */
     STEP_OPERATION,
-    STEP_CHAIN /* a comparison that leaves its right side for the next one */
+    STEP_FAULT
 } ExpressionStepKind;
 
 typedef struct {
-    uint8_t kind; /* a StepKind */
+    uint8_t kind; /* an ExpressionStepKind */
     uint8_t op;
-    bool swapped; /* > and >=; of a call, that it has not one argument */
-    int offset;   /* in the text */
-    Symbol *symbol;
+    bool swapped;     /* > and >=; of a call, that it has not one argument */
+    int offset;       /* in the item's text, */
+    const Item *item; /* which may be the body of a function */
+    union {
+        Symbol *symbol;
+        int whole;
+        const char *fault;
+    };
 } ExpressionStep;
 
 /* In postfix order, so that nothing after the parser needs recursion. */
-typedef struct {
+typedef struct Expression {
     const Item *item;
     const ExpressionStep *steps;
     int step_count;
@@ -39,9 +45,12 @@ typedef enum {
     MEANS_OUTPUT,
     MEANS_INPUT,
     MEANS_TABLE,
-    MEANS_DEFINE,    /* at the top level */
-    MEANS_LOCAL,     /* a state, an algebraic unknown or a define, mode by mode */
-    MEANS_DERIVATIVE /* der(x) is a name of its own */
+    MEANS_DEFINE,     /* at the top level */
+    MEANS_LOCAL,      /* a state, an algebraic unknown or a define, mode by mode */
+    MEANS_DERIVATIVE, /* der(x) is a name of its own */
+    MEANS_ARRAY,      /* its elements are names of their own */
+    MEANS_FUNCTION,
+    MEANS_PART
 } Meaning;
 
 struct Symbol {
@@ -49,11 +58,23 @@ struct Symbol {
     Meaning meaning;
     Position where;
     bool used;
+
+    /* What is known before the names are declared; see expand/. */
+    bool exists, is_table;
+    bool is_size, sizing; /* its value is fixed; that value is being computed */
+    bool varies;          /* the size may differ between the elements of a family of parts */
+    double size;
+    const Item *written; /* the value of a parameter; NULL for any other name */
+    Symbol *array;       /* that it is an element of */
+    struct Shape *shape;
+    const struct Function *function;
+
     Symbol *derivative, *state; /* der(x) of x, and x of der(x) */
     int table;                  /* of a table, or of an input given by points; else -1 */
     int variable, column;       /* -1 if it has none */
 
     const ItemEntry *declaration; /* at the top level, if any */
+    bool overridden;              /* by the caller, not by a part's `with` */
     const Item *override;         /* NULL if none */
     Expression *value, *upper;    /* from the declaration; `upper` for an interval */
     unsigned kinds;               /* a bit for each saltus_variable_kind that it has in some mode */
@@ -95,7 +116,20 @@ typedef struct {
     Node (*is_now)(void *context, Node time);
     void *now_context;
 
+    /* For writing out arrays, functions and parts. */
+    struct Part *top;
+    NameIndex parsed[FORM_COUNT]; /* from a text to its place in `syntaxes` */
+    LIST(Syntax) syntaxes;
+    NameIndex given_index;
+    LIST(struct Given) given;
+    LIST(ItemEntry) data; /* each {file: NAME} that has been read, and its numbers */
+    ExpressionStep fault; /* the latest */
+    int varying;          /* counts the values read that may differ between elements */
+    int depth, work, elements, copied, written_steps;
+
     LIST(ExpressionStep) steps; /* working space */
+    LIST(struct Operand) operands;
+    LIST(double) numbers;
     NodeList stack;
     LIST(char) digits;
     LIST(bool) stepwise;
@@ -110,6 +144,23 @@ void scope_start(Scope *scope, Reader *reader, Graph *graph);
 Symbol *scope_symbol(Scope *scope, const char *name, size_t length);
 Symbol *scope_derivative(Scope *scope, Symbol *state);
 
+/* NULL if nothing has named it. */
+Symbol *scope_lookup(const Scope *scope, const char *name, size_t length);
+
+/* Whether it has a meaning, or is about to get one. Accepts NULL. */
+static inline bool symbol_is_taken(const Symbol *symbol) {
+    return symbol && (symbol->exists || symbol->meaning != MEANS_NOTHING);
+}
+
+/* These report why a key cannot be a new name. */
+bool check_name(Reader *reader, const Item *key);
+bool check_not_built_in(Reader *reader, const Item *key);
+void check_name_limit(Scope *scope, Position where);
+void report_second_meaning(Reader *reader, const Item *key, const Symbol *symbol);
+
+/* Declares a name that has no value of its own, or ends the job. */
+Symbol *claim_name(Scope *scope, const Item *key, Meaning meaning);
+
 /* NULL unless the name has a meaning. */
 Symbol *scope_find(const Scope *scope, const char *name);
 
@@ -123,14 +174,12 @@ const char *symbol_noun(const Symbol *symbol);
  * it reads, unless this search has met them. Reports circles. */
 void scope_order(Scope *scope, Symbol *root, SymbolList *order);
 
-/* ---- parse.c ---- */
+/* ---- expand/unroll.c and functions.c ---- */
 
 /* NULL for a NULL item. An equation becomes its left side minus its right side. */
 Expression *parse_expression(Scope *scope, const Item *item, const char *what);
 Expression *parse_equation(Scope *scope, const Item *item);
 
-bool is_function_name(const char *name);
-bool is_reserved_function(const char *name); /* no table may be called so */
 void offer_function_names(Nearest *nearest);
 
 /* ---- build.c ----
@@ -142,6 +191,9 @@ Node build_condition(Scope *scope, Expression *expression);
 Node build_any(Scope *scope, Expression *expression);
 Node as_number(Scope *scope, Node node);
 bool is_condition(const Scope *scope, Node node);
+
+/* The value of a STEP_NUMBER, and its digits in Scope.digits. False if it is out of range. */
+bool read_literal(Scope *scope, const ExpressionStep *step, double *value);
 
 /* Sets the symbol's node from its definition. It is no fault if the mode lacks something. */
 void build_definition(Scope *scope, Symbol *symbol);

@@ -32,10 +32,67 @@ Symbol *scope_derivative(Scope *scope, Symbol *state) {
     return state->derivative;
 }
 
+Symbol *scope_lookup(const Scope *scope, const char *name, size_t length) {
+    int place = name_find(&scope->index, name, length);
+    return place < 0 ? NULL : scope->symbols.items[place];
+}
+
 Symbol *scope_find(const Scope *scope, const char *name) {
-    int place = name_get(&scope->index, name);
-    Symbol *symbol = place < 0 ? NULL : scope->symbols.items[place];
+    Symbol *symbol = scope_lookup(scope, name, strlen(name));
     return symbol && symbol->meaning != MEANS_NOTHING ? symbol : NULL;
+}
+
+bool check_name(Reader *reader, const Item *key) {
+    const char *name = key->text;
+    Token token = token_next(name, 0);
+    bool whole = token.start == 0 && !name[token.end];
+    if (whole && token.kind >= TOKEN_OR && token.kind <= TOKEN_NOT) {
+        report(reader, key->where, "'%s' is an operator; choose another name", name);
+    } else if (strncmp(name, "der(", 4) == 0 || strchr(name, '\'') || strstr(name, "/dt")) {
+        report(reader, key->where, "%s is not a name; a flow's key is the state itself, as in x: v",
+               quoted(reader, name));
+    } else if (!whole || token.kind != TOKEN_NAME) {
+        report(reader, key->where,
+               "%s is not a name; a name has letters, digits and '_', and starts with no digit",
+               quoted(reader, name));
+    } else if (token.end > MAX_NAME_BYTES) {
+        report(reader, key->where, "this name is longer than the limit of %d bytes",
+               MAX_NAME_BYTES);
+    } else {
+        return true;
+    }
+    return false;
+}
+
+bool check_not_built_in(Reader *reader, const Item *key) {
+    bool taken = strcmp(key->text, "t") == 0 || strcmp(key->text, "pi") == 0;
+    if (taken) {
+        report(reader, key->where, "'%s' is built in; choose another name", key->text);
+    }
+    return !taken;
+}
+
+void check_name_limit(Scope *scope, Position where) {
+    if (scope->index.count > MAX_NAMES + scope->elements) {
+        refuse(scope->reader, where, "more names than the limit of %d", MAX_NAMES);
+    }
+}
+
+void report_second_meaning(Reader *reader, const Item *key, const Symbol *symbol) {
+    report(reader, key->where, "'%s' is already %s, on line %d; a name has one meaning%s",
+           symbol->name, symbol_noun(symbol), symbol->where.line,
+           symbol->shape ? ", and a key for all its elements needs their range" : "");
+}
+
+Symbol *claim_name(Scope *scope, const Item *key, Meaning meaning) {
+    Symbol *symbol = scope_symbol(scope, key->text, strlen(key->text));
+    if (symbol->meaning != MEANS_NOTHING) {
+        report_second_meaning(scope->reader, key, symbol);
+        stop_if_faulty(scope->reader);
+    }
+    symbol->meaning = meaning;
+    symbol->where = key->where;
+    return symbol;
 }
 
 static void add_built_in(Scope *scope, const char *name, Node node) {
@@ -68,11 +125,12 @@ const char *scope_suggest(const Scope *scope, const char *name, unsigned meaning
 
 const char *symbol_noun(const Symbol *symbol) {
     static const char *const nouns[] = {
-        [MEANS_NOTHING] = "unknown",        [MEANS_BUILT_IN] = "built in",
-        [MEANS_PARAMETER] = "a parameter",  [MEANS_OUTPUT] = "an output",
-        [MEANS_INPUT] = "an input",         [MEANS_TABLE] = "a table",
-        [MEANS_DEFINE] = "a define",        [MEANS_LOCAL] = "a state",
-        [MEANS_DERIVATIVE] = "a derivative"};
+        [MEANS_NOTHING] = "unknown",         [MEANS_BUILT_IN] = "built in",
+        [MEANS_PARAMETER] = "a parameter",   [MEANS_OUTPUT] = "an output",
+        [MEANS_INPUT] = "an input",          [MEANS_TABLE] = "a table",
+        [MEANS_DEFINE] = "a define",         [MEANS_LOCAL] = "a state",
+        [MEANS_DERIVATIVE] = "a derivative", [MEANS_ARRAY] = "an array",
+        [MEANS_FUNCTION] = "a function",     [MEANS_PART] = "a part"};
     if (symbol->meaning == MEANS_LOCAL && symbol->kinds && !(symbol->kinds & 1U << SALTUS_STATE)) {
         return symbol->kinds & 1U << SALTUS_ALGEBRAIC ? "an algebraic unknown" : "a define";
     }
@@ -128,7 +186,8 @@ static void report_circle(Scope *scope, const VisitStack *path, Symbol *again) {
     }
     report(reader, again->definition->item->where, "'%s' is defined through itself: %s%s%s",
            again->name, circle, again->name,
-           again->meaning == MEANS_PARAMETER
+           again->definition == again->value && again->meaning != MEANS_DEFINE &&
+                   again->meaning != MEANS_INPUT
                ? ""
                : "; an implicit relation belongs under 'algebraic' and 'equations'");
 }

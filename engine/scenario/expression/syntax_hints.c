@@ -25,7 +25,8 @@ static const char *stray_hint(Reader *reader, const char *text, Token token) {
         {"√", "write sqrt(x)"},
         {"—", "write a minus sign"},
         {"∞", "every value must be finite"},
-        {".", "a number has one point at most, and must be finite"}};
+        {".", "a number has one point at most, and must be finite"},
+        {"..", "a range belongs in a key, or after 'for j in'"}};
     const char *stray = spelling(reader, text, token);
     for (size_t i = 0; i < sizeof hints / sizeof *hints; i++) {
         if (strstr(hints[i][0], stray)) {

@@ -17,6 +17,12 @@ enum {
     MAX_NAME_BYTES = 255,
     MAX_REPEATED = 10000000, /* modes times the size of what they share */
     MAX_POINTS = 10000000,   /* of all tables together */
+    MAX_ELEMENTS = 2000000,  /* that keys with indices, and parts, stand for */
+    MAX_TERMS = 10000000,    /* of expressions, beyond those in the text */
+    MAX_WORK = 50000000,     /* indices tried and functions called */
+    MAX_RANK = 8,            /* indices of one array */
+    MAX_INDICES = 16,        /* of one key */
+    MAX_ARGUMENTS = 64,
     MAX_STAGES = 64,
     MAX_MESSAGES = 20,
     MIB = 1 << 20

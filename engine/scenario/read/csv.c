@@ -138,6 +138,16 @@ CsvLayout csv_layout(Csv *csv, const char *column) {
     return layout;
 }
 
+CsvLayout csv_matrix_layout(Csv *csv, const char *column) {
+    CsvLayout layout = csv_layout(csv, column);
+    if (layout.header >= 0 && layout.width == 1 && csv->separator == ',') {
+        /* A single column has nothing to separate, so its commas are decimal ones. */
+        csv_split(csv, '\n');
+        layout = csv_layout(csv, column);
+    }
+    return layout;
+}
+
 static _Noreturn void refuse_number(const Csv *csv, int row, int column) {
     CsvCell cell = csv_cell(csv, row, column);
     const char *text = excerpt(csv->arena, cell.text, (size_t)cell.length);
@@ -223,12 +233,7 @@ static void check_unnamed_cells(const Csv *csv, const CsvLayout *layout, int row
 
 void csv_read_table(Csv *csv, saltus_table *table) {
     Arena *arena = csv->reader->arena;
-    CsvLayout layout = csv_layout(csv, NULL);
-    if (layout.header >= 0 && layout.width == 1 && csv->separator == ',') {
-        /* A single column has nothing to separate, so its commas are decimal ones. */
-        csv_split(csv, '\n');
-        layout = csv_layout(csv, NULL);
-    }
+    CsvLayout layout = csv_matrix_layout(csv, NULL);
     int *columns = ARENA_NEW(csv->arena, int, layout.width);
     *table = (saltus_table){.row_count = (size_t)(csv->row_count - layout.first)};
     read_names(csv, &layout, table, columns);

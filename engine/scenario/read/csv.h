@@ -15,6 +15,9 @@ typedef struct {
  * numbers. */
 CsvLayout csv_layout(Csv *csv, const char *column);
 
+/* The same for a file that may have a single column. */
+CsvLayout csv_matrix_layout(Csv *csv, const char *column);
+
 /* `plain` is the number in the form -0.5e3, until the next call. */
 double csv_number(Csv *csv, const CsvLayout *layout, int row, int column, const char **plain);
 

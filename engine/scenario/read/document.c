@@ -33,7 +33,7 @@ static void release_parser(void *resource) {
 }
 
 static Position mark_position(yaml_mark_t mark) {
-    return (Position){(int)mark.line + 1, (int)mark.column + 1};
+    return (Position){(int)mark.line + 1, (int)mark.column + 1, NULL};
 }
 
 static Position here(const Builder *builder) {
@@ -293,7 +293,7 @@ static const Item *read_item(Builder *builder, int depth) {
 
 /* Empty documents, such as the one after a closing "---", do not count. */
 static const Item *read_stream(Builder *builder) {
-    static const Item nothing = {.text = "", .where = {1, 1}};
+    static const Item nothing = {.text = "", .where = {1, 1, NULL}};
     const Item *root = &nothing;
     advance(builder);
     while (advance(builder) == YAML_DOCUMENT_START_EVENT) {
@@ -340,14 +340,14 @@ static void check_gaps(const Builder *builder) {
 static void check_cost(const Builder *builder) {
     const Source *source = builder->source;
     if (source_count(source, "\n,:([{+-*/^<>") > MAX_MARKS) {
-        refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){1, 1},
+        refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){1, 1, NULL},
                "more lines, entries and operators than the limit of %d; long tables belong in "
                "CSV files",
                MAX_MARKS);
     }
     for (int i = 0; i < source->lines.count; i++) {
         if (strncmp(source->text + source->lines.items[i], "%TAG", 4) == 0) {
-            refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){i + 1, 1},
+            refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){i + 1, 1, NULL},
                    "scenarios have no YAML tags; remove the %%TAG line");
         }
     }

@@ -16,17 +16,27 @@ typedef struct {
 struct Item {
     ItemKind kind;
     int count;
-    const ItemEntry *entries;
+    union {
+        const ItemEntry *entries;
+        struct Expression *made; /* of a text that stands for one in each mode of a part */
+    };
     const char *text; /* never NULL */
     Position where;
     int weight;  /* roughly its bytes when written out in full */
     bool plain;  /* text without quotes */
     bool folded; /* text over several lines */
+    bool flat;   /* a key that has been written out, such as v[3] or hall.T */
     bool joined; /* it follows the item before it after one character, as the 5 in [0,5] */
 };
 
 /* The document of reader->source. Ends the job on a fault of syntax. */
 const Item *document_read(Reader *reader);
+
+/* The path of the file that an item names, relative to the file that the item is in. */
+const char *cited_path(Reader *reader, const Item *name);
+
+/* Reads that file, and notes it among Reader.files. Ends the job if it cannot. */
+Source *read_cited(Reader *reader, Arena *arena, const Item *name);
 
 /* The value that an override's text stands for. Everything in it has the position `where`. */
 const Item *document_read_value(Reader *reader, const char *text, Position where);

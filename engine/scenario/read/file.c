@@ -1,5 +1,6 @@
 /* Reading whole files, up to the limit on their size. */
-#include "scenario/read/reader.h"
+#include "scenario/read/document.h"
+#include "scenario/read/unicode.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -98,6 +99,34 @@ Source *read_file(Reader *reader, Arena *arena, const char *path, const Position
     const char *bytes = read_all(file, temporary, expected_size(file, cited != NULL), &length);
     Source *source = read_bytes(reader, arena, file->name, bytes, length);
     arena_destroy(temporary);
+    return source;
+}
+
+const char *cited_path(Reader *reader, const Item *name) {
+#ifdef SALTUS_FUZZING
+    if (strchr(name->text, '/')) {
+        refuse(reader, name->where, "the fuzzer stays in its folder");
+    }
+#endif
+    if (!name->text[0] || !is_printable(name->text)) {
+        refuse(reader, name->where, "'file' needs the name of a file");
+    }
+    const char *beside = source_at(reader->source, name->where)->name;
+    const char *slash = name->text[0] == '/' ? NULL : strrchr(beside, '/');
+    int folder = slash ? (int)(slash + 1 - beside) : 0;
+    return arena_format(reader->scratch, "%.*s%s", folder, beside, name->text);
+}
+
+Source *read_cited(Reader *reader, Arena *arena, const Item *name) {
+    const char *path = cited_path(reader, name);
+    Source *source = read_file(reader, arena, path, &name->where);
+    if (name_get(&reader->file_index, path) < 0) {
+        reader->file_index.arena = reader->scratch;
+        name_put(&reader->file_index, path, reader->file_index.count + 1);
+        LIST_PUSH(reader->arena, reader->files, arena_string(reader->arena, path, strlen(path)));
+        reader->fingerprint = hash_bytes(reader->fingerprint, source->text, (size_t)source->length);
+    }
+    source->number = name_get(&reader->file_index, path);
     return source;
 }
 

@@ -1,7 +1,9 @@
 #include "scenario/read/names.h"
 
 #include "saltus/saltus.h"
+#include "scenario/read/caps.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 uint64_t hash_bytes(uint64_t hash, const char *bytes, size_t length) {
@@ -66,6 +68,28 @@ void name_put(NameIndex *index, const char *name, int value) {
     struct NameSlot *slot = find_slot(index, name, length, hash);
     index->count += !slot->name;
     *slot = (struct NameSlot){name, hash, value};
+}
+
+int read_indices(const char *bracket, int *indices) {
+    int count = 0;
+    for (char *end; count < MAX_RANK && (*bracket == '[' || *bracket == ','); bracket = end) {
+        indices[count++] = (int)strtol(bracket + 1, &end, 10);
+    }
+    return count;
+}
+
+bool name_covers(const char *family, const char *name) {
+    for (; *family; family++) {
+        if (*name == '[' && *family == '.' && strchr(name, ']')) {
+            name = strchr(name, ']') + 1;
+        }
+        if (*family == *name) {
+            name++;
+        } else if (*family != ' ') {
+            return false;
+        }
+    }
+    return !*name || *name == '[' || *name == '.';
 }
 
 enum { LONGEST_COMPARED = 48 };

@@ -24,6 +24,14 @@ int name_find(const NameIndex *index, const char *name, size_t length);
 /* Adds or replaces. The name is not copied. */
 void name_put(NameIndex *index, const char *name, int value);
 
+/* The numbers of "[1,2]", as many as there are, up to MAX_RANK. */
+int read_indices(const char *bracket, int *indices);
+
+/* Whether `name` is `family`, one of its elements, or a name inside such a part. So `v` covers
+ * v[3], and `office`, `office[2]` and `office.T` all cover office[2].T. Blanks in `family` do not
+ * count. */
+bool name_covers(const char *family, const char *name);
+
 uint64_t hash_bytes(uint64_t hash, const char *bytes, size_t length);
 
 /* The best of the candidates offered so far. Start with (Nearest){.word = word}. */

@@ -70,8 +70,25 @@ void stop_if_faulty(Reader *reader) {
     }
 }
 
+static int file_number(Position where) {
+    const Source *source = source_at(NULL, where);
+    return source ? source->number : 0;
+}
+
 static int compare_positions(Position a, Position b) {
+    if (file_number(a) != file_number(b)) {
+        return file_number(a) - file_number(b);
+    }
     return a.line != b.line ? a.line - b.line : a.column - b.column;
+}
+
+bool is_reported(const Reader *reader, Position where) {
+    for (int i = 0; i < reader->errors.count; i++) {
+        if (compare_positions(reader->errors.items[i].where, where) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 __attribute__((format(printf, 5, 0))) static void add_message(Reader *reader, Messages *messages,

@@ -3,6 +3,7 @@
 #define SALTUS_SCENARIO_READ_READER_H
 
 #include "scenario/read/caps.h"
+#include "scenario/read/names.h"
 #include "scenario/read/source.h"
 
 #define FORMAT_AT(index) __attribute__((format(printf, index, (index) + 1)))
@@ -28,6 +29,11 @@ typedef struct {
     bool unreadable; /* a file could not be read */
     bool stopped;
     size_t bytes_read;
+
+    /* What has been read, and a hash of its contents. */
+    LIST(const char *) files;
+    NameIndex file_index;
+    uint64_t fingerprint;
 } Reader;
 
 /* Runs the work with numbers in the C locale. Returns the arena of the result, or NULL if any
@@ -40,6 +46,9 @@ void report(Reader *reader, Position where, const char *format, ...) FORMAT_AT(3
 /* Notes a fault and ends the job. */
 _Noreturn void refuse(Reader *reader, Position where, const char *format, ...) FORMAT_AT(3);
 void stop_if_faulty(Reader *reader);
+
+/* For a fault that is costly to word, and that every element of an array would have. */
+bool is_reported(const Reader *reader, Position where);
 
 void warn(Reader *reader, Position where, const char *format, ...) FORMAT_AT(3);
 

@@ -29,7 +29,7 @@ Position source_position(const Source *source, int offset) {
             high = middle;
         }
     }
-    Position where = {low + 1, 1};
+    Position where = {low + 1, 1, NULL};
     for (int at = source->lines.items[low]; at < offset; at++) {
         where.column += !utf8_continues(source->text[at]);
     }
@@ -77,14 +77,36 @@ static char *override_complaint(const saltus_override *override, Arena *arena,
                         excerpt(arena, override->text, strlen(override->text)), message);
 }
 
+const Source *source_at(const Source *own, Position where) {
+    const Site *site = origin_site(where.origin);
+    return site && site->source && where.line > 0 ? site->source : own;
+}
+
+/* Adds "(in office[2], i = 3)". */
+static const char *with_origin(Arena *arena, const char *message, const Origin *origin) {
+    const Site *site = origin_site(origin);
+    const char *list = "";
+    for (; origin; origin = origin->outer) {
+        if (origin->index) {
+            list = arena_format(arena, ", %s = %d%s", origin->index, origin->value, list);
+        }
+    }
+    if (site && site->part_name) {
+        return arena_format(arena, "%s (in %s%s)", message, site->part_name, list);
+    }
+    return *list ? arena_format(arena, "%s (%s)", message, list + strlen(", ")) : message;
+}
+
 char *source_complaint(const Source *source, Arena *arena, Position where, const char *message) {
+    source = source_at(source, where);
+    message = with_origin(arena, message, where.origin);
     if (where.line == 0) {
         return where.column > 0
                    ? override_complaint(&source->overrides[where.column - 1], arena, message)
                    : arena_format(arena, "%s: %s", source->name, message);
     }
     int hidden = where.column > SHOWN_WIDTH ? where.column - SHOWN_BEFORE : 0;
-    int start = source_offset(source, (Position){where.line, hidden + 1});
+    int start = source_offset(source, (Position){where.line, hidden + 1, NULL});
     int end = skip_characters(source, start, SHOWN_WIDTH);
     char *line = arena_string(arena, source->text + start, (size_t)(end - start));
     for (char *tab = strchr(line, '\t'); tab; tab = strchr(tab, '\t')) {

@@ -8,6 +8,7 @@
  * the ends of lines. */
 struct Source {
     const char *name;
+    int number; /* in the order of reading */
     const char *text;
     int length;
     LIST(int) lines; /* where each starts */
@@ -16,6 +17,30 @@ struct Source {
     const saltus_override *overrides;
     size_t override_count;
 };
+
+/* The file that a text is in, and the part whose names it reads. */
+typedef struct {
+    const Source *source;  /* NULL for the scenario's own */
+    const char *part_name; /* NULL outside a part */
+    struct Part *part;     /* while loading */
+    int mode;              /* of the part, or -1 */
+} Site;
+
+/* Which element of its family a text is read for: the value of one index, and those outside it. */
+typedef struct Origin {
+    const struct Origin *outer;
+    const Site *site;
+    const char *index; /* NULL if it has no name */
+    int value;
+    int copies; /* how many elements are sure to be like this one; 0 if that is not known */
+} Origin;
+
+static inline const Site *origin_site(const Origin *origin) {
+    return origin ? origin->site : NULL;
+}
+
+/* The file that a position is in, given the scenario's own. */
+const Source *source_at(const Source *own, Position where);
 
 /* Makes a Source of the bytes. Returns -1, or the offset of the first character that is not text,
  * which has been replaced. */

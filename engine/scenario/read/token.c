@@ -16,7 +16,8 @@ static int count_digits(const char *text) {
 
 int number_length(const char *text, char decimal_mark) {
     int length = count_digits(text);
-    if (text[length] == decimal_mark && (length > 0 || is_digit(text[1]))) {
+    bool range = text[length] == '.' && text[length + 1] == '.';
+    if (text[length] == decimal_mark && !range && (length > 0 || is_digit(text[1]))) {
         length += 1 + count_digits(text + length + 1);
     }
     if (length > 0 && (text[length] == 'e' || text[length] == 'E')) {
@@ -89,7 +90,7 @@ static Token sign_token(const char *text, int start) {
         {"==", TOKEN_EQUAL},         {"=", TOKEN_IS},        {"!=", TOKEN_NOT_EQUAL},
         {"≤", TOKEN_LESS_EQUAL},     {"≠", TOKEN_NOT_EQUAL}, {"≥", TOKEN_GREATER_EQUAL},
         {"×", TOKEN_TIMES},          {"·", TOKEN_TIMES},     {"⋅", TOKEN_TIMES},
-        {"∗", TOKEN_TIMES},          {"÷", TOKEN_DIVIDE}};
+        {"∗", TOKEN_TIMES},          {"÷", TOKEN_DIVIDE},    {"..", TOKEN_STRAY}};
     const char *at = text + start;
     int minus = minus_length(at);
     if (minus > 0) {

@@ -5,11 +5,43 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* U+1FFFE and U+2FFFE: libyaml takes them for ordinary characters, and no Source holds them. */
-static const char COMMA[] = "\xf0\x9f\xbf\xbe";
-static const char BACKSLASH[] = "\xf0\xaf\xbf\xbe";
-enum { DISGUISE_BYTES = sizeof COMMA - 1, MARKED_COMMA = 1, MARKED_BACKSLASH = 2 };
+/* A character that YAML must not see is marked by its place in HIDDEN, from 1. It then goes to
+ * libyaml as U+1FFFE, U+2FFFE and so on: ordinary characters there, which no Source holds. */
+static const char HIDDEN[] = ",\\[]";
+static const char DISGUISES[][5] = {"\xf0\x9f\xbf\xbe", "\xf0\xaf\xbf\xbe", "\xf0\xbf\xbf\xbe",
+                                    "\xf1\x8f\xbf\xbe"};
+enum { MARKED_COMMA = 1, MARKED_BACKSLASH, MARKED_OPENING, MARKED_CLOSING };
+enum { DISGUISE_BYTES = sizeof *DISGUISES - 1 };
 enum { UNIT_BYTES = sizeof "ud83c" - 1, HIGH_SURROGATES = 0xd800, LOW_SURROGATES = 0xdc00 };
+
+static bool ends_name(char c) {
+    return is_digit(c) || c == '_' || c == ']' || (unsigned char)c >= 0x80 ||
+           ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
+}
+
+/* Marks the brackets of an index, as in {K[i, j]: 1}, and the commas in it. YAML has no use for a
+ * '[' right after a name. */
+static size_t mark_indices(char *text) {
+    size_t marked = 0;
+    for (char *at = text; (at = strchr(at, '[')); at++) {
+        if (at == text || !ends_name(at[-1])) {
+            continue;
+        }
+        char *end = at;
+        int depth = 0;
+        do {
+            depth += (*end == '[') - (*end == ']');
+        } while (depth > 0 && *++end && !strchr("{}:#\"'", *end));
+        for (; depth == 0 && at <= end; at++) {
+            if (*at == '[' || *at == ']' || *at == ',') {
+                *at = (char)(strchr(HIDDEN, *at) - HIDDEN + 1);
+                marked++;
+            }
+        }
+        at = end - !*end;
+    }
+    return marked;
+}
 
 /* Marks the commas between matching parentheses that have no YAML syntax between them. In a
  * comment or between quotes the mark does no harm, so there is no need to know where those are. */
@@ -81,7 +113,8 @@ static void replace_harmless_tabs(char *text, const Source *source) {
 char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
     char *text = arena_string(arena, source->text, (size_t)source->length);
     replace_harmless_tabs(text, source);
-    size_t marked = mark_commas(text, source->length);
+    size_t marked = mark_indices(text);
+    marked += mark_commas(text, source->length);
     marked += mark_pairs(text);
     *length = (size_t)source->length + marked * (DISGUISE_BYTES - 1);
     if (marked == 0) {
@@ -89,8 +122,8 @@ char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
     }
     char *prepared = arena_alloc(arena, *length + 1, 1);
     for (char *out = prepared; *text; text++) {
-        if (*text == MARKED_COMMA || *text == MARKED_BACKSLASH) {
-            out = stpcpy(out, *text == MARKED_COMMA ? COMMA : BACKSLASH);
+        if (*text >= MARKED_COMMA && *text <= MARKED_CLOSING) {
+            out = stpcpy(out, DISGUISES[*text - 1]);
         } else {
             *out++ = *text;
         }
@@ -98,20 +131,29 @@ char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
     return prepared;
 }
 
-static bool is_disguise(const char *text, const char *disguise) {
-    return *text == *disguise && strncmp(text, disguise, DISGUISE_BYTES) == 0;
+/* The mark that the text starts with a disguise of, or 0. */
+static int disguised(const char *text) {
+    for (int mark = MARKED_COMMA; mark <= MARKED_CLOSING; mark++) {
+        if (*text == *DISGUISES[mark - 1] &&
+            strncmp(text, DISGUISES[mark - 1], DISGUISE_BYTES) == 0) {
+            return mark;
+        }
+    }
+    return 0;
 }
 
 char *yaml_text_restore(Arena *arena, const char *scalar, size_t length, bool has_escapes) {
     char *text = arena_alloc(arena, length + 1, 1);
     char *out = text;
     for (const char *at = scalar; at < scalar + length;) {
-        uint32_t code = has_escapes && is_disguise(at, BACKSLASH) ? pair_at(at, BACKSLASH) : 0;
+        int mark = disguised(at);
+        uint32_t code =
+            has_escapes && mark == MARKED_BACKSLASH ? pair_at(at, DISGUISES[mark - 1]) : 0;
         if (code) {
             out += utf8_encode(code, out);
             at += 2 * (DISGUISE_BYTES + UNIT_BYTES);
-        } else if (is_disguise(at, COMMA) || is_disguise(at, BACKSLASH)) {
-            *out++ = is_disguise(at, COMMA) ? ',' : '\\';
+        } else if (mark) {
+            *out++ = HIDDEN[mark - 1];
             at += DISGUISE_BYTES;
         } else {
             *out++ = *at++;
@@ -122,7 +164,7 @@ char *yaml_text_restore(Arena *arena, const char *scalar, size_t length, bool ha
 
 /* A line such as "g:9.81" is text to YAML, which only stumbles on the line after it. */
 static bool lacks_space_after_colon(const Source *source, int line, Position *where) {
-    int start = source_offset(source, (Position){line, 1});
+    int start = source_offset(source, (Position){line, 1, NULL});
     int colon = start + (int)strcspn(source->text + start, ":#\n");
     if (source->text[colon] != ':' || !source->text[colon + 1] ||
         is_blank(source->text[colon + 1])) {

@@ -85,11 +85,6 @@ Names names_of_surfaces(Arena *arena, const Automaton *automaton, const Compiled
 }
 
 bool names_overridden(const Scenario *scenario, const char *name) {
-    const Source *source = scenario->source;
-    for (size_t i = 0; i < source->override_count; i++) {
-        if (strcmp(source->overrides[i].name, name) == 0) {
-            return true;
-        }
-    }
-    return false;
+    int column = scenario_find(scenario, name);
+    return column >= 0 && scenario->overridden[column];
 }
