@@ -167,3 +167,18 @@ Test(doubt, an_event_that_a_loose_run_puts_beyond_the_end) {
     expect_count(run, "level", 8);
     outcome_free(run);
 }
+
+/* The errors of y move its square by almost nothing where y is near zero. */
+Test(doubt, a_narrow_window_of_a_square_is_no_graze_and_the_square_does_not_cross) {
+    const char *text = "states: {y: 1, v: 0}\n"
+                       "flow: {y: v, v: -y}\n"
+                       "events:\n"
+                       "  near: {when: y^2 < 1e-12}\n"
+                       "  nearer: {when: y^2 < 1e-18}\n"
+                       "  touch: {crossing: y^2}\n"
+                       "run: {until: 6}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        expect_order(run, "near nearer near nearer");
+    }
+}

@@ -1,6 +1,7 @@
 #include "sim/sides/crossing.h"
 
 #include "sim/instant/schedule.h"
+#include "sim/sides/departure.h"
 #include "sim/sides/order.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
@@ -105,7 +106,9 @@ static bool joins(const Run *run, int index, double unsure) {
     if (guard->shape == GUARD_CLOCK) {
         return schedule_clock_time(run, guard) <= run->t + run_time_grain(run, run->t);
     }
-    return !run_solver_finds_roots(run) && reaches_zero(run, index, side, unsure);
+    return !run_solver_finds_roots(run) && reaches_zero(run, index, side, unsure) &&
+           !(guard->shape == GUARD_CURVED && side * run->stage->readings[index].value > 0 &&
+             departure_turns_short(run, index));
 }
 
 /* `unsure` is the time by which the instant itself may be off. */

@@ -82,10 +82,9 @@ static void use_true_errors(Run *run) {
     run->stage->jet_order = -1;
 }
 
-void departure_bound_values(Run *run, double errors) {
+static void bound_values(Run *run) {
     Stage *stage = run->stage;
     const JetTape *tape = stage->mode->jets;
-    assume_errors(run, errors);
     for (int i = 0; i < tape->input_count; i++) {
         int unknown = tape->inputs[i].unknown;
         stage->jets[tape->inputs[i].place].terms[0] =
@@ -96,6 +95,30 @@ void departure_bound_values(Run *run, double errors) {
     }
     jet_advance(tape, tape->value_length, run->frame, stage->jets, 0);
     use_true_errors(run);
+}
+
+void departure_bound_values(Run *run, double errors) {
+    assume_errors(run, errors);
+    bound_values(run);
+}
+
+double departure_spread(Run *run, int guard, double errors) {
+    Stage *stage = run->stage;
+    double *error = stage->y + PART_TOLERANCES * stage->problem.size;
+    assume_errors(run, errors);
+    for (int i = 0; i < stage->problem.size; i++) {
+        error[i] += errors * stage->problem.rtol * stage->scales[i].peak;
+    }
+    bound_values(run);
+    const Jet *jet = departure_jet(stage, guard);
+    return jet->trouble ? INFINITY : interval_radius(jet->terms[0]);
+}
+
+bool departure_turns_short(const Run *run, int guard) {
+    departure_expand(run, 2);
+    const Reading *reading = &run->stage->readings[guard];
+    double bend = interval_middle(departure_jet(run->stage, guard)->terms[2]);
+    return 2 * 4 * bend * reading->value > reading->rate * reading->rate;
 }
 
 static bool flow_meets_domain_edge(const Stage *stage, int unknown) {

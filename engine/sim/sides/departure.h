@@ -38,4 +38,10 @@ static inline const Jet *departure_jet(const Stage *stage, int guard) {
     return &stage->jets[stage->mode->jets->outputs[stage->problem.size + guard]];
 }
 
+/* How far the guard moves if each unknown is off by so many times its error at its largest. */
+double departure_spread(Run *run, int guard, double errors);
+
+/* Whether the guard's parabola turns before zero, or so little beyond it that it may only touch. */
+bool departure_turns_short(const Run *run, int guard);
+
 #endif

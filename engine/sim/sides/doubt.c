@@ -54,7 +54,16 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
     bool exact = reading_is_exact(run, guard);
     double error = exact ? run->stage->readings[guard].band
                          : doubt_run_error(run, guard, run->accuracy.error_bands, swing);
-    if (!(depth < smaller(error, swing / NOISE)) || !may_have_either_sign(run, guard) ||
+    if (!(depth < smaller(error, swing / NOISE))) {
+        return VERDICT_BELIEVE;
+    }
+    /* Near the zero of a square, say, the states' errors move a guard far less than on its way. */
+    if (!exact && guard_of(run, guard)->shape == GUARD_CURVED) {
+        error = smaller(
+            departure_spread(run, guard, run->accuracy.error_bands * run->stage->tightened_by),
+            error);
+    }
+    if (!(depth < error) || !may_have_either_sign(run, guard) ||
         departure_meets_domain_edge(run, guard)) {
         return VERDICT_BELIEVE;
     }
