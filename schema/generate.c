@@ -40,6 +40,8 @@ static const ValueType TYPES[] = {
     {"mode", "'type': ['object', 'null']", MODE_SECTION},
     {"event", "'type': 'object'", EVENT_SECTION},
     {"zeno", "'type': 'object', 'minProperties': 1", ACTION_SECTION},
+    {"contact", "'type': 'object'", CONTACT_SECTION},
+    {"friction", "'type': 'object'", FRICTION_SECTION},
     {"table", "'type': 'object'", TABLE_SECTION},
     {"file", "'type': 'object'", DATA_SECTION},
     {"run", "'type': 'object'", RUN_SECTION},
@@ -90,6 +92,7 @@ static const ValueType TYPES[] = {
     VALUE(functions,
           MAP(REF(expression)) ", 'propertyNames': {'pattern': '^" WORD " *\\\\(.*\\\\)$'}"),
     VALUE(events, MAP(REF(event))),
+    VALUE(contacts, MAP(REF(contact))),
     VALUE(references, MAP("{" EITHER(REF(expression), "{" LIST(REF(expression)) "}") "}")),
     VALUE(modes, "'type': 'object', 'minProperties': 1, 'additionalProperties': " REF(mode))};
 

@@ -2,6 +2,7 @@
 #include "api/model.h"
 #include "base/error.h"
 #include "enclose/module.h"
+#include "scenario/contacts/contacts.h"
 
 #include <dlfcn.h>
 #include <limits.h>
@@ -75,6 +76,11 @@ typedef struct {
 } Coverage;
 
 static const char *uncovered_in(const Mode *mode, Arena *arena, Position *where) {
+    if (mode->contacts) {
+        *where = mode->contacts->rows[ROW_NORMAL].where;
+        return "enclose does not cover 'contacts'; write the impact as an event, and lasting "
+               "contact as a mode";
+    }
     if (mode->has_equations) {
         *where = mode->equation_positions[0];
         return arena_format(arena,
@@ -118,8 +124,7 @@ static bool is_covered(const Scenario *scenario, saltus_error **error) {
 }
 
 saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_error **error) {
-    const EncloseModule *module =
-        is_covered(model->scenario, error) ? open_module(error) : NULL;
+    const EncloseModule *module = is_covered(model->scenario, error) ? open_module(error) : NULL;
     if (!module) {
         return NULL;
     }

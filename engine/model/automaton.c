@@ -2,6 +2,7 @@
 #include "model/automaton.h"
 
 #include "model/compile.h"
+#include "model/contacts.h"
 #include "model/idioms.h"
 
 /* Higher whole powers stay calls of pow(). */
@@ -169,6 +170,10 @@ static ModePlan plan_mode(const Planner *planner, int index) {
                       .shown = shown,
                       .event_count = mode->event_count,
                       .events = events,
+                      .contacts = mode->contacts
+                                      ? contacts_plan(planner->automaton, mode->contacts,
+                                                      planner->importer, planner->freezer)
+                                      : NULL,
                       .ignored = NO_NODE};
 }
 

@@ -11,6 +11,9 @@
 #include "expr/program.h"
 #include "scenario/scenario.h"
 
+typedef struct ContactPlan ContactPlan;
+typedef struct CompiledContacts CompiledContacts;
+
 /* Where an expression is zero. Its slot holds the side that the run is on: +1 or -1, 0 while it
  * rests on the surface, NaN while the expression has no value. */
 typedef struct {
@@ -49,6 +52,7 @@ typedef struct {
     bool nested;     /* its value reads other sides */
     bool steers;     /* a flow reads its side */
     bool feeds;      /* a flow or another guard does */
+    int limit;       /* its place among the limits of the mode's contacts, or -1 */
     bool matters[2]; /* whether a falling and a rising crossing need their instant */
 
     /* Unless curved, the value is offset + time_weight*t + the weighted unknowns. */
@@ -90,7 +94,8 @@ typedef struct {
     const Node *guesses;          /* one per algebraic unknown */
     const Node *shown;
     int event_count;
-    const EventPlan *events; /* by id */
+    const EventPlan *events;     /* by id */
+    const ContactPlan *contacts; /* NULL if there are none */
 
     /* Of a sliding mode: further nodes whose switches count as the flows' own, and the side to
      * leave alone, or NO_NODE. */
@@ -108,7 +113,7 @@ typedef struct {
     int id;
     Trigger trigger;
     int guard_count;
-    const int *guards;                /* that the trigger reads */
+    const int *guards;                       /* that the trigger reads */
     const Program *condition, *delay, *rank; /* NULL if absent */
     CompiledAction action, zeno;
     bool reflects; /* it gives a state that drives its guard a new value made from the old one */
@@ -149,6 +154,7 @@ typedef struct {
     bool guards_read_outputs; /* so that even SE-O can move them */
 
     const CompiledEvent *events;
+    const CompiledContacts *contacts; /* NULL if there are none */
 
     const int *degrees;       /* of each unknown as a polynomial in time */
     const bool *proportional; /* whether each grows in proportion to itself */

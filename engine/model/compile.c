@@ -105,6 +105,7 @@ const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
     compile_pulses(compiler);
     compile_readings(compiler);
     compile_events(compiler);
+    compile_contacts(compiler);
     compile_jacobian(compiler);
     mode->prelude = program_build_prelude(&compiler->programs);
     mode->reads_sides = prelude_reads_sides(compiler);

@@ -42,6 +42,7 @@ void compile_pulses(Compiler *compiler); /* takes over the walk of the flows */
 void compile_readings(Compiler *compiler);
 void compile_jacobian(Compiler *compiler);
 void compile_events(Compiler *compiler);
+void compile_contacts(Compiler *compiler);
 
 /* The rule for Compiler.bands: how far the tolerances can move a node. */
 Node band_rule(void *compiler, Node node, const Node args[3]);

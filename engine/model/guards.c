@@ -1,5 +1,6 @@
 /* Finds the surfaces that a mode must watch, and how each is best watched. */
 #include "model/compile.h"
+#include "model/contacts.h"
 
 typedef LIST(Guard) GuardList;
 
@@ -19,7 +20,8 @@ static void watch(Compiler *compiler, GuardList *guards, int index) {
                   (Guard){.surface = index,
                           .value = surface->value,
                           .side = surface->side,
-                          .decisive = surface->decisive});
+                          .decisive = surface->decisive,
+                          .limit = -1});
     }
     walk_visit(compiler->walk, surface->value, 0);
 }
@@ -90,6 +92,11 @@ static GuardList collect(Compiler *compiler) {
     for (int i = 0; i < plan->event_count; i++) {
         if (plan->events[i].trigger != NO_NODE) {
             walk_visit(walk, plan->events[i].trigger, 0);
+        }
+    }
+    for (int i = 0; plan->contacts && i < LIMIT_COUNT * plan->contacts->set->count; i++) {
+        if (plan->contacts->sides[i] != NO_NODE) {
+            walk_visit(walk, plan->contacts->sides[i], 0);
         }
     }
     watch_visited(compiler, &guards, first);

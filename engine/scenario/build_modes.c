@@ -24,6 +24,9 @@ void bind_mode(Loader *loader, const ModeDraft *draft) {
     for (int i = 0; i < draft->algebraics.count; i++) {
         bind(loader, draft->algebraics.items[i].symbol, NULL);
     }
+    for (int i = 0; i < draft->forces.count; i++) {
+        bind(loader, draft->forces.items[i], NULL);
+    }
     for (int i = 0; i < draft->states.count; i++) {
         const Binding *state = &draft->states.items[i];
         bind(loader, state->symbol, NULL);
@@ -155,6 +158,9 @@ static void list_shown(Loader *loader, const ModeDraft *draft, Mode *mode) {
     for (int i = 0; i < draft->algebraics.count; i++) {
         show(loader, mode, shown, draft->algebraics.items[i].symbol);
     }
+    for (int i = 0; i < draft->forces.count; i++) {
+        show(loader, mode, shown, draft->forces.items[i]);
+    }
     for (int i = 0; i < loader->shared.count; i++) {
         show(loader, mode, shown, loader->shared.items[i]);
     }
@@ -195,8 +201,10 @@ void build_modes(Loader *loader) {
         bool sound = build_equations(loader, draft, mode);
         build_events(loader, m);
         list_shown(loader, draft, mode);
-        if (sound) {
-            arrange_equations(loader, draft, mode);
+        ContactSet *contacts = build_contacts(loader, draft);
+        if (sound && arrange_equations(loader, draft, mode) && contacts &&
+            loader->reader->errors.count == 0) {
+            lower_contacts(loader, draft, mode, contacts);
         }
         const Item *solver = draft->fields[MODE_SOLVER].value;
         if (solver) {

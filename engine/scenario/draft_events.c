@@ -25,7 +25,8 @@ static Symbol *find_settable(Loader *loader, const Item *key) {
                nearest[0] ? nearest : "; declare it under 'outputs' or 'parameters'");
         return NULL;
     }
-    if (!(meanings >> symbol->meaning & 1) || symbol->kinds == 1U << SALTUS_DEFINE) {
+    if (!(meanings >> symbol->meaning & 1) || symbol->kinds == 1U << SALTUS_DEFINE ||
+        symbol->is_force) {
         report(reader, key->where,
                "cannot set '%s', which is %s; events set states, parameters, inputs and outputs",
                symbol->name, symbol_noun(symbol));

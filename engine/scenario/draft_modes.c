@@ -31,8 +31,7 @@ int find_mode(Loader *loader, const Item *name, const char *what) {
 }
 
 /* A mode's define may take the place of one at the top level. */
-static Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key,
-                             saltus_variable_kind kind) {
+Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key, saltus_variable_kind kind) {
     static const char *const nouns[] = {[SALTUS_STATE] = "a state",
                                         [SALTUS_ALGEBRAIC] = "an algebraic unknown",
                                         [SALTUS_DEFINE] = "a define"};
@@ -107,6 +106,7 @@ static void add_mode(Loader *loader, const char *name, Position where, const Ite
     read_bindings(loader, &mode, KEY_ALGEBRAIC, SALTUS_ALGEBRAIC, &mode.algebraics);
     read_bindings(loader, &mode, KEY_DEFINE, SALTUS_DEFINE, &mode.defines);
     read_equations(loader, &mode);
+    draft_contacts(loader, &mode);
     name_put(&loader->mode_index, name, loader->drafts.count);
     LIST_PUSH(loader->scratch, loader->drafts, mode);
 }

@@ -27,6 +27,8 @@ typedef struct {
     X(KEY_DEFINE, "define", "expressions", "Named expressions, written to the trajectory.")        \
     X(KEY_EVENTS, "events", "events",                                                              \
       "Events by name. Those at the top level are active in every mode.")                          \
+    X(KEY_CONTACTS, "contacts", "contacts",                                                        \
+      "One-sided contacts by name. Those at the top level are active in every mode.")              \
     X(KEY_DESCRIPTION, "description", "text", "Free text.")
 
 #define TOP_KEYS(X)                                                                                \
@@ -79,6 +81,23 @@ typedef struct {
     X(EVENT_CLASS, "class", "class", "Checked against the inferred class.")                        \
     X(EVENT_DESCRIPTION, "description", "text", "Free text.")
 
+#define CONTACT_KEYS(X)                                                                            \
+    X(CONTACT_KEY_GAP, "gap", "expression", "A distance that stays at or above 0.",                \
+      .required = true)                                                                            \
+    X(CONTACT_KEY_FORCE, "force", "name", "Declares the force that keeps it so.",                  \
+      .required = true)                                                                            \
+    X(CONTACT_KEY_RESTITUTION, "restitution", "expression",                                        \
+      "Newton's coefficient, from 0 to 1; 0 by default.")                                          \
+    X(CONTACT_KEY_FRICTION, "friction", "friction", "Coulomb's friction.")                         \
+    X(CONTACT_KEY_DESCRIPTION, "description", "text", "Free text.")
+
+#define FRICTION_KEYS(X)                                                                           \
+    X(FRICTION_SLIP, "slip", "expression", "The speed at which the surfaces slide.",               \
+      .required = true)                                                                            \
+    X(FRICTION_FORCE, "force", "name", "Declares the force that opposes it.", .required = true)    \
+    X(FRICTION_MU, "mu", "expression", "The coefficient of kinetic friction.", .required = true)   \
+    X(FRICTION_STATIC, "static", "expression", "That of static friction; 'mu' by default.")
+
 #define TABLE_KEYS(X)                                                                              \
     X(TABLE_POINTS, "points", "points", "Pairs [x, y] with increasing x.", .one_of = true)         \
     X(TABLE_FILE, "file", "string",                                                                \
@@ -128,13 +147,15 @@ typedef enum { COMMON_KEYS(KEY_CONSTANT) TOP_KEYS(KEY_CONSTANT) TOP_KEY_COUNT } 
 enum { COMMON_KEYS(KEY_SHARED) MODE_KEYS(KEY_CONSTANT) MODE_KEY_COUNT };
 enum { ACTION_KEYS(KEY_CONSTANT) ACTION_KEY_COUNT };
 enum { ACTION_KEYS(KEY_SHARED) EVENT_KEYS(KEY_CONSTANT) EVENT_KEY_COUNT };
+enum { CONTACT_KEYS(KEY_CONSTANT) CONTACT_KEY_COUNT };
+enum { FRICTION_KEYS(KEY_CONSTANT) FRICTION_KEY_COUNT };
 enum { TABLE_KEYS(KEY_CONSTANT) TABLE_KEY_COUNT };
 enum { DATA_KEYS(KEY_CONSTANT) DATA_KEY_COUNT };
 enum { RUN_KEYS(KEY_CONSTANT) RUN_KEY_COUNT };
 enum { TABLEAU_KEYS(KEY_CONSTANT) TABLEAU_KEY_COUNT };
 
 extern const Key TOP_SECTION[], MODE_SECTION[], ACTION_SECTION[], EVENT_SECTION[], TABLE_SECTION[],
-    DATA_SECTION[], RUN_SECTION[], TABLEAU_SECTION[];
+    DATA_SECTION[], RUN_SECTION[], TABLEAU_SECTION[], CONTACT_SECTION[], FRICTION_SECTION[];
 
 /* -1 if the section has no key of exactly this name. */
 int key_place(const Key *section, const char *name);

@@ -3,6 +3,7 @@
 #define SALTUS_SCENARIO_LOADER_H
 
 #include "expr/rewrite.h"
+#include "scenario/contacts/contacts.h"
 #include "scenario/expand/part.h"
 
 typedef struct {
@@ -46,14 +47,28 @@ typedef struct {
     int first, count;
 } Range;
 
+/* A contact's gap and restitution, or its slip and friction. NULL where absent. */
+typedef struct {
+    Symbol *force;
+    Expression *motion, *coefficient, *static_limit;
+} RowDraft;
+
+typedef struct {
+    int id;
+    const Item *key;
+    RowDraft rows[ROWS_PER_CONTACT];
+} ContactDraft;
+
 typedef struct {
     const char *name;
     Position where;
     const ItemEntry *fields; /* by the keys of MODE_SECTION */
     Bindings states, algebraics, defines;
     LIST(Expression *) equations;
-    NameIndex kinds; /* the saltus_variable_kind of each of its own names */
-    Range events;    /* its own */
+    SymbolList forces;
+    LIST(ContactDraft) contacts; /* the top level's included */
+    NameIndex kinds;             /* the saltus_variable_kind of each of its own names */
+    Range events;                /* its own */
 
     /* How it compares with the mode `compared_with` - 1. */
     int compared_with;
@@ -82,6 +97,11 @@ typedef struct {
     LIST(EventDraft) events; /* by id */
     Range top_events;
     int top_event_size; /* in steps of expressions, with a share for each event */
+
+    LIST(Contact) contacts;
+    NameIndex contact_index;
+    LIST(Node *) attached;  /* further expressions of the mode that is being built */
+    LIST(Assignment) rates; /* of all that has one, in the last mode whose index was reduced */
 
     LIST(Variable) variables;
     double *values; /* of the variables, as the run starts; 0 where there is none */
@@ -132,6 +152,9 @@ int find_mode(Loader *loader, const Item *name, const char *what);
 /* A saltus_variable_kind, or -1 if the name is not the mode's own. */
 int kind_in_mode(const ModeDraft *mode, const Symbol *symbol);
 
+/* A mode's own name. NULL after reporting. */
+Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key, saltus_variable_kind kind);
+
 /* The name of a mode or an event. */
 const char *read_label(Loader *loader, const Item *key);
 
@@ -167,8 +190,30 @@ void build_modes(Loader *loader);
 
 /* ---- structure/structure.c ---- */
 
-/* Sorts the equations of a mode that is otherwise complete, and reduces their index. */
-void arrange_equations(Loader *loader, const ModeDraft *draft, Mode *mode);
+/* Sorts the equations of a mode that is otherwise complete, and reduces their index. False if
+ * that has failed. */
+bool arrange_equations(Loader *loader, const ModeDraft *draft, Mode *mode);
+
+/* ---- structure/, for the contacts too ---- */
+
+/* Rewrites in place what a mode points to, which is still the loader's to change. */
+void substitute_node(Rewriter *rewriter, const Node *node);
+void substitute_in_observers(Rewriter *rewriter, const Mode *mode); /* its columns and events */
+
+/* Gives a node a form whose every part has a derivative. The graph must fold. */
+Rewriter *differentiable_form(Arena *arena, Graph *graph);
+
+/* Whether two nodes are equal for all values and on all branches. */
+bool generic_equal(Loader *loader, Node a, Node b);
+
+/* ---- contacts/ ---- */
+void draft_contacts(Loader *loader, ModeDraft *mode);
+
+/* The expressions as written. NULL if the mode has no contacts, or after a fault. */
+ContactSet *build_contacts(Loader *loader, const ModeDraft *draft);
+
+/* For a mode whose equations are arranged: gives the forces their laws. */
+void lower_contacts(Loader *loader, const ModeDraft *draft, Mode *mode, ContactSet *set);
 
 /* ---- signals.c ---- */
 void build_signals(Loader *loader);

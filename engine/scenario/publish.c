@@ -53,13 +53,14 @@ static void publish_intervals(Loader *loader) {
 
 static saltus_mode_info describe_mode(Loader *loader, int index) {
     const Mode *mode = &loader->modes[index];
+    const ModeDraft *draft = &loader->drafts.items[index];
     int *variables = ARENA_NEW(loader->arena, int, mode->shown_count);
     for (int i = 0; i < mode->shown_count; i++) {
         variables[i] = mode->shown[i].column;
     }
     return (saltus_mode_info){.name = mode->name,
                               .state_count = mode->state_count,
-                              .algebraic_count = loader->drafts.items[index].algebraics.count,
+                              .algebraic_count = draft->algebraics.count + draft->forces.count,
                               .variable_count = mode->shown_count,
                               .variables = variables,
                               .event_count = mode->event_count,
@@ -99,6 +100,8 @@ void publish(Loader *loader) {
     scenario->variables = loader->variables.items;
     scenario->modes = loader->modes;
     scenario->event_id_count = loader->events.count;
+    scenario->contact_count = loader->contacts.count;
+    scenario->contacts = loader->contacts.items;
     scenario->mode_infos = modes;
     scenario->event_infos = events;
     scenario->info.mode_count = count;

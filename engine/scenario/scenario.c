@@ -74,6 +74,7 @@ static void load(Reader *reader, void *context) {
     loader->reader = reader;
     loader->arena = reader->arena;
     loader->scratch = loader->mode_index.arena = loader->table_file_index.arena = reader->scratch;
+    loader->contact_index.arena = reader->scratch;
     for (size_t i = 0; i < sizeof loader->marks / sizeof *loader->marks; i++) {
         loader->marks[i].arena = reader->scratch;
     }

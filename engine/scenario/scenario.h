@@ -17,6 +17,9 @@ typedef struct {
     const struct Origin *origin; /* NULL in the scenario's own file, outside arrays and parts */
 } Position;
 
+typedef struct Contact Contact;
+typedef struct ContactSet ContactSet;
+
 typedef enum {
     VARIABLE_TIME,       /* always variable 0; READS_TIME */
     VARIABLE_PARAMETER,  /* READS_PARAMETER */
@@ -134,6 +137,7 @@ typedef struct {
     bool has_equations; /* as written; if so, there is a first position even with none left */
     int index;          /* as written */
     Reduction reduction;
+    const ContactSet *contacts; /* NULL if it has none */
 
     int event_count;
     const Event *events; /* by id, the top-level ones included */
@@ -172,6 +176,8 @@ typedef struct {
     const Mode *modes; /* info.mode_count of them */
     int event_id_count;
     int now; /* the first of two hidden variables for t == T, or 0; see sim/instant/now.h */
+    int contact_count;
+    const Contact *contacts;
     RunSection run;
     const saltus_tableau *tableau; /* NULL if none */
 

@@ -1,6 +1,7 @@
 #include "sim/journal.h"
 
 #include "expr/print.h"
+#include "model/contacts.h"
 #include "model/freeze.h"
 #include "sim/record.h"
 #include "sim/status.h"
@@ -60,8 +61,19 @@ static const char *trigger_text(Run *run, int guard) {
     return event ? event->name : NULL;
 }
 
+static const char *limit_label(Run *run, int limit) {
+    static const char *const words[LIMIT_COUNT] = {"gap", "force", "slip", "forward friction limit",
+                                                   "backward friction limit"};
+    int id = run->stage->mode->contacts->set->ids[limit / LIMIT_COUNT];
+    return arena_format(memory(run), "%s (%s)", words[limit % LIMIT_COUNT],
+                        run->scenario->contacts[id].name);
+}
+
 static const char *make_label(Run *run, int guard) {
     const CompiledMode *mode = run->stage->mode;
+    if (mode->guards[guard].limit >= 0) {
+        return limit_label(run, mode->guards[guard].limit);
+    }
     int stair = mode->surfaces[mode->guards[guard].surface].stair;
     Node slot = stair < 0 ? mode->guards[guard].side : mode->stairs[stair].count;
     const char *text = journal_slot_text(run, mode->graph, slot);
@@ -111,6 +123,7 @@ void journal_warn_at(Run *run, double t, const char *kind, int guard, const char
     Warning *warning = ARENA_NEW(journal->arena, Warning, 1);
     const char *subject = guard == JOURNAL_EQUATIONS    ? "in the equations, "
                           : guard == JOURNAL_NO_SUBJECT ? ""
+                          : guard == JOURNAL_CONTACTS   ? "at the contacts,"
                           : guard < 0                   ? "a guard "
                                                         : "the guard ";
     const char *message = run->prepared

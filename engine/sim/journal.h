@@ -7,7 +7,7 @@
 void journal_clear(Run *run);
 
 /* In place of a guard, for a warning about none. */
-enum { JOURNAL_EQUATIONS = -2, JOURNAL_NO_SUBJECT = -3 };
+enum { JOURNAL_EQUATIONS = -2, JOURNAL_CONTACTS = -3, JOURNAL_NO_SUBJECT = -3 };
 
 /* `kind` is static. The message starts with the time and the guard. */
 void journal_warn_at(Run *run, double t, const char *kind, int guard, const char *format, ...)

@@ -1,6 +1,7 @@
 #include "sim/loop.h"
 
 #include "sim/acceleration.h"
+#include "sim/contacts/contacts.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/detect.h"
 #include "sim/detect/polynomial.h"
@@ -72,6 +73,10 @@ static void finish_step(Run *run) {
         }
     } else if (run->stage->slide && sliding_undo_drift(run)) {
         step_restart(run);
+    }
+    if (run->stage->mode->contacts && run_goes_on(run) && run->t < run->due &&
+        contacts_after_step(run) && reading_take(run)) {
+        resolve(run, &(Arrival){"boundary", -1, .owed_time = run->detection.owed_time});
     }
     if (run_goes_on(run) && constraints_review(run)) {
         step_restart(run);

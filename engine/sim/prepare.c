@@ -1,6 +1,7 @@
 #include "sim/prepare.h"
 
 #include "sim/acceleration.h"
+#include "sim/contacts/contacts.h"
 #include "sim/instant/now.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
@@ -248,6 +249,7 @@ static void enter_first_mode(Run *run) {
     if (run_goes_on(run) && schedule_timers(run)) {
         sides_settle(run);
         constraints_confirm(run);
+        contacts_enter(run);
     }
 }
 

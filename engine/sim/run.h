@@ -19,6 +19,7 @@
 
 typedef struct saltus_run Run;
 typedef struct Algebraic Algebraic;
+typedef struct Contacts Contacts;
 typedef struct StateChoice StateChoice;
 typedef struct Saved Saved;
 typedef struct Zeno Zeno;
@@ -90,6 +91,7 @@ typedef struct Stage {
     bool may_strand; /* its equations have switches, or have been singular */
     int jet_order;   /* up to which `jets` holds the whole mode at this instant, or -1 */
     Algebraic *algebraic;
+    Contacts *contacts;  /* NULL until it is needed */
     StateChoice *choice; /* NULL until it is needed; see constraints.c */
     int *root_guards;
     void *acceleration;

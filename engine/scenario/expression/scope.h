@@ -58,6 +58,7 @@ struct Symbol {
     Meaning meaning;
     Position where;
     bool used;
+    bool is_force; /* of a contact */
 
     /* What is known before the names are declared; see expand/. */
     bool exists, is_table;

@@ -131,6 +131,9 @@ const char *symbol_noun(const Symbol *symbol) {
         [MEANS_DEFINE] = "a define",         [MEANS_LOCAL] = "a state",
         [MEANS_DERIVATIVE] = "a derivative", [MEANS_ARRAY] = "an array",
         [MEANS_FUNCTION] = "a function",     [MEANS_PART] = "a part"};
+    if (symbol->is_force) {
+        return "the force of a contact";
+    }
     if (symbol->meaning == MEANS_LOCAL && symbol->kinds && !(symbol->kinds & 1U << SALTUS_STATE)) {
         return symbol->kinds & 1U << SALTUS_ALGEBRAIC ? "an algebraic unknown" : "a define";
     }

@@ -19,8 +19,7 @@ static void promote(System *system, Assignment *unknown) {
 }
 
 /* A table that holds the number of the other's segment. It has no text. */
-static int segment_table(const System *system, int index) {
-    Graph *graph = system->graph;
+static int segment_table(Graph *graph, int index) {
     Table table = graph->tables.items[index];
     const char *name = arena_format(graph->arena, "segment of table %d", index + 1);
     for (int i = index; i < graph->tables.count; i++) {
@@ -39,10 +38,9 @@ static int segment_table(const System *system, int index) {
 }
 
 /* The floor changes no value, but has the derivative 0 where a table has none. */
-static Node by_segments(const System *system, int table, Node x) {
-    Graph *graph = system->graph;
-    Node k = graph_unary(graph, OP_FLOOR,
-                         graph_lookup(graph, OP_TABLE, segment_table(system, table), x));
+static Node by_segments(Graph *graph, int table, Node x) {
+    Node k =
+        graph_unary(graph, OP_FLOOR, graph_lookup(graph, OP_TABLE, segment_table(graph, table), x));
     Node real = graph_binary(graph, OP_MAX, k, graph_constant(graph, 0));
     Node run = graph_binary(graph, OP_SUB, x, graph_lookup(graph, OP_KNOT, table, real));
     Node rise = graph_binary(graph, OP_MUL, graph_lookup(graph, OP_SLOPE, table, k), run);
@@ -52,14 +50,17 @@ static Node by_segments(const System *system, int table, Node x) {
 
 /* With the exponent as a number, the third derivative of x^2 is 0 and not 0/x. */
 static Node make_differentiable(void *context, Node node, const Node args[3]) {
-    const System *system = context;
-    Graph *graph = system->graph;
+    Graph *graph = context;
     Term term = *graph_term(graph, node);
     if (term.op == OP_TABLE && graph_moves(graph, node) && graph->tables.items[term.index].x_text) {
-        return by_segments(system, term.index, args[0]);
+        return by_segments(graph, term.index, args[0]);
     }
     return term.op == OP_LITERAL ? graph_constant(graph, term.value)
                                  : rewrite_plainly(graph, node, args);
+}
+
+Rewriter *differentiable_form(Arena *arena, Graph *graph) {
+    return rewriter_create(arena, graph, make_differentiable, graph);
 }
 
 static NodeMap *rates_of_states(const System *system) {
@@ -80,7 +81,7 @@ void differentiate_competitors(System *system) {
         }
     }
     NodeMap *rates = rates_of_states(system);
-    Rewriter *preparer = rewriter_create(system->arena, system->graph, make_differentiable, system);
+    Rewriter *preparer = differentiable_form(system->arena, system->graph);
     Walk *walk = walk_create(system->arena, system->graph);
     for (int i = 0; i < system->equations.count; i++) {
         Equation *equation = &system->equations.items[i];

@@ -16,37 +16,42 @@ static Node solution_for(const System *system, int place) {
     return NO_NODE;
 }
 
-/* What a mode points to is still the loader's to change. */
-static void substitute(Rewriter *rewriter, const Node *node) {
+void substitute_node(Rewriter *rewriter, const Node *node) {
     *(Node *)node = rewrite(rewriter, *node);
 }
 
 static void substitute_in_action(Rewriter *rewriter, const Action *action) {
     for (int i = 0; action && i < action->set_count; i++) {
-        substitute(rewriter, &action->set[i].value);
+        substitute_node(rewriter, &action->set[i].value);
+    }
+}
+
+void substitute_in_observers(Rewriter *rewriter, const Mode *mode) {
+    for (int i = 0; i < mode->shown_count; i++) {
+        substitute_node(rewriter, &mode->shown[i].value);
+    }
+    for (int i = 0; i < mode->event_count; i++) {
+        const Event *event = &mode->events[i];
+        substitute_node(rewriter, &event->expression);
+        substitute_node(rewriter, &event->condition);
+        substitute_node(rewriter, &event->delay);
+        substitute_node(rewriter, &event->rank);
+        substitute_in_action(rewriter, &event->action);
+        substitute_in_action(rewriter, event->zeno);
     }
 }
 
 static void substitute_everywhere(System *system, Rewriter *rewriter) {
-    const Mode *mode = system->mode;
     for (int i = 0; i < system->states.count; i++) {
-        substitute(rewriter, &system->states.items[i].value);
+        substitute_node(rewriter, &system->states.items[i].value);
     }
     for (int i = 0; i < system->equations.count; i++) {
-        substitute(rewriter, &system->equations.items[i].residual);
+        substitute_node(rewriter, &system->equations.items[i].residual);
     }
-    for (int i = 0; i < mode->shown_count; i++) {
-        substitute(rewriter, &mode->shown[i].value);
+    for (int i = 0; i < system->loader->attached.count; i++) {
+        substitute_node(rewriter, system->loader->attached.items[i]);
     }
-    for (int i = 0; i < mode->event_count; i++) {
-        const Event *event = &mode->events[i];
-        substitute(rewriter, &event->expression);
-        substitute(rewriter, &event->condition);
-        substitute(rewriter, &event->delay);
-        substitute(rewriter, &event->rank);
-        substitute_in_action(rewriter, &event->action);
-        substitute_in_action(rewriter, event->zeno);
-    }
+    substitute_in_observers(rewriter, system->mode);
 }
 
 static void drop_solved(System *system, const NodeMap *solutions) {

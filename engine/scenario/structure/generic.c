@@ -97,3 +97,7 @@ Modular generic_value(Loader *loader, Node node) {
     }
     return loader->generic.items[node];
 }
+
+bool generic_equal(Loader *loader, Node a, Node b) {
+    return generic_value(loader, a) == generic_value(loader, b);
+}

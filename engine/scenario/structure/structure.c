@@ -166,6 +166,11 @@ static bool transform(System *system) {
         solve_explicit_derivatives(system);
         return true;
     }
+    Loader *loader = system->loader;
+    loader->rates.count = 0;
+    for (int i = 0; i < system->states.count; i++) {
+        LIST_PUSH(loader->scratch, loader->rates, system->states.items[i]);
+    }
     restore_constraints(system);
     return match_equations(system) || report_singular(system);
 }
@@ -192,13 +197,13 @@ static void store(const System *system) {
     mode->equation_positions = positions;
 }
 
-void arrange_equations(Loader *loader, const ModeDraft *draft, Mode *mode) {
+bool arrange_equations(Loader *loader, const ModeDraft *draft, Mode *mode) {
     if (mode->algebraic_count != draft->equations.count) {
         report_count(loader, draft, mode);
-        return;
+        return false;
     }
     if (mode->algebraic_count == 0) {
-        return;
+        return true;
     }
     System system = {.loader = loader,
                      .graph = loader->scope.graph,
@@ -216,9 +221,11 @@ void arrange_equations(Loader *loader, const ModeDraft *draft, Mode *mode) {
     }
     /* Nothing is proved about a mode with equations, so what is derived here may be rounded. */
     system.graph->folds = mode->has_equations = true;
-    if (sound && transform(&system)) {
+    sound = sound && transform(&system);
+    if (sound) {
         store(&system);
     }
     system.graph->folds = false;
     arena_destroy(system.arena);
+    return sound;
 }

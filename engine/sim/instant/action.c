@@ -1,6 +1,7 @@
 #include "sim/instant/action.h"
 
 #include "sim/algebraic/algebraic.h"
+#include "sim/contacts/contacts.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/constraints.h"
@@ -101,6 +102,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
 }
 
 static void log_and_stop(Run *run, const char *name, const Action *action, int from) {
+    if (action->classes && run_goes_on(run)) {
+        contacts_settle(run);
+    }
     record_event(run, name, action->classes, from, action->classes || action->set_count);
     if (action->stop) {
         status_end(run, SALTUS_STOPPED, "stopped by event '%s'", name);

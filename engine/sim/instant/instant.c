@@ -1,5 +1,6 @@
 #include "sim/instant/instant.h"
 
+#include "sim/contacts/contacts.h"
 #include "sim/instant/action.h"
 #include "sim/instant/now.h"
 #include "sim/instant/queue.h"
@@ -133,6 +134,9 @@ static bool review(void *context) {
         if (run->stage->slide) {
             sliding_verify(run);
         }
+        if (run->scenario->contact_count > 0) {
+            contacts_review(run);
+        }
         queue_triggers(run);
         if (run_goes_on(run) && !(zeno_is_reached(run, true) && resolve_accumulation(run))) {
             return true;
@@ -159,7 +163,8 @@ static bool idle(void *context) {
     return true;
 }
 
-static const Executor IN_NUMBERS = {review, idle, event_by_id, allows, postpone, act, end_endless, rank};
+static const Executor IN_NUMBERS = {review,   idle, event_by_id, allows,
+                                    postpone, act,  end_endless, rank};
 
 /* A trigger without a value could never fire, and must not pass for one that merely does not. */
 static void check_triggers_defined(Run *run) {

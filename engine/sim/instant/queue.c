@@ -26,7 +26,7 @@ void queue_crossings(Run *run) {
     const CompiledMode *mode = run->stage->mode;
     for (int i = 0; i < mode->guard_count; i++) {
         int crossed = run_guard_state(run, i)->crossed;
-        if (crossed && mode->guards[i].matters[crossed > 0]) {
+        if (crossed && mode->guards[i].matters[crossed > 0] && mode->guards[i].limit < 0) {
             zeno_note_crossing(run, i);
         }
     }

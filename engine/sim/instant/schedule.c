@@ -1,5 +1,6 @@
 #include "sim/instant/schedule.h"
 
+#include "sim/contacts/contacts.h"
 #include "sim/instant/kept.h"
 #include "sim/status.h"
 
@@ -167,6 +168,9 @@ void schedule_update(Run *run) {
         if (mode->guards[i].shape == GUARD_CLOCK) {
             due = smaller(schedule_clock_time(run, &mode->guards[i]), due);
         }
+    }
+    if (mode->contacts) {
+        due = smaller(contacts_due_time(run), due);
     }
     double until = run->settings.until;
     run->due = due < until - run_time_grain(run, until) ? larger(due, run->t) : until;

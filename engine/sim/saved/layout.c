@@ -232,6 +232,7 @@ static void layout_instant(Codec *codec) {
         codec_number(codec, "rate_error", &run->settling.rate_doubt, 0);
         codec_flag(codec, "unsettled", &unsettled);
         run->settling.unsettled |= codec->reads && unsettled;
+        run->settling.contacts_due |= codec->reads;
         layout_move(codec);
     }
     codec_leave(codec);

@@ -1,5 +1,6 @@
 #include "sim/sides/crossing.h"
 
+#include "sim/contacts/contacts.h"
 #include "sim/instant/schedule.h"
 #include "sim/sides/departure.h"
 #include "sim/sides/order.h"
@@ -197,6 +198,9 @@ void crossing_begin(Run *run, const Arrival *arrival) {
     }
     if (!arrival->judged || run->stage->mode->guard_count > 1) {
         gather(run, unsure);
+    }
+    if (run->stage->mode->contacts) {
+        contacts_arrive(run);
     }
 }
 

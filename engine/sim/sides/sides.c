@@ -135,7 +135,7 @@ bool sides_settle(Run *run) {
     const CompiledMode *mode = stage->mode;
     run->settling.attracting = -1;
     run->settling.unsettled = false;
-    run->settling.revised = true;
+    run->settling.revised = run->settling.contacts_due = true;
     for (int i = 0; i < mode->guard_count; i++) {
         run_guard_state(run, i)->reversals = 0;
         run_guard_state(run, i)->flipped = false;

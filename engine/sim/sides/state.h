@@ -37,6 +37,7 @@ typedef struct {
     bool conditions_stale; /* a side has changed outside an instant */
     bool revised;          /* so that what was found ahead in the step no longer holds */
     bool postponing;       /* some guard has slack for noise */
+    bool contacts_due;     /* their laws may no longer hold */
     int reversals;
     int witnessed; /* the guard whose crossing has been judged real, or -1 */
     int attracting,
