@@ -18,8 +18,6 @@ set(CPACK_DEBIAN_MAIN_PACKAGE_NAME saltus)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION
     "Simulates differential equations with events and modes, described in YAML.
 Holds the program, the C library with its headers, and example scenarios.")
-# Without a compiler, models are interpreted instead of compiled to machine code.
-set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "gcc | c-compiler, libc6-dev")
 set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "graphviz, saltus-mpi")
 
 set(CPACK_DEBIAN_MPI_PACKAGE_NAME saltus-mpi)

@@ -7,7 +7,7 @@ endif()
 # `cmake --build build --target tests` builds them all; a plain build does not wait for them.
 add_custom_target(tests)
 
-set(TEST_ENVIRONMENT XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/test-cache SALTUS_ASSERTIONS=1)
+set(TEST_ENVIRONMENT SALTUS_ASSERTIONS=1)
 
 # One Criterion program, test_NAME, from the C files of the calling folder.
 function(saltus_add_suite name)

@@ -3,7 +3,7 @@
  * X(op, name, derivative,
  *   low, high, curve, margin, ball)
  *
- * name        in scenarios, in libm and in generated C
+ * name        in scenarios and in libm
  * derivative  a formula (expr/formula.h) in the argument x and the value y
  * low, high   the ends of the domain
  * curve       a FunctionCurve, which gives the range over an interval or a ball

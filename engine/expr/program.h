@@ -25,7 +25,7 @@ typedef struct {
 } Load;
 
 /* Machine code for a program. It gives the tape's results bit for bit. */
-typedef void (*NativeProgram)(const double *frame, double t, const double *y, double *out);
+typedef void (*NativeProgram)(double *frame, double t, const double *y, double *out);
 
 typedef struct {
     const Graph *graph;

@@ -1,6 +1,5 @@
 #include "sim/loop.h"
 
-#include "sim/acceleration.h"
 #include "sim/contacts/contacts.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/detect.h"
@@ -200,6 +199,5 @@ void loop_advance(Run *run, int64_t events) {
     }
     if (!run_goes_on(run)) {
         record_end(run);
-        acceleration_poll(run);
     }
 }

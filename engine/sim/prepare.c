@@ -1,6 +1,5 @@
 #include "sim/prepare.h"
 
-#include "sim/acceleration.h"
 #include "sim/contacts/contacts.h"
 #include "sim/instant/now.h"
 #include "sim/instant/schedule.h"
@@ -265,7 +264,6 @@ void prepare(Run *run) {
     }
     if (run_goes_on(run)) {
         rehearsal_set_origin(run);
-        acceleration_begin(run);
     }
     run->prepared = true;
 }

@@ -94,7 +94,8 @@ typedef struct Stage {
     Contacts *contacts;  /* NULL until it is needed */
     StateChoice *choice; /* NULL until it is needed; see constraints.c */
     int *root_guards;
-    void *acceleration;
+    const struct SeriesPlan *series_plan; /* NULL unless a solver has asked for the series */
+    bool has_machine_code;
 } Stage;
 
 /* ---- The run ---- */

@@ -1,6 +1,7 @@
 #include "sim/stage.h"
 
 #include "model/freeze.h"
+#include "sim/acceleration.h"
 #include "sim/algebraic/algebraic.h"
 #include "sim/detect/scan_far.h"
 #include "sim/instant/schedule.h"
@@ -213,6 +214,7 @@ void stage_enter(Run *run, Stage *next) {
         mark_old(run);
     }
     run->stage = next;
+    acceleration_enter(next);
 
     start_new(run);
     run_prelude(run);

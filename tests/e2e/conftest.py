@@ -33,11 +33,11 @@ def refuse_constant(name):
 class Saltus:
     """Runs the program in a test's own folder."""
 
-    def __init__(self, folder, cache):
+    def __init__(self, folder):
         self.folder = folder
         self.root = ROOT
         self.program = PROGRAM
-        self.env = {**os.environ, "XDG_CACHE_HOME": str(cache), "SALTUS_ASSERTIONS": "1"}
+        self.env = {**os.environ, "SALTUS_ASSERTIONS": "1"}
         self.sanitized = bool(os.environ.get("SALTUS_SANITIZED"))
 
     def __call__(self, *arguments, code=0, env=None, **options):
@@ -94,14 +94,9 @@ class Saltus:
             return list(csv.DictReader(file, strict=True))
 
 
-@pytest.fixture(scope="session")
-def native_cache(tmp_path_factory):
-    return tmp_path_factory.mktemp("cache")
-
-
 @pytest.fixture
-def saltus(tmp_path, native_cache):
-    return Saltus(tmp_path, native_cache)
+def saltus(tmp_path):
+    return Saltus(tmp_path)
 
 
 @pytest.fixture

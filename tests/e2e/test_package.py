@@ -41,8 +41,7 @@ def only(folder, pattern):
 
 def check_main_job(prefix, folder):
     def saltus(*arguments):
-        env = {"XDG_CACHE_HOME": str(folder / "cache")}
-        return json.loads(run(prefix / "bin/saltus", *arguments, "--json", cwd=folder, env=env))
+        return json.loads(run(prefix / "bin/saltus", *arguments, "--json", cwd=folder))
 
     loaded = re.search(r"libsaltus\S* => (.*) \(", run("ldd", prefix / "bin/saltus"))
     assert Path(loaded[1]).resolve().is_relative_to(prefix.resolve())
@@ -54,7 +53,6 @@ def check_main_job(prefix, folder):
 
     native = saltus("run", ball, "--native", "on", "--report", "page.html")
     assert native["events"][0]["t"] == pytest.approx(FIRST_BOUNCE, abs=1e-7)
-    assert any((folder / "cache/saltus").iterdir()), "nothing was compiled"
     assert (folder / "page.html").read_text().endswith("</html>\n")
 
     low, high = saltus("enclose", ball, "--until", "2")["events"][0]["t"]
@@ -170,7 +168,6 @@ def test_the_debian_packages_run_and_name_their_dependencies(tmp_path):
     depends = unpack(package, tmp_path / "root")
     assert depends == packages_needed_by(tmp_path / "root")
     assert not any("mpi" in name for name in depends)
-    assert "gcc" in run("dpkg-deb", "-f", package, "Recommends")
     check_main_job(tmp_path / "root/usr", tmp_path)
 
     if (BUILD / "saltus-mpi").exists():

@@ -1,7 +1,10 @@
 """Native code and the Taylor solver, as a user meets them."""
 
+import json
 import math
-from concurrent.futures import ThreadPoolExecutor
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -22,81 +25,52 @@ run: {until: 1}
 """
 
 
-@pytest.fixture
-def cache(saltus, tmp_path):
-    """A cold one."""
-    saltus.env["XDG_CACHE_HOME"] = str(tmp_path / "cache")
-    return tmp_path / "cache" / "saltus"
+# From Linux 6.3 a process can be denied executable memory of its own making.
+WITHOUT_EXECUTABLE_MEMORY = """
+import ctypes, os, sys
+if ctypes.CDLL(None).prctl(65, 1, 0, 0, 0) != 0:
+    sys.exit(77)
+os.execv(sys.argv[1], sys.argv[1:])
+"""
+
+FLAGS = Path("/proc/cpuinfo").read_text().split()
+CAN_BE_NATIVE = "avx2" in FLAGS and "fma" in FLAGS
 
 
 def numbers(result):
     return result["events"], result["final"], result["stats"]["steps"]
 
 
-def script(saltus, body):
-    path = saltus.write(f"#!/bin/sh\n{body}\n", "compiler")
-    path.chmod(0o700)
-    return {"SALTUS_CC": str(path)}
+def ring(size):
+    lines = ["states:", *(f"  x{i}: {math.sin(i)}" for i in range(size)), "flow:"]
+    lines += [f"  x{i}: sin(x{(i + 1) % size} - x{i})*x{(i - 1) % size}" for i in range(size)]
+    return "\n".join([*lines, "events: {low: {crossing: x0*x1 - 0.1}}", "run: {until: 3}"])
 
 
+@pytest.mark.parametrize("model", [SWING, ring(700)], ids=["small", "large"])
 @pytest.mark.parametrize("solver", ["auto", "cvode-bdf"])
-def test_the_numbers_are_the_same_on_the_tape_and_with_a_cold_or_a_warm_cache(
-    saltus, cache, solver
+def test_the_first_run_has_machine_code_with_no_compiler_and_the_numbers_of_the_tape(
+    saltus, solver, model
 ):
-    model = saltus.write(SWING)
+    path = saltus.write(model)
     runs = [
-        saltus.json("run", model, "--solver", solver, "--native", native)
-        for native in ("off", "auto", "on", "auto", "off")
+        saltus.json("run", path, "--solver", solver, "--native", native, env={"PATH": ""})
+        for native in ("off", "auto", "on")
     ]
-    assert [run["native"] for run in runs] == [False, False, True, True, False]
+    assert [run["native"] for run in runs] == [False, CAN_BE_NATIVE, CAN_BE_NATIVE]
     assert all(numbers(run) == numbers(runs[0]) for run in runs)
 
 
-def test_parameters_initial_values_and_tolerances_do_not_recompile(saltus, cache):
-    model = saltus.write(DECAY)
-    saltus("run", model, "--native", "on")
-    entries = sorted(cache.iterdir())
-    result = saltus.json("run", model, "--set", "k=3", "--set", "x=2", "--rtol", "1e-12")
-    assert result["native"]
-    assert result["final"]["x"] == pytest.approx(2 * math.exp(-3), rel=1e-10)
-    edited = saltus.write(DECAY.replace("k: 1", "k: 4").replace("x: 1", "x: 0.5"))
-    assert saltus.json("run", edited)["native"]
-    assert sorted(cache.iterdir()) == entries
-
-
-def test_a_short_run_starts_no_compiler(saltus, cache):
-    saltus("run", saltus.write(SWING), env=script(saltus, "touch started"))
-    assert not (saltus.folder / "started").exists()
-    assert not cache.exists()
-
-
-def test_a_long_run_neither_waits_for_its_compiler_nor_leaves_it_behind(saltus, cache):
-    env = script(saltus, "exec sleep 1000")
-    result = saltus.json("run", saltus.write(SWING), "--until", 40000, env=env)
-    assert (result["status"], result["native"]) == ("finished", False)
-    assert list(cache.iterdir()) == []
-
-
-@pytest.mark.parametrize("env", [{"PATH": ""}, {"XDG_CACHE_HOME": "/dev/null"}])
-def test_it_runs_without_a_compiler_or_a_cache(saltus, cache, env):
-    result = saltus.json("run", saltus.write(DECAY), "--native", "on", env=env)
+def test_without_executable_memory_it_runs_on_the_tape_and_says_so(saltus):
+    command = [saltus.program, "run", saltus.write(DECAY), "--native", "on", "--json"]
+    done = subprocess.run(
+        [sys.executable, "-c", WITHOUT_EXECUTABLE_MEMORY, *command], capture_output=True, timeout=60
+    )
+    if done.returncode == 77:
+        pytest.skip("this kernel cannot deny executable memory")
+    result = json.loads(done.stdout)
     assert not result["native"]
     assert result["final"]["x"] == pytest.approx(math.exp(-1), rel=1e-8)
-
-
-def test_processes_share_a_cold_cache(saltus, cache):
-    model = saltus.write(DECAY)
-    with ThreadPoolExecutor(3) as pool:
-        runs = list(pool.map(lambda _: saltus.json("run", model, "--native", "on"), range(3)))
-    assert all(run["native"] and numbers(run) == numbers(runs[0]) for run in runs)
-    assert {entry.suffix for entry in cache.iterdir()} == {".so"}
-
-
-def test_no_name_from_the_scenario_reaches_the_compiler(saltus, cache):
-    model = saltus.write(DECAY.replace("k", "telltale"))
-    saltus("run", model, "--native", "on")
-    entries = [entry.read_bytes() for entry in cache.iterdir()]
-    assert entries and not any(b"telltale" in entry for entry in entries)
 
 
 @pytest.mark.parametrize("max_step", [10, 0.01])

@@ -26,7 +26,7 @@ def steps(saltus):
 
 def headline(output):
     """Its words and its numbers. How deep a Zeno tail is followed is the engine's own affair."""
-    line = re.sub(r"after \d\d+ events", "", output.partition("\n")[0])
+    line = re.sub(r"after \d\d+ events| on native code", "", output.partition("\n")[0])
     return re.sub(NUMBER, "#", line), [float(number) for number in re.findall(NUMBER, line)]
 
 

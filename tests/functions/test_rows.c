@@ -1,9 +1,21 @@
 /* Every row of SMOOTH_FUNCTIONS, in every reading of the graph, against libm's values. */
+#include "backend/native/assemble.h"
+#include "backend/native/native.h"
 #include "expr/derive.h"
 #include "expr/interval.h"
 #include "expr/print.h"
-#include "native/fixture.h"
 #include "saltus/enclose.h"
+#include "support/postfix.h"
+
+static Arena *arena;
+
+static void set_up(void) {
+    arena = arena_create();
+}
+
+static void tear_down(void) {
+    arena_destroy(arena);
+}
 
 TestSuite(rows, .init = set_up, .fini = tear_down);
 
@@ -174,9 +186,8 @@ Test(rows, have_machine_code_that_gives_their_values) {
     NodeMap unknowns = {.arena = arena};
     ProgramBuilder builder = {arena, walk_create(arena, graph), &unknowns,
                               walk_create(arena, graph)};
-    Program *program = program_build(&builder, calls, FUNCTION_COUNT);
-    native_unit_finish(native_unit_create(arena, &program, 1, NULL));
-    cr_assert(program->native != NULL);
+    const Program *program = program_build(&builder, calls, FUNCTION_COUNT);
+    cr_assert_eq(native_compile_programs(arena, &program, 1), native_is_possible());
     double *frame = ARENA_NEW(arena, double, graph->terms.count);
     for (int i = -200; i <= 200; i++) {
         double t = i / 30.0;

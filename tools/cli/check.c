@@ -90,7 +90,7 @@ static int try_preparing(const CommandLine *given, const saltus_model *model) {
     saltus_run *run = NULL;
     int code = create_run(given, model, &run);
     if (!code) {
-        saltus_run_choose(run, "native", "off", NULL); /* checking need not wait for a compiler */
+        saltus_run_choose(run, "native", "off", NULL); /* checking needs no machine code */
         saltus_run_prepare(run);
         print_warnings(run);
         code = complain_of_result(saltus_run_result(run));

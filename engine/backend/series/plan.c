@@ -1,11 +1,9 @@
-/* From a draft to a plan: bundles the convolutions, and merges recurrences into few long sums. */
+/* From a draft to a plan: merges recurrences into few long sums. */
 #include "backend/series/draft.h"
 
 #include "expr/derive.h"
 
 enum {
-    LONGEST_SUM = 8,
-    SHORT_REACH = 4,   /* a convolution with a polynomial of this degree is cheap */
     HIGHEST_EXACT = 6, /* higher polynomials are better conditioned in several steps */
 };
 
@@ -25,49 +23,39 @@ typedef struct {
     } * sums; /* by node, into `pending` */
     LIST(Summand) pending, summands;
     LIST(Rule) rules;
-    LIST(Bundle) bundles;
+    NodeMap weighted; /* from a slot to its product with the order */
 } SeriesPlanner;
 
-static int reach_of(const Draft *draft, Convolution *convolution) {
-    Node left = convolution->left;
-    if (!convolution->weighted && draft->degrees[convolution->right] < draft->degrees[left]) {
-        *convolution = (Convolution){convolution->right, left, false};
-    }
-    return draft->degrees[convolution->left];
-}
-
-/* Until resolve_bundles, a bundle's operands are nodes. */
-static void bundle_up(SeriesPlanner *planner, bool short_ones) {
-    Draft *draft = planner->draft;
-    Bundle *bundle = NULL;
-    for (int i = 0; i < draft->convolutions.count; i++) {
-        Convolution *convolution = &draft->convolutions.items[i];
-        int reach = reach_of(draft, convolution);
-        if ((reach <= SHORT_REACH) != short_ones) {
-            continue;
-        }
-        if (!bundle || bundle->lanes == SERIES_LANES) {
-            LIST_PUSH(draft->scratch, planner->bundles, (Bundle){0});
-            bundle = &planner->bundles.items[planner->bundles.count - 1];
-        }
-        int lane = bundle->lanes++;
-        bundle->reach = reach > bundle->reach ? reach : bundle->reach;
-        bundle->left[lane] = convolution->left;
-        bundle->right[lane] = convolution->right;
-        bundle->weighted[lane] = convolution->weighted;
-        planner->convolution_slots[i] =
-            series_lane_slot(planner->plan, planner->bundles.count - 1, lane);
-    }
-    planner->plan->bundle_count = planner->bundles.count;
-}
-
-static int add_rule(SeriesPlanner *planner, const Summand *summands, int count, Node condition) {
+static int add_rule(SeriesPlanner *planner, RuleKind kind, const Summand *summands, int count) {
     Arena *scratch = planner->draft->scratch;
-    LIST_PUSH(scratch, planner->rules, (Rule){planner->summands.count, count, condition});
+    LIST_PUSH(scratch, planner->rules, (Rule){kind, planner->summands.count, count});
     for (int i = 0; i < count; i++) {
         LIST_PUSH(scratch, planner->summands, summands[i]);
     }
-    return series_rule_slot(planner->plan, planner->rules.count - 1);
+    return planner->rules.count - 1;
+}
+
+static int add_unary_rule(SeriesPlanner *planner, RuleKind kind, int operand) {
+    return add_rule(planner, kind, &(Summand){planner->one, operand}, 1);
+}
+
+static Summand *operands_of(const SeriesPlanner *planner, int slot) {
+    return &planner->summands.items[planner->rules.items[slot].first];
+}
+
+/* Until resolve_convolutions, their operands are nodes. */
+static void add_convolutions(SeriesPlanner *planner) {
+    const Draft *draft = planner->draft;
+    for (int i = 0; i < draft->convolutions.count; i++) {
+        Convolution own = draft->convolutions.items[i];
+        bool swap = !own.weighted && draft->degrees[own.right] < draft->degrees[own.left];
+        Summand operands[2] = {{planner->one, swap ? own.right : own.left},
+                               {planner->one, swap ? own.left : own.right}};
+        bool is_short = draft->degrees[operands[0].slot] <= SHORT_REACH;
+        planner->convolution_slots[i] =
+            add_rule(planner, is_short ? RULE_SHORT_CONVOLUTION : RULE_CONVOLUTION, operands,
+                     own.left == own.right && !own.weighted ? 1 : 2);
+    }
 }
 
 static void set_sum(SeriesPlanner *planner, Node node, const Summand *summands, int count) {
@@ -81,9 +69,18 @@ static void set_slot(SeriesPlanner *planner, Node node, int slot) {
     set_sum(planner, node, &(Summand){planner->one, slot}, 1);
 }
 
+/* A sum that starts with a plain term needs no product to negate another. */
 static int slot_for(SeriesPlanner *planner, const Summand *summands, int count) {
-    bool plain = count == 1 && summands->factor == planner->one;
-    return plain ? summands->slot : add_rule(planner, summands, count, NO_NODE);
+    if (count == 1 && summands->factor == planner->one) {
+        return summands->slot;
+    }
+    int slot = add_rule(planner, RULE_SUM, summands, count);
+    if (count > 1 && summands[0].factor == planner->minus_one) {
+        Summand *own = operands_of(planner, slot);
+        own[0] = summands[1];
+        own[1] = summands[0];
+    }
+    return slot;
 }
 
 static int slot_of(SeriesPlanner *planner, Node node) {
@@ -131,16 +128,19 @@ static void plan_node(SeriesPlanner *planner, Node node) {
     const Part *parts = &draft->parts.items[recurrence.first_part];
     Term term = *graph_term(draft->graph, node);
     if (term.op == OP_IF) {
-        Summand branches[2] = {{planner->one, 0}, {planner->one, 0}};
+        Summand branches[2] = {{term.args[0], 0}, {planner->one, 0}};
         branches[0].slot = slot_of(planner, parts[0].node);
         branches[1].slot = slot_of(planner, parts[1].node);
-        set_slot(planner, node, add_rule(planner, branches, 2, term.args[0]));
+        set_slot(planner, node, add_rule(planner, RULE_CHOICE, branches, 2));
         return;
     }
     Sum sum = {0};
     for (int i = 0; i < recurrence.part_count; i++) {
         if (parts[i].node == NO_NODE) {
             int slot = planner->convolution_slots[parts[i].convolution];
+            if (draft->convolutions.items[parts[i].convolution].weighted) {
+                slot = add_unary_rule(planner, RULE_OVER_ORDER, slot);
+            }
             add_summand(planner, &sum, (Summand){parts[i].factor, slot});
         } else {
             add_multiple(planner, &sum, parts[i].factor, parts[i].node);
@@ -151,10 +151,12 @@ static void plan_node(SeriesPlanner *planner, Node node) {
 
 static void plan_nodes(SeriesPlanner *planner) {
     const Draft *draft = planner->draft;
-    set_slot(planner, TIME_NODE, TIME_SLOT);
+    add_rule(planner, RULE_GIVEN, NULL, 0);
+    set_slot(planner, TIME_NODE, add_rule(planner, RULE_GIVEN, NULL, 0));
     for (int i = 0; i < draft->size; i++) {
-        set_slot(planner, draft->unknowns.items[i], FIRST_UNKNOWN_SLOT + i);
+        set_slot(planner, draft->unknowns.items[i], add_unary_rule(planner, RULE_UNKNOWN, 0));
     }
+    add_convolutions(planner);
     for (Node node = 0; node < draft->recurrences.count; node++) {
         if (draft->recurrences.items[node].part_count > 0) {
             plan_node(planner, node);
@@ -168,16 +170,29 @@ static int32_t *plan_columns(SeriesPlanner *planner, Arena *arena) {
     for (int i = 0; i < draft->columns.count; i++) {
         Column column = draft->columns.items[i];
         slots[i] = slot_for(planner, &(Summand){column.factor, slot_of(planner, column.node)}, 1);
+        if (i < draft->size) {
+            operands_of(planner, FIRST_UNKNOWN_SLOT + i)->slot = slots[i];
+        }
     }
     return slots;
 }
 
-static void resolve_bundles(SeriesPlanner *planner) {
-    for (int i = 0; i < planner->bundles.count; i++) {
-        Bundle *bundle = &planner->bundles.items[i];
-        for (int lane = 0; lane < bundle->lanes; lane++) {
-            bundle->left[lane] = slot_of(planner, bundle->left[lane]);
-            bundle->right[lane] = slot_of(planner, bundle->right[lane]);
+static int times_order(SeriesPlanner *planner, int slot) {
+    if (node_map_get(&planner->weighted, slot) == NO_NODE) {
+        node_map_put(&planner->weighted, slot, add_unary_rule(planner, RULE_TIMES_ORDER, slot));
+    }
+    return node_map_get(&planner->weighted, slot);
+}
+
+static void resolve_convolutions(SeriesPlanner *planner) {
+    const Draft *draft = planner->draft;
+    for (int i = 0; i < draft->convolutions.count; i++) {
+        int own = planner->convolution_slots[i];
+        for (int k = 0; k < planner->rules.items[own].count; k++) {
+            int slot = slot_of(planner, operands_of(planner, own)[k].slot);
+            slot =
+                k == 0 && draft->convolutions.items[i].weighted ? times_order(planner, slot) : slot;
+            operands_of(planner, own)[k].slot = slot;
         }
     }
 }
@@ -189,7 +204,7 @@ typedef struct {
 } PlanValues;
 
 static void list_value(PlanValues *values, Node node, bool moving) {
-    if (node != NO_NODE && graph_moves(values->graph, node) == moving &&
+    if (graph_moves(values->graph, node) == moving &&
         node_map_get(&values->places, node) == NO_NODE) {
         node_map_put(&values->places, node, values->nodes.count);
         LIST_PUSH(values->places.arena, values->nodes, node);
@@ -199,9 +214,6 @@ static void list_value(PlanValues *values, Node node, bool moving) {
 static void list_factors(const SeriesPlanner *planner, PlanValues *values, bool moving) {
     for (int i = 0; i < planner->summands.count; i++) {
         list_value(values, planner->summands.items[i].factor, moving);
-    }
-    for (int i = 0; i < planner->rules.count; i++) {
-        list_value(values, planner->rules.items[i].condition, moving);
     }
 }
 
@@ -235,10 +247,6 @@ static void number_values(SeriesPlanner *planner, Arena *arena) {
         Summand *summand = &planner->summands.items[i];
         summand->factor = node_map_get(&values.places, summand->factor);
     }
-    for (int i = 0; i < planner->rules.count; i++) {
-        Rule *rule = &planner->rules.items[i];
-        rule->condition = rule->condition < 0 ? -1 : node_map_get(&values.places, rule->condition);
-    }
 }
 
 static int exact_degree(const Draft *draft) {
@@ -265,8 +273,8 @@ static void measure(SeriesPlan *plan, const Draft *draft) {
     plan->size = draft->size;
     plan->guard_count = draft->guard_count;
     plan->margin_count = draft->columns.count - draft->size - draft->guard_count;
-    int blocks = (draft->columns.count + SERIES_LANES - 1) / SERIES_LANES;
-    plan->stride = SERIES_LANES * (blocks > 0 ? blocks : 1);
+    int blocks = (draft->columns.count + LANES - 1) / LANES;
+    plan->stride = LANES * (blocks > 0 ? blocks : 1);
     plan->exact_degree = exact_degree(draft);
     plan->fused = processor_fuses();
     plan->graph = draft->graph;
@@ -282,17 +290,14 @@ static void lay_out(SeriesPlan *plan, Draft *draft, Arena *arena) {
         .one = graph_constant(draft->graph, 1),
         .minus_one = graph_constant(draft->graph, -1),
         .convolution_slots = ARENA_NEW(draft->scratch, int, draft->convolutions.count),
+        .weighted.arena = draft->scratch,
         .sums = ARENA_NEW(draft->scratch, struct PendingSum, draft->recurrences.count)};
-    bundle_up(&planner, true);
-    bundle_up(&planner, false);
     plan_nodes(&planner);
     plan->columns = plan_columns(&planner, arena);
-    resolve_bundles(&planner);
+    resolve_convolutions(&planner);
     number_values(&planner, arena);
-    plan->bundles = KEEP(arena, planner.bundles);
-    plan->rule_count = planner.rules.count;
+    plan->slot_count = planner.rules.count;
     plan->rules = KEEP(arena, planner.rules);
-    plan->summand_count = planner.summands.count;
     plan->summands = KEEP(arena, planner.summands);
     plan->input_count = draft->inputs.count;
     plan->inputs = KEEP(arena, draft->inputs);
@@ -310,5 +315,6 @@ SeriesPlan *series_plan(Arena *arena, const SeriesSource *source) {
     measure(plan, &draft);
     lay_out(plan, &draft, arena);
     arena_destroy(scratch);
+    plan->kernel = kernel_for_one_run(arena, plan);
     return plan;
 }

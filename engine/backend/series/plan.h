@@ -3,14 +3,12 @@
  * Coefficient k >= 1 of any expression is linear in coefficient k of the unknowns, with factors
  * that depend on the point of expansion alone, plus convolutions of lower coefficients. So a plan
  * is a program for the factors, and one linear pass that is repeated for each order. No
- * convolution waits for another of the same order, which lets four of them share a vector. */
+ * convolution waits for another of the same order. */
 #ifndef SALTUS_BACKEND_SERIES_PLAN_H
 #define SALTUS_BACKEND_SERIES_PLAN_H
 
+#include "backend/series/kernel.h"
 #include "expr/program.h"
-#include "saltus/plugin.h"
-
-enum { SERIES_LANES = 4 };
 
 /* A mode. Non-moving arguments of its moving nodes are read from a run's frame. */
 typedef struct {
@@ -21,9 +19,10 @@ typedef struct {
     const Node *guards;
 } SeriesSource;
 
-/* The slots hold the present order's coefficients: these two, the unknowns, the lanes of the
- * bundles, and the results of the rules. */
+/* A slot holds a coefficient of the present order, and has a rule. The unknowns follow these. */
 enum { ZERO_SLOT, TIME_SLOT, FIRST_UNKNOWN_SLOT };
+
+enum { LONGEST_SUM = 8 };
 
 /* The first two values, so that generated code can add and subtract without multiplying. */
 enum { VALUE_ONE, VALUE_MINUS_ONE, FIRST_HELD_VALUE };
@@ -33,25 +32,27 @@ typedef struct {
     int32_t slot;
 } Summand;
 
-/* The sum of some summands; or with a condition, the slot of the first or the second. */
+typedef enum {
+    RULE_GIVEN,   /* zero, or time */
+    RULE_UNKNOWN, /* the integral of its one operand */
+
+    /* The sum over 0 < j < k of first[j]*last[k - j], of one or two operands. */
+    RULE_CONVOLUTION,
+    RULE_SHORT_CONVOLUTION, /* first[j] is zero beyond SHORT_REACH */
+
+    /* These read the present order, and only of earlier slots. */
+    RULE_TIMES_ORDER,
+    RULE_OVER_ORDER,
+    RULE_CHOICE, /* the first operand if its factor is true, else the second */
+    RULE_SUM
+} RuleKind;
+
 typedef struct {
-    int32_t first, count;
-    int32_t condition; /* an index into the values, or -1 */
+    RuleKind kind;
+    int32_t first, count; /* its summands, whose slots are its operands */
 } Rule;
 
-/* Each lane is the sum over 0 < j < k of left[j]*right[k - j], with the weight j/k if weighted. */
-typedef struct {
-    int lanes;
-    int reach; /* left[j] is zero beyond it */
-    int32_t left[SERIES_LANES], right[SERIES_LANES];
-    double weighted[SERIES_LANES]; /* 1 or 0 */
-} Bundle;
-
-/* Machine code for series_interpret. */
-typedef void (*NativeSeries)(const double *values, double scale, int order, double *coefficients,
-                             double *history);
-
-typedef struct {
+typedef struct SeriesPlan {
     int size, guard_count, margin_count, stride, exact_degree;
     bool fused; /* products are added with one rounding, as this processor can */
 
@@ -64,13 +65,12 @@ typedef struct {
      * each column: the rate of an unknown, or the value of a guard or a margin. */
     Program *prelude, *held, *point;
 
-    int bundle_count, rule_count, summand_count;
-    const Bundle *bundles;
+    int slot_count;
     const Rule *rules;
     const Summand *summands;
     const int32_t *columns; /* the slot of each column's rate or value, as in `point` */
 
-    _Atomic(NativeSeries) native; /* NULL until compiled */
+    Kernel *kernel; /* for single runs */
 } SeriesPlan;
 
 /* Takes time in proportion to the size of the mode. Must run under arena_try. */
@@ -80,15 +80,12 @@ static inline int series_column_count(const SeriesPlan *plan) {
     return plan->size + plan->guard_count + plan->margin_count;
 }
 
-static inline int series_lane_slot(const SeriesPlan *plan, int bundle, int lane) {
-    return FIRST_UNKNOWN_SLOT + plan->size + SERIES_LANES * bundle + lane;
+static inline int series_value_count(const SeriesPlan *plan) {
+    return plan->held->output_count + plan->point->output_count;
 }
 
-static inline int series_rule_slot(const SeriesPlan *plan, int rule) {
-    return series_lane_slot(plan, plan->bundle_count, rule);
+static inline bool rule_convolves(const Rule *rule) {
+    return rule->kind == RULE_CONVOLUTION || rule->kind == RULE_SHORT_CONVOLUTION;
 }
-
-/* The doubles in which a bundle keeps its lower coefficients. */
-enum { BUNDLE_HISTORY = 2 * SERIES_LANES * (SALTUS_MAX_DEGREE + 1) };
 
 #endif

@@ -1,17 +1,16 @@
 #include "backend/series/series.h"
 
-#include "backend/series/interpret.h"
+#include "backend/series/sum.h"
 
 #include <float.h>
 #include <string.h>
-
-enum { CACHE_LINE = 64 };
 
 static const double ROUNDING = 2 * DBL_EPSILON;
 
 typedef struct {
     saltus_series face;
-    SeriesMemory memory;
+    const SeriesPlan *plan;
+    double *memory; /* of the plan's kernel; it starts with the values */
     SeriesUser user;
     double *frame, *errors; /* by node of the plan's graph */
     double *point;          /* the values that move */
@@ -20,9 +19,10 @@ typedef struct {
 } SeriesHost;
 
 static void compute_held_values(SeriesHost *series) {
-    const SeriesPlan *plan = series->memory.plan;
+    const SeriesPlan *plan = series->plan;
     program_interpret(plan->prelude, series->frame, 0, NULL, NULL);
-    program_interpret(plan->held, series->frame, 0, NULL, series->memory.values);
+    program_interpret(plan->held, series->frame, 0, NULL, series->memory);
+    kernel_take_held_values(plan->kernel, series->memory);
 }
 
 static uint64_t bits_of(double value) {
@@ -33,7 +33,7 @@ static uint64_t bits_of(double value) {
 
 /* A guard may read an output, and outputs change with no restart: so this runs at every step. */
 static bool fetch_inputs(SeriesHost *series) {
-    const SeriesPlan *plan = series->memory.plan;
+    const SeriesPlan *plan = series->plan;
     const double *origin = *series->user.frame;
     uint64_t changes = 0;
     for (int i = 0; i < plan->input_count; i++) {
@@ -52,7 +52,7 @@ static const double *probe(void *host, double t, const double *y) {
     series->t = t;
     series->y = y;
     ++*series->user.evaluations;
-    program_run(series->memory.plan->point, *series->user.allow_native, series->frame, t, y,
+    program_run(series->plan->point, *series->user.allow_native, series->frame, t, y,
                 series->point);
     return series->point;
 }
@@ -60,7 +60,7 @@ static const double *probe(void *host, double t, const double *y) {
 static void expand(void *host, double t, const double *y, double scale, int order,
                    double *coefficients) {
     SeriesHost *series = host;
-    const SeriesPlan *plan = series->memory.plan;
+    const SeriesPlan *plan = series->plan;
     if (fetch_inputs(series) || y) {
         probe(series, t, y ? y : series->y);
     }
@@ -68,18 +68,14 @@ static void expand(void *host, double t, const double *y, double scale, int orde
         coefficients[i] = i < plan->size ? series->y[i] : series->point[i];
     }
     *series->user.evaluations += order - 1;
-    NativeSeries native = atomic_load_explicit(&plan->native, memory_order_acquire);
-    if (native && *series->user.allow_native) {
-        native(series->memory.values, scale, order, coefficients, series->memory.history);
-    } else {
-        series_interpret(&series->memory, scale, order, coefficients);
-    }
+    kernel_run(plan->kernel, *series->user.allow_native, series->memory, &scale, order,
+               coefficients);
 }
 
 static void sum(void *host, const double *coefficients, int degree, double s, double *values,
                 double *slopes) {
     const SeriesHost *series = host;
-    series_sum(series->memory.plan, coefficients, degree, s, values, slopes);
+    series_sum(series->plan, coefficients, degree, s, values, slopes);
 }
 
 /* Each argument in turn is moved by its error, either way. The lesser effect counts, so that a
@@ -101,7 +97,7 @@ static double error_of(const SeriesHost *series, const Instruction *step) {
 
 static void blur(void *host, const double *spread, double *moved) {
     SeriesHost *series = host;
-    const SeriesPlan *plan = series->memory.plan;
+    const SeriesPlan *plan = series->plan;
     const Program *point = plan->point;
     program_interpret(point, series->frame, series->t, series->y, series->point);
     series->errors[TIME_NODE] = ROUNDING * fabs(series->t);
@@ -117,11 +113,6 @@ static void blur(void *host, const double *spread, double *moved) {
     }
 }
 
-static double *aligned_doubles(Arena *arena, size_t count) {
-    char *bytes = arena_alloc(arena, count + CACHE_LINE / sizeof(double), sizeof(double));
-    return (double *)(bytes + -(uintptr_t)bytes % CACHE_LINE);
-}
-
 const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, SeriesUser user) {
     SeriesHost *series = ARENA_NEW(arena, SeriesHost, 1);
     series->face = (saltus_series){.host = series,
@@ -133,13 +124,9 @@ const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, SeriesUse
                                    .sum = sum,
                                    .probe = probe,
                                    .blur = blur};
-    int held = plan->held->output_count;
-    series->memory = (SeriesMemory){
-        .plan = plan,
-        .values = ARENA_NEW(arena, double, held + plan->point->output_count),
-        .slots = ARENA_NEW(arena, double, series_rule_slot(plan, plan->rule_count)),
-        .history = aligned_doubles(arena, (size_t)plan->bundle_count * BUNDLE_HISTORY)};
-    series->point = series->memory.values + held;
+    series->plan = plan;
+    series->memory = kernel_memory(arena, plan->kernel);
+    series->point = series->memory + plan->held->output_count;
     series->user = user;
     series->frame = ARENA_NEW(arena, double, plan->graph->terms.count);
     series->errors = ARENA_NEW(arena, double, plan->graph->terms.count);

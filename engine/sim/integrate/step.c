@@ -1,6 +1,5 @@
 #include "sim/integrate/step.h"
 
-#include "sim/acceleration.h"
 #include "sim/algebraic/algebraic.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/polynomial.h"
@@ -16,7 +15,7 @@
 #include "sim/stopwatch.h"
 
 /* A step that meets an undefined flow weighs this much, and any other takes 1 off. */
-enum { UNDEFINED_WEIGHT = SIGNIFICANCE, PACE_STEPS = NOISE * ACCELERATION_STEPS };
+enum { UNDEFINED_WEIGHT = SIGNIFICANCE, PACE_STEPS = NOISE * 256 };
 
 static double step_limit(Run *run) {
     double length = run->settings.max_step;
@@ -190,11 +189,8 @@ static void check_pace(Run *run) {
 
 static void count_step(Run *run) {
     run->accuracy.lag = 0;
-    if (++run->result.steps % ACCELERATION_STEPS == 0) {
-        acceleration_poll(run);
-        if (run->result.steps % PACE_STEPS == 0) {
-            check_pace(run);
-        }
+    if (++run->result.steps % PACE_STEPS == 0) {
+        check_pace(run);
     }
     if ((double)++run->stepping.steps > run->settings.max_steps) {
         status_end(run, SALTUS_FAILED, "the limit of %.0f steps is reached",
