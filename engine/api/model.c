@@ -38,6 +38,16 @@ saltus_model *saltus_load_string(const char *text, size_t length, const char *na
                       error);
 }
 
+saltus_model *saltus_load_texts(const saltus_text *texts, size_t count,
+                                const saltus_override *overrides, size_t override_count,
+                                saltus_error **error) {
+    if (count == 0) {
+        error_set(error, SALTUS_ERROR_INPUT, "the first text must be the scenario");
+        return NULL;
+    }
+    return model_from(scenario_load_texts(texts, count, overrides, override_count, error), error);
+}
+
 void saltus_model_free(saltus_model *model) {
     if (model) {
         shared_destroy(model->shared);

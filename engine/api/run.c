@@ -1,4 +1,6 @@
 /* The life of a run, as the public interface shows it. */
+#include "api/run.h"
+
 #include "api/model.h"
 #include "base/error.h"
 #include "sim/journal.h"
@@ -127,20 +129,24 @@ typedef struct {
 
 static void advance_run(void *context) {
     const Stretch *stretch = context;
-    loop_advance(stretch->run, stretch->events);
+    loop_advance(stretch->run, stretch->events, INFINITY);
+}
+
+void run_timed(Run *run, void (*work)(void *context), void *context) {
+    saltus_result *result = &run->result;
+    double compiling = result->compile_seconds;
+    double began = status_clock();
+    run->streams.callback_seconds = 0;
+    attempt(run, work, context);
+    result->seconds += larger(0, status_clock() - began - run->streams.callback_seconds -
+                                     (result->compile_seconds - compiling));
 }
 
 static saltus_status run_stretch(Run *run, int64_t events) {
-    saltus_result *result = &run->result;
     if (saltus_run_prepare(run) == SALTUS_RUNNING) {
-        double compiling = result->compile_seconds;
-        double began = status_clock();
-        run->streams.callback_seconds = 0;
-        attempt(run, advance_run, &(Stretch){run, events});
-        result->seconds += larger(0, status_clock() - began - run->streams.callback_seconds -
-                                         (result->compile_seconds - compiling));
+        run_timed(run, advance_run, &(Stretch){run, events});
     }
-    return result->status;
+    return run->result.status;
 }
 
 saltus_status saltus_run_to_end(saltus_run *run) {

@@ -10,6 +10,11 @@ static bool before_start(const Run *run, saltus_error **error) {
            error_set(error, SALTUS_ERROR_INPUT, "the run has started; reset it to change it");
 }
 
+static void give(Run *run, int variable, double value) {
+    run->initial[variable] = value;
+    run->given[variable] = true;
+}
+
 bool saltus_run_set(saltus_run *run, const char *name, double value, saltus_error **error) {
     const Scenario *scenario = run->scenario;
     int column = scenario_find(scenario, name);
@@ -17,7 +22,8 @@ bool saltus_run_set(saltus_run *run, const char *name, double value, saltus_erro
         return error_set(error, SALTUS_ERROR_INPUT,
                          "'%s' is a size, which is fixed as the scenario is loaded", name);
     }
-    if (column < 0 || !scenario->columns[column].settable) {
+    int selector = column >= 0 && scenario->drives ? scenario->drives[column] : 0;
+    if (column < 0 || !(scenario->columns[column].settable || selector)) {
         return error_set(error, SALTUS_ERROR_INPUT,
                          "'%s' is not a parameter, an output or a state of the first mode", name);
     }
@@ -27,8 +33,10 @@ bool saltus_run_set(saltus_run *run, const char *name, double value, saltus_erro
     if (!before_start(run, error)) {
         return false;
     }
-    run->initial[scenario->column_variables[column]] = value;
-    run->given[scenario->column_variables[column]] = true;
+    if (selector) {
+        give(run, selector, DRIVEN_SIGNAL);
+    }
+    give(run, selector ? selector + 1 : scenario->column_variables[column], value);
     return true;
 }
 

@@ -125,7 +125,8 @@ typedef struct {
       .words = WORDS("auto", "on", "off"))                                                         \
     X(RUN_SAMPLE, "sample", "positive",                                                            \
       "The spacing of trajectory rows; 1/500 of the span by default.")                             \
-    X(RUN_SLIDING, "sliding", "flag", "Whether to follow sliding motion; true by default.")
+    X(RUN_SLIDING, "sliding", "flag", "Whether to follow sliding motion; true by default.")          \
+    X(RUN_DRIVEN, "driven", "flag", "Whether a program that steps the run may set its inputs.")
 
 #define TABLEAU_KEYS(X)                                                                            \
     X(TABLEAU_A, "a", "matrix", "A row for each stage; short rows end in zeros.",                  \

@@ -48,6 +48,8 @@ static void publish_intervals(Loader *loader) {
             start_value(loader, column->is_interval ? variable->high : variable->initial);
         column->is_size = scope_find(&loader->scope, column->name)->is_size;
         column->settable = !column->is_size;
+        column->is_derived = variable->initial != NO_NODE &&
+                             graph_term(loader->scope.graph, variable->initial)->reads;
     }
 }
 

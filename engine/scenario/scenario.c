@@ -9,6 +9,8 @@ typedef struct {
     const saltus_override *overrides;
     size_t override_count;
     Scenario *scenario;
+    const saltus_text *texts;
+    size_t text_count;
 } LoadRequest;
 
 const char *keep_text(Loader *loader, const char *text) {
@@ -21,6 +23,8 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
 
 static void open_source(Loader *loader, const LoadRequest *request) {
     Reader *reader = loader->reader;
+    reader->texts = request->texts;
+    reader->text_count = request->text_count;
     Source *source = request->text ? read_bytes(reader, loader->arena, request->name, request->text,
                                                 request->length)
                                    : read_file(reader, loader->arena, request->name, NULL);
@@ -38,6 +42,7 @@ static void open_source(Loader *loader, const LoadRequest *request) {
     source->override_count = request->override_count;
     loader->scenario->source = reader->source = source;
     reader->fingerprint = fingerprint;
+    loader->scenario->info.text = source->text;
 }
 
 static void read_and_parse(Loader *loader) {
@@ -90,15 +95,23 @@ static void load(Reader *reader, void *context) {
 
 Scenario *scenario_load_file(const char *path, const saltus_override *overrides,
                              size_t override_count, saltus_error **error) {
-    LoadRequest request = {path, NULL, 0, overrides, override_count, NULL};
+    LoadRequest request = {.name = path, .overrides = overrides, .override_count = override_count};
     return reader_run(load, &request, error) ? request.scenario : NULL;
 }
 
 Scenario *scenario_load_string(const char *text, size_t length, const char *name,
                                const saltus_override *overrides, size_t override_count,
                                saltus_error **error) {
-    LoadRequest request = {
-        name ? name : "<string>", text ? text : "", length, overrides, override_count, NULL};
+    name = name ? name : "<string>";
+    LoadRequest request = {name,      text ? text : "", length,
+                           overrides, override_count,   .texts = NULL};
+    return reader_run(load, &request, error) ? request.scenario : NULL;
+}
+
+Scenario *scenario_load_texts(const saltus_text *texts, size_t count,
+                              const saltus_override *overrides, size_t override_count,
+                              saltus_error **error) {
+    LoadRequest request = {texts[0].name, NULL, 0, overrides, override_count, NULL, texts, count};
     return reader_run(load, &request, error) ? request.scenario : NULL;
 }
 

@@ -163,6 +163,9 @@ typedef struct {
 
 typedef struct Source Source;
 
+/* The selector's value while an input holds what a caller has given it. */
+enum { DRIVEN_SIGNAL = 1 };
+
 typedef struct {
     Arena *arena; /* owns everything here */
     const Source *source;
@@ -186,6 +189,7 @@ typedef struct {
     const saltus_variable_info *columns; /* info.variable_count of them */
     const int *column_variables;         /* each column's variable, or -1 if it has none */
     const bool *overridden;              /* by column: an override gave its value */
+    const int *drives; /* with `driven`, by column: an input's selector, which its value follows */
     const saltus_mode_info *mode_infos;
     const saltus_event_info *const *event_infos; /* by mode, in the order of Mode.events */
     int reference_count;
@@ -194,12 +198,15 @@ typedef struct {
     const struct NameIndex *column_index;
 } Scenario;
 
-/* As saltus_load_file and saltus_load_string. */
+/* As saltus_load_file and its kin. */
 Scenario *scenario_load_file(const char *path, const saltus_override *overrides,
                              size_t override_count, saltus_error **error);
 Scenario *scenario_load_string(const char *text, size_t length, const char *name,
                                const saltus_override *overrides, size_t override_count,
                                saltus_error **error);
+Scenario *scenario_load_texts(const saltus_text *texts, size_t count,
+                              const saltus_override *overrides, size_t override_count,
+                              saltus_error **error);
 void scenario_free(Scenario *scenario);
 
 /* The column with this name, or -1. */

@@ -60,7 +60,27 @@ static void add_signals(Loader *loader, const ActionDraft *action) {
     }
 }
 
+/* Gives each input a first signal, which is a value that the caller sets. */
+static void add_drives(Loader *loader) {
+    int *drives = ARENA_NEW(loader->arena, int, loader->scenario->info.variable_count);
+    for (int i = 0; i < loader->shared.count; i++) {
+        Symbol *input = loader->shared.items[i];
+        if (input->meaning == MEANS_INPUT) {
+            input->selector = add_variable(loader, input->name, VARIABLE_HIDDEN, input->where);
+            int value = add_variable(loader, input->name, VARIABLE_HIDDEN, input->where);
+            input->signal_count = DRIVEN_SIGNAL;
+            input->signals = variable_node(loader, value);
+            drives[input->column] = input->selector;
+        }
+    }
+    loader->scenario->drives = drives;
+}
+
 void build_signals(Loader *loader) {
+    const Item *driven = loader->run[RUN_DRIVEN].value;
+    if (expect_flag(loader->reader, driven, &RUN_SECTION[RUN_DRIVEN], false)) {
+        add_drives(loader);
+    }
     for (int i = 0; i < loader->events.count; i++) {
         add_signals(loader, &loader->events.items[i].action);
         add_signals(loader, loader->events.items[i].zeno);

@@ -21,20 +21,14 @@
 #include "sim/status.h"
 #include "sim/stopwatch.h"
 
-static void resolve(Run *run, const Arrival *arrival) {
-    JOURNAL_DECISION(run, arrival->guard,
-                     arrival->direction > 0   ? "rises"
-                     : arrival->direction < 0 ? "falls"
-                                              : "instant",
-                     "found by %s", arrival->located_by);
-    Effects effects = instant_resolve(run, arrival);
+void loop_take_effect(Run *run, Effects effects, double owed_time) {
     if (effects.rescan) {
         detect_forget(run);
         /* The guards' series were made with the branches and outputs of the step's start. */
         run->step.guard_coefficients = NULL;
     }
     if (effects.restart) {
-        run->detection.owed_time = arrival->owed_time;
+        run->detection.owed_time = owed_time;
         focus_after_change(run);
         step_restart(run);
     } else if (effects.rescan) {
@@ -46,6 +40,15 @@ static void resolve(Run *run, const Arrival *arrival) {
         rehearsal_set_origin(run);
     }
     invariants_check(run);
+}
+
+static void resolve(Run *run, const Arrival *arrival) {
+    JOURNAL_DECISION(run, arrival->guard,
+                     arrival->direction > 0   ? "rises"
+                     : arrival->direction < 0 ? "falls"
+                                              : "instant",
+                     "found by %s", arrival->located_by);
+    loop_take_effect(run, instant_resolve(run, arrival), arrival->owed_time);
 }
 
 static void resolve_if_due(Run *run) {
@@ -189,12 +192,17 @@ void loop_turn(Run *run, double pause) {
     }
 }
 
-void loop_advance(Run *run, int64_t events) {
+void loop_advance(Run *run, int64_t events, double pause) {
     while (run_goes_on(run) && run->result.events <= events) {
         if (run->doubt.kind) {
             rehearsal_hold(run);
+        } else if (pause >= run->due - run_time_grain(run, run->due) || !run->started) {
+            /* A time that is scheduled just after the pause, by rounding, belongs to it. */
+            loop_turn(run, larger(pause, run->due));
+        } else if (run->t < pause) {
+            loop_turn(run, pause);
         } else {
-            loop_turn(run, INFINITY);
+            break;
         }
     }
     if (!run_goes_on(run)) {

@@ -223,6 +223,7 @@ static void forget_last_run(Run *run) {
     run->t = run->due = run->settings.from;
     run->streams.next_sample = 1;
     run->streams.times_sent = 0;
+    run->streams.paused_at = INFINITY;
     run->streams.last_row = run->streams.latest = -INFINITY;
 }
 

@@ -61,6 +61,11 @@ void record_row(Run *run) {
     }
 }
 
+void record_change(Run *run) {
+    run->streams.last_row = -INFINITY;
+    record_row(run);
+}
+
 static const double *dense_values(Run *run, const saltus_step *step, double t) {
     Stage *stage = run->stage;
     const double *y = stage->y;

@@ -18,6 +18,9 @@ void record_values(Run *run, double *values);
 /* A row for the present point, unless the last row is at this time already. */
 void record_row(Run *run);
 
+/* A row for the present point, whose values a caller has changed. */
+void record_change(Run *run);
+
 /* The last rows of a run. */
 void record_end(Run *run);
 

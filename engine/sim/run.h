@@ -105,10 +105,11 @@ typedef struct {
     int64_t next_sample;
     double *times; /* malloc'd and ascending; NULL for the grid */
     size_t time_count, times_sent;
-    double last_row; /* the time up to which rows have been written */
-    double latest;   /* of any row or event; nothing is dated before it */
-    bool silenced;   /* a listener has asked to stop */
-    bool muted;      /* the run is on a stretch that the listeners do not get to see */
+    double last_row;  /* the time up to which rows have been written */
+    double latest;    /* of any row or event; nothing is dated before it */
+    double paused_at; /* the last time that the caller has advanced to */
+    bool silenced;    /* a listener has asked to stop */
+    bool muted;       /* the run is on a stretch that the listeners do not get to see */
     double callback_seconds;
 } Streams;
 
@@ -184,6 +185,7 @@ struct saltus_run {
     Zeno *zeno;
     Instant instant;
     Agenda agenda;
+    Intervention intervention;
     LIST(Delayed) delayed; /* a heap */
     LIST(double) kept;     /* see instant/kept.h */
 

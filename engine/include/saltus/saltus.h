@@ -52,6 +52,17 @@ SALTUS_API saltus_model *saltus_load_file(const char *path, const saltus_overrid
 SALTUS_API saltus_model *saltus_load_string(const char *text, size_t length, const char *name,
                                             const saltus_override *overrides, size_t override_count,
                                             saltus_error **error);
+
+/* The contents of a file, under the name that saltus_model_info.files would list. */
+typedef struct saltus_text {
+    const char *name, *bytes;
+    size_t length;
+} saltus_text;
+
+/* The first text is the scenario, and the others take the place of the files of their names. */
+SALTUS_API saltus_model *saltus_load_texts(const saltus_text *texts, size_t count,
+                                           const saltus_override *overrides, size_t override_count,
+                                           saltus_error **error);
 SALTUS_API void saltus_model_free(saltus_model *model);
 
 typedef struct saltus_model_info {
@@ -62,6 +73,7 @@ typedef struct saltus_model_info {
     int file_count;
     const char *const *files; /* every file that was read */
     uint64_t fingerprint;     /* of their contents and the overrides */
+    const char *text;         /* the scenario, in UTF-8 */
 } saltus_model_info;
 
 typedef enum saltus_variable_kind {
@@ -79,7 +91,8 @@ typedef struct saltus_variable_info {
     bool settable;             /* saltus_run_set accepts it */
     bool is_interval;          /* given as [low, high] */
     double low, high;
-    bool is_size; /* a range or an index reads it, so only an override can change it */
+    bool is_size;    /* a range or an index reads it, so only an override can change it */
+    bool is_derived; /* its initial value reads other variables */
 } saltus_variable_info;
 
 typedef struct saltus_mode_info {
@@ -144,7 +157,8 @@ SALTUS_API void saltus_run_free(saltus_run *run);
  * of the solvers, which makes this much cheaper than a new run. */
 SALTUS_API void saltus_run_reset(saltus_run *run);
 
-/* The next three are for before the start. This one sets a parameter or an initial value. */
+/* The next three are for before the start. This one sets a parameter, an initial value, or an
+ * input of a scenario with `driven: true`. */
 SALTUS_API bool saltus_run_set(saltus_run *run, const char *name, double value,
                                saltus_error **error);
 
@@ -175,8 +189,8 @@ typedef struct saltus_event {
     const char *name, *classes, *located_by; /* valid as long as the run */
     int from, to;                            /* modes */
     const double *before, *after;
-    bool changes;    /* the action sets something or changes the mode */
-    double residual; /* the size of the guard at the located point, with "profile"; else 0 */
+    bool changes;     /* the action sets something or changes the mode */
+    double residual;  /* the size of the guard at the located point, with "profile"; else 0 */
     const double *dt; /* the derivatives of its time; see saltus_result */
 } saltus_event;
 
@@ -216,6 +230,23 @@ SALTUS_API saltus_status saltus_run_to_end(saltus_run *run);
 /* Returns SALTUS_RUNNING after the next instant at which events were logged. */
 SALTUS_API saltus_status saltus_run_to_event(saltus_run *run);
 
+/* Runs up to the time `t` and through its events, and pauses without restarting the solver. A time
+ * beyond "until" moves that further out, so a finished run can go on. Fails only for a time that is
+ * past or not finite: saltus_run_result tells whether the run has ended on the way. */
+SALTUS_API bool saltus_run_advance(saltus_run *run, double t, saltus_error **error);
+
+/* The same, but it pauses sooner if events are logged on the way: after their instant. */
+SALTUS_API bool saltus_run_advance_to_event(saltus_run *run, double t, saltus_error **error);
+
+/* Parameters that still equal their expressions follow the parameters in those. */
+enum { SALTUS_ASSIGN_FOLLOW = 1 };
+
+/* Changes variables where the run stands, all at once, as an event's `set` would. Conditions are
+ * tested again, and the events that this causes run before it returns. An input needs `driven:
+ * true`, and then holds its value. After a failure nothing has changed. */
+SALTUS_API bool saltus_run_assign(saltus_run *run, const int *variables, const double *values,
+                                  size_t count, unsigned flags, saltus_error **error);
+
 /* Ends the run soon, as SALTUS_INTERRUPTED. Safe in a signal handler and from another thread. */
 SALTUS_API void saltus_run_interrupt(saltus_run *run);
 
@@ -229,6 +260,11 @@ SALTUS_API const char *saltus_run_save(saltus_run *run, saltus_error **error);
  * An "until" before the saved time refuses the run, as does damage that shows only then. */
 SALTUS_API bool saltus_run_continue(saltus_run *run, const char *text, size_t length,
                                     saltus_error **error);
+
+/* Puts a run, whatever its status, into a saved state of its scenario, with exactly the values of
+ * that. Its counts and warnings start afresh, and a reset leads back to this state. */
+SALTUS_API bool saltus_run_restore(saltus_run *run, const char *text, size_t length,
+                                   saltus_error **error);
 
 typedef struct saltus_result {
     saltus_status status;

@@ -82,6 +82,12 @@ static char *read_all(const File *file, Arena *arena, size_t expected, size_t *l
 }
 
 Source *read_file(Reader *reader, Arena *arena, const char *path, const Position *cited) {
+    for (size_t i = 0; i < reader->text_count; i++) {
+        const saltus_text *text = &reader->texts[i];
+        if (strcmp(text->name, path) == 0) {
+            return read_bytes(reader, arena, path, text->bytes, text->length);
+        }
+    }
     Arena *temporary = arena_child(reader->scratch);
     File *file = ARENA_NEW(temporary, File, 1);
     *file = (File){reader, path, cited ? *cited : (Position){0}, STDIN_FILENO};

@@ -34,6 +34,10 @@ typedef struct {
     LIST(const char *) files;
     NameIndex file_index;
     uint64_t fingerprint;
+
+    /* These take the place of the files of their names. */
+    const saltus_text *texts;
+    size_t text_count;
 } Reader;
 
 /* Runs the work with numbers in the C locale. Returns the arena of the result, or NULL if any

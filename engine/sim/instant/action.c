@@ -60,7 +60,8 @@ static bool assign(Run *run, const Action *action, const double *values) {
     return sets_held;
 }
 
-static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
+static bool apply(Run *run, const CompiledEvent *event, const Action *action,
+                  const double *values) {
     Stage *stage = run->stage;
     bool moves = action->target != event->plan->mode;
     Stage *next = moves ? stage_for_mode(run, action->target) : stage;
@@ -76,9 +77,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action) {
     stage_store(run);
     run->instant.acted = true;
     if (stage->algebraic && !moves && action->classes) {
-        algebraic_note_action(run, action, stage->assigned);
+        algebraic_note_action(run, action, values);
     }
-    bool sets_held = assign(run, action, stage->assigned);
+    bool sets_held = assign(run, action, values);
     if (moves) {
         stage_enter(run, next);
         sides_guess(run);
@@ -154,7 +155,8 @@ void action_fire_zeno(Run *run, const CompiledEvent *event) {
     run->move.valid = false;
     /* Should the action leave the guard to be pushed through, the event fires again. */
     agenda_see_condition(&run->agenda, source, false);
-    if (apply(run, event, source->zeno) && schedule_timers(run) && sides_settle(run)) {
+    if (apply(run, event, source->zeno, run->stage->assigned) && schedule_timers(run) &&
+        sides_settle(run)) {
         log_and_stop(run, zeno_event_name(run, source), source->zeno, from);
     }
 }
@@ -204,12 +206,26 @@ void action_fire(Run *run, const CompiledEvent *event) {
     zeno_note_firing(run, event->plan);
     record_before(run);
     /* An action that ends the run is logged all the same: it is what the user has to look at. */
-    apply(run, event, action);
+    apply(run, event, action, stage->assigned);
     log_and_stop(run, event->plan->source->name, action, stage->mode->plan.index);
     bool bounces = event->reflects || (event->zeno.source && action->classes);
     if (bounces && run->stage == stage && has_failed_to_rebound(run, event)) {
         run->instant.owed = (Owed){OWED_ZENO, event->id};
         action_fire_owed(run);
+    }
+}
+
+void action_intervene(Run *run, const Action *action, const double *values) {
+    const Event source = {.name = "caller", .id = -1, .action = *action};
+    const EventPlan plan = {.source = &source, .mode = action->target};
+    const CompiledEvent event = {.plan = &plan, .id = -1, .action.source = action};
+    if (run->stage->slide) {
+        sliding_make_way(run, &event, action);
+    }
+    if (run_goes_on(run)) {
+        record_row(run);
+        apply(run, &event, action, values);
+        record_change(run);
     }
 }
 

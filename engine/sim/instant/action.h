@@ -10,6 +10,9 @@ bool action_is_allowed(Run *run, const CompiledEvent *event);
 /* Applies the event's action, settles the sides and logs it. */
 void action_fire(Run *run, const CompiledEvent *event);
 
+/* The same for a caller's action, which stays in the mode and is not logged. */
+void action_intervene(Run *run, const Action *action, const double *values);
+
 /* When nothing is left to fire: slides if a `crossing` would undo the last action. */
 bool action_completes_relay(Run *run);
 

@@ -238,3 +238,16 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
     return (Effects){
         .restart = restart, .leapt = instant->leapt, .rescan = restart || run->settling.revised};
 }
+
+Effects instant_intervene(Run *run, const Action *action, const double *values) {
+    Instant *instant = &run->instant;
+    int64_t entries = run->entries;
+    instant->located_by = "caller";
+    instant->residual = 0;
+    instant->moved = instant->leapt = run->move.valid = false;
+    instant->spent = -1;
+    action_intervene(run, action, values);
+    instant_finish(run);
+    bool restart = instant->moved || run->entries != entries || crossing_changed_flow(run);
+    return (Effects){.restart = restart, .leapt = instant->leapt, .rescan = true};
+}

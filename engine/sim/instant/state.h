@@ -2,6 +2,8 @@
 #ifndef SALTUS_SIM_INSTANT_STATE_H
 #define SALTUS_SIM_INSTANT_STATE_H
 
+#include "scenario/scenario.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -40,6 +42,13 @@ typedef struct {
     int mark;            /* of the delayed action that is being carried out */
     bool dropped_delays; /* that lay beyond the end, at this instant or an earlier one */
 } Instant;
+
+/* Room for the action that a caller makes between two advances. */
+typedef struct {
+    LIST(Assignment) set;
+    LIST(double) values;
+    unsigned classes;
+} Intervention;
 
 /* What an instant leaves for the loop to do. */
 typedef struct {
