@@ -55,6 +55,7 @@ void saltus_run_free(saltus_run *run) {
         saved_free(run->saved);
         free(run->saved_text);
         free(run->streams.times);
+        free(run->streams.watched);
         free(run->solver_choice);
         free(run->locator_choice);
         free(run);
@@ -90,6 +91,25 @@ void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void 
 void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user) {
     run->listeners.event = callback;
     run->listeners.event_user = user;
+}
+
+bool saltus_run_watch(saltus_run *run, const int *variables, size_t count, saltus_error **error) {
+    int columns = run->scenario->info.variable_count;
+    for (size_t i = 0; variables && i < count; i++) {
+        if (variables[i] < 0 || variables[i] >= columns) {
+            return error_set(error, SALTUS_ERROR_INPUT, "there is no variable number %d",
+                             variables[i]);
+        }
+    }
+    bool *watched = variables ? calloc((size_t)columns + 1, sizeof *watched) : NULL;
+    if (variables && !watched) {
+        return error_no_memory(error);
+    }
+    for (size_t i = 0; variables && i < count; i++) {
+        watched[variables[i]] = true;
+    }
+    record_watch(run, watched);
+    return true;
 }
 
 void saltus_run_on_decision(saltus_run *run, saltus_decision_callback callback, void *user) {

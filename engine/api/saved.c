@@ -2,6 +2,7 @@
 #include "sim/saved/saved.h"
 #include "base/error.h"
 #include "sim/instant/schedule.h"
+#include "sim/local/local.h"
 
 #include <stdlib.h>
 
@@ -26,6 +27,7 @@ const char *saltus_run_save(saltus_run *run, saltus_error **error) {
         return NULL;
     }
     size_t length;
+    local_release(run);
     free(run->saved_text);
     run->saved_text = NULL;
     FILE *file = open_memstream(&run->saved_text, &length);

@@ -1,6 +1,7 @@
 /* Advancing a run to a time, changing its values there, and taking it back. */
 #include "api/run.h"
 #include "base/error.h"
+#include "sim/local/local.h"
 #include "sim/pause.h"
 #include "sim/saved/saved.h"
 #include "sim/stage.h"
@@ -129,6 +130,7 @@ static void assign(void *context) {
     Intervention *change = &run->intervention;
     change->set.count = change->values.count = 0;
     change->classes = 0;
+    local_release(run);
     stage_store(run);
     for (size_t i = 0; i < request->count; i++) {
         int column = request->columns[i];

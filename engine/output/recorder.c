@@ -132,6 +132,13 @@ static void set_callbacks(saltus_recorder *self, bool on) {
     }
 }
 
+/* The summary listens to events, but not for their values. */
+static bool reads_names_only(const saltus_recorder *self) {
+    FILE *const *files = self->files;
+    return files[SALTUS_FORMAT_TEXT] && !files[SALTUS_FORMAT_TRAJECTORY] &&
+           !files[SALTUS_FORMAT_EVENTS] && !files[SALTUS_FORMAT_JSON] && !self->report;
+}
+
 static bool allocate(saltus_recorder *self) {
     bool draws = self->files[SALTUS_FORMAT_PAGE] || self->files[SALTUS_FORMAT_FIGURE];
     if (draws) {
@@ -168,6 +175,9 @@ bool saltus_recorder_start(saltus_recorder *recorder, saltus_run *run, saltus_er
         run_json_begin(&recorder->json_summary, files[SALTUS_FORMAT_JSON_SUMMARY], recorder->model,
                        false);
     }
+    if (reads_names_only(recorder) && !saltus_run_watch(run, &(int){0}, 0, error)) {
+        return false;
+    }
     recorder->run = run;
     set_callbacks(recorder, true);
     return true;
@@ -203,6 +213,9 @@ bool saltus_recorder_finish(saltus_recorder *recorder, const saltus_verification
         return error_set(error, SALTUS_ERROR_INPUT, "the recorder is not recording a run");
     }
     set_callbacks(recorder, false);
+    if (reads_names_only(recorder)) {
+        saltus_run_watch(recorder->run, NULL, 0, NULL);
+    }
     RunEnding ending = {recorder->run, saltus_run_result(recorder->run),
                         verification && !verification->interrupted ? verification : NULL};
     recorder->run = NULL;

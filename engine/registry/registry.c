@@ -7,12 +7,32 @@
 
 #include <string.h>
 
+#define QUEUED(name, summary)                                                                      \
+    {                                                                                              \
+        .info = { SALTUS_PLUGIN_VERSION, sizeof(saltus_solver), name, summary, NULL, 0 }           \
+    }
+
+static const saltus_solver QUEUED_SOLVERS[] = {
+    QUEUED("local", "a Taylor series and a clock for each group of coupled states"),
+    QUEUED("qss3", "quantised states of order 3, for sparse models with local activity"),
+    QUEUED("liqss2", "linearly implicit quantised states of order 2, for stiff ones"),
+};
+
 /* NULL at the end of the list. */
 static const saltus_plugin_info *builtin(saltus_role role, int index) {
-    if (role == SALTUS_ROLE_SOLVER) {
-        return builtin_solvers[index] ? &builtin_solvers[index]->info : NULL;
+    if (role == SALTUS_ROLE_LOCATOR) {
+        return builtin_locators[index] ? &builtin_locators[index]->info : NULL;
     }
-    return builtin_locators[index] ? &builtin_locators[index]->info : NULL;
+    int plugins = 0;
+    while (builtin_solvers[plugins]) {
+        plugins++;
+    }
+    if (index < plugins) {
+        return &builtin_solvers[index]->info;
+    }
+    size_t queued = (size_t)(index - plugins);
+    return queued < sizeof QUEUED_SOLVERS / sizeof *QUEUED_SOLVERS ? &QUEUED_SOLVERS[queued].info
+                                                                   : NULL;
 }
 
 static const saltus_plugin_info *builtin_named(saltus_role role, const char *name) {

@@ -12,6 +12,11 @@ typedef struct {
     const double *options;
 } Method;
 
+/* The solvers that work on the engine's queue of local clocks have names, and no functions. */
+static inline bool solver_is_queued(const saltus_solver *solver) {
+    return !solver->create;
+}
+
 /* Returns NULL on success, or else what is wrong. The method, a loaded library and the message
  * live as long as the arena. Call under arena_try. "auto" is not a method. */
 const char *registry_find(Arena *arena, saltus_role role, const char *text, bool allow_path,

@@ -13,6 +13,7 @@
 #include "sim/integrate/step.h"
 #include "sim/invariants.h"
 #include "sim/journal.h"
+#include "sim/local/local.h"
 #include "sim/record.h"
 #include "sim/rehearsal.h"
 #include "sim/saved/saved.h"
@@ -183,7 +184,9 @@ void loop_turn(Run *run, double pause) {
     } else if (run->stepping.open) {
         traverse_step(run, pause);
     } else if (run->started) {
-        take_step(run);
+        if (!run->stage->local || !local_turn(run->stage->local, pause)) {
+            take_step(run);
+        }
     } else {
         run->started = true;
         record_row(run);
@@ -206,6 +209,7 @@ void loop_advance(Run *run, int64_t events, double pause) {
         }
     }
     if (!run_goes_on(run)) {
+        local_release(run);
         record_end(run);
     }
 }

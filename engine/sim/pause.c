@@ -3,6 +3,7 @@
 #include "sim/detect/arrival.h"
 #include "sim/instant/instant.h"
 #include "sim/instant/schedule.h"
+#include "sim/local/local.h"
 #include "sim/loop.h"
 #include "sim/rehearsal.h"
 #include "sim/status.h"
@@ -10,6 +11,7 @@
 /* Each end costs a stop, so the run gets twice the length that it needs. */
 static void move_end(Run *run, double t) {
     Settings *settings = &run->settings;
+    local_release(run);
     settings->until = smaller(t + (t - settings->from), DBL_MAX);
     run->result.until = run_user_time(run, settings->until);
     run->result.status = SALTUS_RUNNING;

@@ -1,27 +1,95 @@
 #include "sim/record.h"
 
 #include "sim/detect/polynomial.h"
+#include "sim/local/local.h"
 #include "sim/status.h"
+
+#include <stdlib.h>
 
 enum { LEAST_TRACE_POINTS = 2, MOST_TRACE_POINTS = 16 };
 
-static void values_at(Run *run, double t, const double *y, double *values) {
+/* Without the variables that nobody reads. */
+static void select_shown(Run *run) {
+    Stage *stage = run->stage;
+    const Mode *mode = &run->scenario->modes[stage->mode->plan.index];
+    const Program *all = stage->mode->shown;
+    Arena *scratch = arena_child(run->workspace);
+    NodeMap places = {.arena = scratch};
+    NodeList nodes = {0};
+    for (int i = 0; i < all->load_count; i++) {
+        node_map_put(&places, all->loads[i].node, all->loads[i].unknown);
+    }
+    stage->watched_columns = ARENA_NEW(run->workspace, int, mode->shown_count);
+    for (int i = 0; i < mode->shown_count; i++) {
+        if (run->streams.watched[mode->shown[i].column]) {
+            stage->watched_columns[nodes.count] = mode->shown[i].column;
+            LIST_PUSH(scratch, nodes, all->outputs[i]);
+        }
+    }
+    ProgramBuilder builder = {run->workspace, walk_create(scratch, all->graph), &places,
+                              walk_create(scratch, all->graph)};
+    stage->watched = program_build(&builder, nodes.items, nodes.count);
+    arena_destroy(scratch);
+}
+
+static void compute(Run *run, const Program *program, double t, const double *y) {
+    if (run->stage->local) {
+        local_load(run->stage->local, program, t);
+    }
+    run_program(run, program, t, y, run->stage->out);
+}
+
+static void forget_values(const Run *run, double *values) {
+    for (int i = 0; i < run->scenario->info.variable_count; i++) {
+        values[i] = NAN;
+    }
+}
+
+static void watched_values_at(Run *run, double t, const double *y, double *values) {
+    Stage *stage = run->stage;
+    Streams *streams = &run->streams;
+    const Stage **filler = values == streams->before ? &streams->before_by : &streams->after_by;
+    if (stage->watch_count != streams->watch_count) {
+        select_shown(run);
+        stage->watch_count = streams->watch_count;
+        streams->before_by = streams->after_by = NULL;
+    }
+    if (*filler != stage) {
+        forget_values(run, values);
+        *filler = stage;
+    }
+    compute(run, stage->watched, t, y);
+    for (int i = 0; i < stage->watched->output_count; i++) {
+        values[stage->watched_columns[i]] = stage->out[i] + 0.0;
+    }
+}
+
+static void all_values_at(Run *run, double t, const double *y, double *values) {
     Stage *stage = run->stage;
     const Scenario *scenario = run->scenario;
     const Mode *mode = &scenario->modes[stage->mode->plan.index];
-    for (int i = 0;
-         mode->shown_count < scenario->info.variable_count && i < scenario->info.variable_count;
-         i++) {
-        values[i] = NAN;
+    if (mode->shown_count < scenario->info.variable_count) {
+        forget_values(run, values);
     }
-    run_program(run, stage->mode->shown, t, y, stage->out);
+    compute(run, stage->mode->shown, t, y);
     for (int i = 0; i < mode->shown_count; i++) {
         values[mode->shown[i].column] = stage->out[i] + 0.0;
     }
 }
 
 void record_values(Run *run, double *values) {
-    values_at(run, run->t, run->stage->y, values);
+    all_values_at(run, run->t, run->stage->y, values);
+}
+
+/* For the listeners. */
+static void values_at(Run *run, double t, const double *y, double *values) {
+    (run->streams.watched ? watched_values_at : all_values_at)(run, t, y, values);
+}
+
+void record_watch(Run *run, bool *watched) {
+    free(run->streams.watched);
+    run->streams.watched = watched;
+    run->streams.watch_count++;
 }
 
 static void heed(Run *run, bool go_on) {
@@ -55,7 +123,7 @@ void record_row(Run *run) {
     Streams *streams = &run->streams;
     if (record_wants_rows(run) && run->t != streams->last_row) {
         double began = status_clock();
-        record_values(run, streams->after);
+        values_at(run, run->t, run->stage->y, streams->after);
         send_row(run, run->t, run->stage->mode->plan.index, streams->after, false);
         streams->callback_seconds += status_clock() - began;
     }
@@ -181,14 +249,14 @@ void record_until(Run *run, double to, const saltus_step *step) {
 
 void record_before(Run *run) {
     if (record_wants_events(run)) {
-        record_values(run, run->streams.before);
+        values_at(run, run->t, run->stage->y, run->streams.before);
     }
 }
 
 static void send_event(Run *run, const saltus_event *event) {
     const Listeners *listeners = &run->listeners;
     double began = status_clock();
-    record_values(run, run->streams.after);
+    values_at(run, run->t, run->stage->y, run->streams.after);
     if (event->changes && record_wants_rows(run)) {
         send_row(run, run->t, event->from, event->before, false);
         send_row(run, run->t, event->to, event->after, false);

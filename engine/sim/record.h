@@ -15,6 +15,9 @@ static inline bool record_wants_events(const Run *run) {
 /* Every variable at the run's present point, by column. */
 void record_values(Run *run, double *values);
 
+/* Takes over a malloc'd choice of columns for the listeners; NULL is all. */
+void record_watch(Run *run, bool *watched);
+
 /* A row for the present point, unless the last row is at this time already. */
 void record_row(Run *run);
 

@@ -21,6 +21,7 @@ typedef struct saltus_run Run;
 typedef struct Algebraic Algebraic;
 typedef struct Contacts Contacts;
 typedef struct StateChoice StateChoice;
+typedef struct Local Local;
 typedef struct Saved Saved;
 typedef struct Zeno Zeno;
 
@@ -96,6 +97,9 @@ typedef struct Stage {
     int *root_guards;
     const struct SeriesPlan *series_plan; /* NULL unless a solver has asked for the series */
     bool has_machine_code;
+    const Program *watched; /* for Streams.watched, as of `watch_count` */
+    int *watched_columns, watch_count;
+    Local *local; /* NULL unless the mode has local clocks */
 } Stage;
 
 /* ---- The run ---- */
@@ -110,6 +114,9 @@ typedef struct {
     double paused_at; /* the last time that the caller has advanced to */
     bool silenced;    /* a listener has asked to stop */
     bool muted;       /* the run is on a stretch that the listeners do not get to see */
+    bool *watched;    /* malloc'd, by column: what the listeners read; NULL for all */
+    int watch_count;  /* of such choices so far */
+    const Stage *before_by, *after_by; /* whose watched columns those two hold */
     double callback_seconds;
 } Streams;
 

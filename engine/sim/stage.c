@@ -9,6 +9,7 @@
 #include "sim/integrate/constraints.h"
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
+#include "sim/local/local.h"
 #include "sim/status.h"
 #include "sim/zeno/zeno.h"
 
@@ -69,6 +70,9 @@ static void stage_reset(Stage *stage) {
     stage->stiff = stage->has_drifted = false;
     stage->backup_allowance = 0;
     far_reset(stage);
+    if (stage->local) {
+        local_reset(stage->local);
+    }
     if (stage->algebraic) {
         algebraic_reset(stage->algebraic);
     }
@@ -81,7 +85,7 @@ static Stage *stage_create(Run *run, const CompiledMode *mode) {
     allocate(stage, run->workspace);
     problem_describe(stage, run->workspace);
     arena_defer(run->workspace, release_plugins, stage);
-    if (!driver_choose(stage) || !create_locator(stage)) {
+    if (!driver_choose(stage) || !create_locator(stage) || !local_attach(stage)) {
         return NULL;
     }
     stage_reset(stage);

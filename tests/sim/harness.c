@@ -7,6 +7,7 @@
 const Pairing PAIRINGS[PAIRING_COUNT] = {
     {"auto", "auto"},         {"auto", "brent"},          {"cvode-bdf", "henon"},
     {"cvode-adams", "henon"}, {"cvode-bdf", "bisection"}, {"ode45", "illinois"},
+    {"local", "auto"},
 };
 
 #define CHECK(outcome, condition, format, ...)                                                     \

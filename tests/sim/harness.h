@@ -11,7 +11,7 @@ typedef struct {
     const char *solver, *locator;
 } Pairing;
 
-enum { PAIRING_COUNT = 6, MOST_LOGGED = 4096 };
+enum { PAIRING_COUNT = 7, MOST_LOGGED = 4096 };
 extern const Pairing PAIRINGS[PAIRING_COUNT];
 
 typedef struct {

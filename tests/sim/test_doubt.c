@@ -143,7 +143,9 @@ Test(doubt, a_replay_reports_no_event_or_row_twice) {
         saltus_run_to_end(run->run);
         run->result = saltus_run_result(run->run);
         expect_status(run, SALTUS_FINISHED);
-        expect_near(run, "the first replay", seen.replayed_at, 1.5 * M_PI, 0.1);
+        /* Local clocks are too accurate to need one. */
+        bool replays = strcmp(PAIRINGS[i].solver, "local") != 0;
+        expect_near(run, "the first replay", seen.replayed_at, replays * 1.5 * M_PI, 0.1);
         expect_order(run, "zero tick tick zero zero");
         expect_near(run, "the number of rows", seen.rows, 29, 0);
         for (int k = 0; k < seen.rows; k++) {

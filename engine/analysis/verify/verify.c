@@ -60,9 +60,10 @@ static unsigned families_of(const char *solvers) {
     static const struct {
         const char *prefix;
         unsigned family;
-    } KNOWN[] = {{"taylor", SERIES},       {"cvode", MULTISTEP},   {"ida", MULTISTEP},
-                 {"ode113", MULTISTEP},    {"ode15s", MULTISTEP},  {"ode", RUNGE_KUTTA},
-                 {"tableau", RUNGE_KUTTA}, {"radau", RUNGE_KUTTA}, {"", UNKNOWN_FAMILY}};
+    } KNOWN[] = {{"taylor", SERIES},   {"local", SERIES},        {"cvode", MULTISTEP},
+                 {"ida", MULTISTEP},   {"ode113", MULTISTEP},    {"ode15s", MULTISTEP},
+                 {"ode", RUNGE_KUTTA}, {"tableau", RUNGE_KUTTA}, {"radau", RUNGE_KUTTA},
+                 {"", UNKNOWN_FAMILY}};
     unsigned families = 0;
     for (; *solvers; solvers += strspn(solvers, "+")) {
         size_t i = 0;

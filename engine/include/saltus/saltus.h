@@ -204,6 +204,11 @@ SALTUS_API void saltus_run_on_sample(saltus_run *run, saltus_sample_callback cal
 SALTUS_API void saltus_run_on_trace(saltus_run *run, saltus_sample_callback callback, void *user);
 SALTUS_API void saltus_run_on_event(saltus_run *run, saltus_event_callback callback, void *user);
 
+/* From now on samples and events have values for these variables only, and NaN for the rest. In a
+ * large model the others would cost more than the event does. NULL brings all of them back. */
+SALTUS_API bool saltus_run_watch(saltus_run *run, const int *variables, size_t count,
+                                 saltus_error **error);
+
 /* For before the start: the sample callback gets rows at exactly these times and at no others, in
  * the order in which the run meets them. At the time of an event the row has the values after it.
  * A time outside the run refuses it. The times are copied; a count of 0 brings the grid back. */

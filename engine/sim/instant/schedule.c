@@ -75,22 +75,17 @@ bool schedule_timer(Run *run, const CompiledEvent *event) {
     return true;
 }
 
-static bool is_timer(const CompiledEvent *event) {
-    return event->trigger == TRIGGER_AT || event->trigger == TRIGGER_EVERY;
-}
-
 bool schedule_timers(Run *run) {
     const CompiledMode *mode = run->stage->mode;
     for (int i = 0; mode->has_timers && i < mode->plan.event_count; i++) {
-        if (is_timer(&mode->events[i]) && !schedule_timer(run, &mode->events[i])) {
+        if (schedule_is_timer(&mode->events[i]) && !schedule_timer(run, &mode->events[i])) {
             return false;
         }
     }
     return true;
 }
 
-/* Adds to the heap, which has room. */
-static void sift_in(Run *run, Delayed entry) {
+void schedule_put_back(Run *run, Delayed entry) {
     Delayed *heap = run->delayed.items;
     int at = run->delayed.count++;
     for (; at > 0 && heap[(at - 1) / 2].due > entry.due; at = (at - 1) / 2) {
@@ -121,7 +116,7 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
     run->delayed.items = arena_reserve(run->workspace, run->delayed.items, &run->delayed.capacity,
                                        run->delayed.count + 1, sizeof(Delayed));
     int mark = event->plan->source->keeps_values ? kept_take(run, event) : 0;
-    sift_in(run, (Delayed){run->t + delay, event->id, mark});
+    schedule_put_back(run, (Delayed){run->t + delay, event->id, mark});
     return true;
 }
 
@@ -151,7 +146,7 @@ void schedule_cancel(Run *run, int id) {
     run->delayed.count = 0;
     for (int i = 0; i < waiting; i++) {
         if (run->delayed.items[i].id != id && mode_find_event(mode, run->delayed.items[i].id)) {
-            sift_in(run, run->delayed.items[i]);
+            schedule_put_back(run, run->delayed.items[i]);
         }
     }
 }
@@ -160,7 +155,7 @@ void schedule_update(Run *run) {
     const CompiledMode *mode = run->stage->mode;
     double due = run->delayed.count ? run->delayed.items[0].due : INFINITY;
     for (int i = 0; mode->has_timers && i < mode->plan.event_count; i++) {
-        if (is_timer(&mode->events[i])) {
+        if (schedule_is_timer(&mode->events[i])) {
             due = smaller(run->timers[mode->events[i].id].due, due);
         }
     }

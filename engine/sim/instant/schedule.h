@@ -7,6 +7,10 @@
 /* Actions beyond the end wait only for a saved state, so they get less room. */
 enum { MOST_DELAYED = 1000000, MOST_SAVED_DELAYED = 100000 };
 
+static inline bool schedule_is_timer(const CompiledEvent *event) {
+    return event->trigger == TRIGGER_AT || event->trigger == TRIGGER_EVERY;
+}
+
 /* When a clock guard leaves its side; infinity if it is not heading for zero. */
 double schedule_clock_time(const Run *run, const Guard *guard);
 
@@ -20,6 +24,9 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay);
 
 /* Takes a delayed action that is due now, if there is one. */
 bool schedule_take_delayed(Run *run, Delayed *taken);
+
+/* Adds to the heap of delayed actions, which must have room. */
+void schedule_put_back(Run *run, Delayed entry);
 
 /* Cancels the delayed actions of an event, and of those that the mode lacks. */
 void schedule_cancel(Run *run, int id);

@@ -16,6 +16,7 @@ void accuracy_reset(Run *run) {
                                .error_bands = NOISE,
                                .moved_at = run->settings.from,
                                .review_at = run->settings.from};
+    run->accuracy.tight_until = run->settings.from;
     run->doubt = (Doubt){0};
     for (int i = 0; run->automaton->allowances && i < run->scenario->variable_count; i++) {
         run->frame[run->automaton->allowances[i]] = 0;

@@ -4,6 +4,7 @@
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/problem.h"
 #include "sim/journal.h"
+#include "sim/local/local.h"
 #include "sim/status.h"
 
 #include <stdio.h>
@@ -32,9 +33,17 @@ static bool find(Run *run, saltus_role role, const char *choice, const Position 
     return !fault || status_refuse(run, where, "%s", fault);
 }
 
+static const char *locator_choice(const Run *run) {
+    return run->locator_choice ? run->locator_choice : run->scenario->run.locator;
+}
+
+bool driver_locator_is_auto(const Run *run) {
+    return is_auto(locator_choice(run));
+}
+
 static bool resolve_locator(Run *run) {
     const RunSection *section = &run->scenario->run;
-    const char *choice = run->locator_choice ? run->locator_choice : section->locator;
+    const char *choice = locator_choice(run);
     if (is_auto(choice)) {
         return find(run, SALTUS_ROLE_LOCATOR, AUTO_LOCATOR, NULL, &run->locator);
     }
@@ -76,7 +85,12 @@ bool driver_resolve_methods(Run *run) {
     return found;
 }
 
-static const char *unmet_need(const Run *run, unsigned traits, const CompiledMode *mode) {
+static const char *unmet_need(const Run *run, const saltus_solver *solver,
+                              const CompiledMode *mode) {
+    unsigned traits = solver->info.traits;
+    if (solver_is_queued(solver)) {
+        return local_unmet_need(run, solver, mode);
+    }
     if (traits & SALTUS_SOLVER_FIXED_STEP && run->settings.step == 0) {
         return "takes fixed steps: give their length with --step, or with `step` under `run`";
     }
@@ -96,8 +110,7 @@ static const char *unmet_need(const Run *run, unsigned traits, const CompiledMod
 bool driver_check_settings(Run *run) {
     for (int i = 0; i < run->scenario->info.mode_count; i++) {
         const saltus_solver *solver = run->solvers[i].solver;
-        const char *need =
-            solver ? unmet_need(run, solver->info.traits, run->automaton->modes[i]) : NULL;
+        const char *need = solver ? unmet_need(run, solver, run->automaton->modes[i]) : NULL;
         if (need) {
             return status_refuse(run, NULL, "the solver %s %s", solver->info.name, need);
         }
@@ -128,7 +141,7 @@ bool driver_choose(Stage *stage) {
     Run *run = stage->run;
     Method *method = &stage->first.method;
     *method = run->solvers[stage->mode->plan.index];
-    if (!method->solver) {
+    if (!method->solver || solver_is_queued(method->solver)) {
         stage->problem.may_yield = !stage->algebraic && !run_solver_finds_roots(run);
         find_builtin(run, stage->problem.may_yield ? SERIES_SOLVER : implicit_solver(stage),
                      method);
@@ -151,7 +164,7 @@ void driver_release(SolverSlot *driver) {
     }
 }
 
-static void note_use(Run *run, const char *name) {
+void driver_note_use(Run *run, const char *name) {
     size_t length = strlen(name);
     char *at = run->solver_names;
     while (*at) {
@@ -177,7 +190,7 @@ saltus_outcome driver_start_anew(Run *run) {
     saltus_start start = {run->t, stage->y, rates, !driver->used};
     if (!driver->used) {
         driver->used = true;
-        note_use(run, driver->method.solver->info.name);
+        driver_note_use(run, driver->method.solver->info.name);
     }
     return driver->method.solver->restart(driver->self, &start);
 }

@@ -10,6 +10,11 @@ bool driver_resolve_methods(Run *run);
 /* Refuses the run if a solver needs a setting that it lacks. */
 bool driver_check_settings(Run *run);
 
+bool driver_locator_is_auto(const Run *run);
+
+/* Adds a solver to those that the result names. */
+void driver_note_use(Run *run, const char *name);
+
 /* Gives a new stage its solver. */
 bool driver_choose(Stage *stage);
 void driver_release(SolverSlot *driver);

@@ -46,6 +46,7 @@ typedef struct {
     double error_bands; /* an estimate of the error that the steps so far add up to */
     double moved_at;    /* the last instant that changed the motion */
     int64_t steps;      /* since then */
+    double tight_until; /* up to which local clocks have kept to the tightest tolerances */
     double lag;         /* by which a locator has missed the time of the present instant */
     int unreviewed;     /* the sum of the steps' degrees since the last look for regrowth */
     double review_at;   /* the time of the next, at the latest */

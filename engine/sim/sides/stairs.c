@@ -28,9 +28,8 @@ static void renew_edge(Run *run, int surface, double side) {
     run->frame[run->stage->mode->surfaces[surface].side] = side;
 }
 
-/* Moves a stair whose argument has left it by one of its two guards. The edge just passed
- * becomes the other edge of the next count, and keeps what is known of it. */
-static void climb(Run *run, int guard, double value) {
+/* The edge just passed becomes the other edge of the next count, and keeps what is known of it. */
+void stairs_climb_at(Run *run, int guard, double value) {
     const CompiledMode *mode = run->stage->mode;
     int surface = mode->guards[guard].surface;
     const Stair *stair = &mode->stairs[mode->surfaces[surface].stair];
@@ -67,7 +66,7 @@ bool stairs_climb(Run *run) {
         int stair = stair_of(mode, i);
         if (stair >= 0 && stair != last) {
             double before = run->frame[mode->stairs[stair].count];
-            climb(run, i, stage->readings[i].value);
+            stairs_climb_at(run, i, stage->readings[i].value);
             if (!same_side(before, run->frame[mode->stairs[stair].count])) {
                 last = stair;
                 moved = true;

@@ -12,6 +12,9 @@ static inline int stair_of(const CompiledMode *mode, int guard) {
 /* The count at which the guard's stair holds an argument that is `value` beyond that edge. */
 double stairs_count_beyond(const Run *run, int guard, double value);
 
+/* Moves a stair if its argument has left it by this one of its two guards. */
+void stairs_climb_at(Run *run, int guard, double value);
+
 /* Moves the stairs whose arguments have left them. Returns whether any had. */
 bool stairs_climb(Run *run);
 

@@ -11,6 +11,7 @@ typedef struct {
     Recurrence every, strided;
     int count, unresolved;
     double stride_size; /* the greatest excursion in this stride, in bands */
+    double longest;     /* of its intervals on local clocks, since they last grew */
     bool has_converged;
 } InstantKind;
 

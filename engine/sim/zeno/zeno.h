@@ -13,6 +13,14 @@ void zeno_reset(Run *run);
 void zeno_note_crossing(Run *run, int guard);
 void zeno_note_timer(Run *run, int id);
 
+/* The same on local clocks, where `pace` is the guard's rate over its band. Both return whether the
+ * instants may accumulate, and follow that no further. */
+bool zeno_foresee_crossing(Run *run, int guard, bool rises, double pace);
+bool zeno_foresee_timer(Run *run, int id);
+
+/* Whether instants have been converging until just now. */
+bool zeno_is_following(const Run *run);
+
 /* Notes that an event has fired. */
 void zeno_note_firing(Run *run, const EventPlan *plan);
 
