@@ -138,8 +138,24 @@ static bool reads_better_mirrored(const Graph *graph, const Term *term, Notation
     return term->op == OP_MUL ? liveliness(a) > liveliness(b) : liveliness(a) < liveliness(b);
 }
 
+/* sqrt(u^2 + a variable without a name) is a rounded abs(u). */
+static Term as_written(const Printer *printer, Node node) {
+    const Graph *graph = printer->graph;
+    Term term = *graph_term(graph, node);
+    const Term *sum = term.op == OP_SQRT ? graph_term(graph, term.args[0]) : &term;
+    for (int i = 0; term.op == OP_SQRT && sum->op == OP_ADD && i < 2; i++) {
+        if (graph_term(graph, sum->args[i])->op == OP_VARIABLE &&
+            !printer->name(printer->context, sum->args[i])) {
+            term.op = OP_ABS;
+            term.args[0] = graph_term(graph, sum->args[!i])->args[0];
+        }
+    }
+    return term;
+}
+
 static void begin(Printer *printer, Node node, Precedence lowest) {
-    const Term *term = graph_term(printer->graph, node);
+    Term written = as_written(printer, node);
+    const Term *term = &written;
     Notation notation = notation_of(term);
     OpenNode pending = {*term, notation, notation.own < lowest};
     put_text(printer, pending.bracketed ? "(" : "");

@@ -3,6 +3,7 @@
 
 #include "model/compile.h"
 #include "model/contacts.h"
+#include "model/cusps.h"
 #include "model/idioms.h"
 
 /* Higher whole powers stay calls of pow(). */
@@ -11,6 +12,7 @@ enum { MOST_MULTIPLIED = 8 };
 typedef struct {
     Automaton *automaton;
     Rewriter *importer, *freezer, *allowances;
+    PowerFinder *rounder;
 } Planner;
 
 static Node whole_power(Graph *graph, Node base, int exponent) {
@@ -95,10 +97,6 @@ static Node import_rule(void *context, Node node, const Node args[3]) {
     return made;
 }
 
-static Node frozen(const Planner *planner, Node source) {
-    return rewrite(planner->freezer, rewrite(planner->importer, source));
-}
-
 static const Node *import_values(const Planner *planner, const Assignment *assignments, int count) {
     Node *values = ARENA_NEW(planner->automaton->arena, Node, count);
     for (int i = 0; i < count; i++) {
@@ -128,17 +126,20 @@ static EventPlan plan_event(const Planner *planner, const Event *event, int mode
     return plan;
 }
 
-/* Before any trigger, so that no flow comes to read a surface that only an event has. */
-static void freeze_flows(const Planner *planner, const Mode *mode) {
-    for (int i = 0; i < mode->state_count; i++) {
-        frozen(planner, mode->flows[i].value);
+/* The flows get what they share with the equations, so that they still balance them. */
+static void round_cusps(PowerFinder *rounder, const Mode *mode, Node *flows, Node *shown) {
+    rewriter_reset(rounder->rewriter);
+    for (int i = mode->state_count + mode->algebraic_count - 1; i >= 0; i--) {
+        flows[i] = i < mode->state_count ? rewrite(rounder->rewriter, flows[i])
+                                         : powers_replace(rounder, flows[i]);
     }
-    for (int i = 0; i < mode->algebraic_count; i++) {
-        frozen(planner, mode->residuals[i]);
+    for (int i = 0; i < mode->shown_count; i++) {
+        shown[i] = rewrite(rounder->rewriter, shown[i]);
     }
 }
 
-static ModePlan plan_mode(const Planner *planner, int index) {
+/* Before any trigger, so that no flow comes to read a surface that only an event has. */
+static ModePlan plan_flows(const Planner *planner, int index) {
     Arena *arena = planner->automaton->arena;
     const Mode *mode = &planner->automaton->scenario->modes[index];
     int states = mode->state_count;
@@ -146,20 +147,20 @@ static ModePlan plan_mode(const Planner *planner, int index) {
     Node *unknowns = ARENA_NEW(arena, Node, size);
     Node *flows = ARENA_NEW(arena, Node, size);
     Node *shown = ARENA_NEW(arena, Node, mode->shown_count);
-    EventPlan *events = ARENA_NEW(arena, EventPlan, mode->event_count);
-    for (int i = 0; i < states; i++) {
-        unknowns[i] = mode->flows[i].variable;
-        flows[i] = in_run_time(planner->automaton, frozen(planner, mode->flows[i].value));
-    }
-    for (int i = states; i < size; i++) {
-        unknowns[i] = mode->guesses[i - states].variable;
-        flows[i] = frozen(planner, mode->residuals[i - states]);
-    }
-    for (int i = 0; i < mode->event_count; i++) {
-        events[i] = plan_event(planner, &mode->events[i], index);
+    for (int i = 0; i < size; i++) {
+        unknowns[i] = i < states ? mode->flows[i].variable : mode->guesses[i - states].variable;
+        flows[i] = rewrite(planner->importer,
+                           i < states ? mode->flows[i].value : mode->residuals[i - states]);
     }
     for (int i = 0; i < mode->shown_count; i++) {
         shown[i] = rewrite(planner->importer, mode->shown[i].value);
+    }
+    if (size > states) {
+        round_cusps(planner->rounder, mode, flows, shown);
+    }
+    for (int i = 0; i < size; i++) {
+        Node frozen = rewrite(planner->freezer, flows[i]);
+        flows[i] = i < states ? in_run_time(planner->automaton, frozen) : frozen;
     }
     return (ModePlan){.index = index,
                       .size = size,
@@ -168,13 +169,21 @@ static ModePlan plan_mode(const Planner *planner, int index) {
                       .flows = flows,
                       .guesses = import_values(planner, mode->guesses, mode->algebraic_count),
                       .shown = shown,
-                      .event_count = mode->event_count,
-                      .events = events,
-                      .contacts = mode->contacts
-                                      ? contacts_plan(planner->automaton, mode->contacts,
-                                                      planner->importer, planner->freezer)
-                                      : NULL,
                       .ignored = NO_NODE};
+}
+
+static void plan_events(const Planner *planner, ModePlan *plan) {
+    const Mode *mode = &planner->automaton->scenario->modes[plan->index];
+    EventPlan *events = ARENA_NEW(planner->automaton->arena, EventPlan, mode->event_count);
+    for (int i = 0; i < mode->event_count; i++) {
+        events[i] = plan_event(planner, &mode->events[i], plan->index);
+    }
+    plan->event_count = mode->event_count;
+    plan->events = events;
+    if (mode->contacts) {
+        plan->contacts =
+            contacts_plan(planner->automaton, mode->contacts, planner->importer, planner->freezer);
+    }
 }
 
 static Automaton *automaton_create(Arena *arena, const Scenario *scenario, double direction) {
@@ -218,13 +227,14 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     Automaton *automaton = automaton_create(arena, scenario, direction);
     Arena *scratch = arena_child(arena);
     Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, &planner),
-                       freezer_create(scratch, automaton), idiom_allowances(scratch, automaton)};
+                       freezer_create(scratch, automaton), idiom_allowances(scratch, automaton),
+ cusps_rounder(scratch, automaton->graph)};
     ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);
     for (int i = 0; i < count; i++) {
-        freeze_flows(&planner, &scenario->modes[i]);
+        plans[i] = plan_flows(&planner, i);
     }
     for (int i = 0; i < count; i++) {
-        plans[i] = plan_mode(&planner, i);
+        plan_events(&planner, &plans[i]);
     }
     Compiler *compiler = compiler_create(scratch, automaton);
     *complaint = NULL;

@@ -140,6 +140,12 @@ typedef struct {
     Node held; /* the exponent of a power, or the K of a Hill function 1/(K + argument) */
 } Pulse;
 
+/* Of a law sign(base)*abs(base)^exponent; see cusps.h. The band is the base's, and the room is how
+ * far the law's value may move within the bands of the other terms of its equations. */
+typedef struct {
+    double base, band, exponent, room;
+} CuspReading;
+
 typedef struct {
     ModePlan plan;
     const Graph *graph;
@@ -160,6 +166,9 @@ typedef struct {
     const bool *proportional; /* whether each grows in proportion to itself */
     int pulse_count;
     const Pulse *pulses;
+    int cusp_count;
+    const Node *cusp_widths;
+    const Program *cusps; /* takes what `readings` does, and gives a CuspReading for each */
 
     const Program *prelude, *flow, *shown;
     const Program *guard_values, *readings;

@@ -103,6 +103,7 @@ const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
     mode->proportional = find_proportional(compiler, plan);
     compile_guards(compiler);
     compile_pulses(compiler);
+    compile_cusps(compiler);
     compile_readings(compiler);
     compile_events(compiler);
     compile_contacts(compiler);

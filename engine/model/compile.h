@@ -39,6 +39,7 @@ const Program *compile_program(Compiler *compiler, const Node *outputs, int coun
 /* The steps of compile_mode. */
 void compile_guards(Compiler *compiler);
 void compile_pulses(Compiler *compiler); /* takes over the walk of the flows */
+void compile_cusps(Compiler *compiler);  /* likewise, and uses it up */
 void compile_readings(Compiler *compiler);
 void compile_jacobian(Compiler *compiler);
 void compile_events(Compiler *compiler);

@@ -12,7 +12,7 @@ typedef struct {
 } Freezer;
 
 Node slot_for(Graph *graph, SlotRole role, Node node) {
-    unsigned reads = role == SLOT_SIDE || role == SLOT_COUNT || role == SLOT_ALLOWANCE
+    unsigned reads = role == SLOT_SIDE || role == SLOT_COUNT || role == SLOT_ALLOWANCE || role == SLOT_WIDTH
                          ? READS_HELD
                          : READS_STATE;
     return graph_variable(graph, (int)role << ROLE_SHIFT | node, reads);

@@ -12,13 +12,18 @@ typedef enum {
     SLOT_RATE,
     SLOT_TOLERANCE,
     SLOT_TWIN,
-    SLOT_ALLOWANCE
+    SLOT_ALLOWANCE,
+    SLOT_WIDTH /* the square of that of a rounded cusp */
 } SlotRole;
 
 Node slot_for(Graph *graph, SlotRole role, Node node);
 
 /* 0 for a scenario's variable. */
 SlotRole slot_role(const Graph *graph, Node slot);
+
+static inline bool slot_is_width(const Graph *graph, Node node) {
+    return graph_term(graph, node)->op == OP_VARIABLE && slot_role(graph, node) == SLOT_WIDTH;
+}
 
 /* The node that a slot is tied to. A scenario's variable is tied to itself. */
 Node slot_origin(const Graph *graph, Node slot);

@@ -1,18 +1,11 @@
 #include "model/idioms.h"
 
 #include "expr/derive.h"
+#include "expr/powers.h"
 #include "model/freeze.h"
 
 /* Products and sums are searched this deep, which keeps the work on a long one linear. */
 enum { DEPTH = 6 };
-
-static bool is_opposite(const Graph *graph, Node a, Node b) {
-    const Term *first = graph_term(graph, a);
-    const Term *second = graph_term(graph, b);
-    return (first->op == OP_SUB && second->op == OP_SUB && first->args[0] == second->args[1] &&
-            first->args[1] == second->args[0]) ||
-           (second->op == OP_NEG && second->args[0] == a);
-}
 
 /* How many of the first arguments are factors. */
 static int factor_count(Term term) {

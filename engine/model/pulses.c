@@ -13,6 +13,9 @@ static int form_of(const Graph *graph, const NodeMap *forms, Node node) {
     Op op = term->op;
     int form = node == TIME_NODE || op == OP_ADD || op == OP_SUB ? SHIFTED : 0;
     for (int i = 0; i < op_arity(op); i++) {
+        if (slot_is_width(graph, term->args[i])) {
+            return 0; /* a rounded cusp is monotonic */
+        }
         form |= node_map_get(forms, term->args[i]);
     }
     bool curves = op == OP_SQUARE || op == OP_POW || op == OP_IF || op_is_smooth_function(op);

@@ -2,7 +2,7 @@
 #ifndef SALTUS_SCENARIO_LOADER_H
 #define SALTUS_SCENARIO_LOADER_H
 
-#include "expr/rewrite.h"
+#include "expr/powers.h"
 #include "scenario/contacts/contacts.h"
 #include "scenario/expand/part.h"
 
@@ -91,6 +91,7 @@ typedef struct {
     NodeMap marks[4];
     LIST(uint64_t) generic; /* by node; see structure/generic.c */
     Rewriter *solver;       /* see structure/explicit.c */
+    PowerFinder *powers;    /* see structure/roots.c */
 
     LIST(ModeDraft) drafts;
     NameIndex mode_index;

@@ -238,7 +238,8 @@ void build_initial_values(Loader *loader) {
             continue;
         }
         const Symbol *symbol = scope_find(&loader->scope, variable->name);
-        if (symbol->value && symbol->variable == i) { /* an integral only shares the name */
+        /* An integral only shares the name, and a root has none of the user's. */
+        if (symbol && symbol->value && symbol->variable == i) {
             build_initial_value(loader, symbol);
         }
     }

@@ -33,6 +33,9 @@ static const char *variable_text(void *context, Node slot) {
     if (slot == TIME_NODE) {
         return run->automaton->direction > 0 ? "t" : "(-t)";
     }
+    if (slot_is_width(naming->graph, slot)) {
+        return NULL;
+    }
     const char *text = journal_slot_text(run, naming->graph, slot);
     return slot_role(naming->graph, slot) == SLOT_SIDE ? arena_format(memory(run), "sign(%s)", text)
                                                        : text;

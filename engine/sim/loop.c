@@ -1,5 +1,6 @@
 #include "sim/loop.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/contacts/contacts.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/detect.h"
@@ -67,6 +68,8 @@ static void resolve_if_due(Run *run) {
 
 static void finish_step(Run *run) {
     Arrival arrival;
+    bool rests = run->stage->mode->cusps && run->stage->mode->guard_count > 0 &&
+                 algebraic_step_enters_cusp(run);
     arrival_move(run, run->step.end, run->step.y_end);
     step_close(run);
     detect_forget(run);
@@ -74,6 +77,8 @@ static void finish_step(Run *run) {
         if (arrival_at_solver_roots(run, &arrival)) {
             resolve(run, &arrival);
         }
+    } else if (rests && algebraic_arrives_at_rest(run, &arrival)) {
+        resolve(run, &arrival);
     } else if (run->stage->slide && sliding_undo_drift(run)) {
         step_restart(run);
     }

@@ -96,7 +96,7 @@ Test(branches, zero_and_infinite_slopes_are_passed) {
 Test(branches, a_reversing_flow_fires_its_events) {
     FOR_EACH_RUN(run, with_equation("z*abs(z) = cos(t)", 1, 3 * M_PI,
                                     "events: {reverse: {crossing: z}}\n")) {
-        cr_expect_eq(run->result->status, SALTUS_FINISHED, "%s", run->result->message);
+        expect_status(run, SALTUS_FINISHED);
         EXPECT_TIMES(run, "reverse", 1e-6, M_PI / 2, 3 * M_PI / 2, 5 * M_PI / 2);
         expect_final(run, "x", 0, 1e-6);
     }
@@ -109,6 +109,66 @@ Test(branches, tanks_level_out_and_stay_level) {
                   "equations: [a - b = 9*q*abs(q)]\n"
                   "run: {until: 100}\n",
                   "a", 2, 1e-6);
+}
+
+Test(branches, a_loop_of_pipes_comes_to_rest_and_stays) {
+    FOR_EACH_RUN(run, "states: {a: 5, b: 1}\n"
+                      "algebraic: {p: 0, direct: 0, first: 0, second: 0}\n"
+                      "flow: {a: -direct - first, b: direct + second}\n"
+                      "equations:\n"
+                      "  - a - b = 4*direct*abs(direct)\n"
+                      "  - a - p = first*abs(first)\n"
+                      "  - second = sign(p - b)*sqrt(abs(p - b)/3)\n"
+                      "  - first = second\n"
+                      "events: {still: {when: direct <= 0}}\n"
+                      "run: {until: 1000}\n") {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "still", 1e-3, 2);
+        expect_final(run, "p", 3, 1e-6);
+        cr_expect_lt(run->result->steps, 5000);
+    }
+}
+
+static Outcome *simulate_at(const char *text, Pairing pairing, double rtol) {
+    static char whole[TEXT_BYTES];
+    snprintf(whole, sizeof whole, "%s  rtol: %g\n", text, rtol);
+    return simulate(whole, pairing);
+}
+
+Test(branches, a_fold_at_a_corner_is_named_at_any_tolerance) {
+    const char *text = "tables: {f: {points: [[0, 0], [0.1, 1.1], [0.35, 0.55], [0.6, 2.2]]}}\n"
+                       "states: {u: 0}\nalgebraic: {z: 0}\nflow: {u: 1}\nequations: [u = f(z)]\n"
+                       "run:\n  until: 2\n";
+    for (int k = 3; k <= 10; k++) {
+        Outcome *run = simulate_at(text, PAIRINGS[k % PAIRING_COUNT], pow(10, -k));
+        expect_message(run, "'z' ends in a fold");
+        expect_near(run, "the time", run->result->t, 1.1, 1e-6);
+        outcome_free(run);
+    }
+}
+
+/* Each diode's unknown is its current or its voltage, so a small miss in one is huge in the other.
+ */
+Test(branches, a_bridge_commutates_at_a_loose_tolerance) {
+    const char *text = "define:\n"
+                       "  ia: if(a < 0, 1e-6*a, a)\n"
+                       "  ib: if(b < 0, 1e-6*b, b)\n"
+                       "  va: if(a < 0, a, 0.01*a)\n"
+                       "  vb: if(b < 0, b, 0.01*b)\n"
+                       "states: {line: 0, load: 0}\nalgebraic: {a: 0, b: 0}\n"
+                       "flow: {line: 1000*(325*sin(100*pi*t) - va + vb),\n"
+                       "       load: -20*(va + vb + 10*load)}\n"
+                       "equations: [line = ia - ib, load = ia + ib]\n"
+                       "run:\n  until: 0.2\n";
+    Outcome *tight = simulate_at(text, PAIRINGS[0], 1e-9);
+    const char *const locators[] = {"henon", "bisection", "brent"};
+    for (int i = 0; i < 6; i++) {
+        Outcome *run = simulate_at(text, (Pairing){i % 2 ? "ida" : "radau", locators[i / 2]}, 1e-3);
+        expect_status(run, SALTUS_FINISHED);
+        expect_final(run, "load", final_value(tight, "load"), 0.2);
+        outcome_free(run);
+    }
+    outcome_free(tight);
 }
 
 Test(branches, a_tiny_resistance_into_a_capacitor_takes_few_steps) {

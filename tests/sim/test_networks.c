@@ -3,6 +3,7 @@
 #include "support/random.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { SEEDS = 12, LINKS = 7, STEPS = 1000, BISECTIONS = 36, TEXT_BYTES = 4096 };
 enum { GROUND, SOURCE, STORE, FIRST, SECOND, NODES };
@@ -155,7 +156,8 @@ static bool check_row(void *user, const saltus_sample *row) {
 }
 
 static void check_networks(bool pipes) {
-    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+    const char *wanted = getenv("SALTUS_PROPERTY_MODELS");
+    for (uint64_t seed = 1; seed <= (wanted ? strtoul(wanted, NULL, 10) : SEEDS); seed++) {
         char text[TEXT_BYTES];
         Network network = generate(seed, pipes);
         spell(&network, text);

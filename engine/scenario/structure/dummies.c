@@ -58,7 +58,7 @@ static int *find_distances(const System *system, int most) {
     return distances;
 }
 
-static int add_hidden(const System *system, VariableKind kind, const char *role, int number) {
+int add_hidden(const System *system, VariableKind kind, const char *role, int number) {
     Loader *loader = system->loader;
     const char *name = arena_format(loader->arena, "%s(%s, %d)", role, system->mode->name, number);
     return add_variable(loader, name, kind, system->mode->where);

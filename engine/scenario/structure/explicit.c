@@ -41,7 +41,7 @@ void substitute_in_observers(Rewriter *rewriter, const Mode *mode) {
     }
 }
 
-static void substitute_everywhere(System *system, Rewriter *rewriter) {
+void substitute_everywhere(System *system, Rewriter *rewriter) {
     for (int i = 0; i < system->states.count; i++) {
         substitute_node(rewriter, &system->states.items[i].value);
     }

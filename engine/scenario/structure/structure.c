@@ -164,15 +164,16 @@ static bool transform(System *system) {
     system->mode->index = index_of(system);
     if (system->constraints.count == 0) {
         solve_explicit_derivatives(system);
-        return true;
+    } else {
+        Loader *loader = system->loader;
+        loader->rates.count = 0;
+        for (int i = 0; i < system->states.count; i++) {
+            LIST_PUSH(loader->scratch, loader->rates, system->states.items[i]);
+        }
+        restore_constraints(system);
     }
-    Loader *loader = system->loader;
-    loader->rates.count = 0;
-    for (int i = 0; i < system->states.count; i++) {
-        LIST_PUSH(loader->scratch, loader->rates, system->states.items[i]);
-    }
-    restore_constraints(system);
-    return match_equations(system) || report_singular(system);
+    bool changed = invert_roots(system) || system->constraints.count > 0;
+    return !changed || match_equations(system) || report_singular(system);
 }
 
 static void store(const System *system) {

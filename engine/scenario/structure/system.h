@@ -108,6 +108,9 @@ bool conserve_charges(System *system);
 
 /* ---- dummies.c ---- */
 
+/* A variable that is called role(mode, number) in messages. */
+int add_hidden(const System *system, VariableKind kind, const char *role, int number);
+
 /* Makes an unknown of one of the mode's states, and a candidate. A hidden state takes over its
  * flow. Returns their difference. */
 Node demote_state(System *system, int state);
@@ -119,5 +122,13 @@ void add_dummy_derivatives(System *system, Constraint *constraints);
 
 /* For a matched system. Makes flows of the equations that give a der() directly. */
 void solve_explicit_derivatives(System *system);
+
+/* In the flows, the equations, the columns and the events. */
+void substitute_everywhere(System *system, Rewriter *rewriter);
+
+/* ---- roots.c ---- */
+
+/* Gives each signed root in the equations an unknown and an equation. False if there is none. */
+bool invert_roots(System *system);
 
 #endif

@@ -16,12 +16,15 @@ Algebraic *algebraic_create(Arena *arena, Stage *stage) {
     own->good_branches = ARENA_NEW(arena, Branch, mode->guard_count);
     own->directions = ARENA_NEW(arena, int, mode->guard_count);
     own->terms = ARENA_NEW(arena, Interval, own->tangent.count);
+    own->radii = ARENA_NEW(arena, double, own->tangent.count);
+    own->point = ARENA_NEW(arena, double, PART_COUNT * mode->plan.size);
+    own->bases = ARENA_NEW(arena, double, mode->cusp_count);
     stage->may_strand = own->branches.any;
     return own;
 }
 
 void algebraic_reset(Algebraic *algebraic) {
-    algebraic->checked = algebraic->stranded = false;
+    algebraic->checked = algebraic->fitted = algebraic->stranded = false;
     algebraic->crossings = algebraic->branches.changes.count = 0;
     algebraic->crossed_at_step = 0;
     tangent_forget(&algebraic->tangent);
@@ -60,20 +63,61 @@ saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *
     return SALTUS_DONE;
 }
 
+double algebraic_direct_band(Run *run, int guard, int first) {
+    const Stage *stage = run->stage;
+    double *point = stage->algebraic->point;
+    int size = stage->problem.size;
+    for (int i = 0; i < size; i++) {
+        point[i] = stage->y[i];
+        point[PART_TOLERANCES * size + i] =
+            i < first
+                ? 0
+                : stage->user_atol[i] + stage->problem.rtol * fabs(stage->y[i]);
+    }
+    run_program(run, stage->mode->readings, run->t, point, stage->out);
+    double band = ((const Reading *)stage->out)[guard].band;
+    return isfinite(band) ? band : 0;
+}
+
 Interval *algebraic_terms(Algebraic *algebraic) {
     return algebraic->terms;
 }
 
+/* Solves into `probe`, with a trace of other equations' rounding from the elimination. Solving once
+ * more measures that, into `image`. An equation's own rounding is added to its radius. */
+static void solve_middles(Algebraic *algebraic) {
+    const Tangent *own = &algebraic->tangent;
+    for (int i = 0; i < own->count; i++) {
+        own->image[i] = own->probe[i] = -interval_middle(algebraic->terms[i]);
+    }
+    linear_algebra.solve(own->lu, own->probe);
+    for (int j = 0; j < own->count; j++) {
+        for (int k = own->pattern.starts[j]; k < own->pattern.starts[j + 1]; k++) {
+            double part = own->block[k] * own->probe[j];
+            own->image[own->pattern.rows[k]] -= part;
+            algebraic->radii[own->pattern.rows[k]] += DBL_EPSILON * fabs(part);
+        }
+    }
+    linear_algebra.solve(own->lu, own->image);
+}
+
 /* The radii go through the inverse in a few groups, which is exact for that few unknowns and
- * keeps the cost linear for many. */
+ * keeps the cost linear for many. Equal radii in a group must not cancel. */
 void algebraic_invert_terms(Algebraic *algebraic) {
     const Tangent *own = &algebraic->tangent;
     int count = own->count;
     int probes = count < SPREAD_PROBES ? count : SPREAD_PROBES;
-    memset(own->image, 0, (size_t)count * sizeof(double));
+    for (int i = 0; i < count; i++) {
+        algebraic->radii[i] = interval_radius(algebraic->terms[i]);
+    }
+    solve_middles(algebraic);
+    for (int i = 0; i < count; i++) {
+        algebraic->terms[i] = interval_around(own->probe[i], 0);
+        own->image[i] = fabs(own->image[i]);
+    }
     for (int probe = 0; probe < probes; probe++) {
         for (int i = 0; i < count; i++) {
-            own->probe[i] = i % probes == probe ? interval_radius(algebraic->terms[i]) : 0;
+            own->probe[i] = i % probes == probe ? algebraic->radii[i] * (i < probes ? 1 : uneven(i)) : 0;
         }
         linear_algebra.solve(own->lu, own->probe);
         for (int i = 0; i < count; i++) {
@@ -81,10 +125,6 @@ void algebraic_invert_terms(Algebraic *algebraic) {
         }
     }
     for (int i = 0; i < count; i++) {
-        own->probe[i] = -interval_middle(algebraic->terms[i]);
-    }
-    linear_algebra.solve(own->lu, own->probe);
-    for (int i = 0; i < count; i++) {
-        algebraic->terms[i] = interval_around(own->probe[i], own->image[i]);
+        algebraic->terms[i] = interval_around(algebraic->terms[i].low, own->image[i]);
     }
 }

@@ -41,6 +41,22 @@ typedef enum { CROSS_FAILED, CROSS_DONE, CROSS_ARRIVED } Crossed;
 /* Carries the run a short way on from a point that a solver cannot leave, or ends it at a fold. */
 Crossed algebraic_cross(Run *run, Arrival *arrival);
 
+/* For a mode with cusps. Brings their widths up to date with the sizes of the
+ * unknowns, and returns whether the equations have to be solved again. */
+bool algebraic_fit_widths(Run *run);
+
+/* Whether the open step ends deep in a rounded cusp, and did not start there. */
+bool algebraic_step_enters_cusp(Run *run);
+
+/* After such a step: a guard may now decay for ever, where the literal law takes it to zero. */
+bool algebraic_arrives_at_rest(Run *run, Arrival *arrival);
+
+/* Whether the open step is on its way through a cusp, where no guard keeps its course for long. */
+bool algebraic_passes_cusp(Run *run);
+
+/* How far the tolerances of the unknowns from `first` on move a guard, leaving the equations aside. */
+double algebraic_direct_band(Run *run, int guard, int first);
+
 /* Completes `rates`, which holds those of the states. */
 saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *rates);
 
@@ -48,5 +64,8 @@ saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *
  * zero, to that term of the unknowns. In place; needs the factored Jacobian. */
 Interval *algebraic_terms(Algebraic *algebraic);
 void algebraic_invert_terms(Algebraic *algebraic);
+
+/* The same for the errors of the values, which carry an unknown far beyond the width of a cusp. */
+void algebraic_invert_errors(const Run *run);
 
 #endif

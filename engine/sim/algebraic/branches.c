@@ -1,5 +1,6 @@
 #include "sim/algebraic/branches.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/algebraic/limits.h"
 #include "sim/sides/stairs.h"
 
@@ -217,6 +218,29 @@ void branches_advance(Branches *branches, double t, const double *y) {
     }
 }
 
+int branches_nearest_free(Branches *branches, Tangent *tangent, double t, const double *y) {
+    const Stage *stage = branches->stage;
+    branches->turning = TURN_ALL;
+    find_margins(branches, t, y);
+    tangent_find_null_vector(tangent);
+    for (int i = 0; i < stage->problem.size; i++) {
+        double move = i < tangent->first ? 0 : tangent->probe[i - tangent->first];
+        branches->shifted[i] = y[i] + move / (LEAST_JUMP * LEAST_JUMP);
+    }
+    read(branches, t, branches->shifted, branches->trial);
+    int nearest = -1;
+    double least = INFINITY;
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        double change = fabs(branches->trial[i] - branches->values[i]);
+        if (stage->mode->guards[i].steers && !stair_at(branches, i) &&
+            change > branches->margins[i] && fabs(branches->values[i]) < least * change) {
+            least = fabs(branches->values[i]) / change;
+            nearest = i;
+        }
+    }
+    return nearest;
+}
+
 bool branches_jump_at(Branches *branches, Tangent *tangent, double t, const double *y, int guard) {
     const Run *run = branches->stage->run;
     int size = branches->stage->problem.size;
@@ -248,6 +272,24 @@ static bool may_hide(const Run *run, int guard, double value) {
            fabs(value) <= RESOLUTION * doubt;
 }
 
+/* A guard whose crossing is postponed may be on the wrong side of a true jump, but only by noise. */
+static bool is_noise_at_jump(Branches *branches, Tangent *tangent, int guard, double value) {
+    Run *run = branches->stage->run;
+    return branches->stage->mode->guards[guard].decisive &&
+           fabs(value) <= RESOLUTION * algebraic_direct_band(run, guard, 0) &&
+           branches_jump_at(branches, tangent, run->t, run->stage->y, guard);
+}
+
+/* A crossing may land further from a kink than the guard ever gets on its new branch, where it can
+ * have other units. The slack for that would then hide the next crossing. */
+static void end_slack_of_landing(const Branches *branches, int guard, double t) {
+    GuardState *state = run_guard_state(branches->stage->run, guard);
+    if (state->slack > 0 && !guard_is_postponed(state) &&
+        room(branches, guard, branches->values[guard]) > RESOLUTION * branches->margins[guard]) {
+        state->clear_at = smaller(t, state->clear_at);
+    }
+}
+
 bool branches_hide_error(Branches *branches, Tangent *tangent, double t, const double *y) {
     const Run *run = branches->stage->run;
     branches->turning = TURN_ALL;
@@ -256,10 +298,10 @@ bool branches_hide_error(Branches *branches, Tangent *tangent, double t, const d
         double value = branches->values[i];
         if (is_outside(branches, i, value / RESOLUTION) && may_hide(run, i, value) &&
             branches_jump_at(branches, tangent, t, y, i) &&
-            !(branches->stage->mode->guards[i].decisive &&
-              branches_jump_at(branches, tangent, run->t, run->stage->y, i))) {
+            !is_noise_at_jump(branches, tangent, i, value)) {
             return true;
         }
+        end_slack_of_landing(branches, i, t);
     }
     return false;
 }

@@ -57,6 +57,10 @@ bool branches_turn(Branches *branches, double t, const double *y);
 /* Moves the path on to y. */
 void branches_advance(Branches *branches, double t, const double *y);
 
+/* After tangent_aim at a singular point: the first switch that the undetermined unknowns meet if
+ * they are moved either way, or -1. */
+int branches_nearest_free(Branches *branches, Tangent *tangent, double t, const double *y);
+
 /* Whether a flow or an equation jumps at a switch that y is on. */
 bool branches_jump_at(Branches *branches, Tangent *tangent, double t, const double *y, int guard);
 

@@ -3,6 +3,7 @@
 #include "sim/algebraic/state.h"
 #include "sim/journal.h"
 #include "sim/sides/boundary.h"
+#include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 #include "sim/status.h"
 
@@ -238,6 +239,9 @@ bool algebraic_make_consistent(Run *run) {
     Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
     memcpy(own->first_y, stage->y, (size_t)stage->problem.size * sizeof(double));
+    if (stage->mode->cusps && !own->fitted) {
+        algebraic_fit_widths(run);
+    }
     if (algebraic_solve(stage, run->t, stage->y) == SALTUS_DONE) {
         return accept(run);
     }
@@ -325,36 +329,48 @@ static void note_switches(Run *run) {
 static void hold_side(Run *run, int guard) {
     GuardState *state = run_guard_state(run, guard);
     boundary_postpone(run, guard);
-    state->slack = larger(state->slack, run->stage->readings[guard].band);
     state->crossed = 0;
     state->on_boundary = state->unknown = false;
     state->flipped = true;
 }
 
-/* When all diodes of a bridge block, nothing fixes the potential between them. The same values are
- * a solution with one diode conducting no current, and those equations are regular. */
-static void prefer_regular_branches(Run *run) {
+/* Turns one switch and solves again. False, with nothing changed, if something jumps there. */
+static bool move_to_switch(Run *run, int guard) {
     const Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
-    for (int i = 0; i < stage->mode->guard_count; i++) {
-        const Guard *guard = &stage->mode->guards[i];
-        double side = run->frame[guard->side];
-        if (!guard->steers || !run_guard_state(run, i)->on_boundary ||
-            stair_of(stage->mode, i) >= 0 ||
-            branches_jump_at(&own->branches, &own->tangent, run->t, stage->y, i)) {
-            continue;
-        }
-        run->frame[guard->side] = side < 0 ? 1 : -1;
-        run_prelude(run);
-        if (tangent_linearise(&own->tangent, run->t, stage->y) && !own->tangent.singular) {
-            own->first_branches[i].side = run->frame[guard->side];
-            hold_side(run, i);
-            return;
-        }
-        run->frame[guard->side] = side;
-        run_prelude(run);
+    double *side = &run->frame[stage->mode->guards[guard].side];
+    save(stage, own->good_y, own->good_branches);
+    *side = *side < 0 ? 1 : -1;
+    run_prelude(run);
+    own->branches.turning = TURN_NONE;
+    bool moved = follow(stage, GAIT_DAMPED) == PATH_SOLVED &&
+                 !branches_jump_at(&own->branches, &own->tangent, run->t, stage->y, guard);
+    if (moved) {
+        own->first_branches[guard].side = *side;
+    } else {
+        restore(stage, own->good_y, own->good_branches);
     }
     tangent_linearise(&own->tangent, run->t, stage->y);
+    return moved;
+}
+
+/* Nothing fixes the potential between diodes or valves that all block. It is moved to where the
+ * nearest of them is about to conduct. With that one conducting nothing, it is fixed. */
+void algebraic_fix_free_unknowns(Run *run) {
+    const Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    if (!own->tangent.singular || stage->slide || !algebraic_step_is_singular(run)) {
+        return;
+    }
+    for (int i = 0; i < stage->mode->guard_count && own->tangent.singular; i++) {
+        tangent_aim(&own->tangent, run->t, stage->y);
+        int guard = branches_nearest_free(&own->branches, &own->tangent, run->t, stage->y);
+        if (guard < 0 || !move_to_switch(run, guard)) {
+            return;
+        }
+        reading_take_as_solved(run);
+        hold_side(run, guard);
+    }
 }
 
 /* To the settling, a switch that the path has turned is one that a jump has moved. */
@@ -374,6 +390,9 @@ bool algebraic_settle(Run *run, bool first) {
     Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
     save(stage, own->first_y, own->first_branches);
+    if (first && stage->mode->cusps) {
+        algebraic_fit_widths(run);
+    }
     if (first && !run->instant.acted && stage->mode->reads_sides) {
         note_switches(run);
     }
@@ -389,9 +408,8 @@ bool algebraic_settle(Run *run, bool first) {
     }
     bool changed = own->branches.changes.count > 0;
     own->branches.changes.count = 0;
-    if (end == PATH_SOLVED && own->tangent.singular && !stage->slide &&
-        algebraic_step_is_singular(run)) {
-        prefer_regular_branches(run);
+    if (end == PATH_SOLVED) {
+        algebraic_fix_free_unknowns(run);
     }
     bool solved = end == PATH_SOLVED                                ? accept(run)
                   : changed                                         ? recover_from_changes(run, end)

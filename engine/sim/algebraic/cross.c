@@ -233,5 +233,10 @@ Crossed algebraic_cross(Run *run, Arrival *arrival) {
                      length);
     move(run, length);
     *arrival = (Arrival){"boundary", -1, .directions = own->directions};
-    return hand_over_guards(run) ? CROSS_ARRIVED : CROSS_DONE;
+    if (hand_over_guards(run)) {
+        return CROSS_ARRIVED;
+    }
+    tangent_linearise(&own->tangent, run->t, stage->y);
+    algebraic_fix_free_unknowns(run);
+    return CROSS_DONE;
 }

@@ -17,7 +17,8 @@ static bool end_with(Path *path, PathEnd end) {
     return false;
 }
 
-/* What is left of the correction at a distance along it, in tolerances, with literal branches. */
+/* What is left of the correction at a distance along it, in tolerances, with literal branches.
+ * States are left out: theirs always falls, and would pass for progress of the equations. */
 static double left_at(const Path *path, double distance) {
     Tangent *tangent = path->tangent;
     double along = 0;
@@ -27,7 +28,7 @@ static double left_at(const Path *path, double distance) {
     if (isnan(tangent_try(tangent, path->t, path->y))) {
         return NAN;
     }
-    for (int i = 0; i < tangent->count; i++) {
+    for (int i = tangent->stage->problem.differential - tangent->first; i < tangent->count; i++) {
         double direction = tangent->correction[i] / path->size / tangent->tolerance[i];
         along += direction * (tangent->next[i] / path->size / tangent->tolerance[i]);
         whole += direction * direction;

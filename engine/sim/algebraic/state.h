@@ -14,7 +14,12 @@ struct Algebraic {
     double *first_y, *good_y;
     Branch *first_branches, *good_branches;
 
+    double *point; /* an input for CompiledMode.readings */
+    double *bases;      /* by cusp */
+    bool fitted;        /* their widths have been */
+
     Interval *terms;
+    double *radii;
     bool checked;
     bool stranded; /* on a singular point, which no solver can be trusted to leave */
     int crossings; /* of singular points, since a solver last made headway */
@@ -28,6 +33,9 @@ static inline void algebraic_strand(Stage *stage) {
 
 /* Whether the states' flows, too, leave some unknown undetermined on the present branches. */
 bool algebraic_step_is_singular(Run *run);
+
+/* At a solution, with its Jacobian factored: chooses branches that determine all unknowns. */
+void algebraic_fix_free_unknowns(Run *run);
 
 /* Moves the algebraic unknowns of y by about so many times 1 + |value|, each by another amount. */
 void algebraic_shift(const Stage *stage, double *y, double shift);

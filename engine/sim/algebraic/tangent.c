@@ -2,6 +2,7 @@
 
 #include "numeric/linear.h"
 #include "sim/algebraic/limits.h"
+#include "sim/integrate/accuracy.h"
 
 #include <string.h>
 
@@ -54,11 +55,6 @@ void tangent_init(Tangent *tangent, Arena *arena, Stage *stage, int first) {
         arena_exhausted(arena);
     }
     tangent_forget(tangent);
-}
-
-/* Between 1 and 2, and without a pattern that a model could share. */
-static double uneven(int index) {
-    return 1 + (double)((unsigned)(index + 1) * (unsigned)(index + 7) * 2654435761U >> 22) / 1024;
 }
 
 void tangent_forget(Tangent *tangent) {
@@ -141,9 +137,11 @@ static double correct(Tangent *tangent, double t, const double *y, double *corre
 
 double tangent_aim(Tangent *tangent, double t, const double *y) {
     const Stage *stage = tangent->stage;
+    /* At a loose tolerance, a short step past a fold would count as solved. */
+    double rtol = smaller(stage->run->settings.rtol, tangent->past ? DEFAULT_RTOL : 1);
     for (int i = 0; i < tangent->count; i++) {
         tangent->start[i] = y[tangent->first + i];
-        tangent->tolerance[i] = stage->run->settings.rtol * fabs(tangent->start[i]) +
+        tangent->tolerance[i] = rtol * fabs(tangent->start[i]) +
                                 stage->user_atol[tangent->first + i];
     }
     return tangent_linearise(tangent, t, y) ? correct(tangent, t, y, tangent->correction) : NAN;
@@ -200,6 +198,24 @@ double tangent_bend(Tangent *tangent, double t, const double *y) {
         }
     }
     return sqrt(before * growth) + DBL_MIN;
+}
+
+/* The factors are of a matrix nearby, so each round removes all but a trace of the other parts. */
+void tangent_find_null_vector(Tangent *tangent) {
+    for (int i = 0; i < tangent->count; i++) {
+        tangent->probe[i] = uneven(i) * tangent->tolerance[i];
+    }
+    for (int round = 0; round < POWER_ROUNDS; round++) {
+        double size = DBL_MIN;
+        apply(tangent, tangent->block);
+        for (int i = 0; i < tangent->count; i++) {
+            tangent->probe[i] -= tangent->image[i];
+            size = larger(size, fabs(tangent->probe[i]) / tangent->tolerance[i]);
+        }
+        for (int i = 0; i < tangent->count; i++) {
+            tangent->probe[i] /= size;
+        }
+    }
 }
 
 /* Power iteration on |J^-1| |J|. */

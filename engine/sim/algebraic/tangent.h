@@ -25,6 +25,11 @@ typedef struct {
     double *probe, *image;
 } Tangent;
 
+/* Between 1 and 2, and without a pattern that a model could share. */
+static inline double uneven(int index) {
+    return 1 + (double)((unsigned)(index + 1) * (unsigned)(index + 7) * 2654435761U >> 22) / 1024;
+}
+
 void tangent_init(Tangent *tangent, Arena *arena, Stage *stage, int first);
 void tangent_forget(Tangent *tangent);
 
@@ -40,6 +45,10 @@ double tangent_try(Tangent *tangent, double t, const double *y);
 
 /* How much the Jacobian at y differs from the factored one, whatever the units. 0 if not at all. */
 double tangent_bend(Tangent *tangent, double t, const double *y);
+
+/* After tangent_aim at a singular point: leaves in `probe` a direction that changes no residual, of
+ * the size of the tolerances. */
+void tangent_find_null_vector(Tangent *tangent);
 
 /* Rounding can hide a zero pivot. */
 bool tangent_is_nearly_singular(Tangent *tangent);

@@ -258,6 +258,12 @@ bool step_take(Run *run, Arrival *arrival) {
         run->result.steps % PACE_STEPS == 0 && reaches_guard(run, STALL_SLOW, arrival)) {
         return true;
     }
+    if (run->stage->mode->cusps && algebraic_fit_widths(run)) {
+        step_restart(run);
+        if (!algebraic_make_consistent(run)) {
+            return false;
+        }
+    }
     if (run->stage->may_strand && algebraic_is_stranded(run)) {
         return recover(run, SALTUS_STUCK, arrival);
     }

@@ -71,6 +71,9 @@ static const char *slot_text(void *context, Node slot) {
     if (slot < scenario->variable_count) {
         return scenario->variables[slot].name;
     }
+    if (slot_is_width(naming->graph, slot)) {
+        return NULL;
+    }
     return expression_text(naming->arena, naming->graph, slot_origin(naming->graph, slot),
                            slot_text, context);
 }

@@ -1,5 +1,6 @@
 #include "sim/sides/boundary.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/rehearsal.h"
 #include "sim/sides/departure.h"
@@ -13,9 +14,12 @@ void boundary_postpone(Run *run, int guard) {
     /* Crossing a kink in error does no harm, but staying on its wrong side can: a stiff branch
      * there holds the guard within its band for good. */
     bool decisive = run->stage->mode->guards[guard].decisive;
-    state->slack =
-        NOISE * (decisive ? reading->band : reading_rounding(run, guard, reading->band)) +
-        2 * fabs(reading->value);
+    double noise = decisive ? reading->band : reading_rounding(run, guard, reading->band);
+    if (!decisive && run->stage->algebraic) {
+        /* The dense output satisfies the equations no better than this. */
+        noise = larger(noise, algebraic_direct_band(run, guard, run->stage->problem.differential));
+    }
+    state->slack = NOISE * noise + 2 * fabs(reading->value);
     state->clear_at = INFINITY;
     run->settling.postponing = true;
 }

@@ -31,7 +31,11 @@ static void solve_algebraic_terms(const Run *run, int k) {
     for (int i = states; i < stage->problem.size; i++) {
         terms[i - states] = stage->jets[tape->outputs[i]].terms[k];
     }
-    algebraic_invert_terms(stage->algebraic);
+    if (k == 0) {
+        algebraic_invert_errors(run);
+    } else {
+        algebraic_invert_terms(stage->algebraic);
+    }
     for (int i = 0; i < tape->input_count; i++) {
         JetInput input = tape->inputs[i];
         if (input.unknown < states) {

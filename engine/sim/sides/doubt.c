@@ -1,5 +1,6 @@
 #include "sim/sides/doubt.h"
 
+#include "sim/algebraic/algebraic.h"
 #include "sim/detect/detect.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/focus.h"
@@ -26,6 +27,10 @@ static void widen_band(Run *run, int guard) {
         !reading_is_exact(run, guard)) {
         reading->band *= focus_inheritance(run, guard);
     }
+}
+
+static bool meets_singular_point(Run *run, int guard) {
+    return departure_meets_domain_edge(run, guard) || algebraic_passes_cusp(run);
 }
 
 /* ---- Grazes ---- */
@@ -64,7 +69,7 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
             error);
     }
     if (!(depth < error) || !may_have_either_sign(run, guard) ||
-        departure_meets_domain_edge(run, guard)) {
+        meets_singular_point(run, guard)) {
         return VERDICT_BELIEVE;
     }
     double turns = side_of(run, guard) * departure_beyond_turn(run, guard);
@@ -208,7 +213,8 @@ static Verdict judge_unresolved(Run *run, const Passage *passage, Course course,
                        : VERDICT_BELIEVE;
     }
     /* Towards the edge of its domain a flow such as -sqrt(h) does get there in finite time. */
-    if (!against && departure_meets_domain_edge(run, guard)) {
+    bool counts = reading_rate_counts(run, &run->stage->readings[guard]);
+    if (!against && (counts ? meets_singular_point : departure_meets_domain_edge)(run, guard)) {
         return VERDICT_BELIEVE;
     }
     if (is_still_leaving(run, guard)) {
@@ -259,7 +265,7 @@ Verdict doubt_approach(Run *run, int guard, Course course, bool turns) {
         return VERDICT_GO_BACK;
     }
     bool unresolved = motion < run->accuracy.resolution * reading->band &&
-                      !reading_is_exact(run, guard) && !departure_meets_domain_edge(run, guard) &&
+                      !reading_is_exact(run, guard) && !meets_singular_point(run, guard) &&
                       !is_still_leaving(run, guard);
     return unresolved && tighten(run, guard, motion) ? VERDICT_GO_BACK : VERDICT_BELIEVE;
 }

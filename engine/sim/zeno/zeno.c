@@ -215,7 +215,13 @@ static void note(Run *run, int index, int guard, double pace, bool timed) {
 void zeno_note_crossing(Run *run, int guard) {
     const Guard *own = &run->stage->mode->guards[guard];
     const Reading *reading = &run->stage->readings[guard];
-    int index = kind_of_surface(run, own->surface) + (run_guard_state(run, guard)->crossed > 0);
+    int crossed = run_guard_state(run, guard)->crossed;
+    /* Solving the equations has shown the kink to lie further ahead than the dense output had it. */
+    if (run->stage->algebraic && !own->decisive &&
+        crossed * reading->value < -NOISE * reading->band) {
+        return;
+    }
+    int index = kind_of_surface(run, own->surface) + (crossed > 0);
     note(run, index, guard, fabs(reading->rate) / reading->band, own->shape == GUARD_CLOCK);
 }
 

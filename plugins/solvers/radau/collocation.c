@@ -141,7 +141,7 @@ KERNEL void split_residual(int s, Radau *self, double h) {
 }
 
 /* Returns the norm of the update. An unknown weighs by the larger of its ends, since it may start
- * from zero with next to no absolute tolerance. */
+ * from zero with next to no absolute tolerance. No iteration gets rid of its noise. */
 KERNEL double update_stages(int s, Radau *self) {
     const RadauTable *table = self->table;
     int n = self->driver.size;
@@ -166,7 +166,8 @@ KERNEL double update_stages(int s, Radau *self) {
             double weighted = self->f[k * n + i] * self->weights[i];
             squares += weighted * weighted;
         }
-        sum += squares;
+        double noise = self->noise.level[i] * self->weights[i];
+        sum += squares > noise * noise ? squares : 0;
     }
     return sqrt(sum / (s * n));
 }
