@@ -280,11 +280,11 @@ static bool is_noise_at_jump(Branches *branches, Tangent *tangent, int guard, do
            branches_jump_at(branches, tangent, run->t, run->stage->y, guard);
 }
 
-/* A crossing may land further from a kink than the guard ever gets on its new branch, where it can
- * have other units. The slack for that would then hide the next crossing. */
-static void end_slack_of_landing(const Branches *branches, int guard, double t) {
+/* On a stiff branch, a switch's slack can be more than it ever gets from zero, and would hide its
+ * next crossing. So the slack ends once the switch is inside the branch. */
+static void end_slack(const Branches *branches, int guard, double t) {
     GuardState *state = run_guard_state(branches->stage->run, guard);
-    if (state->slack > 0 && !guard_is_postponed(state) &&
+    if (state->slack > 0 && is_switch(&branches->stage->mode->guards[guard]) &&
         room(branches, guard, branches->values[guard]) > RESOLUTION * branches->margins[guard]) {
         state->clear_at = smaller(t, state->clear_at);
     }
@@ -301,7 +301,7 @@ bool branches_hide_error(Branches *branches, Tangent *tangent, double t, const d
             !is_noise_at_jump(branches, tangent, i, value)) {
             return true;
         }
-        end_slack_of_landing(branches, i, t);
+        end_slack(branches, i, t);
     }
     return false;
 }

@@ -132,11 +132,13 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     if (outcome == SALTUS_SINGULAR && arrival_at_stall(run, STALL_SINGULAR, arrival)) {
         return true;
     }
-    if (driver_hand_over(run, outcome) || focus_give_up(run) || !run_goes_on(run)) {
+    /* No solver has failed in a stranded run, so its tightened tolerances get a try. */
+    bool stranded = run->stage->may_strand && algebraic_is_stranded(run);
+    if (driver_hand_over(run, outcome) || (!stranded && focus_give_up(run)) || !run_goes_on(run)) {
         return false;
     }
     Crossed crossed = run->stage->algebraic ? algebraic_cross(run, arrival) : CROSS_FAILED;
-    if (crossed != CROSS_FAILED || !run_goes_on(run)) {
+    if (crossed != CROSS_FAILED || !run_goes_on(run) || focus_give_up(run)) {
         return crossed == CROSS_ARRIVED;
     }
     if (run->result.steps - stepping->failed_at_step > PATIENCE && stepping->failures < RETRIES) {

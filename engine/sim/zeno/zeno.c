@@ -215,13 +215,15 @@ static void note(Run *run, int index, int guard, double pace, bool timed) {
 void zeno_note_crossing(Run *run, int guard) {
     const Guard *own = &run->stage->mode->guards[guard];
     const Reading *reading = &run->stage->readings[guard];
-    int crossed = run_guard_state(run, guard)->crossed;
-    /* Solving the equations has shown the kink to lie further ahead than the dense output had it. */
-    if (run->stage->algebraic && !own->decisive &&
-        crossed * reading->value < -NOISE * reading->band) {
+    int first = kind_of_surface(run, own->surface);
+    int rises = run_guard_state(run, guard)->crossed > 0, index = first + rises;
+    const InstantKind *same = &run->zeno->kinds[index], *back = &run->zeno->kinds[first + !rises];
+    /* A kink that was never crossed back was met too early, and the equations have returned it. */
+    if (run->stage->algebraic && !own->decisive && same->epoch == run->zeno->state.epoch &&
+        same->every.time < run->t &&
+        (back->epoch != same->epoch || back->every.time < same->every.time)) {
         return;
     }
-    int index = kind_of_surface(run, own->surface) + (crossed > 0);
     note(run, index, guard, fabs(reading->rate) / reading->band, own->shape == GUARD_CLOCK);
 }
 
