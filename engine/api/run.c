@@ -117,6 +117,11 @@ void saltus_run_on_decision(saltus_run *run, saltus_decision_callback callback, 
     run->listeners.decision_user = user;
 }
 
+void saltus_run_on_phase(saltus_run *run, saltus_phase_callback callback, void *user) {
+    run->listeners.phase = callback;
+    run->listeners.phase_user = user;
+}
+
 void saltus_run_interrupt(saltus_run *run) {
     atomic_store(&run->interrupted, true);
 }

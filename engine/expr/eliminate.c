@@ -82,10 +82,10 @@ static bool factor(Eliminator *own, const Node *rows, const Node *unknowns) {
     }
     for (int i = 0; i < own->count; i++) {
         if (node_map_get(&matrix->seen, unknowns[i]) != NO_NODE) {
-            return false;
+            own->result.nonlinear = true;
         }
     }
-    return true;
+    return !own->result.nonlinear;
 }
 
 static Node *substitute_back(Eliminator *own) {

@@ -8,6 +8,7 @@
 typedef struct {
     Node *solutions; /* by unknown; NULL if there are none */
     Node *diagonal;  /* the derivative of each row by its own unknown */
+    bool nonlinear;
     Node *pivots;    /* the same once the unknowns before it are eliminated */
 } Elimination;
 

@@ -71,6 +71,9 @@ static Node import_operation(const Planner *planner, Term term, const Node args[
         return power(planner, args[0], args[1]);
     case OP_SQRT:
         return root(planner, args[0]);
+    case OP_SIGN:
+    case OP_ABS:
+        return idiom_signed_power(graph, term.op, args[0]);
     case OP_DIV:
         return idiom_quotient(graph, args[0], args[1]);
     default:
@@ -168,8 +171,7 @@ static ModePlan plan_flows(const Planner *planner, int index) {
                       .unknowns = unknowns,
                       .flows = flows,
                       .guesses = import_values(planner, mode->guesses, mode->algebraic_count),
-                      .shown = shown,
-                      .ignored = NO_NODE};
+                      .shown = shown};
 }
 
 static void plan_events(const Planner *planner, ModePlan *plan) {

@@ -20,6 +20,10 @@ typedef struct {
     Node value, side;
     int stair;     /* the stair that it bounds, or -1 */
     bool decisive; /* something jumps there; otherwise it is only a kink, as of abs or max */
+
+    /* Held nodes for a power of its magnitude, or 0: a slot for the width within which that is
+     * linear, and whether its exponent can need one. */
+    Node width, damps;
 } Surface;
 
 /* floor(argument), or the segment of a table that the argument is in. */
@@ -97,10 +101,8 @@ typedef struct {
     const EventPlan *events;     /* by id */
     const ContactPlan *contacts; /* NULL if there are none */
 
-    /* Of a sliding mode: further nodes whose switches count as the flows' own, and the side to
-     * leave alone, or NO_NODE. */
-    NodeList watched;
-    Node ignored;
+    NodeList watched;     /* further nodes whose switches count as the flows' own */
+    const int *variables; /* that each unknown stands for, or 0; NULL if each is its own */
 } ModePlan;
 
 typedef struct {
@@ -169,6 +171,8 @@ typedef struct {
     int cusp_count;
     const Node *cusp_widths;
     const Program *cusps; /* takes what `readings` does, and gives a CuspReading for each */
+    int damper_count;
+    const int *dampers; /* guards */
 
     const Program *prelude, *flow, *shown;
     const Program *guard_values, *readings;

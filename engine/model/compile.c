@@ -105,6 +105,7 @@ const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
     compile_pulses(compiler);
     compile_cusps(compiler);
     compile_readings(compiler);
+    compile_dampers(compiler);
     compile_events(compiler);
     compile_contacts(compiler);
     compile_jacobian(compiler);

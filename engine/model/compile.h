@@ -41,6 +41,7 @@ void compile_guards(Compiler *compiler);
 void compile_pulses(Compiler *compiler); /* takes over the walk of the flows */
 void compile_cusps(Compiler *compiler);  /* likewise, and uses it up */
 void compile_readings(Compiler *compiler);
+void compile_dampers(Compiler *compiler);
 void compile_jacobian(Compiler *compiler);
 void compile_events(Compiler *compiler);
 void compile_contacts(Compiler *compiler);

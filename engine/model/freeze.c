@@ -18,6 +18,10 @@ Node slot_for(Graph *graph, SlotRole role, Node node) {
     return graph_variable(graph, (int)role << ROLE_SHIFT | node, reads);
 }
 
+Node slot_new(Graph *graph, unsigned reads) {
+    return graph_variable(graph, SLOT_TWIN << ROLE_SHIFT | (graph->terms.count - 1), reads);
+}
+
 SlotRole slot_role(const Graph *graph, Node slot) {
     return (SlotRole)(graph_term(graph, slot)->index >> ROLE_SHIFT);
 }
@@ -31,7 +35,7 @@ static int add_surface(Automaton *automaton, Node key, Node value, int stair) {
     Node side = slot_for(automaton->graph, SLOT_SIDE, key);
     if (node_map_get(&automaton->slot_owners, side) == NO_NODE) {
         node_map_put(&automaton->slot_owners, side, automaton->surfaces.count);
-        LIST_PUSH(automaton->arena, automaton->surfaces, (Surface){value, side, stair, false});
+        LIST_PUSH(automaton->arena, automaton->surfaces, (Surface){.value = value, .side = side, .stair = stair});
     }
     return node_map_get(&automaton->slot_owners, side);
 }
@@ -224,6 +228,16 @@ static Node segment(const Freezer *freezer, int table, Node written, Node argume
     return graph_binary(graph, OP_ADD, level, graph_binary(graph, OP_MUL, slope, run));
 }
 
+static Node power_of(const Freezer *freezer, Node written, const Node args[3]) {
+    Graph *graph = freezer->automaton->graph;
+    Term base = *graph_term(graph, written);
+    if (base.op != OP_ABS) {
+        return NO_NODE;
+    }
+    Node side = side_of(freezer, base.args[0], graph_constant(graph, 0), &(int){0});
+    return damper_power(freezer->automaton, side, args[0], args[1]);
+}
+
 static Node frozen_form(const Freezer *freezer, Term term, const Node args[3]) {
     Graph *graph = freezer->automaton->graph;
     Node a = term.args[0];
@@ -243,6 +257,8 @@ static Node frozen_form(const Freezer *freezer, Term term, const Node args[3]) {
         return choose(graph, relation(freezer, OP_LESS, a, b), args[0], args[1]);
     case OP_MAX:
         return choose(graph, relation(freezer, OP_LESS, a, b), args[1], args[0]);
+    case OP_POW:
+        return power_of(freezer, a, args);
     case OP_FLOOR:
         return count_of(freezer, a, args[0], -1);
     case OP_CEIL:

@@ -18,6 +18,13 @@ typedef enum {
 
 Node slot_for(Graph *graph, SlotRole role, Node node);
 
+/* One that is like no other, and stands for nothing. */
+Node slot_new(Graph *graph, unsigned reads);
+
+/* magnitude^exponent, where the first is abs() of the surface with this side; NO_NODE if that can
+ * be no damper. */
+Node damper_power(Automaton *automaton, Node side, Node magnitude, Node exponent);
+
 /* 0 for a scenario's variable. */
 SlotRole slot_role(const Graph *graph, Node slot);
 

@@ -13,8 +13,7 @@ int compiler_guard_of(const Compiler *compiler, Node node) {
 
 static void watch(Compiler *compiler, GuardList *guards, int index) {
     const Surface *surface = &compiler->automaton->surfaces.items[index];
-    if (surface->side != compiler->mode->plan.ignored &&
-        node_map_get(&compiler->guards, surface->side) == NO_NODE) {
+    if (node_map_get(&compiler->guards, surface->side) == NO_NODE) {
         node_map_put(&compiler->guards, surface->side, guards->count);
         LIST_PUSH(compiler->arena, *guards,
                   (Guard){.surface = index,

@@ -61,6 +61,77 @@ Node idiom_quotient(Graph *graph, Node a, Node b) {
     return graph_binary(graph, OP_DIV, a, b);
 }
 
+/* sum - term, if that is the rest of the sum; else NO_NODE. */
+static Node rest_of_sum(Graph *graph, Node sum, Node term) {
+    Term own = *graph_term(graph, sum);
+    if (own.op == OP_ADD && (own.args[0] == term || own.args[1] == term)) {
+        return own.args[own.args[0] == term];
+    }
+    return own.op == OP_SUB && own.args[0] == term ? graph_unary(graph, OP_NEG, own.args[1])
+                                                   : NO_NODE;
+}
+
+static Node cancelled(Graph *graph, Node node) {
+    Term term = *graph_term(graph, node);
+    for (int i = 0; term.op == OP_SUB && i < 2; i++) {
+        Node rest = rest_of_sum(graph, term.args[i], term.args[!i]);
+        if (rest != NO_NODE) {
+            return i ? graph_unary(graph, OP_NEG, rest) : rest;
+        }
+    }
+    return node;
+}
+
+/* gain * abs(base)^exponent * sign(base)^signs, where only the base moves. */
+typedef struct {
+    Node base, gain, exponent;
+    int signs;
+} SignedPower;
+
+/* Multiplies it by node^power. False if that does not have its form. */
+static bool absorb(Graph *graph, SignedPower *own, Node node, Node power, int depth) {
+    Term term = *graph_term(graph, node);
+    const Node *args = term.args;
+    if (!graph_moves(graph, node)) {
+        own->gain = derive_product(graph, own->gain, graph_binary(graph, OP_POW, node, power));
+        return true;
+    }
+    switch (depth++ < 2 * DEPTH ? term.op : OP_COUNT) {
+    case OP_SIGN:
+    case OP_ABS:
+        own->signs += term.op == OP_SIGN;
+        own->exponent =
+            term.op == OP_ABS ? graph_binary(graph, OP_ADD, own->exponent, power) : own->exponent;
+        own->base = own->base == NO_NODE ? args[0] : own->base;
+        return own->base == args[0] && (term.op == OP_ABS || graph_is_constant(graph, power, 1));
+    case OP_NEG:
+    case OP_MUL:
+        return absorb(graph, own, args[0], power, depth) &&
+               absorb(graph, own, term.op == OP_MUL ? args[1] : graph_constant(graph, -1), power,
+                      depth);
+    case OP_SQRT:
+    case OP_POW: {
+        Node inner = term.op == OP_POW ? args[1] : graph_constant(graph, 0.5);
+        return !graph_moves(graph, inner) &&
+               absorb(graph, own, args[0], derive_product(graph, power, inner), depth);
+    }
+    default:
+        return false;
+    }
+}
+
+Node idiom_signed_power(Graph *graph, Op op, Node a) {
+    Node one = graph_constant(graph, 1);
+    SignedPower own = {NO_NODE, one, graph_constant(graph, 0), 0};
+    if (!graph_moves(graph, a) || !absorb(graph, &own, cancelled(graph, a), one, 0) ||
+        own.signs != 1 || graph_is_constant(graph, own.exponent, 0)) {
+        return graph_unary(graph, op, a);
+    }
+    Node part = graph_unary(graph, op, own.base);
+    return derive_product(graph, graph_unary(graph, op, own.gain),
+                          op == OP_ABS ? graph_binary(graph, OP_POW, part, own.exponent) : part);
+}
+
 /* By its form, and taking parameters to be positive: a wrong guess only leaves a root strict. */
 static bool stays_positive(const Graph *graph, Node node, int depth) {
     const Term *term = graph_term(graph, node);
@@ -75,6 +146,8 @@ static bool stays_positive(const Graph *graph, Node node, int depth) {
     case OP_MIN:
         return stays_positive(graph, args[0], depth + 1) &&
                stays_positive(graph, args[1], depth + 1);
+    case OP_POW:
+        return stays_positive(graph, args[0], depth + 1);
     case OP_MAX:
         return stays_positive(graph, args[0], depth + 1) ||
                stays_positive(graph, args[1], depth + 1);

@@ -8,6 +8,10 @@
 /* a/b, with a factor u of one cancelled against abs(u) in the other, as in F*v/abs(v). */
 Node idiom_quotient(Graph *graph, Node a, Node b);
 
+/* sign(a) or abs(a). Where a is k*abs(u)^p*sign(u) once a term cancels, as in Levant's recursive
+ * differentiator, it is written in u: one surface then stands for several that coincide. */
+Node idiom_signed_power(Graph *graph, Op op, Node a);
+
 /* Gives how far error can move a node, in terms of the slots in Automaton.allowances. */
 Rewriter *idiom_allowances(Arena *scratch, Automaton *automaton);
 

@@ -90,6 +90,11 @@ static bool on_trace(void *user, const saltus_sample *sample) {
     return true;
 }
 
+static bool on_phase(void *user, const saltus_phase *phase) {
+    run_report_add_phase(user, phase);
+    return true;
+}
+
 static bool on_event(void *user, const saltus_event *event) {
     saltus_recorder *self = user;
     FILE *csv = self->files[SALTUS_FORMAT_EVENTS], *json = self->files[SALTUS_FORMAT_JSON];
@@ -122,6 +127,7 @@ static void set_callbacks(saltus_recorder *self, bool on) {
     }
     if (self->report) {
         saltus_run_on_trace(self->run, on ? on_trace : NULL, self->report);
+        saltus_run_on_phase(self->run, on ? on_phase : NULL, self->report);
     }
     if (files[SALTUS_FORMAT_EVENTS] || files[SALTUS_FORMAT_JSON] || files[SALTUS_FORMAT_TEXT] ||
         self->report) {

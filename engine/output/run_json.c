@@ -76,6 +76,9 @@ void run_json_event(RunJson *record, const saltus_event *event) {
     json_begin_object(json, NULL);
     json_number(json, "t", event->t);
     json_string(json, "name", event->name);
+    if (event->surface) {
+        json_string(json, "surface", event->surface);
+    }
     json_string(json, "class", event->classes);
     put_mode(record, "from", event->from);
     put_mode(record, "to", event->to);

@@ -72,20 +72,37 @@ static const char *limit_label(Run *run, int limit) {
                         run->scenario->contacts[id].name);
 }
 
+static const char *remember(Journal *journal, Node key, const char *text) {
+    node_map_put(&journal->labels, key, journal->texts.count);
+    LIST_PUSH(journal->arena, journal->texts, text);
+    return text;
+}
+
+const char *journal_surface(Run *run, int surface) {
+    const Automaton *automaton = run->automaton;
+    const Surface *own = &automaton->surfaces.items[surface];
+    Node slot = own->stair < 0 ? own->side : automaton->stairs.items[own->stair].count;
+    Node key = automaton->graph->terms.count + surface;
+    int known = node_map_get(&run->journal.labels, key);
+    if (known != NO_NODE) {
+        return run->journal.texts.items[known];
+    }
+    memory(run);
+    return remember(&run->journal, key, journal_slot_text(run, automaton->graph, slot));
+}
+
 static const char *make_label(Run *run, int guard) {
     const CompiledMode *mode = run->stage->mode;
     if (mode->guards[guard].limit >= 0) {
         return limit_label(run, mode->guards[guard].limit);
     }
-    int stair = mode->surfaces[mode->guards[guard].surface].stair;
-    Node slot = stair < 0 ? mode->guards[guard].side : mode->stairs[stair].count;
-    const char *text = journal_slot_text(run, mode->graph, slot);
+    const char *text = journal_surface(run, mode->guards[guard].surface);
     const char *trigger = trigger_text(run, guard);
     return trigger ? arena_format(memory(run), "%s (%s)", text, trigger) : text;
 }
 
 /* A sliding mode's own nodes are numbered like those of other sliding modes, so are not kept. */
-static const char *label(Run *run, int guard) {
+const char *journal_label(Run *run, int guard) {
     Journal *journal = &run->journal;
     if (guard < 0) {
         return "";
@@ -94,12 +111,9 @@ static const char *label(Run *run, int guard) {
     if (side >= run->automaton->graph->terms.count) {
         return "the rate at which a flow presses on the sliding surface";
     }
-    if (node_map_get(&journal->labels, side) == NO_NODE) {
-        const char *text = make_label(run, guard);
-        node_map_put(&journal->labels, side, journal->texts.count);
-        LIST_PUSH(journal->arena, journal->texts, text);
-    }
-    return journal->texts.items[node_map_get(&journal->labels, side)];
+    int known = node_map_get(&journal->labels, side);
+    return known == NO_NODE ? remember(journal, side, make_label(run, guard))
+                            : journal->texts.items[known];
 }
 
 static bool has_warned(const Journal *journal, const char *kind, int surface) {
@@ -131,7 +145,7 @@ void journal_warn_at(Run *run, double t, const char *kind, int guard, const char
                                                         : "the guard ";
     const char *message = run->prepared
                               ? arena_format(journal->arena, "at t = %.15g, %s%s%s%s", t, subject,
-                                             label(run, guard), guard < 0 ? "" : " ", text)
+                                             journal_label(run, guard), guard < 0 ? "" : " ", text)
                               : text;
     *warning = (Warning){{t, kind, message}, surface};
     LIST_PUSH(journal->arena, journal->warnings, warning);
@@ -150,5 +164,5 @@ void journal_write_decision(Run *run, int guard, const char *decided, const char
     vsnprintf(text, sizeof text, why, arguments);
     va_end(arguments);
     record_decision(
-        run, &(saltus_decision){run_user_time(run, run->t), label(run, guard), decided, text});
+        run, &(saltus_decision){run_user_time(run, run->t), journal_label(run, guard), decided, text});
 }

@@ -21,6 +21,12 @@ void journal_write_decision(Run *run, int guard, const char *decided, const char
 #define JOURNAL_DECISION(run, ...)                                                                 \
     ((run)->listeners.decision ? journal_write_decision(run, __VA_ARGS__) : (void)0)
 
+/* A guard in the user's terms. */
+const char *journal_label(Run *run, int guard);
+
+/* One of the automaton's surfaces, by its expression alone. */
+const char *journal_surface(Run *run, int surface);
+
 /* A slot of the frame in the user's terms: a variable, the expression that a side is the sign of,
  * or the floor() or table that a count belongs to. */
 const char *journal_slot_text(Run *run, const Graph *graph, Node slot);

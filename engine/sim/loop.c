@@ -9,6 +9,7 @@
 #include "sim/instant/instant.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/constraints.h"
+#include "sim/integrate/dampers.h"
 #include "sim/integrate/focus.h"
 #include "sim/integrate/regrowth.h"
 #include "sim/integrate/step.h"
@@ -19,7 +20,7 @@
 #include "sim/rehearsal.h"
 #include "sim/saved/saved.h"
 #include "sim/sides/reading.h"
-#include "sim/sliding/sliding.h"
+#include "sim/sliding/drift.h"
 #include "sim/status.h"
 #include "sim/stopwatch.h"
 
@@ -79,7 +80,7 @@ static void finish_step(Run *run) {
         }
     } else if (rests && algebraic_arrives_at_rest(run, &arrival)) {
         resolve(run, &arrival);
-    } else if (run->stage->slide && sliding_undo_drift(run)) {
+    } else if (run->stage->slide && drift_undo(run)) {
         step_restart(run);
     }
     if (run->stage->mode->contacts && run_goes_on(run) && run->t < run->due &&
@@ -176,7 +177,9 @@ static void take_step(Run *run) {
         }
         run->t = run->due;
         resolve_if_due(run);
-    } else if (step_take(run, &arrival)) {
+    } else if (run->stage->mode->damper_count > 0 && dampers_review(run)) {
+        step_restart(run);
+    } else if (run_goes_on(run) && step_take(run, &arrival)) {
         resolve(run, &arrival);
     } else if (run->stepping.open) {
         review_step(run);

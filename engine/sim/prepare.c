@@ -158,10 +158,10 @@ static void build_workspace(Run *run, const Compiled *compiled) {
     frame_fill(run->automaton->graph, run->frame, 0);
     run->guard_state_capacity = run->automaton->surfaces.count;
     run->guard_states = ARENA_NEW(workspace, GuardState, run->guard_state_capacity);
-    /* A sliding mode brings two events of its own. */
-    run->timers = ARENA_NEW(workspace, Timer, scenario->event_id_count + 2);
+    run->sliding.grips = ARENA_NEW(workspace, Grip, run->automaton->surfaces.count);
+    run->timers = ARENA_NEW(workspace, Timer, scenario->event_id_count);
     run->agenda = (Agenda){.arena = workspace,
-                           .flags = ARENA_NEW(workspace, EventFlags, scenario->event_id_count + 2)};
+                           .flags = ARENA_NEW(workspace, EventFlags, scenario->event_id_count)};
     run->atol = ARENA_NEW(workspace, double, scenario->variable_count);
     run->scales = ARENA_NEW(workspace, Scale, scenario->variable_count);
     run->depths = ARENA_NEW(workspace, Depth, scenario->variable_count);
@@ -205,10 +205,12 @@ static bool choose_direction(Run *run) {
 static void forget_last_run(Run *run) {
     const Scenario *scenario = run->scenario;
     stage_reset_all(run);
-    for (int i = 0; i < scenario->event_id_count + 2; i++) {
+    for (int i = 0; i < scenario->event_id_count; i++) {
         run->timers[i] = (Timer){.fired = -INFINITY};
         run->agenda.flags[i] = (EventFlags){0};
     }
+    memset(run->sliding.grips, 0, (size_t)run->automaton->surfaces.count * sizeof(Grip));
+    run->sliding.unlogged = false;
     accuracy_reset(run);
     run->history = (History){.last = run->settings.from};
     run->origin.count = 0;

@@ -197,6 +197,13 @@ void record_decision(Run *run, const saltus_decision *decision) {
     run->streams.callback_seconds += status_clock() - began;
 }
 
+void record_phase(Run *run, const char *subject, const char *phase) {
+    if (run->listeners.phase && !run->streams.muted && !run->streams.silenced) {
+        saltus_phase entered = {run_user_time(run, run->t), subject, phase};
+        heed(run, run->listeners.phase(run->listeners.phase_user, &entered));
+    }
+}
+
 static double next_grid_time(const Run *run) {
     return run->settings.from + (double)run->streams.next_sample * run->settings.sample;
 }
@@ -281,6 +288,7 @@ void record_event(Run *run, const char *name, unsigned classes, int from, bool c
                                         .before = run->streams.before,
                                         .after = run->streams.after,
                                         .changes = changes,
+                                        .surface = run->streams.surface,
                                         .residual = run->instant.residual});
     }
     if (!run->streams.muted) {

@@ -32,6 +32,9 @@ bool record_check_times(Run *run);
 
 void record_decision(Run *run, const saltus_decision *decision);
 
+/* Both strings must last until the run is reset. */
+void record_phase(Run *run, const char *subject, const char *phase);
+
 /* The rows before `to`, from the present step. With NULL for that, the state stands still. */
 void record_until(Run *run, double to, const saltus_step *step);
 

@@ -3,7 +3,6 @@
 #define SALTUS_SIM_RUN_H
 
 #include "expr/layers.h"
-#include "model/slide.h"
 #include "registry/registry.h"
 #include "semantics/agenda.h"
 #include "sim/detect/polynomial.h"
@@ -39,7 +38,8 @@ typedef struct {
     saltus_sample_callback sample, trace;
     saltus_event_callback event;
     saltus_decision_callback decision;
-    void *sample_user, *trace_user, *event_user, *decision_user;
+    saltus_phase_callback phase;
+    void *sample_user, *trace_user, *event_user, *decision_user, *phase_user;
 } Listeners;
 
 /* ---- Modes ---- */
@@ -55,7 +55,9 @@ typedef struct {
 typedef struct Stage {
     Run *run;
     const CompiledMode *mode;
-    const Slide *slide; /* NULL unless the mode slides */
+    const Slide *slide; /* NULL unless this is a mode's sliding form */
+    SlideMemory *holding;
+    SwitchList *switches; /* that a mode's forms have from the start; NULL until it slides */
     struct Stage *next_slide;
 
     saltus_problem problem, probe_problem;
@@ -83,7 +85,7 @@ typedef struct Stage {
     double *last_y;     /* where the run stood, while a point ahead of it is examined */
     double *departures; /* by guard; see departure.c */
     double *wanted_sides;
-    Reading *readings;
+    Reading *readings, *damper_readings;
     Passage *passages;
     int passage_count;
     GuardTangent *tangents, *tangents_end; /* of the guards that are not clocks */
@@ -118,6 +120,7 @@ typedef struct {
     int watch_count;  /* of such choices so far */
     const Stage *before_by, *after_by; /* whose watched columns those two hold */
     double callback_seconds;
+    const char *surface; /* of the event that is being logged, or NULL */
 } Streams;
 
 /* See stopwatch.h. */
@@ -208,6 +211,7 @@ struct saltus_run {
     Snapshot origin, detour; /* to go back to: for a replay, and after one or a look ahead */
     Detection detection;
     Settling settling;
+    Sliding sliding;
     Move move;
     const Guard *composed_guard; /* the last to be written as a polynomial on the step, or NULL */
     Polynomial composed;

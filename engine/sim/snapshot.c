@@ -56,7 +56,7 @@ static void transfer_stage(Transfer *transfer, Run *run) {
 }
 
 static void transfer_run(Transfer *transfer, Run *run) {
-    int events = run->scenario->event_id_count + 2;
+    int events = run->scenario->event_id_count;
     transfer_stage(transfer, run);
     TRANSFER(run->t);
     TRANSFER(run->due);
@@ -73,6 +73,8 @@ static void transfer_run(Transfer *transfer, Run *run) {
     TRANSFER_ARRAY(run->frame, run->frame_size);
     TRANSFER_ARRAY(run->guard_states, run->guard_state_capacity);
     TRANSFER_ARRAY(run->scales, run->scenario->variable_count);
+    TRANSFER(run->sliding.unlogged);
+    TRANSFER_ARRAY(run->sliding.grips, run->automaton->surfaces.count);
     TRANSFER_ARRAY(run->timers, events);
     TRANSFER_ARRAY(run->agenda.flags, events);
     run->agenda.queue.count = TRANSFER_ARRAY(run->agenda.queue.items, run->agenda.queue.count);

@@ -1,6 +1,5 @@
 #include "sim/stage.h"
 
-#include "model/freeze.h"
 #include "sim/acceleration.h"
 #include "sim/algebraic/algebraic.h"
 #include "sim/detect/scan_far.h"
@@ -10,6 +9,7 @@
 #include "sim/integrate/driver.h"
 #include "sim/integrate/problem.h"
 #include "sim/local/local.h"
+#include "sim/sliding/grip.h"
 #include "sim/status.h"
 #include "sim/zeno/zeno.h"
 
@@ -36,7 +36,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->scales = ARENA_NEW(arena, Scale, size);
     stage->variables = ARENA_NEW(arena, int, size);
     for (int i = 0; i < size; i++) {
-        stage->variables[i] = slot_origin(mode->graph, mode->plan.unknowns[i]);
+        stage->variables[i] = (mode->plan.variables ? mode->plan.variables : mode->plan.unknowns)[i];
     }
     stage->last_y = ARENA_NEW(arena, double, size);
     stage->bridge = ARENA_NEW(arena, double, 3 * size);
@@ -44,6 +44,7 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->located = ARENA_NEW(arena, double, size);
     stage->wanted_sides = ARENA_NEW(arena, double, mode->guard_count);
     stage->readings = ARENA_NEW(arena, Reading, mode->guard_count);
+    stage->damper_readings = ARENA_NEW(arena, Reading, mode->damper_count ? mode->guard_count : 0);
     stage->passages = ARENA_NEW(arena, Passage, mode->guard_count);
     far_create(stage, arena);
     stage->jets = ARENA_NEW(arena, Jet, mode->jets->length);
@@ -99,6 +100,19 @@ Stage *stage_for_mode(Run *run, int mode) {
     return run->stages[mode];
 }
 
+static SlideMemory *allocate_for_slide(Arena *arena, const Slide *slide) {
+    SlideMemory *memory = ARENA_NEW(arena, SlideMemory, 1);
+    memory->wrong = ARENA_NEW(arena, bool, 2 * slide->count);
+    memory->drift = ARENA_NEW(arena, double, 2 * slide->constraint_count);
+    memory->start = ARENA_NEW(arena, double, slide->mode->plan.size);
+    for (int i = 0; i < 2; i++) {
+        memory->flows[i] = ARENA_NEW(arena, double, slide->mode->plan.size);
+        memory->shown[i] = ARENA_NEW(arena, double, slide->mode->shown->output_count);
+        memory->values[i] = ARENA_NEW(arena, double, slide->mode->guard_count);
+    }
+    return memory;
+}
+
 Stage *stage_for_slide(Run *run, const Slide *slide) {
     int needed = slide->mode->graph->terms.count;
     run->frame =
@@ -109,6 +123,7 @@ Stage *stage_for_slide(Run *run, const Slide *slide) {
     Stage *stage = stage_create(run, slide->mode);
     if (stage) {
         stage->slide = slide;
+        stage->holding = allocate_for_slide(run->workspace, slide);
         stage->next_slide = run->slides;
         run->slides = stage;
         run->slide_count++;
@@ -160,33 +175,30 @@ void stage_prepare_entry(Run *run, Stage *next) {
     const ModePlan *plan = &next->mode->plan;
     if (next->slide) {
         frame_fill(next->mode->graph, run->frame, run->automaton->graph->terms.count);
+        grip_write(run, next->slide);
     }
     for (int i = plan->differential; i < plan->size; i++) {
         run->frame[plan->unknowns[i]] = NAN;
     }
 }
 
-/* The best guess is the value that an unknown had, then its twin's, then the scenario's. */
+/* The best guess is the value that an unknown had. */
 static void guess_missing(const Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    const ModePlan *plan = &mode->plan;
-    bool one_mode = run->stage->slide &&
-                    run->stage->slide->request.modes[NEAR] == run->stage->slide->request.modes[FAR];
+    const ModePlan *plan = &run->stage->mode->plan;
     for (int i = plan->differential; i < plan->size; i++) {
-        Node unknown = plan->unknowns[i];
-        if (isnan(run->frame[unknown])) {
-            Node source = one_mode ? slot_origin(mode->graph, unknown)
-                                   : plan->guesses[i - plan->differential];
-            run->frame[unknown] = run->frame[source];
+        if (isnan(run->frame[plan->unknowns[i]])) {
+            run->frame[plan->unknowns[i]] = run->frame[plan->guesses[i - plan->differential]];
         }
     }
 }
 
+/* A sliding form's own surfaces are numbered like those of other forms. */
 static void mark_old(Run *run) {
     const Stage *old = run->stage;
     const CompiledMode *mode = old->mode;
     for (int i = 0; i < mode->guard_count; i++) {
-        run->guard_states[mode->guards[i].surface].mark = run->entries;
+        int surface = mode->guards[i].surface;
+        run->guard_states[surface].mark = surface < run->automaton->surfaces.count ? run->entries : 0;
     }
     stage_store_scales(run);
 }
@@ -200,8 +212,7 @@ static void start_new(Run *run) {
             int stair = mode->surfaces[mode->guards[i].surface].stair;
             *state = NEW_GUARD;
             run->frame[mode->guards[i].side] = NAN;
-            if (stair >= 0 &&
-                !(stage->slide && slide_contrasts(stage->slide, mode->stairs[stair].count))) {
+            if (stair >= 0) {
                 run->frame[mode->stairs[stair].count] = 0;
             }
         }

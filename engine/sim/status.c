@@ -1,7 +1,5 @@
 #include "sim/status.h"
 
-#include "model/freeze.h"
-
 #include <stdio.h>
 #include <time.h>
 
@@ -60,13 +58,9 @@ bool status_plugin_refused(Run *run, const Stage *stage, const saltus_plugin_inf
     return status_refuse(run, NULL, "%s cannot run mode '%s': %s", plugin->name, mode, reason);
 }
 
-static int variable_of(const Run *run, int unknown) {
-    const CompiledMode *mode = run->stage->mode;
-    return slot_origin(mode->graph, mode->plan.unknowns[unknown]);
-}
-
 const char *status_unknown_name(const Run *run, int unknown) {
-    return run->scenario->variables[variable_of(run, unknown)].name;
+    int variable = run->stage->variables[unknown];
+    return variable ? run->scenario->variables[variable].name : "a sliding multiplier";
 }
 
 const Event *status_guard_event(const Run *run, int guard) {
@@ -122,7 +116,7 @@ static int fastest_state(const Stage *stage) {
 
 static bool runs_away(const Run *run, int state) {
     const Stage *stage = run->stage;
-    double start = fabs(run->initial[variable_of(run, state)]);
+    double start = fabs(run->initial[run->stage->variables[state]]);
     return stage->y[state] * stage->out[state] > 0 &&
            fabs(stage->y[state]) > RUNAWAY_GROWTH * (start > 0 ? start : 1);
 }

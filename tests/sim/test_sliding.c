@@ -150,16 +150,6 @@ Test(sliding, turned_off) {
     }
 }
 
-Test(sliding, two_surfaces_at_once) {
-    const char *text = "states: {x: 1, y: 2}\n"
-                       "flow: {x: -sign(x), y: -sign(y)}\n"
-                       "run: {until: 3}\n";
-    FOR_EACH_RUN(run, text) {
-        expect_status(run, SALTUS_CHATTER);
-        expect_near(run, "t", run->result->t, 2, 1e-9);
-    }
-}
-
 Test(sliding, both_flows_let_go_at_once) {
     const char *text = "states: {x: 0.25}\n"
                        "flow: {x: (t - 1)*sign(x)}\n"

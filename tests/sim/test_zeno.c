@@ -104,7 +104,7 @@ Test(zeno, two_tanks_share_one_hose) {
 Test(zeno, a_relay_that_spirals_in) {
     const char *text = "states: {x: 1, v: 0}\n"
                        "flow: {x: v, v: -2*sign(x) - sign(v)}\n"
-                       "run: {until: 20}\n";
+                       "run: {until: 20, sliding: false}\n";
     FOR_EACH_RUN(run, text) {
         expect_status(run, SALTUS_ZENO);
         /* Each half swing takes sqrt(2) + sqrt(2)/3 times the root of its amplitude, and leaves a

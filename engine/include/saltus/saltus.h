@@ -192,6 +192,7 @@ typedef struct saltus_event {
     bool changes;     /* the action sets something or changes the mode */
     double residual;  /* the size of the guard at the located point, with "profile"; else 0 */
     const double *dt; /* the derivatives of its time; see saltus_result */
+    const char *surface; /* of slide.begin and slide.end: the expression that is zero; else NULL */
 } saltus_event;
 
 /* Samples are the rows of the trajectory: the start, the sampling grid, the end, and one before
@@ -225,6 +226,17 @@ typedef struct saltus_decision {
 typedef bool (*saltus_decision_callback)(void *user, const saltus_decision *decision);
 SALTUS_API void saltus_run_on_decision(saltus_run *run, saltus_decision_callback callback,
                                        void *user);
+
+/* A surface or a contact enters a phase: "sliding" or "free" for the first, which is free until it
+ * is reported; "open", "closed", "slipping" or "stuck" for the second. The strings are valid until
+ * the run is reset. */
+typedef struct saltus_phase {
+    double t;
+    const char *subject, *phase;
+} saltus_phase;
+
+typedef bool (*saltus_phase_callback)(void *user, const saltus_phase *phase);
+SALTUS_API void saltus_run_on_phase(saltus_run *run, saltus_phase_callback callback, void *user);
 
 /* Checks the settings and computes the initial values, with no callback. Optional: it lets a
  * caller learn of SALTUS_REFUSED before it opens its outputs. */

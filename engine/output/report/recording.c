@@ -13,7 +13,7 @@ static bool allocate(RunReport *report) {
     for (int c = 0; ok && c < report->shown.count; c++) {
         ok = curve_init(&report->curves[c], CURVE_POINTS, curve_count);
     }
-    return ok;
+    return ok && lanes_init(&report->lanes);
 }
 
 RunReport *run_report_create(const saltus_model *model, const char *source, const int *shown,
@@ -52,6 +52,7 @@ void run_report_free(RunReport *report) {
         curve_free(&report->curves[c]);
     }
     curve_free(&report->modes);
+    lanes_free(&report->lanes);
     free(report->extremes);
     free(report);
 }
@@ -111,6 +112,10 @@ void run_report_add_event(RunReport *report, const saltus_event *event) {
     if (event->changes) {
         list_changes(report, event, entry);
     }
+}
+
+void run_report_add_phase(RunReport *report, const saltus_phase *phase) {
+    lanes_add(&report->lanes, phase);
 }
 
 bool run_report_plots(const RunReport *report, int curve) {

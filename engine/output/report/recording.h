@@ -4,6 +4,7 @@
 
 #include "output/report/curve.h"
 #include "output/report/ends.h"
+#include "output/report/lanes.h"
 #include "output/report/marks.h"
 #include "output/report/shown.h"
 
@@ -35,6 +36,7 @@ struct RunReport {
     ShownVariables shown;
     Curve curves[REPORT_MAX_SHOWN];
     Curve modes;
+    Lanes lanes;
 
     PhasePath orbit; /* it and the marks hold the first of the shown variables */
     Marks marks;

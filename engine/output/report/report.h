@@ -25,6 +25,7 @@ void run_report_free(RunReport *report);
 
 void run_report_add_sample(RunReport *report, const saltus_sample *sample);
 void run_report_add_event(RunReport *report, const saltus_event *event);
+void run_report_add_phase(RunReport *report, const saltus_phase *phase);
 
 bool run_report_write_page(const RunReport *report, const RunEnding *ending, FILE *out);
 bool run_report_write_figure(const RunReport *report, FILE *out);

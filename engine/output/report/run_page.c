@@ -178,6 +178,7 @@ bool run_report_write_page(const RunReport *report, const RunEnding *ending, FIL
     write_result(&page, ending->result);
     write_doubts(&page, ending);
     write_curves(&page, report);
+    lanes_write(&report->lanes, &page);
     write_coordinates(&page, report);
     write_marks(&page, &report->marks);
     write_log(&page, report);

@@ -112,13 +112,19 @@ static void log_and_stop(Run *run, const char *name, const Action *action, int f
     }
 }
 
-/* A sliding mode gives way to the event's own mode, which has its own copy of the event. */
-static const CompiledEvent *in_own_mode(Run *run, const CompiledEvent *event,
-                                        const Action *action) {
-    Owed owed = {action == event->action.source ? OWED_ACTION : OWED_ZENO, event->id};
+/* A sliding form gives way to the event's own mode, which has its own copy of the event. The right
+ * sides are those of the form, and are left in Stage.assigned. */
+static const CompiledEvent *evaluate_in_own_mode(Run *run, const CompiledEvent *event,
+                                                 const CompiledAction *action) {
+    Owed owed = {action == &event->action ? OWED_ACTION : OWED_ZENO, event->id};
+    const double *values = run->stage->assigned;
+    if (!evaluate(run, event, action)) {
+        return NULL;
+    }
     if (run->stage->slide) {
-        sliding_make_way(run, event, action);
+        sliding_make_way(run, event, action->source);
         event = mode_find_event(run->stage->mode, event->id);
+        memmove(run->stage->assigned, values, (size_t)action->source->set_count * sizeof *values);
     }
     if (!run_goes_on(run)) {
         run->instant.owed = owed;
@@ -146,8 +152,8 @@ void action_fire_zeno(Run *run, const CompiledEvent *event) {
         return;
     }
     agenda_withdraw(&run->agenda, event->id);
-    event = leap(run) ? in_own_mode(run, event, source->zeno) : NULL;
-    if (!event || !evaluate(run, event, &event->zeno)) {
+    event = leap(run) ? evaluate_in_own_mode(run, event, &event->zeno) : NULL;
+    if (!event) {
         return;
     }
     int from = run->stage->mode->plan.index;
@@ -188,8 +194,8 @@ static bool has_failed_to_rebound(Run *run, const CompiledEvent *event) {
 
 void action_fire(Run *run, const CompiledEvent *event) {
     const Action *action = event->action.source;
-    event = in_own_mode(run, event, action);
-    if (!event || !evaluate(run, event, &event->action)) {
+    event = evaluate_in_own_mode(run, event, &event->action);
+    if (!event) {
         return;
     }
     Stage *stage = run->stage;

@@ -6,6 +6,7 @@
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/constraints.h"
+#include "sim/record.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
@@ -123,16 +124,15 @@ static double rank(void *context, const Event *event) {
 
 static void act(void *context, const Event *source, int delay) {
     Run *run = context;
-    const CompiledEvent *event = compiled(run, source);
     run->instant.mark = delay;
-    (sliding_is_exit(run, event) ? sliding_let_go : action_fire)(run, event);
+    action_fire(run, compiled(run, source));
 }
 
 static bool review(void *context) {
     Run *run = context;
     while (run_goes_on(run)) {
-        if (run->stage->slide) {
-            sliding_verify(run);
+        if (run->stage->slide || run->sliding.unlogged) {
+            sliding_review(run);
         }
         if (run->scenario->contact_count > 0) {
             contacts_review(run);
@@ -151,6 +151,7 @@ static bool idle(void *context) {
     if (run->settling.attracting < 0) {
         return (run->move.valid && action_completes_relay(run)) ||
                (run->instant.spent >= 0 && action_ends_collapse(run)) ||
+               (run->stage->slide && sliding_conclude(run)) ||
                (run->scenario->now && now_end(run));
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
@@ -224,6 +225,9 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
     instant->acted = instant->moved = instant->leapt = run->move.valid = false;
     check_progress(run);
     check_budget(run);
+    if (run->stage->slide) {
+        record_before(run);
+    }
     crossing_catch_up(run, arrival);
     if (run->settling.conditions_stale) {
         queue_catch_up(run);

@@ -18,6 +18,12 @@ void accuracy_reset(Run *run) {
                                .review_at = run->settings.from};
     run->accuracy.tight_until = run->settings.from;
     run->doubt = (Doubt){0};
+    for (int i = 0; i < run->automaton->surfaces.count; i++) {
+        Node width = run->automaton->surfaces.items[i].width;
+        if (width) {
+            run->frame[width] = 0;
+        }
+    }
     for (int i = 0; run->automaton->allowances && i < run->scenario->variable_count; i++) {
         run->frame[run->automaton->allowances[i]] = 0;
     }

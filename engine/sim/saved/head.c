@@ -157,10 +157,7 @@ static void write_all(Reader *reader, void *context) {
     }
     Codec *codec = codec_open(reader->scratch, run, NULL, job->file);
     layout_head(codec, head);
-    if (run->stage->slide) {
-        SlideRequest request = run->stage->slide->request;
-        layout_slide(codec, &request);
-    }
+    layout_slides(codec, run->stage->mode->plan.index);
     layout_far_values(codec, run->stage);
     layout_accuracy(codec);
     layout_memory(codec);

@@ -189,6 +189,9 @@ static void layout_guards(Codec *codec) {
     const CompiledMode *mode = codec->run->stage->mode;
     codec_enter(codec, "guards");
     for (int i = 0; i < mode->guard_count; i++) {
+        if (mode->guards[i].surface >= codec->surfaces.texts.count) {
+            continue; /* a sliding form's own */
+        }
         if (codec_enter(codec, codec->surfaces.texts.items[mode->guards[i].surface])) {
             layout_guard(codec, i);
             layout_guard_in_instant(codec, i);
@@ -239,10 +242,6 @@ static void layout_instant(Codec *codec) {
 }
 
 void layout_memory(Codec *codec) {
-    const Run *run = codec->run;
-    const Stage *stage = run->stage;
-    int surfaces = stage->slide ? stage->slide->surface_count : run->automaton->surfaces.count;
-    codec->surfaces = names_of_surfaces(codec->arena, run->automaton, stage->mode, surfaces);
     layout_events(codec);
     layout_kept(codec);
     layout_delayed(codec);

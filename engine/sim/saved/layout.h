@@ -8,8 +8,8 @@
 /* head.c. Needs nothing of the run but its scenario. */
 void layout_head(Codec *codec, Saved *head);
 
-/* slides.c. The first returns whether the run slides; the second needs its stage. */
-bool layout_slide(Codec *codec, SlideRequest *request);
+/* slides.c. The first returns the switches that slide; the second needs their stage. */
+SwitchList layout_slides(Codec *codec, int mode);
 void layout_far_values(Codec *codec, const Stage *stage);
 
 /* layout.c. What entering a stage reads, and then what it would overwrite. */

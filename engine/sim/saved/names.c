@@ -40,9 +40,8 @@ Names names_of_modes(Arena *arena, const Scenario *scenario) {
 }
 
 Names names_of_events(Arena *arena, const Scenario *scenario) {
-    int count = scenario->event_id_count + 2;
+    int count = scenario->event_id_count;
     const char **texts = ARENA_NEW(arena, const char *, count);
-    texts[count - 2] = texts[count - 1] = "slide.end";
     for (int m = 0; m < scenario->info.mode_count; m++) {
         const Mode *mode = &scenario->modes[m];
         for (int i = 0; i < mode->event_count; i++) {
@@ -78,11 +77,11 @@ static const char *slot_text(void *context, Node slot) {
                            slot_text, context);
 }
 
-Names names_of_surfaces(Arena *arena, const Automaton *automaton, const CompiledMode *mode,
-                        int count) {
+Names names_of_surfaces(Arena *arena, const Automaton *automaton) {
+    int count = automaton->surfaces.count;
     const char **texts = ARENA_NEW(arena, const char *, count);
     for (int i = 0; i < count; i++) {
-        texts[i] = slot_text(&(Naming){arena, automaton, mode->graph}, mode->surfaces[i].side);
+        texts[i] = slot_text(&(Naming){arena, automaton, automaton->graph}, automaton->surfaces.items[i].side);
     }
     return distinguish(arena, texts, count);
 }

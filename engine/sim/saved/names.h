@@ -14,12 +14,11 @@ typedef struct {
 Names names_of_variables(Arena *arena, const Scenario *scenario);
 Names names_of_modes(Arena *arena, const Scenario *scenario);
 
-/* By id, with the two that end a slide. */
+/* By id. */
 Names names_of_events(Arena *arena, const Scenario *scenario);
 
-/* The first `count` surfaces of the mode's list, each by the expression that is zero on it. */
-Names names_of_surfaces(Arena *arena, const Automaton *automaton, const CompiledMode *mode,
-                        int count);
+/* Each by the expression that is zero on it. */
+Names names_of_surfaces(Arena *arena, const Automaton *automaton);
 
 /* Whether a value was given for this name as the scenario was loaded. */
 bool names_overridden(const Scenario *scenario, const char *name);

@@ -8,6 +8,9 @@
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
+#include "sim/sliding/drift.h"
+#include "sim/sliding/form.h"
+#include "sim/sliding/grip.h"
 #include "sim/sliding/sliding.h"
 #include "sim/stage.h"
 #include "sim/status.h"
@@ -77,19 +80,14 @@ static bool apply_changes(Run *run) {
 
 static Stage *find_stage(Codec *codec) {
     Run *run = codec->run;
-    SlideRequest request = {0};
-    if (!layout_slide(codec, &request)) {
+    const char *reason = NULL;
+    SwitchList on = layout_slides(codec, run->saved->mode);
+    if (codec->fault || on.count == 0) {
         return codec->fault ? NULL : stage_for_mode(run, run->saved->mode);
     }
-    const char *reason = NULL;
-    const Slide *slide = request.modes[NEAR] == run->saved->mode
-                             ? slide_compile(run->workspace, run->automaton, &request, &reason)
-                             : NULL;
-    if (!codec_require(codec, slide, "sliding", "is no motion of this mode")) {
-        return NULL;
-    }
-    run->frame[run->automaton->surfaces.items[request.surface].side] = 0;
-    return stage_for_slide(run, slide);
+    Stage *stage = form_find(run, run->saved->mode, on, &reason);
+    codec_require(codec, !reason, "sliding", "is no motion of this mode");
+    return stage;
 }
 
 static void restore(Codec *codec) {
@@ -121,6 +119,9 @@ static bool *guess_sides(Run *run, Arena *scratch) {
     for (int i = 0; i < mode->guard_count; i++) {
         GuardState *state = run_guard_state(run, i);
         jumped[i] = state->unknown;
+        if (grip_holds_guard(run, i)) {
+            run->frame[mode->guards[i].side] = 0;
+        }
         state->unknown = fresh[i] = isnan(run->frame[mode->guards[i].side]);
     }
     run_prelude(run);
@@ -170,8 +171,13 @@ static void review_guards(Run *run, const bool *fresh) {
 
 static void settle(Run *run, Arena *scratch) {
     const bool *fresh = guess_sides(run, scratch);
+    for (int i = 0; i < run->automaton->surfaces.count; i++) {
+        if (run->sliding.grips[i].logged) {
+            sliding_report(run, i);
+        }
+    }
     if (!reading_take(run) ||
-        (run->stage->slide && sliding_undo_drift(run) && !reading_take(run))) {
+        (run->stage->slide && drift_undo(run) && !reading_take(run))) {
         return;
     }
     if (run->instant.over) {

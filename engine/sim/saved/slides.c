@@ -68,7 +68,7 @@ static bool layout_switch(Codec *codec, int *mode, int *id) {
                          "event", "is not in that mode");
 }
 
-static void layout_flow(Codec *codec, SlideRequest *request, int side) {
+static void layout_flow(Codec *codec, Switch *request, int side) {
     codec_enter(codec, SIDE_KEYS[side]);
     if (layout_switch(codec, &request->modes[side], &request->switch_ids[side]) &&
         request->switch_ids[side] >= 0) {
@@ -78,38 +78,99 @@ static void layout_flow(Codec *codec, SlideRequest *request, int side) {
     codec_leave(codec);
 }
 
-bool layout_slide(Codec *codec, SlideRequest *request) {
+static void layout_one(Codec *codec, Switch *own, int mode) {
     const Automaton *automaton = codec->run->automaton;
-    bool slides = codec_enter(codec, "sliding");
-    if (slides) {
-        codec->surfaces = names_of_surfaces(codec->arena, automaton, automaton->modes[0],
-                                            automaton->surfaces.count);
-        layout_surface(codec, "guard", &request->surface);
-        codec_integer(codec, "near_side", &request->region, -1, 1);
-        codec_require(codec, request->region != 0, "near_side", "is not -1 or 1");
-        layout_flow(codec, request, NEAR);
-        layout_flow(codec, request, FAR);
-        request->contrasts =
-            layout_contrasts(codec, codec->arena, request->contrasts, &request->contrast_count);
-        codec_require(codec,
-                      codec->fault ||
-                          watches(automaton->modes[request->modes[NEAR]], request->surface),
-                      "guard", "is not in the near mode");
+    if (!layout_surface(codec, "guard", &own->surface)) {
+        return;
     }
-    codec_leave(codec);
-    return slides && !codec->fault;
+    Grip *grip = &codec->run->sliding.grips[own->surface];
+    bool redundant = grip->on && !grip->basic;
+    bool unlogged = grip->on && !grip->logged;
+    codec_require(codec, !codec->reads || !grip->on, "guard", "slides twice");
+    codec_integer(codec, "near_side", &own->region, -1, 1);
+    codec_require(codec, own->region != 0, "near_side", "is not -1 or 1");
+    codec_integer(codec, "least_order", &own->least_order, 0, JET_ORDER);
+    codec_flag(codec, "redundant", &redundant);
+    codec_within(codec, "level", &grip->level, 0, -1, 1);
+    codec_size(codec, "leeway", &grip->leeway);
+    codec_flag(codec, "unlogged", &unlogged);
+    *grip = (Grip){true, !redundant, !unlogged, grip->level, grip->leeway};
+    layout_flow(codec, own, NEAR);
+    layout_flow(codec, own, FAR);
+    own->contrasts = layout_contrasts(codec, codec->arena, own->contrasts, &own->contrast_count);
+    codec_require(codec, own->modes[NEAR] == mode, "near", "is not in the run's mode");
+    codec_require(codec, codec->fault || watches(automaton->modes[mode], own->surface), "guard",
+                  "is not in the near mode");
 }
 
-/* The far flow has algebraic unknowns of its own. */
-void layout_far_values(Codec *codec, const Stage *stage) {
-    const ModePlan *plan = &stage->mode->plan;
-    codec_enter(codec, "far_values");
-    for (int i = plan->differential; i < plan->size; i++) {
-        if (plan->unknowns[i] != stage->variables[i]) {
-            codec_value(codec, codec->variables.texts.items[stage->variables[i]],
-                        &codec->run->frame[plan->unknowns[i]]);
+/* Those that have let go at this instant, which the log does not say yet. */
+static void layout_ended(Codec *codec) {
+    Sliding *sliding = &codec->run->sliding;
+    LIST(int) ended = {0};
+    for (int i = 0; i < codec->run->automaton->surfaces.count; i++) {
+        if (sliding->grips[i].logged && !sliding->grips[i].on) {
+            LIST_PUSH(codec->arena, ended, i);
         }
     }
+    int count = codec_enter_list(codec, "ended", ended.count);
+    for (int i = 0; i < count; i++) {
+        int surface = codec->reads ? -1 : ended.items[i];
+        codec_enter(codec, NULL);
+        if (layout_surface(codec, "guard", &surface)) {
+            sliding->grips[surface].logged = true;
+        }
+        codec_leave(codec);
+    }
+    codec_leave(codec);
+    sliding->unlogged |= codec->reads;
+}
+
+SwitchList layout_slides(Codec *codec, int mode) {
+    const Run *run = codec->run;
+    const Slide *slide = codec->reads ? NULL : run->stage->slide;
+    SwitchList on = {0};
+    codec->surfaces = names_of_surfaces(codec->arena, run->automaton);
+    for (int i = 0; slide && i < slide->count; i++) {
+        if (run->sliding.grips[slide->switches[i].surface].on) {
+            LIST_PUSH(codec->arena, on, slide->switches[i]);
+        }
+    }
+    if (codec_enter(codec, "sliding") && codec->reads) {
+        LIST_PUSH(codec->arena, on, (Switch){0});
+    }
+    if (on.count > 0) {
+        layout_one(codec, &on.items[0], mode);
+    }
+    codec_leave(codec);
+    int more = codec_enter_list(codec, "also_sliding", on.count > 1 ? on.count - 1 : 0);
+    for (int i = 0; i < more && !codec->fault; i++) {
+        if (codec->reads) {
+            LIST_PUSH(codec->arena, on, (Switch){0});
+        }
+        codec_enter(codec, NULL);
+        layout_one(codec, &on.items[codec->reads ? on.count - 1 : i + 1], mode);
+        codec_leave(codec);
+    }
+    codec_leave(codec);
+    layout_ended(codec);
+    return on;
+}
+
+/* Each side of a switch has algebraic unknowns of its own, where its equations are not linear. They
+ * are only guesses, so those that another form lacks do no harm. */
+void layout_far_values(Codec *codec, const Stage *stage) {
+    const ModePlan *plan = &stage->mode->plan;
+    int *seen = ARENA_NEW(codec->arena, int, codec->run->scenario->variable_count);
+    codec_enter(codec, "far_values");
+    for (int i = plan->differential; i < plan->size; i++) {
+        int variable = stage->variables[i];
+        if (variable && plan->unknowns[i] != variable) {
+            const char *name = codec->variables.texts.items[variable];
+            codec_number(codec, arena_format(codec->arena, "%s #%d", name, ++seen[variable]),
+                         &codec->run->frame[plan->unknowns[i]], NAN);
+        }
+    }
+    codec_pass_over_rest(codec);
     codec_leave(codec);
 }
 

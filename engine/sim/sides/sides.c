@@ -6,6 +6,8 @@
 #include "sim/sides/boundary.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
+#include "sim/sliding/choose.h"
+#include "sim/sliding/grip.h"
 #include "sim/status.h"
 
 #include <string.h>
@@ -45,7 +47,7 @@ static bool find_wanted_sides(Run *run) {
     bool stale = false;
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
-        stage->wanted_sides[i] = boundary_side_wanted(run, i);
+        stage->wanted_sides[i] = grip_holds_guard(run, i) ? 0 : boundary_side_wanted(run, i);
         stale |= guard->feeds && !run_guard_state(run, i)->on_boundary &&
                  !same_side(stage->wanted_sides[i], run->frame[guard->side]);
     }
@@ -74,7 +76,6 @@ static bool find_attracting(Run *run) {
              (reading_rate_counts(run, &stage->readings[i]) &&
               !reading_rate_counts(run, &stage->readings[run->settling.attracting])))) {
             run->settling.attracting = i;
-            run->settling.attracting_region = (int)run->frame[stage->mode->guards[i].side];
         }
     }
     return run->settling.attracting >= 0;
@@ -145,20 +146,26 @@ bool sides_settle(Run *run) {
         run_prelude(run);
     }
     for (int pass = 0; pass < RESOLUTION + 2 * mode->guard_count; pass++) {
+        if (stage->slide) {
+            choose_prepare(run, pass == 0);
+        }
         if (stage->algebraic && !algebraic_settle(run, pass == 0)) {
             return false;
         }
         reading_take_as_solved(run);
         bool sound = find_wanted_sides(run);
+        if (stage->slide && choose_grips(run, sound)) {
+            if (!run_goes_on(run) || run->settling.attracting >= 0) {
+                return run_goes_on(run);
+            }
+            continue;
+        }
         if (pass >= ATTRACTING_REVERSALS && stage->algebraic && algebraic_strand_at_kinks(run)) {
             return true;
         }
         if (pass >= ATTRACTING_REVERSALS && find_attracting(run)) {
             rest_attracting_guards(run);
             return true;
-        }
-        for (int i = 0; sound && i < mode->guard_count; i++) {
-            run_guard_state(run, i)->last_rate = stage->readings[i].rate;
         }
         if (!take_wanted_sides(run)) {
             return true;

@@ -19,7 +19,7 @@ typedef struct {
     bool after_break;    /* the search has just passed a pole or a branch cut */
 
     /* The rest concerns the present instant. */
-    double arrival_value, arrival_rate, last_rate;
+    double arrival_value, arrival_rate;
     double arrival_branch; /* its side, or the count of its stair */
     int crossed;           /* the direction in which the flow carried it through zero, or 0 */
     int reversals;         /* of its side by its derivatives, in one settling */
@@ -40,8 +40,7 @@ typedef struct {
     bool contacts_due;     /* their laws may no longer hold */
     int reversals;
     int witnessed; /* the guard whose crossing has been judged real, or -1 */
-    int attracting,
-        attracting_region; /* the guard that both flows point at, or -1; its last side */
+    int attracting; /* the guard that both flows point at, or -1 */
     double rate_doubt;     /* a rate smaller than this says nothing of a side */
 } Settling;
 

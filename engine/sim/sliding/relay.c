@@ -118,7 +118,8 @@ bool relay_slides_instead(Run *run, const CompiledEvent *event, const double *va
         return false;
     }
     LIST_PUSH(run->workspace, move->changes, (Contrast){own->side, {-side, side}});
-    SlideRequest request = {
+    Switch relay = {
+        .surface = own->surface,
         .modes = {run->stage->mode->plan.index, move->mode},
         .region = (int)-side,
         .switch_ids = {event->id, move->id},
@@ -126,6 +127,6 @@ bool relay_slides_instead(Run *run, const CompiledEvent *event, const double *va
         .firing_sides = {side, move->side},
         .contrast_count = move->changes.count,
         .contrasts = move->changes.items};
-    sliding_begin(run, &request, guard);
+    sliding_begin_on_relay(run, relay, guard);
     return true;
 }

@@ -2,266 +2,350 @@
 
 #include "sim/algebraic/algebraic.h"
 #include "sim/instant/schedule.h"
+#include "sim/journal.h"
 #include "sim/record.h"
-#include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
+#include "sim/sliding/choose.h"
+#include "sim/sliding/companions.h"
+#include "sim/sliding/drift.h"
+#include "sim/sliding/form.h"
+#include "sim/sliding/grip.h"
 #include "sim/stage.h"
 #include "sim/status.h"
 
-#include <string.h>
-
-typedef struct {
-    double value, band;
-    double rate_gap; /* the surface's rate under the near flow minus that under the far one */
-} Drift;
-
-/* Leaves the direction that undoes it in Stage.out, from the third place on. */
-static Drift measure_drift(Run *run) {
-    Stage *stage = run->stage;
-    Drift drift;
-    reading_find_errors(run);
-    run_program(run, stage->slide->band, run->t, stage->y, &drift.band);
-    run_program(run, stage->slide->drift, run->t, stage->y, stage->out);
-    drift.value = stage->out[0];
-    drift.rate_gap = stage->out[1];
-    return drift;
+static int mode_of(const Run *run) {
+    return run->stage->mode->plan.index;
 }
 
-/* Moves along the difference of the two flows, which is what the chattering would have done. */
-static void project(Run *run) {
-    Stage *stage = run->stage;
-    size_t bytes = (size_t)stage->problem.differential * sizeof(double);
-    Drift drift = measure_drift(run);
-    for (int round = 0; round < RETRIES; round++) {
-        double before = fabs(drift.value);
-        memcpy(stage->trial, stage->y, bytes);
-        bool finite = true;
-        for (int i = 0; i < stage->problem.differential; i++) {
-            stage->y[i] -= drift.value / drift.rate_gap * stage->out[i + 2];
-            finite &= isfinite(stage->y[i]) != 0;
-        }
-        drift = measure_drift(run);
-        /* Where that difference runs along the surface, it leads anywhere but back. Where a flow
-         * is undefined, the next step says which. */
-        if (!finite || !(fabs(drift.value) < 0.5 * before)) {
-            memcpy(stage->y, stage->trial, bytes);
-            return;
-        }
+static bool settle(Run *run) {
+    return schedule_timers(run) && sides_settle(run);
+}
+
+/* ---- The log ---- */
+
+void sliding_report(Run *run, int surface) {
+    if (run->listeners.phase) {
+        record_phase(run, journal_surface(run, surface),
+                     run->sliding.grips[surface].logged ? "sliding" : "free");
     }
 }
 
-bool sliding_undo_drift(Run *run) {
-    Drift drift = measure_drift(run);
-    if (!(fabs(drift.value) > drift.band)) {
-        return false;
+/* Logs the switches that have become `on`. Unless `recorded`, the values before are those of the
+ * instant's start or of its last event. Returns whether there were any. */
+static bool log_changes(Run *run, bool on, int from, bool recorded) {
+    bool any = false;
+    bool rest = false;
+    for (int i = 0; i < run->automaton->surfaces.count; i++) {
+        Grip *grip = &run->sliding.grips[i];
+        if (grip->on == on && grip->logged != on && run_goes_on(run)) {
+            if (any || (!recorded && run->history.last == run->t)) {
+                record_before(run);
+            }
+            grip->logged = on;
+            run->streams.surface = record_wants_events(run) ? journal_surface(run, i) : NULL;
+            record_event(run, on ? "slide.begin" : "slide.end", CLASS_D, from, true);
+            run->streams.surface = NULL;
+            sliding_report(run, i);
+            any = true;
+        }
+        rest |= grip->on != grip->logged;
     }
-    project(run);
-    run->stage->has_drifted = true;
-    return !run->stage->algebraic || algebraic_make_consistent(run);
+    run->sliding.unlogged = rest;
+    return any;
 }
 
-static bool end_in_chatter(Run *run, const char *reason) {
-    return status_end(run, SALTUS_CHATTER, "the flows on both sides of a surface point at it, %s",
+static void settle_and_log(Run *run, int from) {
+    if (settle(run) && run->settling.attracting < 0) {
+        log_changes(run, true, from, !log_changes(run, false, from, true));
+    }
+}
+
+/* ---- Beginning ---- */
+
+static bool refuse(Run *run, const char *surface, const char *reason) {
+    return status_end(run, SALTUS_CHATTER, "the flows on both sides of %s point at it, %s", surface,
                       reason);
 }
 
-static Stage *find_stage(Run *run, const SlideRequest *request) {
-    int count = 0;
-    for (Stage *stage = run->slides; stage; stage = stage->next_slide) {
-        if (slide_serves(stage->slide, request)) {
-            return stage;
-        }
-        count += stage->first.used;
-    }
-    const char *reason = "the run has met too many different pairs of flows";
-    const Slide *slide =
-        count < PATIENCE ? slide_compile(run->workspace, run->automaton, request, &reason) : NULL;
-    if (!slide) {
-        status_end(
-            run, SALTUS_CHATTER,
-            "the flows on both sides of a surface point at it, and Saltus cannot slide along "
-            "it: %s. Add a mode for the motion along the surface",
-            reason);
-        return NULL;
-    }
-    return stage_for_slide(run, slide);
-}
-
-static void change_stage(Run *run, Stage *next) {
-    stage_prepare_entry(run, next);
-    stage_store(run);
-    stage_enter(run, next);
-    sides_guess(run);
-    run->move.valid = false;
-}
-
-static void settle_and_log(Run *run, const char *name, int from) {
-    if (schedule_timers(run) && sides_settle(run)) {
-        record_event(run, name, CLASS_D, from, true);
-    }
-}
-
-void sliding_begin(Run *run, SlideRequest *request, int guard) {
-    Reading near = run->stage->readings[guard];
-    Node side = run->stage->mode->guards[guard].side;
-    request->surface = run->stage->mode->guards[guard].surface;
-    if (run->stage->slide) {
-        end_in_chatter(run, "while the run slides along another; the motion along both is not "
-                            "unique. Add a mode for it");
-        return;
-    }
+static bool enter(Run *run, Switch own, const char *surface) {
+    const char *reason = NULL;
     if (!run->scenario->run.sliding) {
-        end_in_chatter(run, "and `sliding` is off. Turn it on, or add hysteresis");
-        return;
-    }
-    Stage *next = find_stage(run, request);
-    if (!next) {
-        return;
+        return refuse(run, surface, "and `sliding` is off. Turn it on, or add hysteresis");
     }
     record_before(run);
-    run->frame[side] = 0;
-    change_stage(run, next);
-    if (next->algebraic && !algebraic_make_consistent(run)) {
-        return;
-    }
-    Drift drift = measure_drift(run);
-    double far_rate = near.rate - drift.rate_gap;
-    double doubt = SIGNIFICANCE * near.rate_band;
-    if (!(fabs(drift.value) <= RESOLUTION * drift.band + 2 * fabs(near.value))) {
-        end_in_chatter(
-            run, "where it meets another; the motion along both is not unique. Add a mode for it");
-    } else if (request->region * far_rate < -doubt && request->switch_ids[0] >= 0) {
-        status_end(run, SALTUS_LOOP, "two events undo each other without time passing");
-    } else if (!(fabs(drift.rate_gap) > doubt) || request->region * far_rate < -doubt) {
-        end_in_chatter(run, "but only in their higher derivatives, so they define no sliding "
-                            "flow. Add a mode for the motion along it");
-    } else {
-        sliding_undo_drift(run);
-        settle_and_log(run, "slide.begin", request->modes[NEAR]);
-    }
+    return form_enter(run, own.modes[NEAR], (SwitchList){&own, 1, 1}, &reason) ||
+           status_end(run, SALTUS_CHATTER,
+                      "the flows on both sides of %s point at it, and Saltus cannot slide along it: "
+                      "%s. Add a mode for the motion along the surface",
+                      surface, reason);
 }
 
-/* ---- A switch in a flow ---- */
-
-/* Two guards are one surface if the change of flow changes their rates in proportion. */
-static bool coincides(const Run *run, int guard, int attracting) {
-    const Reading *readings = run->stage->readings;
-    double here = readings[guard].rate * run_guard_state(run, attracting)->last_rate;
-    double there = run_guard_state(run, guard)->last_rate * readings[attracting].rate;
-    return (reading_rate_counts(run, &readings[guard]) || here == there) &&
-           readings[guard].rate != run_guard_state(run, guard)->last_rate &&
-           fabs(here - there) <= LAST_STRETCH / RESOLUTION * (fabs(here) + fabs(there));
+/* Asks for the next derivative, if the present one does not feel the switch. */
+static bool deepen(Run *run, int which, Switch *own) {
+    int order = run->stage->slide->holds[which].order;
+    bool felt = order > 0 && grip_try(run, which).gain != 0;
+    if (felt || (order == 0 && own->least_order > 0)) {
+        return false;
+    }
+    own->least_order = order > 0 ? order + 1 : 2;
+    return true;
 }
 
-static Contrast contrast_of(const Run *run, int guard) {
-    const CompiledMode *mode = run->stage->mode;
-    int stair = mode->surfaces[mode->guards[guard].surface].stair;
-    double wanted = run->stage->wanted_sides[guard];
-    if (stair < 0) {
-        return (Contrast){mode->guards[guard].side, {-wanted, wanted}};
-    }
-    double count = run->frame[mode->stairs[stair].count];
-    return (Contrast){mode->stairs[stair].count, {count, count + wanted}};
+static Switch describe(Run *run, Arena *scratch, int guard) {
+    Switch own =
+        switch_at(scratch, run->automaton, mode_of(run), run->stage->mode->guards[guard].surface);
+    int known = form_switch_on(run, own.surface);
+    own.least_order = known < 0 ? 0 : run->stage->slide->switches[known].least_order;
+    companions_add(run, scratch, &own, guard);
+    return own;
 }
 
 void sliding_begin_on_switch(Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    run->move.changes.count = 0;
-    for (int i = 0; i < mode->guard_count; i++) {
-        if (i == run->settling.attracting ||
-            (mode->guards[i].steers && run_guard_state(run, i)->flipped &&
-             coincides(run, i, run->settling.attracting))) {
-            LIST_PUSH(run->workspace, run->move.changes, contrast_of(run, i));
+    int guard = run->settling.attracting;
+    const char *surface = journal_label(run, guard);
+    if (run->stage->mode->guards[guard].surface >= run->automaton->surfaces.count) {
+        refuse(run, "a surface", "and it jumps with a switch that slides. Add a mode for the motion");
+        return;
+    }
+    Arena *scratch = arena_child(run->arena);
+    Switch own = describe(run, scratch, guard);
+    int known = form_switch_on(run, own.surface);
+    if (known >= 0 && switch_equals(&own, &run->stage->slide->switches[known]) &&
+        !deepen(run, known, &own)) {
+        refuse(run, surface,
+               "but no value between them holds the motion there, so they define no sliding flow. "
+               "Add a mode for the motion along it");
+    } else if (enter(run, own, surface)) {
+        settle_and_log(run, own.modes[NEAR]);
+    }
+    arena_destroy(scratch);
+}
+
+/* A relay that comes back by its other event is the same one. */
+static Switch known_as(const Run *run, Switch relay) {
+    const Slide *slide = run->stage->slide;
+    for (int i = 0; slide && i < slide->count; i++) {
+        const Switch *own = &slide->switches[i];
+        bool same = own->surface == relay.surface && own->region == -relay.region &&
+                    own->contrast_count == relay.contrast_count &&
+                    own->switch_ids[NEAR] == relay.switch_ids[FAR] &&
+                    own->switch_ids[FAR] == relay.switch_ids[NEAR];
+        for (int k = 0; same && k < own->contrast_count; k++) {
+            Contrast a = own->contrasts[k];
+            Contrast b = relay.contrasts[k];
+            same = a.slot == b.slot && a.values[NEAR] == b.values[FAR] && a.values[FAR] == b.values[NEAR];
+        }
+        if (same) {
+            return *own;
         }
     }
-    SlideRequest request = {.modes = {mode->plan.index, mode->plan.index},
-                            .region = run->settling.attracting_region,
-                            .switch_ids = {-1, -1},
-                            .contrast_count = run->move.changes.count,
-                            .contrasts = run->move.changes.items};
-    sliding_begin(run, &request, run->settling.attracting);
+    return relay;
+}
+
+static void hold_relay(Run *run, Switch relay, Reading near, const char *surface) {
+    int which = form_switch_on(run, relay.surface);
+    if (run->stage->algebraic && !algebraic_make_consistent(run)) {
+        return;
+    }
+    Trial trial = grip_try(run, which);
+    double far_rate = relay.region * trial.rates[relay.region < 0];
+    double doubt = SIGNIFICANCE * near.rate_band;
+    if (far_rate < -doubt - SIMULTANEOUS * trial.gain) {
+        status_end(run, SALTUS_LOOP, "two events undo each other without time passing");
+    } else if (!trial_attracts(trial) || !(trial.rates[0] - trial.rates[1] > doubt)) {
+        refuse(run, surface,
+               "but only in their higher derivatives, so they define no sliding flow. Add a mode "
+               "for the motion along it");
+    } else {
+        grip_take(run, which, true);
+        drift_project(run);
+        settle_and_log(run, relay.modes[NEAR]);
+    }
+}
+
+void sliding_begin_on_relay(Run *run, Switch relay, int guard) {
+    Reading near = run->stage->readings[guard];
+    const char *surface = journal_label(run, guard);
+    Arena *scratch = arena_child(run->arena);
+    companions_add(run, scratch, &relay, guard);
+    relay = known_as(run, relay);
+    if (enter(run, relay, surface)) {
+        run->move.valid = false;
+        hold_relay(run, relay, near, surface);
+    }
+    arena_destroy(scratch);
+}
+
+static bool enter_deep_enough(Run *run, SwitchList switches) {
+    const char *reason = NULL;
+    bool deeper = true;
+    while (deeper && form_enter(run, mode_of(run), switches, &reason) &&
+           (!run->stage->algebraic || algebraic_make_consistent(run))) {
+        deeper = false;
+        for (int i = 0; i < switches.count; i++) {
+            deeper |= deepen(run, form_switch_on(run, switches.items[i].surface), &switches.items[i]);
+        }
+    }
+    return !deeper;
+}
+
+bool sliding_begin_at_limit(Run *run, const bool *guards) {
+    Arena *scratch = arena_child(run->arena);
+    SwitchList switches = {0};
+    bool held = false;
+    for (int i = 0; i < run->stage->mode->guard_count; i++) {
+        const Guard *guard = &run->stage->mode->guards[i];
+        if (guards[i] && guard->steers && guard->decisive && guard->shape != GUARD_CLOCK &&
+            guard->surface < run->automaton->surfaces.count) {
+            LIST_PUSH(scratch, switches,
+                      switch_at(scratch, run->automaton, mode_of(run), guard->surface));
+        }
+    }
+    record_before(run);
+    if (run->scenario->run.sliding && switches.count > 0 && enter_deep_enough(run, switches)) {
+        for (int i = 0; i < switches.count; i++) {
+            int which = form_switch_on(run, switches.items[i].surface);
+            if (run->stage->slide->holds[which].order > 0) {
+                grip_of(run, which)->level = 0;
+                grip_take(run, which, false);
+            }
+        }
+        drift_project(run);
+        settle_and_log(run, mode_of(run));
+        for (int i = 0; i < switches.count; i++) {
+            held |= run->sliding.grips[switches.items[i].surface].on;
+        }
+    }
+    arena_destroy(scratch);
+    return held || !run_goes_on(run);
 }
 
 /* ---- Leaving ---- */
 
-static void leave(Run *run, int side) {
-    const SlideRequest *request = &run->stage->slide->request;
-    Stage *next = stage_for_mode(run, request->modes[side]);
-    if (!next) {
-        return;
-    }
-    record_before(run);
-    change_stage(run, next);
-    for (int i = 0; i < request->contrast_count; i++) {
-        run->frame[request->contrasts[i].slot] = request->contrasts[i].values[side];
-    }
-    run_prelude(run);
-    settle_and_log(run, "slide.end", request->modes[NEAR]);
-}
-
-void sliding_let_go(Run *run, const CompiledEvent *exit) {
-    const CompiledMode *mode = run->stage->mode;
-    const CompiledEvent *exits = &mode->events[mode->plan.event_count - 2];
-    if (run->frame[exits[NEAR].plan->trigger] != 0 && run->frame[exits[FAR].plan->trigger] != 0) {
-        status_end(run, SALTUS_CHATTER,
-                   "both flows let go of the surface at once, so the motion that follows is not "
-                   "unique. Add an event that chooses");
-        return;
-    }
-    /* The rate that has just passed through zero must not decide the side by its residual. */
-    for (int i = 0; i < exit->guard_count; i++) {
-        if (run_guard_state(run, exit->guards[i])->on_boundary) {
-            run->settling.rate_doubt = 2 * fabs(run->stage->readings[exit->guards[i]].value);
+static bool any_is_on(const Run *run) {
+    for (int i = 0; i < run->stage->slide->count; i++) {
+        if (grip_of(run, i)->on) {
+            return true;
         }
     }
-    project(run);
-    leave(run, (int)(exit - exits));
+    return false;
+}
+
+/* Relays of parameters are no part of a mode, so those that both modes have stay on. */
+static void move_to(Run *run, int mode, bool keeps) {
+    const Slide *slide = run->stage->slide;
+    const CompiledMode *next = run->automaton->modes[mode];
+    const char *reason = NULL;
+    Arena *scratch = arena_child(run->arena);
+    SwitchList relays = {0};
+    for (int i = 0; i < slide->count; i++) {
+        Switch own = slide->switches[i];
+        if (keeps && grip_of(run, i)->on && mode_find_event(next, own.switch_ids[NEAR]) &&
+            mode_find_event(next, own.switch_ids[FAR])) {
+            own.modes[NEAR] = own.modes[FAR] = mode;
+            LIST_PUSH(scratch, relays, own);
+        } else if (grip_of(run, i)->on) {
+            grip_release(run, i, 0);
+        }
+    }
+    Stage *stage = relays.count > 0 ? form_find(run, mode, relays, &reason) : stage_for_mode(run, mode);
+    if (stage) {
+        form_change(run, stage);
+    } else if (reason) {
+        refuse(run, "a surface", reason);
+    }
+    arena_destroy(scratch);
+}
+
+static void release_relay(Run *run, int which, int side) {
+    const Switch *own = &run->stage->slide->switches[which];
+    int from = mode_of(run);
+    record_before(run);
+    grip_release(run, which, side);
+    if (switch_joins_modes(own)) {
+        move_to(run, own->modes[side == -own->region ? FAR : NEAR], true);
+    }
+    if (run_goes_on(run) && settle(run)) {
+        log_changes(run, false, from, true);
+    }
+}
+
+void sliding_review(Run *run) {
+    for (int i = 0; run->stage->slide && i < run->stage->slide->count && run_goes_on(run); i++) {
+        const Slide *slide = run->stage->slide;
+        if (switch_is_relay(&slide->switches[i]) && grip_of(run, i)->on) {
+            drift_measure(run);
+            int side = choose_jump(run, i);
+            if (side != 0) {
+                release_relay(run, i, side);
+            }
+        }
+    }
+    if (run->sliding.unlogged && run->settling.attracting < 0) {
+        log_changes(run, false, mode_of(run), false);
+    }
+}
+
+/* The side to which a relay lets go, or 0. */
+static int relay_exit(Run *run, int which) {
+    const Stage *stage = run->stage;
+    const Hold *hold = &stage->slide->holds[which];
+    int region = stage->slide->switches[which].region;
+    for (int up = 0; up < 2; up++) {
+        int exit = hold->exits[up];
+        bool disabled = run->frame[hold->disabled[(region > 0) == up ? NEAR : FAR]] != 0;
+        stage->wanted_sides[exit] = disabled ? 1 : run->frame[stage->mode->guards[exit].side];
+    }
+    return choose_exit(run, which);
+}
+
+bool sliding_conclude(Run *run) {
+    const Slide *slide = run->stage->slide;
+    for (int i = 0; slide && i < slide->count; i++) {
+        int side = switch_is_relay(&slide->switches[i]) && grip_of(run, i)->on ? relay_exit(run, i) : 0;
+        if (side != 0) {
+            choose_doubt_residual(run, i, side);
+            drift_project(run);
+            release_relay(run, i, side);
+            return true;
+        }
+    }
+    if (run->sliding.unlogged && log_changes(run, true, mode_of(run), false)) {
+        return true;
+    }
+    if (!slide || any_is_on(run)) {
+        return false;
+    }
+    move_to(run, mode_of(run), false);
+    return run_goes_on(run) && settle(run);
+}
+
+static bool sets_contrast(const Switch *own, const Action *action) {
+    bool sets = false;
+    for (int i = 0; i < action->set_count; i++) {
+        sets |= switch_contrasts(own, action->set[i].variable);
+    }
+    return sets;
 }
 
 void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action) {
-    const SlideRequest *request = &run->stage->slide->request;
-    bool ends = action->target != event->plan->mode;
-    for (int i = 0; i < action->set_count; i++) {
-        ends |= slide_contrasts(run->stage->slide, action->set[i].variable);
-    }
-    if (ends) {
-        project(run);
-        leave(run, event->plan->mode == request->modes[NEAR] ? NEAR : FAR);
-    }
-}
-
-/* A stair that rests on an edge has that edge as its lower one. */
-static bool is_companion(const Run *run, const Guard *guard) {
     const Slide *slide = run->stage->slide;
-    int index = slide->mode->surfaces[guard->surface].stair;
-    if (index < 0) {
-        return slide_contrasts(slide, guard->side);
-    }
-    const Stair *stair = &slide->mode->stairs[index];
-    return guard->surface == stair->lower && stair->upper != slide->request.surface &&
-           slide_contrasts(slide, stair->count);
-}
-
-/* A guard that coincided with the surface, and now has a side of its own; or -1. */
-static int parted_companion(const Run *run) {
-    const CompiledMode *mode = run->stage->mode;
-    for (int i = 0; i < mode->guard_count; i++) {
-        if (is_companion(run, &mode->guards[i]) && run->frame[mode->guards[i].side] != 0) {
-            return i;
+    int from = mode_of(run);
+    bool leaves = action->target != event->plan->mode;
+    bool any = leaves;
+    record_before(run);
+    for (int i = 0; i < slide->count; i++) {
+        const Switch *own = &slide->switches[i];
+        if (switch_is_relay(own) && grip_of(run, i)->on && (leaves || sets_contrast(own, action))) {
+            grip_release(run, i, event->plan->mode == own->modes[NEAR] ? own->region : -own->region);
+            any = true;
+            leaves |= switch_joins_modes(own);
         }
     }
-    return -1;
-}
-
-void sliding_verify(Run *run) {
-    Drift drift = measure_drift(run);
-    int companion = parted_companion(run);
-    if (fabs(drift.value) > RESOLUTION * drift.band) {
-        leave(run, run->stage->slide->request.region * drift.value > 0 ? NEAR : FAR);
-    } else if (companion >= 0 && !run_guard_state(run, companion)->on_boundary) {
-        leave(run, NEAR);
-    } else if (companion >= 0) {
-        end_in_chatter(run, "and a second surface that coincided with it no longer does; the "
-                            "motion along both is not unique. Add a mode for it");
+    if (leaves) {
+        move_to(run, event->plan->mode, action->target == event->plan->mode);
+    }
+    if (any && run_goes_on(run) && settle(run)) {
+        log_changes(run, false, from, true);
     }
 }

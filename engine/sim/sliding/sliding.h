@@ -1,29 +1,30 @@
-/* Beginning, holding and ending a motion along a surface. */
+/* Beginning and ending motions along surfaces, as an instant goes on. */
 #ifndef SALTUS_SIM_SLIDING_SLIDING_H
 #define SALTUS_SIM_SLIDING_SLIDING_H
 
 #include "sim/run.h"
 
+/* Tells the listener of phases what the log says of a surface. */
+void sliding_report(Run *run, int surface);
+
 /* Slides along the switch in Settling.attracting. */
 void sliding_begin_on_switch(Run *run);
 
 /* `guard` is the surface in the present mode, with its reading under the near flow. */
-void sliding_begin(Run *run, SlideRequest *request, int guard);
+void sliding_begin_on_relay(Run *run, Switch relay, int guard);
 
-/* Whether the event is one of the two by which a flow lets go. */
-static inline bool sliding_is_exit(const Run *run, const CompiledEvent *event) {
-    return event->id >= run->scenario->event_id_count;
-}
+/* At the limit of switches that have accumulated: holds the motion on their surfaces, if it can.
+ * `guards` marks them among those of the present mode. */
+bool sliding_begin_at_limit(Run *run, const bool *guards);
 
-void sliding_let_go(Run *run, const CompiledEvent *exit);
+/* After settling: logs the ends, and lets go of a relay that a jump has left behind. */
+void sliding_review(Run *run);
 
-/* Ends sliding before an action that changes the mode or one of the two flows' own values. */
+/* With no event left: lets go of relays, logs the beginnings, and leaves a form that is no longer
+ * needed. Returns whether it has done anything. */
+bool sliding_conclude(Run *run);
+
+/* Lets go before an action that changes the mode or one of the two flows' own values. */
 void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action);
-
-/* After settling: ends sliding if a jump has left the surface behind. */
-void sliding_verify(Run *run);
-
-/* Puts the state back on the surface if it has drifted off. Returns whether it had. */
-bool sliding_undo_drift(Run *run);
 
 #endif

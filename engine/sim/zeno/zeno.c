@@ -6,6 +6,7 @@
 #include "sim/journal.h"
 #include "sim/record.h"
 #include "sim/sides/departure.h"
+#include "sim/sliding/sliding.h"
 #include "sim/snapshot.h"
 #include "sim/stage.h"
 #include "sim/status.h"
@@ -296,6 +297,23 @@ void zeno_leap(Run *run) {
     zeno_reset(run);
 }
 
+/* Switches alone need no handler if the motion can stay where they lead. */
+static bool leap_and_slide(Run *run) {
+    const CompiledMode *mode = run->stage->mode;
+    Arena *scratch = arena_child(run->arena);
+    bool *guards = ARENA_NEW(scratch, bool, mode->guard_count);
+    for (int i = 0; i < 2 * mode->guard_count; i++) {
+        const InstantKind *kind =
+            &run->zeno->kinds[kind_of_surface(run, mode->guards[i / 2].surface) + i % 2];
+        guards[i / 2] |= kind->epoch == run->zeno->state.epoch && takes_part(run, kind->every.time);
+    }
+    zeno_leap(run);
+    run->instant.moved = run->instant.leapt = true;
+    bool slides = run_goes_on(run) && sliding_begin_at_limit(run, guards);
+    arena_destroy(scratch);
+    return slides;
+}
+
 bool zeno_end(Run *run, const Event *event) {
     const Accumulation *state = &run->zeno->state;
     if (!(event && event->action.classes) && state->actor >= 0 &&
@@ -303,7 +321,11 @@ bool zeno_end(Run *run, const Event *event) {
         event =
             mode_find_event(run->automaton->modes[state->actor_mode], state->actor)->plan->source;
     }
-    zeno_leap(run);
+    if (event && event->action.classes) {
+        zeno_leap(run);
+    } else if (leap_and_slide(run)) {
+        return run_goes_on(run);
+    }
     if (run_goes_on(run)) {
         run->result.zeno_time = run_user_time(run, run->t);
     }

@@ -37,7 +37,8 @@ void zeno_declare_now(Run *run);
 /* Moves the run to the accumulation point, and forgets the accumulation. */
 void zeno_leap(Run *run);
 
-/* Leaps there and ends the run. `event` is the one that accumulates, or NULL for a switch. */
+/* Leaps there and ends the run, unless no action takes part and it can slide from there. `event` is
+ * the one that accumulates, or NULL for a switch. */
 bool zeno_end(Run *run, const Event *event);
 
 /* NAME.zeno */

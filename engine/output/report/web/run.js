@@ -15,15 +15,29 @@ function rising(curve) {
 
 const marksOfKind = (data, kind, values) => values.filter((_, i) => data.markKinds[i] === kind);
 
+const PHASE_FILLS = {sliding: MODE_COLOURS[2], stuck: MODE_COLOURS[2], slipping: MODE_COLOURS[1],
+                     closed: MODE_COLOURS[0]};
+
+// A lane holds only its changes. A surface is free before the first, and the last phase lasts.
+function phaseStrips({lanes, phaseNames, modeCurve, result}) {
+  const start = modeCurve.t[0];
+  const look = phase => ({name: phaseNames[phase] ?? "free",
+                          fill: PHASE_FILLS[phaseNames[phase]] ?? "#f3f4f6"});
+  return lanes.map(({name, t, value}) => new StateStrip("phases", name, rising({
+    t: [start, t[0], ...t, result.t], value: [-1, -1, ...value, value.at(-1)]}), look));
+}
+
 function timePlots(data) {
+  const phases = phaseStrips(data);
   const modes = rising(data.modeCurve);
   const lanes = eventLanes(data.kinds.map(({name}, kind) =>
     ({name, times: [...marksOfKind(data, kind, data.markTimes)]})));
   const shown = data.chosenByUser ? data.curves.length : Math.min(data.curves.length, DEFAULT_PANELS);
   const panels = data.curves.map((curve, index) =>
     new CurvePanel(rising(curve), lanes, panelHeight(shown), index < shown));
-  const strip = data.modeCount > 1 ? [new ModeStrip(data, modes)] : [];
-  const timeline = new Timeline("time", rangeOf([modes.t]), [...strip, ...lanes, ...panels]);
+  const strip = data.modeCount > 1 ? [modeStrip(data, modes)] : [];
+  const timeline = new Timeline("time", rangeOf([modes.t]),
+                                [...strip, ...phases, ...lanes, ...panels]);
   timeline.offerLogScale(rangeOf(data.curves.map(curve => curve.t), true)[0]);
   const slot = Math.max(modes.slot, ...data.curves.map(curve => curve.slot));
   return timeSection("Over time", timeline, panels,
@@ -32,6 +46,7 @@ function timePlots(data) {
     data.markTimes.length < data.eventCount &&
       `${count(data.markTimes.length)} of ${plural(data.eventCount, "event")} are marked: ` +
       "all of the rare ones, and a random share of the common ones.",
+    data.moreLanes && `The first ${data.lanes.length} surfaces and contacts have a lane.`,
     data.variableCount > 24 && !data.chosenByUser && "Other variables are plotted by --show NAME,…");
 }
 

@@ -52,9 +52,10 @@ function drawEventRules(x, y, lanes) {
     drawRules(x, times, y.end, y.start, lanes[index].colour, 1, {"stroke-opacity": 0.25}));
 }
 
-class ModeStrip {
-  constructor(data, curve) {
-    Object.assign(this, {data, curve, height: 22});
+// Which of a few states holds when: `curve` has their numbers, and look(number) gives {name, fill}.
+class StateStrip {
+  constructor(kind, label, curve, look) {
+    Object.assign(this, {kind, label, curve, look, height: 22});
   }
 
   paint(x, top) {
@@ -63,26 +64,29 @@ class ModeStrip {
     for (let entry = 0, i = 1; i < t.length; i++) {
       if (value[i] === value[entry] && i < t.length - 1) continue;
       const [left, right] = [t[entry], t[i]].map(time => clamp(x.place(time), x.start, x.end));
-      const mode = value[entry], name = modeName(this.data, mode);
+      const state = value[entry], {name} = this.look(state);
       if (right > left) {
         const outline = `M${left.toFixed(2)} ${top}H${right.toFixed(2)}v18H${left.toFixed(2)}Z`;
-        areas.set(mode, (areas.get(mode) ?? "") + outline);
+        areas.set(state, (areas.get(state) ?? "") + outline);
       }
       if (right - left > 6.2 * name.length + 4) {
         labels.push(svg("text", {x: (left + right) / 2, y: top + 13}, name));
       }
       entry = i;
     }
-    return svg("g", {class: "modes", "text-anchor": "middle", "font-size": 11},
-      [...areas].map(([mode, d]) => svg("path", {d, fill: modeColour(mode)})),
-      labels, sideLabel("mode", top + 13));
+    return svg("g", {class: this.kind, "text-anchor": "middle", "font-size": 11},
+      [...areas].map(([state, d]) => svg("path", {d, fill: this.look(state).fill})),
+      labels, sideLabel(this.label, top + 13));
   }
 
   describe(t) {
-    const mode = this.curve.value[Math.max(firstFrom(this.curve.t, t) - 1, 0)];
-    return {lines: mode === undefined ? [] : [`mode ${modeName(this.data, mode)}`]};
+    const state = this.curve.value[Math.max(firstFrom(this.curve.t, t) - 1, 0)];
+    return {lines: state === undefined ? [] : [`${this.label} ${this.look(state).name}`]};
   }
 }
+
+const modeStrip = (data, curve) => new StateStrip("modes", "mode", curve,
+  mode => ({name: modeName(data, mode), fill: modeColour(mode)}));
 
 class EventLane {
   constructor(name, times, paint) {

@@ -1,0 +1,91 @@
+#include "sim/sliding/companions.h"
+
+#include "sim/sides/stairs.h"
+#include "sim/sliding/grip.h"
+
+enum { PROBES = 3 };
+
+/* The guards' values a little way off, in a direction that no model shares. A surface that is on
+ * shows its own value. */
+static void probe(Run *run, int number, double *values) {
+    Stage *stage = run->stage;
+    double reach = number ? LAST_STRETCH / RESOLUTION : 0;
+    for (int i = 0; i < stage->problem.size; i++) {
+        double size = fabs(stage->y[i]) + stage->scales[i].peak + stage->user_atol[i] / run->settings.rtol;
+        stage->trial[i] = stage->y[i] + reach * size * sin(number * (i + 2) * (i + 2));
+    }
+    double later = reach * sin(number) * (run->settings.until - run->settings.from);
+    run_program(run, stage->mode->guard_values, run->t + later / RESOLUTION, stage->trial, values);
+}
+
+static bool may_coincide(const Run *run, int guard, int other) {
+    const CompiledMode *mode = run->stage->mode;
+    const Guard *own = &mode->guards[other];
+    return other != guard && own->steers && own->decisive && own->shape != GUARD_CLOCK &&
+           own->surface < run->automaton->surfaces.count &&
+           run_guard_state(run, other)->on_boundary &&
+           (stair_of(mode, other) < 0 || stair_of(mode, other) != stair_of(mode, guard));
+}
+
+/* 1 or -1 if the other guard is a multiple of this one with that sign, else 0. */
+static int orientation_of(const Run *run, int guard, int other, double *const values[PROBES + 1]) {
+    double ratio = NAN;
+    for (int i = 1; i <= PROBES; i++) {
+        double next = (values[i][other] - values[0][other]) / (values[i][guard] - values[0][guard]);
+        if (!isfinite(next) || next == 0 || fabs(next - ratio) > fabs(next) / PATIENCE) {
+            return 0;
+        }
+        ratio = next;
+    }
+    double apart = fabs(values[0][other] - ratio * values[0][guard]);
+    const Reading *readings = run->stage->readings;
+    return apart <= readings[other].band + fabs(ratio) * readings[guard].band + fabs(values[0][other]) / PATIENCE
+               ? (int)sign_of(ratio)
+               : 0;
+}
+
+static void show_surfaces(const Run *run) {
+    const Slide *slide = run->stage->slide;
+    for (int i = 0; slide && i < slide->count; i++) {
+        run->frame[slide->holds[i].on] = 0;
+    }
+    run_prelude(run);
+}
+
+void companions_add(Run *run, Arena *arena, Switch *own, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    LIST(Contrast) contrasts = {(Contrast *)own->contrasts, own->contrast_count, own->contrast_count};
+    double *values[PROBES + 1] = {0};
+    for (int other = 0; other < mode->guard_count; other++) {
+        if (!may_coincide(run, guard, other)) {
+            continue;
+        }
+        for (int i = 0; i <= PROBES && !values[PROBES]; i++) {
+            show_surfaces(run);
+            values[i] = ARENA_NEW(arena, double, mode->guard_count);
+            probe(run, i, values[i]);
+        }
+        int orientation = orientation_of(run, guard, other, values) * own->region;
+        Contrast contrast = contrast_across(run->automaton, mode->guards[other].surface, orientation);
+        if (orientation != 0 && !switch_contrasts(own, contrast.slot)) {
+            LIST_PUSH(arena, contrasts, contrast);
+            own->contrasts = contrasts.items;
+            own->contrast_count = contrasts.count;
+        }
+    }
+    if (run->stage->slide && values[0]) {
+        grip_write(run, run->stage->slide);
+        run_prelude(run);
+    }
+}
+
+bool companions_differ(Run *run, int which) {
+    const Switch *known = &run->stage->slide->switches[which];
+    Arena *scratch = arena_child(run->arena);
+    Switch own = switch_at(scratch, run->automaton, known->modes[NEAR], known->surface);
+    own.least_order = known->least_order;
+    companions_add(run, scratch, &own, run->stage->slide->holds[which].guard);
+    bool differ = !switch_equals(&own, known);
+    arena_destroy(scratch);
+    return differ;
+}
