@@ -1,0 +1,69 @@
+/* The rates at the end of an accumulation. Values approach it like r^n, and so their derivatives
+ * like (a + b*n)*r^n. With r from the intervals, three instants give the limit. */
+#include "sim/integrate/accuracy.h"
+#include "sim/journal.h"
+#include "sim/variation/state.h"
+
+void variation_note_recurrence(Run *run, int earlier) {
+    Recurring *recurring = &run->variation->recurring;
+    recurring->count = earlier < recurring->count ? earlier : recurring->count;
+    recurring->wanted = true;
+}
+
+void limit_note(Run *run) {
+    Variation *own = run->variation;
+    Recurring *recurring = &own->recurring;
+    size_t numbers = (size_t)run->scenario->variable_count * (size_t)own->width;
+    size_t older = (size_t)(recurring->count - (recurring->count == RECURRENCE_POINTS));
+    memmove(own->recurring_rows + numbers, own->recurring_rows, older * numbers * sizeof(double));
+    memmove(recurring->times + 1, recurring->times, older * sizeof(double));
+    memcpy(own->recurring_rows, own->kept.items, numbers * sizeof(double));
+    recurring->times[0] = run->t;
+    recurring->count = (int)older + 1;
+    recurring->wanted = false;
+}
+
+/* 0 where the intervals are down to rounding, and nothing remains to add. */
+static double ratio_of(const double *times) {
+    double ratio = (times[0] - times[1]) / (times[1] - times[2]);
+    return ratio > 0 && ratio < 1 ? ratio : 0;
+}
+
+static double limit_of(const double *rates, size_t stride, double ratio) {
+    double step = rates[0] - rates[stride];
+    double before = rates[stride] - rates[2 * stride];
+    return rates[0] + ratio * ((2 - ratio) * step - ratio * before) / ((1 - ratio) * (1 - ratio));
+}
+
+void variation_leap(Run *run) {
+    Variation *own = run->variation;
+    const double *times = own->recurring.times;
+    size_t width = (size_t)own->width;
+    size_t numbers = (size_t)run->scenario->variable_count * width;
+    /* Otherwise the bounces have ended at once, and there is nothing to extrapolate. */
+    bool follows = own->recurring.count == RECURRENCE_POINTS &&
+                   run->t - times[0] <= RELAPSE * (times[0] - times[1]);
+    double ratio = follows ? ratio_of(times) : 0;
+    bool sure = true;
+    for (size_t i = 0; follows && i < numbers; i++) {
+        const double *rates = own->recurring_rows + i;
+        double limit = limit_of(rates, numbers, ratio);
+        double doubt = fabs(limit - limit_of(rates + numbers, numbers, ratio_of(times + 1)));
+        double size = i < width ? run->t - run->settings.from
+                                : larger(run->scales[i / width].peak, fabs(run->frame[i / width]));
+        sure &= size == 0 || doubt / (1 - ratio) <= RESOLUTION * sqrt(accuracy_rtol(run)) *
+                                                        (fabs(limit) + size / own->sizes[i % width]);
+        own->kept.items[i] = limit;
+    }
+    if (!sure) {
+        journal_warn_of(run, "accumulation", -1,
+                        "events accumulate, and the derivatives do not settle with them. Those "
+                        "from here on may be wrong");
+    }
+    own->recurring = (Recurring){0};
+    own->held_for = NULL;
+    for (int i = 0; i < own->causes.count; i++) {
+        row_copy(own, row_of(own, own->cause_times.items, i), kept_row(own, TIME_NODE));
+        own->causes.items[i].doubt = NULL;
+    }
+}

@@ -1,0 +1,125 @@
+/* The rates at one point. */
+#include "expr/push.h"
+#include "sim/algebraic/algebraic.h"
+#include "sim/integrate/accuracy.h"
+#include "sim/variation/state.h"
+
+static void reserve(Run *run) {
+    Variation *own = run->variation;
+    const CompiledMode *mode = run->stage->mode;
+    rows_reserve(own, &own->kept, run->frame_size * own->width);
+    rows_reserve(own, &own->work, run->frame_size * own->width);
+    rows_reserve(own, &own->flow, mode->plan.size);
+    rows_reserve(own, &own->numbers, mode->output_count + mode->plan.size);
+}
+
+void rates_hold(Run *run) {
+    Variation *own = run->variation;
+    if (own->held_for == run->stage) {
+        return;
+    }
+    reserve(run);
+    size_t row_bytes = (size_t)own->width * sizeof(double);
+    int shared = run->automaton->graph->terms.count;
+    memcpy(own->work.items, own->kept.items, (size_t)run->scenario->variable_count * row_bytes);
+    /* Sliding modes number their own nodes alike, so a constant may find another's row. */
+    if (run->stage->slide) {
+        memset(work_row(own, shared), 0, (size_t)(run->frame_size - shared) * row_bytes);
+    }
+    push_program(run->stage->mode->prelude, run->frame, own->work.items, own->width);
+    own->held_for = run->stage;
+}
+
+void rates_push(Run *run, const Program *program, double t, const double *y, double *out) {
+    Variation *own = run->variation;
+    program_interpret(program, run->frame, t, y, out ? out : own->numbers.items);
+    push_program(program, run->frame, own->work.items, own->width);
+}
+
+const double *rates_flow(Run *run) {
+    reserve(run);
+    run_program(run, run->stage->mode->flow, run->t, run->stage->y, run->variation->flow.items);
+    return run->variation->flow.items;
+}
+
+/* The equations, differentiated, are linear in the rates of the algebraic unknowns. */
+static void solve_equations(Run *run) {
+    Variation *own = run->variation;
+    Stage *stage = run->stage;
+    const ModePlan *plan = &stage->mode->plan;
+    int first = plan->differential;
+    for (int i = first; i < plan->size; i++) {
+        memset(work_row(own, plan->unknowns[i]), 0, (size_t)own->width * sizeof(double));
+    }
+    bool regular = algebraic_linearise(stage, run->t, stage->y) == SALTUS_DONE;
+    rates_push(run, stage->mode->flow, run->t, stage->y, NULL);
+    double *column = own->numbers.items;
+    for (int k = 0; k < own->width; k++) {
+        for (int i = first; i < plan->size; i++) {
+            column[i] = regular ? -work_row(own, plan->flows[i])[k] : NAN;
+        }
+        if (regular) {
+            algebraic_invert(stage->algebraic, column + first);
+        }
+        for (int i = first; i < plan->size; i++) {
+            work_row(own, plan->unknowns[i])[k] = column[i];
+        }
+    }
+}
+
+void rates_at(Run *run, const double *time, const double *flow) {
+    Variation *own = run->variation;
+    const ModePlan *plan = &run->stage->mode->plan;
+    rates_hold(run);
+    for (int i = 0; i < plan->differential; i++) {
+        row_copy(own, work_row(own, plan->unknowns[i]), kept_row(own, plan->unknowns[i]));
+    }
+    for (int k = 0; k < own->width; k++) {
+        double wanted = time ? time[k] : 0;
+        double lead = wanted - kept_row(own, TIME_NODE)[k];
+        work_row(own, TIME_NODE)[k] = wanted;
+        flow = flow || lead == 0 ? flow : rates_flow(run);
+        for (int i = 0; lead != 0 && i < plan->differential; i++) {
+            work_row(own, plan->unknowns[i])[k] += flow[i] * lead;
+        }
+    }
+    if (run->stage->algebraic) {
+        solve_equations(run);
+    }
+}
+
+void rates_keep(Run *run) {
+    Variation *own = run->variation;
+    const ModePlan *plan = &run->stage->mode->plan;
+    row_copy(own, kept_row(own, TIME_NODE), work_row(own, TIME_NODE));
+    for (int i = 0; i < plan->size; i++) {
+        row_copy(own, kept_row(own, plan->unknowns[i]), work_row(own, plan->unknowns[i]));
+    }
+}
+
+void rates_shift(Run *run, const double *time, const double *flow) {
+    rates_at(run, time, flow);
+    rates_keep(run);
+}
+
+double rates_of_expression(Run *run, Walk *walk, Node node, const double *values,
+                           const double *rates, double *row) {
+    Variation *own = run->variation;
+    double value = walk_evaluate(walk, node, values);
+    double *rows = rows_reserve(own, &own->numbers, walk->order.count * own->width);
+    push_walk(walk, 0, rates, rows, own->width);
+    row_copy(own, row, row_of(own, rows, walk->order.count - 1));
+    return value;
+}
+
+int rates_differ(const Run *run, const double *a, const double *b) {
+    const Variation *own = run->variation;
+    double rtol = larger(accuracy_rtol(run), TIGHTEST_RTOL);
+    for (int k = 0; k < own->width; k++) {
+        double least = RESOLUTION * rtol * (run->t - run->settings.from) / own->sizes[k];
+        if (fabs(a[k] - b[k]) > least + sqrt(rtol) * larger(fabs(a[k]), fabs(b[k]))) {
+            return k;
+        }
+    }
+    return -1;
+}

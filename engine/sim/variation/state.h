@@ -1,0 +1,158 @@
+/* What the files of this folder share. A row holds one rate for each direction. */
+#ifndef SALTUS_SIM_VARIATION_STATE_H
+#define SALTUS_SIM_VARIATION_STATE_H
+
+#include "sim/variation/variation.h"
+
+#include <string.h>
+
+typedef LIST(double) Rows;
+
+/* A guard that crosses at the present instant, or an event that is due at it. */
+typedef struct {
+    const CompiledMode *mode;
+    int guard;                  /* -1 for an event */
+    const CompiledEvent *event; /* NULL for a guard */
+    bool waiting;               /* for its turn */
+    const char *doubt;          /* why its time has no derivative, or NULL */
+} Cause;
+
+/* The rates of every variable at the last instants of an accumulation, the newest first. */
+enum { RECURRENCE_POINTS = 4 };
+typedef struct {
+    int count;
+    bool wanted; /* the present instant is still to be noted */
+    double times[RECURRENCE_POINTS];
+} Recurring;
+
+/* The parts of an entry of Variation.delays. */
+enum { DELAY_DUE, DELAY_EVENT, DELAY_ROW };
+
+/* For each direction, the rows of Variation.growth. */
+enum { GROWTH_PLAIN, GROWTH_WEIGHTED, GROWTH_COLLAPSED_AT, GROWTH_ROWS };
+
+struct Variation {
+    Arena *arena;
+    VariationKind kind;
+    int width;
+    int *seeds;         /* by direction: its variable, or -1 */
+    const char **names; /* by direction */
+    double *sizes;      /* by direction: a change that is large, in its own units */
+    bool *assigned;     /* by variable: an action sets it */
+    bool *live;         /* by variable, a row: whether a held value's rate can be other than 0 */
+
+    int *coordinates;   /* of Lyapunov's directions: held values, then the present mode's states */
+    int memory_count;
+
+    /* The state. `kept` is by node, and has the rows of the variables. Time's is 0 between
+     * instants. During one the rows of algebraic unknowns may be out of date. */
+    Rows kept;
+    Rows delays; /* of each delayed action: when it is due, its event, and the row of that time */
+    Recurring recurring;
+    double *recurring_rows, *growth;
+    double renormalised_at, weighted_time;
+
+    double *from, *until; /* the rows of those times */
+
+    /* Scratch space by node, in which programs are differentiated. */
+    Rows work;
+    const Stage *held_for; /* the stage whose prelude `work` holds, or NULL */
+    Rows flow, old_flow, numbers;
+
+    /* The present instant. */
+    LIST(Cause) causes;
+    Rows cause_times;
+    Rows guard_rows; /* by guard, at a fixed time and with the old sides */
+    const Stage *arrived_in;
+    int grazed; /* the cause that is a switch in doubt, or -1 */
+
+    /* By column, but for the first. */
+    double *dt, *before, *after, *final, *exponents;
+};
+
+static inline double *row_of(const Variation *own, double *rows, int index) {
+    return rows + (size_t)index * (size_t)own->width;
+}
+
+static inline double *kept_row(const Variation *own, Node node) {
+    return row_of(own, own->kept.items, node);
+}
+
+static inline double *work_row(const Variation *own, Node node) {
+    return row_of(own, own->work.items, node);
+}
+
+static inline void row_copy(const Variation *own, double *to, const double *from) {
+    memmove(to, from, (size_t)own->width * sizeof *to);
+}
+
+static inline double *rows_reserve(Variation *own, Rows *rows, int numbers) {
+    return rows->items =
+               arena_reserve(own->arena, rows->items, &rows->capacity, numbers + 1, sizeof(double));
+}
+
+/* ---- rates.c ---- */
+
+/* Gives `work` the rows of the held values, and of all that the mode's prelude computes. */
+void rates_hold(Run *run);
+
+/* Differentiates a program of the mode at (t, y), from the rows of the unknowns in `work`. The
+ * values go to `out`, unless that is NULL. */
+void rates_push(Run *run, const Program *program, double t, const double *y, double *out);
+
+/* The flow at the present point, in Variation.flow. */
+const double *rates_flow(Run *run);
+
+/* Gives `work` the rows of all variables at the present point, for a time whose row is `time`. NULL
+ * stands for a fixed time. `flow` is the one that leads there, or NULL for the present one. */
+void rates_at(Run *run, const double *time, const double *flow);
+
+/* The same, and keeps them. */
+void rates_shift(Run *run, const double *time, const double *flow);
+
+/* Keeps the rows that `work` has for time and the unknowns. */
+void rates_keep(Run *run);
+
+/* The value of a node of the scenario's graph, and its row. Both take variables by their index. */
+double rates_of_expression(Run *run, Walk *walk, Node node, const double *values,
+                           const double *rates, double *row);
+
+/* The first direction in which two rows of times differ by more than their error, or -1. */
+int rates_differ(const Run *run, const double *a, const double *b);
+
+/* ---- variation.c ---- */
+
+/* Whether the variable is a held value that carries the motion from one event to the next, as the
+ * output of a sampled controller does. A counter does not. With `strictly`, nor does one that is
+ * only ever set to constants. */
+bool variation_is_memory(const Scenario *scenario, int variable, bool strictly);
+
+/* The rows of the variables at the start, by their index. */
+void variation_seed(Run *run);
+
+/* The hidden states of a mode of reduced index take the rows of the user's. */
+void variation_adopt(Run *run);
+
+/* ---- joint.c ---- */
+
+/* Gives `work` the rows of the unknowns on the present step, `lag` after t. False if there are
+ * none. */
+bool joint_read(Run *run, double t, double lag);
+
+/* ---- limit.c, lyapunov.c, ties.c ---- */
+
+void limit_note(Run *run);
+void lyapunov_begin(Run *run);
+void lyapunov_conclude(Run *run);
+
+/* Warns if the order of the newest cause and an earlier one depends on a direction, and matters. */
+void ties_check_newest(Run *run);
+
+/* The same for all causes and the start or the end of the run. */
+void ties_check_limit(Run *run, const double *time, const char *which);
+
+/* Warns of a guard that the instant leaves on zero, and a direction moves off it. */
+void ties_check_boundaries(Run *run);
+void ties_warn_of_doubt(Run *run, const Cause *cause);
+
+#endif
