@@ -25,3 +25,15 @@ int variable_find(const saltus_model *model, const char *name, saltus_error **er
     }
     return -1;
 }
+
+int variable_find_settable(const saltus_model *model, const char *name, saltus_error **error) {
+    int index = variable_find(model, name, error);
+    if (index >= 0 && !saltus_model_variable(model, index)->settable) {
+        error_set(error, SALTUS_ERROR_INPUT, "'%s' is %s", name,
+                  saltus_model_variable(model, index)->is_size
+                      ? "a size, which is fixed as the scenario is loaded"
+                      : "not a parameter, an output or a state of the first mode");
+        return -1;
+    }
+    return index;
+}

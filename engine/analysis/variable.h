@@ -7,4 +7,7 @@
 /* Its index, or -1 with an error that suggests the nearest name. */
 int variable_find(const saltus_model *model, const char *name, saltus_error **error);
 
+/* The same for one that a run can be given: a parameter, an output or an initial state. */
+int variable_find_settable(const saltus_model *model, const char *name, saltus_error **error);
+
 #endif

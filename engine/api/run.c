@@ -9,6 +9,7 @@
 #include "sim/record.h"
 #include "sim/saved/saved.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -189,10 +190,13 @@ const saltus_warning *saltus_run_warning(const saltus_run *run, int index) {
 
 const saltus_result *saltus_run_result(saltus_run *run) {
     saltus_result *result = &run->result;
+    result->by_count = 0;
+    VARIATION(name_result, run);
     if (run->stage) {
         result->t = run_user_time(run, run->t);
         result->mode = run->stage->mode->plan.index;
         record_values(run, run->final_values);
+        VARIATION(fill_result, run);
     } else {
         for (int i = 0; i < run->scenario->info.variable_count; i++) {
             run->final_values[i] = NAN;

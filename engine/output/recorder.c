@@ -164,6 +164,9 @@ bool saltus_recorder_start(saltus_recorder *recorder, saltus_run *run, saltus_er
     if (!allocate(recorder)) {
         return error_no_memory(error);
     }
+    const saltus_result *start = saltus_run_result(run);
+    csv_values_differentiate(&recorder->sample_columns, start, false);
+    csv_values_differentiate(&recorder->event_columns, start, true);
     if (files[SALTUS_FORMAT_TRAJECTORY]) {
         csv_values_header(&recorder->sample_columns, files[SALTUS_FORMAT_TRAJECTORY],
                           CSV_SAMPLE_HEADER);
@@ -175,11 +178,11 @@ bool saltus_recorder_start(saltus_recorder *recorder, saltus_run *run, saltus_er
         fputs(CSV_DECISION_HEADER "\n", files[SALTUS_FORMAT_DECISIONS]);
     }
     if (files[SALTUS_FORMAT_JSON]) {
-        run_json_begin(&recorder->json, files[SALTUS_FORMAT_JSON], recorder->model, true);
+        run_json_begin(&recorder->json, files[SALTUS_FORMAT_JSON], recorder->model, start, true);
     }
     if (files[SALTUS_FORMAT_JSON_SUMMARY]) {
         run_json_begin(&recorder->json_summary, files[SALTUS_FORMAT_JSON_SUMMARY], recorder->model,
-                       false);
+                       start, false);
     }
     if (reads_names_only(recorder) && !saltus_run_watch(run, &(int){0}, 0, error)) {
         return false;

@@ -11,6 +11,34 @@ static void put_values(RunJson *record, const char *key, int mode, const double 
     json_end_object(&record->json);
 }
 
+static void put_derivatives(RunJson *record, const char *key, const double *row) {
+    json_begin_object(&record->json, key);
+    for (int k = 0; k < record->by_count; k++) {
+        json_number(&record->json, record->by[k], row[k]);
+    }
+    json_end_object(&record->json);
+}
+
+static void put_sensitivity(RunJson *record, const saltus_result *result) {
+    const saltus_mode_info *info = saltus_model_mode(record->model, result->mode);
+    json_begin_object(&record->json, "sensitivity");
+    for (int i = 0; i < info->variable_count; i++) {
+        int variable = info->variables[i];
+        put_derivatives(record, saltus_model_variable(record->model, variable)->name,
+                        result->sensitivity + (size_t)variable * (size_t)result->by_count);
+    }
+    json_end_object(&record->json);
+    put_derivatives(record, "dt", result->dt);
+}
+
+static void put_lyapunov(JsonWriter *json, const saltus_result *result) {
+    json_begin_array(json, "lyapunov");
+    for (int k = 0; k < result->lyapunov_count; k++) {
+        json_number(json, NULL, result->lyapunov[k]);
+    }
+    json_end_array(json);
+}
+
 static void put_mode(RunJson *record, const char *key, int mode) {
     json_string(&record->json, key, saltus_model_mode(record->model, mode)->name);
 }
@@ -63,8 +91,9 @@ static void put_verification(JsonWriter *json, const saltus_verification *verifi
     json_end_object(json);
 }
 
-void run_json_begin(RunJson *record, FILE *file, const saltus_model *model, bool with_events) {
-    *record = (RunJson){{.file = file}, model, with_events};
+void run_json_begin(RunJson *record, FILE *file, const saltus_model *model,
+                    const saltus_result *start, bool with_events) {
+    *record = (RunJson){{.file = file}, model, with_events, start->by_count, start->by};
     json_begin_object(&record->json, NULL);
     if (with_events) {
         json_begin_array(&record->json, "events");
@@ -85,6 +114,9 @@ void run_json_event(RunJson *record, const saltus_event *event) {
     json_string(json, "located_by", event->located_by);
     put_values(record, "before", event->from, event->before);
     put_values(record, "after", event->to, event->after);
+    if (event->dt) {
+        put_derivatives(record, "dt", event->dt);
+    }
     json_end_object(json);
 }
 
@@ -108,6 +140,12 @@ void run_json_end(RunJson *record, const RunEnding *ending) {
     }
     put_mode(record, "mode", result->mode);
     put_values(record, "final", result->mode, result->values);
+    if (result->sensitivity) {
+        put_sensitivity(record, result);
+    }
+    if (result->lyapunov) {
+        put_lyapunov(json, result);
+    }
     json_string(json, "solver", result->solvers);
     json_string(json, "locator", result->locator);
     json_bool(json, "native", result->native);

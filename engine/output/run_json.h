@@ -9,9 +9,12 @@ typedef struct {
     JsonWriter json;
     const saltus_model *model;
     bool with_events;
+    int by_count; /* as in saltus_result */
+    const char *const *by;
 } RunJson;
 
-void run_json_begin(RunJson *record, FILE *file, const saltus_model *model, bool with_events);
+void run_json_begin(RunJson *record, FILE *file, const saltus_model *model,
+                    const saltus_result *start, bool with_events);
 void run_json_event(RunJson *record, const saltus_event *event);
 void run_json_end(RunJson *record, const RunEnding *ending);
 

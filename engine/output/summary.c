@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_VALUES = 20 };
+enum { MOST_VALUES = 20, MOST_DERIVATIVES = 6 };
 
 static bool same(const char *a, const char *b) {
     return a == b || strcmp(a, b) == 0;
@@ -78,20 +78,37 @@ static bool write_events(const RunSummary *record, FILE *file) {
 /* Parameters are left out: they are mostly what the user typed. */
 static bool write_values(FILE *file, const saltus_model *model, const saltus_result *result) {
     const saltus_mode_info *mode = saltus_model_mode(model, result->mode);
-    Columns table = {.layout = "ll", .indent = 2};
+    int by_count = !result->sensitivity                  ? 0
+                   : result->by_count < MOST_DERIVATIVES ? result->by_count
+                                                         : MOST_DERIVATIVES;
+    Columns table = {.layout = &"llllllll"[MOST_DERIVATIVES - by_count], .indent = 2};
     columns_add_each(&table, "variable|final value");
+    for (int k = 0; k < by_count; k++) {
+        columns_add(&table, "d/d(%s)", result->by[k]);
+    }
     int count = 0;
     for (int i = 0; i < mode->variable_count; i++) {
         const saltus_variable_info *variable = saltus_model_variable(model, mode->variables[i]);
         if (variable->kind != SALTUS_PARAMETER && count++ < MOST_VALUES) {
             columns_add(&table, "%s", variable->name);
             columns_add(&table, "%.12g", result->values[mode->variables[i]]);
+            for (int k = 0; k < by_count; k++) {
+                columns_add(&table, "%.9g",
+                            result->sensitivity[mode->variables[i] * result->by_count + k]);
+            }
         }
     }
     putc('\n', file);
     bool written = columns_write(&table, file);
     if (count > MOST_VALUES) {
         fprintf(file, "  and %d more; --json=summary writes them all\n", count - MOST_VALUES);
+    }
+    if (result->by_count > by_count && by_count > 0) {
+        fputs("  --json=summary writes the derivatives by the other names too\n", file);
+    }
+    for (int k = 0; k < result->lyapunov_count; k++) {
+        fprintf(file, "%s%.6g%s", k ? "" : "\nLyapunov exponents: ", result->lyapunov[k],
+                k + 1 < result->lyapunov_count ? ", " : "\n");
     }
     return written;
 }

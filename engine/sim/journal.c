@@ -126,32 +126,48 @@ static bool has_warned(const Journal *journal, const char *kind, int surface) {
     return false;
 }
 
-void journal_warn_at(Run *run, double t, const char *kind, int guard, const char *format, ...) {
+static void add_warning(Run *run, double t, const char *kind, int key, const char *subject,
+                        const char *text) {
     Journal *journal = &run->journal;
+    t = run_user_time(run, t);
+    Warning *warning = ARENA_NEW(journal->arena, Warning, 1);
+    const char *message =
+        run->prepared ? arena_format(journal->arena, "at t = %.15g, %s%s", t, subject, text) : text;
+    *warning = (Warning){{t, kind, message}, key};
+    LIST_PUSH(journal->arena, journal->warnings, warning);
+    run->result.warning = journal->warnings.items[0]->shown.message;
+    run->result.warning_count = journal->warnings.count;
+}
+
+void journal_warn_at(Run *run, double t, const char *kind, int guard, const char *format, ...) {
     int surface = guard < 0 ? -1 : run->stage->mode->guards[guard].surface;
-    if (run->streams.muted || has_warned(journal, kind, surface)) {
+    if (run->streams.muted || has_warned(&run->journal, kind, surface)) {
         return;
     }
     va_list arguments;
     va_start(arguments, format);
     const char *text = arena_vformat(memory(run), format, arguments);
     va_end(arguments);
-    t = run_user_time(run, t);
-    Warning *warning = ARENA_NEW(journal->arena, Warning, 1);
     const char *subject = guard == JOURNAL_EQUATIONS    ? "in the equations, "
                           : guard == JOURNAL_NO_SUBJECT ? ""
-                          : guard == JOURNAL_CONTACTS   ? "at the contacts,"
-                          : guard < 0                   ? "a guard "
-                                                        : "the guard ";
-    const char *message = run->prepared
-                              ? arena_format(journal->arena, "at t = %.15g, %s%s%s%s", t, subject,
-                                             journal_label(run, guard), guard < 0 ? "" : " ", text)
-                              : text;
-    *warning = (Warning){{t, kind, message}, surface};
-    LIST_PUSH(journal->arena, journal->warnings, warning);
-    run->result.warning = journal->warnings.items[0]->shown.message;
-    run->result.warning_count = journal->warnings.count;
+                          : guard == JOURNAL_CONTACTS   ? "at the contacts, "
+                          : guard < 0
+                              ? "a guard "
+                              : arena_format(memory(run), "the guard %s ", journal_label(run, guard));
+    add_warning(run, t, kind, surface, subject, text);
     JOURNAL_DECISION(run, guard, "warn", "%s", text);
+}
+
+void journal_warn_of(Run *run, const char *kind, int key, const char *format, ...) {
+    if (run->streams.muted || has_warned(&run->journal, kind, key)) {
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = arena_vformat(memory(run), format, arguments);
+    va_end(arguments);
+    add_warning(run, run->t, kind, key, "", text);
+    JOURNAL_DECISION(run, -1, "warn", "%s", text);
 }
 
 void journal_write_decision(Run *run, int guard, const char *decided, const char *why, ...) {

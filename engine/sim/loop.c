@@ -23,6 +23,7 @@
 #include "sim/sliding/drift.h"
 #include "sim/status.h"
 #include "sim/stopwatch.h"
+#include "sim/variation/variation.h"
 
 void loop_take_effect(Run *run, Effects effects, double owed_time) {
     if (effects.rescan) {
@@ -42,6 +43,7 @@ void loop_take_effect(Run *run, Effects effects, double owed_time) {
     if (effects.leapt && run_goes_on(run)) {
         rehearsal_set_origin(run);
     }
+    VARIATION(renormalise, run);
     invariants_check(run);
 }
 
@@ -90,6 +92,7 @@ static void finish_step(Run *run) {
     if (run_goes_on(run) && constraints_review(run)) {
         step_restart(run);
     }
+    VARIATION(renormalise, run);
     invariants_check(run);
 }
 
@@ -218,6 +221,7 @@ void loop_advance(Run *run, int64_t events, double pause) {
     }
     if (!run_goes_on(run)) {
         local_release(run);
+        VARIATION(end, run);
         record_end(run);
     }
 }

@@ -13,6 +13,7 @@
 #include "sim/sides/sides.h"
 #include "sim/stage.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 #include "sim/zeno/zeno.h"
 
 #include <string.h>
@@ -263,7 +264,9 @@ void prepare(Run *run) {
         run->result.locator = run->locator.locator->info.name;
         forget_last_run(run);
         refine_tolerances(run);
-        (run->saved ? saved_enter : enter_first_mode)(run);
+        if (!run->variation || variation_begin(run)) {
+            (run->saved ? saved_enter : enter_first_mode)(run);
+        }
     }
     if (run_goes_on(run)) {
         rehearsal_set_origin(run);

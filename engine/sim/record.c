@@ -3,6 +3,7 @@
 #include "sim/detect/polynomial.h"
 #include "sim/local/local.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 
 #include <stdlib.h>
 
@@ -84,12 +85,17 @@ void record_values(Run *run, double *values) {
 /* For the listeners. */
 static void values_at(Run *run, double t, const double *y, double *values) {
     (run->streams.watched ? watched_values_at : all_values_at)(run, t, y, values);
+    VARIATION(note_values, run, t, y, values);
 }
 
 void record_watch(Run *run, bool *watched) {
     free(run->streams.watched);
     run->streams.watched = watched;
     run->streams.watch_count++;
+}
+
+static const double *sensitivity_of(const Run *run, const double *values) {
+    return run->variation ? variation_of_values(run, values) : NULL;
 }
 
 static void heed(Run *run, bool go_on) {
@@ -106,7 +112,7 @@ static void send_row(Run *run, double t, int mode, const double *values, bool tr
         return;
     }
     t = larger(t, run->streams.latest);
-    saltus_sample sample = {run_user_time(run, t), mode, values, NULL};
+    saltus_sample sample = {run_user_time(run, t), mode, values, sensitivity_of(run, values)};
     if (listeners->sample && !trace_only && !run->streams.times && !run->streams.silenced) {
         heed(run, listeners->sample(listeners->sample_user, &sample));
     }
@@ -164,7 +170,8 @@ static void send_listed(Run *run, const saltus_step *step, double before) {
     for (double t; (t = listed_time(run, streams->times_sent)) < before; streams->times_sent++) {
         if (run->listeners.sample && !streams->silenced) {
             saltus_sample sample = {run_user_time(run, t), run->stage->mode->plan.index,
-                                    dense_values(run, step, larger(t, run->t)), NULL};
+                                    dense_values(run, step, larger(t, run->t)),
+                                    sensitivity_of(run, streams->after)};
             heed(run, run->listeners.sample(run->listeners.sample_user, &sample));
         }
     }
@@ -289,7 +296,8 @@ void record_event(Run *run, const char *name, unsigned classes, int from, bool c
                                         .after = run->streams.after,
                                         .changes = changes,
                                         .surface = run->streams.surface,
-                                        .residual = run->instant.residual});
+                                        .residual = run->instant.residual,
+                                        .dt = run->variation ? variation_of_time(run) : NULL});
     }
     if (!run->streams.muted) {
         run->streams.latest = larger(run->streams.latest, run->t);

@@ -23,6 +23,8 @@ typedef struct StateChoice StateChoice;
 typedef struct Local Local;
 typedef struct Saved Saved;
 typedef struct Zeno Zeno;
+typedef struct Variation Variation;
+typedef struct Joint Joint;
 
 /* ---- What the caller chose ---- */
 
@@ -102,6 +104,7 @@ typedef struct Stage {
     const Program *watched; /* for Streams.watched, as of `watch_count` */
     int *watched_columns, watch_count;
     Local *local; /* NULL unless the mode has local clocks */
+    Joint *joint; /* the mode with its variational equations, in a run with derivatives */
 } Stage;
 
 /* ---- The run ---- */
@@ -167,8 +170,9 @@ struct saltus_run {
     Listeners listeners;
     double *initial; /* by variable */
     bool *given;
-    Saved *saved;     /* the state to go on from, or NULL */
-    char *saved_text; /* malloc'd; the last that the caller has asked for */
+    Saved *saved;         /* the state to go on from, or NULL */
+    char *saved_text;     /* malloc'd; the last that the caller has asked for */
+    Variation *variation; /* NULL unless derivatives are asked for */
     Walk *walk;
     LayerFinder layers;
     double *needed_atol; /* by place in the walk */

@@ -3,6 +3,7 @@
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/step.h"
 #include "sim/stage.h"
+#include "sim/variation/variation.h"
 #include "sim/zeno/zeno.h"
 
 #include <string.h>
@@ -81,6 +82,7 @@ static void transfer_run(Transfer *transfer, Run *run) {
     run->delayed.count = TRANSFER_ARRAY(run->delayed.items, run->delayed.count);
     run->kept.count = TRANSFER_ARRAY(run->kept.items, run->kept.count);
     zeno_transfer(run, transfer);
+    VARIATION(transfer, run, transfer);
 }
 
 void snapshot_take(Run *run, Snapshot *snapshot) {

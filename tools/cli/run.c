@@ -9,7 +9,7 @@
 #include "command/message.h"
 #include "command/output.h"
 #include "output/text/columns.h"
-#include "saltus/output.h"
+#include "saltus/derivatives.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -106,6 +106,33 @@ static int choose_start(const RunCommand *self) {
     const char *path = arguments_value(self->given, "--continue");
     int code = path ? spare_input(self, path, STATE) : EXIT_OK;
     return code || !path ? code : state_file_read(path, self->run);
+}
+
+static int choose_derivatives(const RunCommand *self) {
+    const char *list = arguments_value(self->given, "--sensitivity");
+    saltus_error *error = NULL;
+    if (arguments_value(self->given, "--lyapunov")) {
+        return list ? complain(EXIT_USAGE, "give either --sensitivity or --lyapunov")
+               : saltus_run_find_lyapunov(self->run, &error)
+                   ? EXIT_OK
+                   : complain_of_flag("--lyapunov", error);
+    }
+    if (!list) {
+        return EXIT_OK;
+    }
+    char *copy = strdup(list);
+    const char **names = calloc(strlen(list) + 1, sizeof *names);
+    int code = copy && names ? EXIT_OK : complain_of_memory();
+    int count = 0;
+    for (char *rest = copy; rest && names;) {
+        names[count++] = next_item(&rest, ',');
+    }
+    if (!code && !saltus_run_differentiate(self->run, names, count, &error)) {
+        code = complain_of_flag("--sensitivity", error);
+    }
+    free(names);
+    free(copy);
+    return code;
 }
 
 static int prepare(RunCommand *self) {
@@ -211,6 +238,7 @@ static int run_scenario(const CommandLine *given) {
     code = code ? code : create_run(given, self.model, &self.run);
     code = code ? code : choose_times(&self);
     code = code ? code : choose_start(&self);
+    code = code ? code : choose_derivatives(&self);
     code = code ? code : prepare(&self);
     if (!code) {
         interrupt_catch();
@@ -235,6 +263,9 @@ static const Option options[] = {
     {"--show", "A,B,...", "variables to plot; the first two make the phase plot", NULL},
     {"--trace", "FILE", "write each decision of the engine, and its reason, as CSV", NULL},
     {"--verify", NULL, "check the events against a much tighter run of another solver", NULL},
+    {"--sensitivity", "A,B,...", "add the derivatives by these parameters and initial values",
+     NULL},
+    {"--lyapunov", NULL, "add the Lyapunov exponents", NULL},
     {"--save", "FILE", "write the whole state of the run at its end, as JSON", NULL},
     {"--continue", "FILE", "go on from a saved state, up to --until", NULL},
     {0},

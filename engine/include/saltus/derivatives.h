@@ -25,7 +25,7 @@ SALTUS_API bool saltus_run_find_lyapunov(saltus_run *run, saltus_error **error);
 
 /* Tells how far a study has come, in a few words, from any of its threads but from one at a time.
  * Returning false interrupts the study. */
-typedef bool (*saltus_progress_callback)(void *user, const char *text);
+typedef bool (*saltus_study_callback)(void *user, const char *text);
 
 /* ---- Periodic orbits ---- */
 
@@ -79,7 +79,7 @@ SALTUS_API void saltus_orbit_free(saltus_orbit_search *search);
 SALTUS_API bool saltus_orbit_follow(saltus_orbit_search *search, const char *name, double from,
                                     double to, saltus_error **error);
 SALTUS_API void saltus_orbit_on_progress(saltus_orbit_search *search,
-                                         saltus_progress_callback callback, void *user);
+                                         saltus_study_callback callback, void *user);
 
 /* Once for each search. Finding no orbit is a result, not an error. */
 SALTUS_API const saltus_orbit_result *saltus_orbit_run(saltus_orbit_search *search,
@@ -151,8 +151,7 @@ SALTUS_API bool saltus_fit_target(saltus_fit *fit, const char *equation, saltus_
 /* The starts beyond the first are drawn within the bounds. A count of 0, the default, leaves their
  * number to the library. The result depends on the seed, and not on the threads. */
 SALTUS_API void saltus_fit_starts(saltus_fit *fit, int count, uint64_t seed, int threads);
-SALTUS_API void saltus_fit_on_progress(saltus_fit *fit, saltus_progress_callback callback,
-                                       void *user);
+SALTUS_API void saltus_fit_on_progress(saltus_fit *fit, saltus_study_callback callback, void *user);
 
 /* Once for each fit. Failing to converge is a result, not an error. */
 SALTUS_API const saltus_fit_result *saltus_fit_run(saltus_fit *fit, saltus_error **error);

@@ -42,7 +42,10 @@ void csv_write_text(FILE *file, const char *text) {
 
 bool csv_values_init(CsvValues *columns, const saltus_model *model) {
     int count = saltus_model_describe(model)->variable_count;
-    *columns = (CsvValues){model, count, -1, calloc((size_t)count + 1, sizeof(bool))};
+    *columns = (CsvValues){.model = model,
+                           .count = count,
+                           .mode = -1,
+                           .present = calloc((size_t)count + 1, sizeof(bool))};
     return columns->present != NULL;
 }
 
@@ -62,12 +65,49 @@ bool csv_has_column(const char *header, const char *name) {
     return false;
 }
 
+void csv_values_differentiate(CsvValues *columns, const saltus_result *start, bool of_time) {
+    columns->by_count = start->by_count;
+    columns->by = start->by;
+    columns->of_time = of_time;
+}
+
+/* An element's name may hold a comma, but no name holds a quote. */
+static void put_derivative_names(const CsvValues *columns, FILE *file, const char *name) {
+    for (int k = 0; k < columns->by_count; k++) {
+        const char *quote = strchr(name, ',') || strchr(columns->by[k], ',') ? "\"" : "";
+        fprintf(file, ",%sd(%s)/d(%s)%s", quote, name, columns->by[k], quote);
+    }
+}
+
+static void put_derivatives(const CsvValues *columns, FILE *file, const double *row, bool present) {
+    for (int k = 0; k < columns->by_count; k++) {
+        putc_unlocked(',', file);
+        if (present) {
+            number_write(file, row[k]);
+        }
+    }
+}
+
+/* A parameter's are mostly 0 and 1. */
+static bool is_differentiated(const CsvValues *columns, int variable) {
+    return columns->by_count > 0 && !columns->of_time &&
+           saltus_model_variable(columns->model, variable)->kind != SALTUS_PARAMETER;
+}
+
 void csv_values_header(const CsvValues *columns, FILE *file, const char *start) {
     fputs(start, file);
     for (int i = 0; i < columns->count; i++) {
         const char *name = saltus_model_variable(columns->model, i)->name;
         fputs(csv_has_column(start, name) ? ",variable." : ",", file);
         csv_write_text(file, name);
+    }
+    for (int i = 0; i < columns->count; i++) {
+        if (is_differentiated(columns, i)) {
+            put_derivative_names(columns, file, saltus_model_variable(columns->model, i)->name);
+        }
+    }
+    if (columns->of_time) {
+        put_derivative_names(columns, file, "t");
     }
     putc_unlocked('\n', file);
 }
@@ -110,6 +150,13 @@ void csv_sample(CsvValues *columns, FILE *file, const saltus_sample *sample) {
     number_write(file, sample->t);
     next_cell(file, saltus_model_mode(columns->model, sample->mode)->name);
     csv_values_cells(columns, file, sample->mode, sample->values);
+    for (int i = 0; sample->sensitivity && i < columns->count; i++) {
+        if (is_differentiated(columns, i)) {
+            put_derivatives(columns, file,
+                            sample->sensitivity + (size_t)i * (size_t)columns->by_count,
+                            mode_has(columns, sample->mode, i));
+        }
+    }
     putc_unlocked('\n', file);
 }
 
@@ -121,6 +168,7 @@ void csv_event(CsvValues *columns, FILE *file, const saltus_event *event) {
     next_cell(file, saltus_model_mode(columns->model, event->to)->name);
     next_cell(file, event->located_by);
     csv_values_cells(columns, file, event->to, event->after);
+    put_derivatives(columns, file, event->dt, true);
     putc_unlocked('\n', file);
 }
 

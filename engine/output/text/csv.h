@@ -19,10 +19,18 @@ typedef struct {
     int count;
     int mode;      /* that `present` describes */
     bool *present; /* by variable */
+
+    /* In a run with derivatives: as in saltus_result, and whether they are those of the time. */
+    int by_count;
+    const char *const *by;
+    bool of_time;
 } CsvValues;
 
 bool csv_values_init(CsvValues *columns, const saltus_model *model);
 void csv_values_free(CsvValues *columns);
+
+/* Adds the columns d(x)/d(A) of the run's derivatives, or d(t)/d(A) alone. */
+void csv_values_differentiate(CsvValues *columns, const saltus_result *start, bool of_time);
 
 /* Writes `start` and the variables' names. One that `start` already has becomes variable.NAME, for
  * readers that go by name. */

@@ -43,6 +43,14 @@ saltus_outcome algebraic_solve(Stage *stage, double t, double *y) {
                                    : SALTUS_STUCK;
 }
 
+bool algebraic_is_regular(const Algebraic *algebraic) {
+    return !algebraic->tangent.singular;
+}
+
+void algebraic_invert(const Algebraic *algebraic, double *right_side) {
+    linear_algebra.solve(algebraic->tangent.lu, right_side);
+}
+
 saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *rates) {
     Tangent *own = &stage->algebraic->tangent;
     const saltus_pattern *whole = &stage->mode->pattern;

@@ -57,6 +57,10 @@ bool algebraic_passes_cusp(Run *run);
 /* How far the tolerances of the unknowns from `first` on move a guard, leaving the equations aside. */
 double algebraic_direct_band(Run *run, int guard, int first);
 
+/* Whether the factors are those of the Jacobian itself; and solving with them, in place. */
+bool algebraic_is_regular(const Algebraic *algebraic);
+void algebraic_invert(const Algebraic *algebraic, double *right_side);
+
 /* Completes `rates`, which holds those of the states. */
 saltus_outcome algebraic_rates(Stage *stage, double t, const double *y, double *rates);
 

@@ -10,12 +10,14 @@
 #include "sim/sides/order.h"
 #include "sim/sides/reading.h"
 #include "sim/stopwatch.h"
+#include "sim/variation/variation.h"
 
 void arrival_move(Run *run, double t, const double *y) {
     Stage *stage = run->stage;
     if (record_wants_rows(run)) {
         record_until(run, t, run->stepping.open ? &run->step : NULL);
     }
+    VARIATION(move, run, t, y);
     run->t = t;
     for (int i = 0; i < stage->problem.size; i++) {
         stage->y[i] = y[i];

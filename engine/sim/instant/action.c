@@ -13,6 +13,7 @@
 #include "sim/sliding/sliding.h"
 #include "sim/stage.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 #include "sim/zeno/zeno.h"
 
 #include <string.h>
@@ -71,6 +72,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action,
     if (action->classes == 0 && !action->set_count) {
         return true;
     }
+    VARIATION(assign, run, event, action);
     if (moves) {
         stage_prepare_entry(run, next);
     }

@@ -12,6 +12,7 @@
 #include "sim/sides/sides.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 #include "sim/zeno/zeno.h"
 
 /* The last defence against a hang: instants that follow each other with no time between them. */
@@ -108,6 +109,7 @@ static void postpone(void *context, const Event *source) {
     const CompiledEvent *event = compiled(run, source);
     double delay;
     run_program(run, event->delay, run->t, run->stage->y, &delay);
+    VARIATION(postpone, run, event, delay);
     schedule_delay(run, event, delay);
 }
 
@@ -125,6 +127,7 @@ static double rank(void *context, const Event *event) {
 static void act(void *context, const Event *source, int delay) {
     Run *run = context;
     run->instant.mark = delay;
+    VARIATION(take_turn, run, compiled(run, source));
     action_fire(run, compiled(run, source));
 }
 
@@ -138,6 +141,7 @@ static bool review(void *context) {
             contacts_review(run);
         }
         queue_triggers(run);
+        VARIATION(review, run);
         if (run_goes_on(run) && !(zeno_is_reached(run, true) && resolve_accumulation(run))) {
             return true;
         }
@@ -189,6 +193,7 @@ void instant_finish(Run *run) {
         run->settling.rate_doubt = 0;
         check_triggers_defined(run);
         schedule_update(run);
+        VARIATION(depart, run);
     }
 }
 
@@ -201,6 +206,7 @@ static void play(Run *run) {
         sides_settle(run);
         constraints_confirm(run);
         queue_withdraw_touches(run);
+        VARIATION(switch, run);
     } else if (run->stage->mode->reads_sides) {
         run_prelude(run);
     }
@@ -228,11 +234,13 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
     if (run->stage->slide) {
         record_before(run);
     }
+    VARIATION(arrive, run, arrival);
     crossing_catch_up(run, arrival);
     if (run->settling.conditions_stale) {
         queue_catch_up(run);
     }
     crossing_begin(run, arrival);
+    VARIATION(cross, run, arrival);
     if (run->scenario->now) {
         now_begin(run, false);
         run_prelude(run);

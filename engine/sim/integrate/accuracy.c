@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-/* der(x) as an unknown follows from x, whose own tolerance controls the error. */
-static const double UNCONTROLLED = 1e30;
-
 void accuracy_reset(Run *run) {
     memset(run->scales, 0, (size_t)run->scenario->variable_count * sizeof *run->scales);
     memset(run->foreseen, 0, (size_t)run->scenario->variable_count * sizeof *run->foreseen);

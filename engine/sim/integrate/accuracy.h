@@ -8,6 +8,9 @@
 static const double DEFAULT_RTOL = 1e-8;
 static const double DEFAULT_ATOL = 1e-10;
 
+/* The atol of an unknown that follows from others, as der(x) does from x. */
+static const double UNCONTROLLED = 1e30;
+
 void accuracy_reset(Run *run);
 
 /* Sets the tolerances of a stage. Only before its solver restarts. */

@@ -2,6 +2,7 @@
 
 #include "sim/stage.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -198,6 +199,7 @@ void constraints_note(Run *run) {
     for (int i = 0; reduction->slope_count > 0 && i < reduction->constraint_count; i++) {
         run->frame[reduction->constraints[i].multiplier] = 0;
     }
+    VARIATION(adopt, run);
     stage_load(run);
 }
 

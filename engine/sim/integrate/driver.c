@@ -6,6 +6,7 @@
 #include "sim/journal.h"
 #include "sim/local/local.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -121,7 +122,9 @@ bool driver_check_settings(Run *run) {
 static bool create_instance(Stage *stage, SolverSlot *driver) {
     const saltus_solver *solver = driver->method.solver;
     const char *refusal = NULL;
-    driver->self = solver->create(&stage->problem, driver->method.options, &refusal);
+    driver->self = stage->run->variation
+                       ? variation_create_solver(stage, &driver->method, &refusal)
+                       : solver->create(&stage->problem, driver->method.options, &refusal);
     return driver->self || status_plugin_refused(stage->run, stage, &solver->info, refusal);
 }
 
@@ -192,7 +195,8 @@ saltus_outcome driver_start_anew(Run *run) {
         driver->used = true;
         driver_note_use(run, driver->method.solver->info.name);
     }
-    return driver->method.solver->restart(driver->self, &start);
+    return run->variation ? variation_restart(stage, &start)
+                          : driver->method.solver->restart(driver->self, &start);
 }
 
 bool driver_hand_over(Run *run, saltus_outcome outcome) {

@@ -13,6 +13,7 @@
 #include "sim/journal.h"
 #include "sim/status.h"
 #include "sim/stopwatch.h"
+#include "sim/variation/variation.h"
 
 /* A step that meets an undefined flow weighs this much, and any other takes 1 off. */
 enum { UNDEFINED_WEIGHT = SIGNIFICANCE, PACE_STEPS = NOISE * 256 };
@@ -53,7 +54,9 @@ static saltus_outcome call_solver(Run *run, double limit) {
     step->guard_coefficients = NULL;
     step->roots = NULL;
     step->fastest_rate = 0;
-    saltus_outcome outcome = stage->driver->method.solver->step(stage->driver->self, limit, step);
+    saltus_outcome outcome =
+        run->variation ? variation_step(run->stage, limit, step)
+                       : stage->driver->method.solver->step(stage->driver->self, limit, step);
     if (run->stopwatch.account) {
         stopwatch_roots_done(run);
     }

@@ -47,6 +47,9 @@ static bool may_miss_pulse(const CompiledMode *mode) {
 
 const char *local_unmet_need(const Run *run, const saltus_solver *solver,
                              const CompiledMode *mode) {
+    if (run->variation) {
+        return "gives no derivatives; choose another solver";
+    }
     if (!driver_locator_is_auto(run)) {
         return "locates crossings on its own polynomials; leave the locator at auto";
     }
@@ -63,7 +66,7 @@ bool local_attach(Stage *stage) {
     const saltus_solver *solver = run->solvers[mode->plan.index].solver;
     bool wanted = solver ? solver_is_queued(solver)
                          : driver_locator_is_auto(run) && mode->guard_count + mode->has_timers > 0;
-    if (!wanted || stage->algebraic || mode->contacts || run->scenario->now ||
+    if (!wanted || stage->algebraic || mode->contacts || run->scenario->now || run->variation ||
         mode != run->automaton->modes[mode->plan.index]) {
         return true;
     }

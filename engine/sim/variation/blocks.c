@@ -21,7 +21,7 @@ void blocks_announce(const Blocks *blocks) {
 void blocks_make_pattern(Arena *arena, Blocks *blocks) {
     const saltus_pattern *one = blocks->one;
     int *starts = ARENA_NEW(arena, int, blocks->count * blocks->size + 1);
-    int *rows = ARENA_NEW(arena, int, (size_t)blocks->count * (size_t)one->starts[one->size]);
+    int *rows = ARENA_NEW(arena, int, (size_t)blocks->count *(size_t)one->starts[one->size]);
     const int ends[] = {0, blocks->differential, blocks->size};
     int column = 0;
     for (int part = 0; part < 2; part++) {

@@ -26,8 +26,9 @@ void blocks_make_pattern(Arena *arena, Blocks *blocks);
 /* From the entries of the mode's matrix to those of the whole. */
 void blocks_repeat(const Blocks *blocks, const double *one, double *all);
 
-/* A pattern says nothing of its blocks. So while a solver is created on this thread, `blocks_linear`
- * has to be told them; NULL afterwards. Any other pattern gets an ordinary factorisation. */
+/* A pattern says nothing of its blocks. So while a solver is created on this thread,
+ * `blocks_linear` has to be told them; NULL afterwards. Any other pattern gets an ordinary
+ * factorisation. */
 void blocks_announce(const Blocks *blocks);
 extern const saltus_linear blocks_linear;
 

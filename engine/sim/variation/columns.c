@@ -1,5 +1,7 @@
 /* The derivatives of the model's variables, as listeners and the result get them. */
+#include "sim/journal.h"
 #include "sim/record.h"
+#include "sim/status.h"
 #include "sim/variation/state.h"
 
 static void fill(Run *run, double t, const double *y, double *columns) {
@@ -12,14 +14,17 @@ static void fill(Run *run, double t, const double *y, double *columns) {
     rates_push(run, shown, t, y, NULL);
     for (int i = 0; i < mode->shown_count; i++) {
         for (int k = 0; k < own->width; k++) {
-            row_of(own, columns, mode->shown[i].column)[k] = work_row(own, shown->outputs[i])[k] + 0.0;
+            row_of(own, columns, mode->shown[i].column)[k] =
+                work_row(own, shown->outputs[i])[k] + 0.0;
         }
     }
 }
 
 const double *variation_of_values(const Run *run, const double *values) {
     const Variation *own = run->variation;
-    return own->kind != VARY_INITIAL ? NULL : values == run->streams.before ? own->before : own->after;
+    return own->kind != VARY_INITIAL       ? NULL
+           : values == run->streams.before ? own->before
+                                           : own->after;
 }
 
 void variation_note_values(Run *run, double t, const double *y, const double *values) {
@@ -30,6 +35,8 @@ void variation_note_values(Run *run, double t, const double *y, const double *va
     if (y == run->stage->y || !joint_read(run, t, 0)) {
         own->held_for = NULL;
         rates_at(run, NULL, NULL);
+    } else {
+        rates_solve(run, t, y);
     }
     fill(run, t, y, values == run->streams.before ? own->before : own->after);
 }
@@ -42,7 +49,26 @@ static const double *in_user_time(const Run *run, const double *time) {
 }
 
 const double *variation_of_time(Run *run) {
-    return in_user_time(run, kept_row(run->variation, TIME_NODE));
+    const Variation *own = run->variation;
+    return own->kind == VARY_LYAPUNOV ? NULL : in_user_time(run, kept_row(own, TIME_NODE));
+}
+
+void variation_end(Run *run) {
+    const Variation *own = run->variation;
+    const ModePlan *plan = &run->stage->mode->plan;
+    for (int i = 0; i < plan->differential * own->width; i++) {
+        if (!isfinite(kept_row(own, plan->unknowns[i / own->width])[i % own->width])) {
+            journal_warn_of(run, "derivative", -1, "'%s' has no finite derivative",
+                            status_unknown_name(run, i / own->width));
+        }
+    }
+}
+
+void variation_name_result(Run *run) {
+    if (run->variation->kind == VARY_INITIAL) {
+        run->result.by_count = run->variation->width;
+        run->result.by = run->variation->names;
+    }
 }
 
 void variation_fill_result(Run *run) {
@@ -53,12 +79,11 @@ void variation_fill_result(Run *run) {
         result->lyapunov_count = own->width;
         result->lyapunov = own->exponents;
     } else if (own->kind == VARY_INITIAL) {
-        const double *end = result->status == SALTUS_FINISHED ? own->until : kept_row(own, TIME_NODE);
+        const double *end =
+            result->status == SALTUS_FINISHED ? own->until : kept_row(own, TIME_NODE);
         own->held_for = NULL;
         rates_at(run, end, NULL);
         fill(run, run->t, run->stage->y, own->final);
-        result->by_count = own->width;
-        result->by = own->names;
         result->sensitivity = own->final;
         result->dt = in_user_time(run, end);
     }

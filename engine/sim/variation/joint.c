@@ -1,8 +1,10 @@
 /* A mode and its variational equations as one problem, which any solver can integrate. The rest of
  * the engine sees only the mode's own part of each step. */
+#include "backend/native/native.h"
 #include "backend/series/series.h"
 #include "model/variational.h"
 #include "sim/detect/polynomial.h"
+#include "sim/integrate/accuracy.h"
 #include "sim/variation/blocks.h"
 #include "sim/variation/state.h"
 
@@ -121,6 +123,9 @@ static void make_series(void *context) {
         self->plan = series_plan(run->workspace,
                                  &(SeriesSource){made->graph, self->problem.size, made->unknowns,
                                                  made->flows, mode->curved_count, mode->curved});
+        if (run->native) {
+            native_compile_series(run->workspace, self->plan);
+        }
         self->variational = made;
     }
     self->series = series_open(run->workspace, self->plan,
@@ -137,8 +142,9 @@ static void update_frame(const Joint *self) {
     bool changed = false;
     for (int i = 0; i < self->variational->inputs.count; i++) {
         VariationalInput input = self->variational->inputs.items[i];
-        double value = input.direction < 0 ? run->frame[input.origin]
-                                           : kept_row(run->variation, input.origin)[input.direction];
+        double value = input.direction < 0
+                           ? run->frame[input.origin]
+                           : kept_row(run->variation, input.origin)[input.direction];
         changed |= value != self->frame[input.node];
         self->frame[input.node] = value;
     }
@@ -181,7 +187,8 @@ static Joint *joint_create(Stage *stage) {
     return self;
 }
 
-/* A rate is held to the tolerance of its unknown, for a change by the direction's size. */
+/* A rate is held to the tolerance of its unknown, for a change by the direction's size. Those of
+ * algebraic unknowns follow from the others, and are infinite where the equations are singular. */
 static void set_tolerances(Joint *self) {
     const Stage *stage = self->stage;
     const Variation *own = stage->run->variation;
@@ -192,7 +199,8 @@ static void set_tolerances(Joint *self) {
         double atol = larger(stage->atol[i], stage->problem.rtol * fabs(stage->y[i]) / RESOLUTION);
         self->atol[blocks_place(&self->blocks, 0, i)] = stage->atol[i];
         for (int k = 0; k < own->width; k++) {
-            self->atol[blocks_place(&self->blocks, 1 + k, i)] = atol / own->sizes[k];
+            self->atol[blocks_place(&self->blocks, 1 + k, i)] =
+                i < self->blocks.differential ? atol / own->sizes[k] : UNCONTROLLED;
         }
     }
 }
@@ -243,9 +251,11 @@ saltus_outcome variation_step(Stage *stage, double limit, saltus_step *step) {
     *step = self->step;
     if (outcome == SALTUS_DONE && stage->algebraic && step->degree <= SALTUS_MAX_DEGREE) {
         for (int k = 0; k <= step->degree; k++) {
-            own_part(self, step->coefficients + k * step->stride, self->own_coefficients + k * size);
+            own_part(self, step->coefficients + k * step->stride,
+                     self->own_coefficients + k * size);
         }
-        step->y_end = own_part(self, step->y_end, self->own_coefficients + (step->degree + 1) * size);
+        step->y_end =
+            own_part(self, step->y_end, self->own_coefficients + (step->degree + 1) * size);
         step->coefficients = self->own_coefficients;
         step->stride = size;
     }
@@ -270,24 +280,10 @@ bool joint_read(Run *run, double t, double lag) {
     return true;
 }
 
-/* Where the engine takes a short step itself, the rates take one of Euler's. */
-static void cross_bridge(Run *run, double length) {
-    Variation *own = run->variation;
-    const ModePlan *plan = &run->stage->mode->plan;
-    rates_at(run, NULL, NULL);
-    rates_push(run, run->stage->mode->flow, run->t, run->stage->y, NULL);
-    for (int i = 0; i < plan->differential; i++) {
-        for (int k = 0; k < own->width; k++) {
-            double rate = work_row(own, plan->flows[i])[k];
-            kept_row(own, plan->unknowns[i])[k] += isfinite(rate) ? length * rate : 0;
-        }
-    }
-}
-
-void variation_move(Run *run, double t) {
+void variation_move(Run *run, double t, const double *y) {
     if (joint_read(run, t, 0)) {
         rates_keep(run);
     } else if (t > run->t) {
-        cross_bridge(run, t - run->t);
+        rates_step(run, t - run->t, y);
     }
 }

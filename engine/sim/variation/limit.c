@@ -51,8 +51,9 @@ void variation_leap(Run *run) {
         double doubt = fabs(limit - limit_of(rates + numbers, numbers, ratio_of(times + 1)));
         double size = i < width ? run->t - run->settings.from
                                 : larger(run->scales[i / width].peak, fabs(run->frame[i / width]));
-        sure &= size == 0 || doubt / (1 - ratio) <= RESOLUTION * sqrt(accuracy_rtol(run)) *
-                                                        (fabs(limit) + size / own->sizes[i % width]);
+        sure &=
+            size == 0 || doubt / (1 - ratio) <= RESOLUTION * sqrt(accuracy_rtol(run)) *
+                                                    (fabs(limit) + size / own->sizes[i % width]);
         own->kept.items[i] = limit;
     }
     if (!sure) {
@@ -63,7 +64,7 @@ void variation_leap(Run *run) {
     own->recurring = (Recurring){0};
     own->held_for = NULL;
     for (int i = 0; i < own->causes.count; i++) {
-        row_copy(own, row_of(own, own->cause_times.items, i), kept_row(own, TIME_NODE));
+        row_copy(own, time_of(own, i), kept_row(own, TIME_NODE));
         own->causes.items[i].doubt = NULL;
     }
 }

@@ -12,7 +12,8 @@ enum { WINDOW_POINTS = 512 };
 int variation_dimension(const Scenario *scenario) {
     int most = 0;
     for (int m = 0; m < scenario->info.mode_count; m++) {
-        most = scenario->mode_infos[m].state_count > most ? scenario->mode_infos[m].state_count : most;
+        most =
+            scenario->mode_infos[m].state_count > most ? scenario->mode_infos[m].state_count : most;
     }
     for (int i = 1; i < scenario->variable_count; i++) {
         most += variation_is_memory(scenario, i, true);
@@ -126,8 +127,10 @@ static void adopt(Run *run, const Basis *basis) {
     for (int i = 1; i < run->scenario->variable_count; i++) {
         transform(basis, kept_row(own, i));
     }
-    for (int at = 0; at < own->delays.count; at += DELAY_ROW + own->width) {
-        transform(basis, own->delays.items + at + DELAY_ROW);
+    for (int at = 0; at < own->delays.count; at += delay_length(own)) {
+        for (int i = 0; i < own->time_rows; i++) {
+            transform(basis, row_of(own, own->delays.items + at + DELAY_ROW, i));
+        }
     }
     for (int i = 0; i < basis->count; i++) {
         for (int k = 0; k < own->width; k++) {
@@ -147,7 +150,8 @@ void lyapunov_begin(Run *run) {
     factorise(&basis, 1);
     adopt(run, &basis);
     for (int k = 0; k < own->width; k++) {
-        row_of(own, own->growth, GROWTH_PLAIN)[k] = row_of(own, own->growth, GROWTH_WEIGHTED)[k] = 0;
+        row_of(own, own->growth, GROWTH_PLAIN)[k] = row_of(own, own->growth, GROWTH_WEIGHTED)[k] =
+            0;
         row_of(own, own->growth, GROWTH_COLLAPSED_AT)[k] = -INFINITY;
     }
     own->renormalised_at = run->t;
@@ -156,7 +160,7 @@ void lyapunov_begin(Run *run) {
 
 void variation_renormalise(Run *run) {
     Variation *own = run->variation;
-    if (own->kind != VARY_LYAPUNOV || run->t == own->renormalised_at) {
+    if (own->kind != VARY_LYAPUNOV || run->t == own->renormalised_at || !run_goes_on(run)) {
         return;
     }
     double span = run->settings.until - run->settings.from;

@@ -1,5 +1,6 @@
 /* The rates at one point. */
 #include "expr/push.h"
+#include "numeric/linear.h"
 #include "sim/algebraic/algebraic.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/variation/state.h"
@@ -42,36 +43,85 @@ const double *rates_flow(Run *run) {
     return run->variation->flow.items;
 }
 
-/* The equations, differentiated, are linear in the rates of the algebraic unknowns. */
-static void solve_equations(Run *run) {
+/* Leaves in the rows of the flows what they are without the unknowns from `first` on. */
+static void push_without(Run *run, int first, double t, const double *y) {
+    Variation *own = run->variation;
+    const CompiledMode *mode = run->stage->mode;
+    for (int i = first; i < mode->plan.size; i++) {
+        memset(work_row(own, mode->plan.unknowns[i]), 0, (size_t)own->width * sizeof(double));
+    }
+    rates_push(run, mode->flow, t, y, NULL);
+}
+
+void rates_solve(Run *run, double t, const double *y) {
     Variation *own = run->variation;
     Stage *stage = run->stage;
     const ModePlan *plan = &stage->mode->plan;
     int first = plan->differential;
-    for (int i = first; i < plan->size; i++) {
-        memset(work_row(own, plan->unknowns[i]), 0, (size_t)own->width * sizeof(double));
+    if (!stage->algebraic || algebraic_linearise(stage, t, y) != SALTUS_DONE ||
+        !algebraic_is_regular(stage->algebraic)) {
+        return;
     }
-    bool regular = algebraic_linearise(stage, run->t, stage->y) == SALTUS_DONE;
-    rates_push(run, stage->mode->flow, run->t, stage->y, NULL);
+    push_without(run, first, t, y);
     double *column = own->numbers.items;
     for (int k = 0; k < own->width; k++) {
         for (int i = first; i < plan->size; i++) {
-            column[i] = regular ? -work_row(own, plan->flows[i])[k] : NAN;
+            column[i] = -work_row(own, plan->flows[i])[k];
         }
-        if (regular) {
-            algebraic_invert(stage->algebraic, column + first);
-        }
+        algebraic_invert(stage->algebraic, column + first);
         for (int i = first; i < plan->size; i++) {
             work_row(own, plan->unknowns[i])[k] = column[i];
         }
     }
 }
 
+/* The Jacobian, less 1/length on the diagonal of the states. */
+static bool factor_step(Stage *stage, saltus_lu *lu, double *entries, double length,
+                        const double *y) {
+    const saltus_pattern *pattern = &stage->mode->pattern;
+    stage->problem.jacobian(stage, stage->run->t + length, y, entries, NULL);
+    for (int j = 0; j < stage->problem.differential; j++) {
+        for (int k = pattern->starts[j]; k < pattern->starts[j + 1]; k++) {
+            entries[k] -= pattern->rows[k] == j ? 1 / length : 0;
+        }
+    }
+    return linear_algebra.factor(lu, entries) == SALTUS_DONE;
+}
+
+void rates_step(Run *run, double length, const double *y) {
+    Variation *own = run->variation;
+    Stage *stage = run->stage;
+    const ModePlan *plan = &stage->mode->plan;
+    if (!stage->mode->jacobian || plan->size == 0) {
+        return;
+    }
+    rates_hold(run);
+    memset(work_row(own, TIME_NODE), 0, (size_t)own->width * sizeof(double));
+    push_without(run, 0, run->t + length, y);
+    double *column = rows_reserve(own, &own->numbers, stage->mode->pattern.starts[plan->size]);
+    saltus_lu *lu = linear_algebra.create(&stage->mode->pattern);
+    if (!lu) {
+        arena_exhausted(own->arena);
+    }
+    bool regular = factor_step(stage, lu, column, length, y);
+    for (int k = 0; regular && k < own->width; k++) {
+        for (int i = 0; i < plan->size; i++) {
+            double past = i < plan->differential ? kept_row(own, plan->unknowns[i])[k] / length : 0;
+            column[i] = -past - work_row(own, plan->flows[i])[k];
+        }
+        linear_algebra.solve(lu, column);
+        for (int i = 0; i < plan->size; i++) {
+            kept_row(own, plan->unknowns[i])[k] = column[i];
+        }
+    }
+    linear_algebra.destroy(lu);
+}
+
 void rates_at(Run *run, const double *time, const double *flow) {
     Variation *own = run->variation;
     const ModePlan *plan = &run->stage->mode->plan;
     rates_hold(run);
-    for (int i = 0; i < plan->differential; i++) {
+    for (int i = 0; i < plan->size; i++) {
         row_copy(own, work_row(own, plan->unknowns[i]), kept_row(own, plan->unknowns[i]));
     }
     for (int k = 0; k < own->width; k++) {
@@ -83,9 +133,7 @@ void rates_at(Run *run, const double *time, const double *flow) {
             work_row(own, plan->unknowns[i])[k] += flow[i] * lead;
         }
     }
-    if (run->stage->algebraic) {
-        solve_equations(run);
-    }
+    rates_solve(run, run->t, run->stage->y);
 }
 
 void rates_keep(Run *run) {

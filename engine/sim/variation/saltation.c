@@ -5,16 +5,12 @@
 #include "sim/sides/stairs.h"
 #include "sim/variation/state.h"
 
-static double *time_of(const Variation *own, int cause) {
-    return row_of(own, own->cause_times.items, cause);
-}
-
 /* Its time starts as the present one. */
 static double *add_cause(Run *run, int guard, const CompiledEvent *event) {
     Variation *own = run->variation;
     LIST_PUSH(own->arena, own->causes,
               (Cause){run->stage->mode, guard, event, event != NULL, NULL});
-    rows_reserve(own, &own->cause_times, own->causes.count * own->width);
+    rows_reserve(own, &own->cause_times, own->causes.count * own->time_rows * own->width);
     double *time = time_of(own, own->causes.count - 1);
     row_copy(own, time, kept_row(own, TIME_NODE));
     return time;
@@ -163,7 +159,7 @@ static void time_of_timer(Run *run, const CompiledEvent *event, double *time) {
 /* Also forgets those that were cancelled, and whose time has passed. */
 static void time_of_delay(Run *run, int id, double *time) {
     Variation *own = run->variation;
-    int length = DELAY_ROW + own->width;
+    int length = delay_length(own);
     double grain = run_time_grain(run, run->t);
     bool found = false;
     int left = 0;
@@ -171,7 +167,7 @@ static void time_of_delay(Run *run, int id, double *time) {
         const double *entry = own->delays.items + at;
         bool is_it = !found && entry[DELAY_EVENT] == id && fabs(entry[DELAY_DUE] - run->t) <= grain;
         if (is_it) {
-            row_copy(own, time, entry + DELAY_ROW);
+            memcpy(time, entry + DELAY_ROW, (size_t)(length - DELAY_ROW) * sizeof *time);
             found = true;
         } else if (entry[DELAY_DUE] >= run->t - grain) {
             memmove(own->delays.items + left, entry, (size_t)length * sizeof *entry);
@@ -243,6 +239,7 @@ void variation_take_turn(Run *run, const CompiledEvent *event) {
     }
     Cause *cause = &own->causes.items[index];
     cause->waiting = false;
+    own->acting = index;
     if (cause->doubt) {
         ties_warn_of_doubt(run, cause);
     }
@@ -255,7 +252,7 @@ void variation_postpone(Run *run, const CompiledEvent *event, double delay) {
     rates_at(run, kept_row(own, TIME_NODE), NULL);
     rates_push(run, event->delay, run->t, run->stage->y, NULL);
     int at = own->delays.count;
-    own->delays.count += DELAY_ROW + own->width;
+    own->delays.count += delay_length(own);
     double *entry = rows_reserve(own, &own->delays, own->delays.count) + at;
     entry[DELAY_DUE] = run->t + delay;
     entry[DELAY_EVENT] = event->id;
@@ -263,16 +260,34 @@ void variation_postpone(Run *run, const CompiledEvent *event, double delay) {
         entry[DELAY_ROW + k] =
             kept_row(own, TIME_NODE)[k] + work_row(own, event->delay->outputs[0])[k];
     }
+    if (event->plan->source->keeps_values) {
+        const Program *values = event->action.values;
+        rates_push(run, values, run->t, run->stage->y, NULL);
+        for (int i = 0; i < values->output_count; i++) {
+            row_copy(own, row_of(own, entry + DELAY_ROW, 1 + i), work_row(own, values->outputs[i]));
+        }
+    }
 }
 
-void variation_assign(Run *run, const CompiledAction *action) {
+void variation_assign(Run *run, const CompiledEvent *event, const Action *action) {
     Variation *own = run->variation;
+    bool ordinary = action == event->action.source;
+    bool was_kept = ordinary && event->plan->source->keeps_values;
+    const Program *values = ordinary ? event->action.values : event->zeno.values;
     own->held_for = NULL;
     rates_shift(run, kept_row(own, TIME_NODE), NULL);
-    rates_push(run, action->values, run->t, run->stage->y, NULL);
-    for (int i = 0; i < action->source->set_count; i++) {
-        row_copy(own, kept_row(own, action->source->set[i].variable),
-                 work_row(own, action->values->outputs[i]));
+    if (values) {
+        rates_push(run, values, run->t, run->stage->y, NULL);
+    }
+    for (int i = 0; i < action->set_count; i++) {
+        double *row = kept_row(own, action->set[i].variable);
+        if (values) {
+            row_copy(own, row,
+                     was_kept ? row_of(own, time_of(own, own->acting), 1 + i)
+                              : work_row(own, values->outputs[i]));
+        } else {
+            memset(row, 0, (size_t)own->width * sizeof *row); /* the caller gives the value */
+        }
     }
     own->held_for = NULL;
 }
@@ -285,8 +300,9 @@ static bool flow_has_jumped(Run *run) {
     const double *flow = rates_flow(run);
     bool jumped = stage != run->variation->arrived_in;
     for (int i = 0; !jumped && i < stage->problem.differential; i++) {
-        jumped = fabs(flow[i] - run->variation->old_flow.items[i]) * (run->t - run->settings.from) >
-                 RESOLUTION * stage->user_atol[i] + sqrt(run->settings.rtol) * stage->scales[i].peak;
+        jumped =
+            fabs(flow[i] - run->variation->old_flow.items[i]) * (run->t - run->settings.from) >
+            RESOLUTION * stage->user_atol[i] + sqrt(run->settings.rtol) * stage->scales[i].peak;
     }
     return jumped;
 }

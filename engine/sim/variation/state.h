@@ -41,13 +41,15 @@ struct Variation {
     bool *assigned;     /* by variable: an action sets it */
     bool *live;         /* by variable, a row: whether a held value's rate can be other than 0 */
 
-    int *coordinates;   /* of Lyapunov's directions: held values, then the present mode's states */
+    int *coordinates; /* of Lyapunov's directions: held values, then the present mode's states */
     int memory_count;
+    int time_rows; /* an event's time has a row, and so has each value that it keeps for its action
+                    */
 
     /* The state. `kept` is by node, and has the rows of the variables. Time's is 0 between
      * instants. During one the rows of algebraic unknowns may be out of date. */
     Rows kept;
-    Rows delays; /* of each delayed action: when it is due, its event, and the row of that time */
+    Rows delays; /* of each delayed action: when it is due, its event, and its rows */
     Recurring recurring;
     double *recurring_rows, *growth;
     double renormalised_at, weighted_time;
@@ -64,6 +66,7 @@ struct Variation {
     Rows cause_times;
     Rows guard_rows; /* by guard, at a fixed time and with the old sides */
     const Stage *arrived_in;
+    int acting; /* the cause whose turn it is */
     int grazed; /* the cause that is a switch in doubt, or -1 */
 
     /* By column, but for the first. */
@@ -80,6 +83,14 @@ static inline double *kept_row(const Variation *own, Node node) {
 
 static inline double *work_row(const Variation *own, Node node) {
     return row_of(own, own->work.items, node);
+}
+
+static inline double *time_of(const Variation *own, int cause) {
+    return row_of(own, own->cause_times.items, cause * own->time_rows);
+}
+
+static inline int delay_length(const Variation *own) {
+    return DELAY_ROW + own->time_rows * own->width;
 }
 
 static inline void row_copy(const Variation *own, double *to, const double *from) {
@@ -102,6 +113,12 @@ void rates_push(Run *run, const Program *program, double t, const double *y, dou
 
 /* The flow at the present point, in Variation.flow. */
 const double *rates_flow(Run *run);
+
+/* Completes `work` with the rows of the algebraic unknowns, unless the equations are singular. */
+void rates_solve(Run *run, double t, const double *y);
+
+/* Takes the kept rows through a short step that the engine has taken to y, by implicit Euler. */
+void rates_step(Run *run, double length, const double *y);
 
 /* Gives `work` the rows of all variables at the present point, for a time whose row is `time`. NULL
  * stands for a fixed time. `flow` is the one that leads there, or NULL for the present one. */
@@ -129,9 +146,6 @@ bool variation_is_memory(const Scenario *scenario, int variable, bool strictly);
 
 /* The rows of the variables at the start, by their index. */
 void variation_seed(Run *run);
-
-/* The hidden states of a mode of reduced index take the rows of the user's. */
-void variation_adopt(Run *run);
 
 /* ---- joint.c ---- */
 

@@ -62,7 +62,8 @@ static Footprint footprint_of(const Run *run, Arena *scratch, const Cause *cause
         visit_outputs(walk, event->condition);
     } else if (mode->guards[cause->guard].decisive) {
         int stair = stair_of(mode, cause->guard);
-        print.changes[stair < 0 ? mode->guards[cause->guard].side : mode->stairs[stair].count] = true;
+        print.changes[stair < 0 ? mode->guards[cause->guard].side : mode->stairs[stair].count] =
+            true;
         if (mode->guards[cause->guard].steers) {
             walk_visit(walk, mode->guards[cause->guard].value, 0);
         }
@@ -91,7 +92,7 @@ static const char *cause_text(Run *run, Arena *scratch, const Cause *cause) {
         return arena_format(scratch, "event '%s'", cause->event->plan->source->name);
     }
     return cause->mode == run->stage->mode
-               ? arena_format(scratch, "the guard %s", journal_guard_text(run, cause->guard))
+               ? arena_format(scratch, "the guard %s", journal_label(run, cause->guard))
                : "a switch";
 }
 
@@ -100,7 +101,8 @@ static int key_of(const Cause *cause) {
 }
 
 static const char *by_text(const Run *run, Arena *scratch, int direction) {
-    const char *name = run->variation->kind == VARY_INITIAL ? run->variation->names[direction] : NULL;
+    const char *name =
+        run->variation->kind == VARY_INITIAL ? run->variation->names[direction] : NULL;
     return name ? arena_format(scratch, " by '%s'", name) : "";
 }
 
@@ -117,8 +119,7 @@ void ties_check_newest(Run *run) {
     int newest = own->causes.count - 1;
     const Cause *cause = &own->causes.items[newest];
     for (int i = 0; i < newest && !run->streams.muted; i++) {
-        int direction = rates_differ(run, row_of(own, own->cause_times.items, i),
-                                     row_of(own, own->cause_times.items, newest));
+        int direction = rates_differ(run, time_of(own, i), time_of(own, newest));
         if (direction >= 0) {
             Arena *scratch = arena_child(own->arena);
             Footprint one = footprint_of(run, scratch, cause);
@@ -135,7 +136,7 @@ void ties_check_newest(Run *run) {
 void ties_check_limit(Run *run, const double *time, const char *which) {
     Variation *own = run->variation;
     for (int i = 0; i < own->causes.count; i++) {
-        int direction = rates_differ(run, row_of(own, own->cause_times.items, i), time);
+        int direction = rates_differ(run, time_of(own, i), time);
         if (direction >= 0) {
             Arena *scratch = arena_child(own->arena);
             Footprint print = footprint_of(run, scratch, &own->causes.items[i]);
@@ -202,8 +203,9 @@ static int moving_direction(const Run *run, int guard) {
     double in_time = sqrt(accuracy_rtol(run)) * fabs(reading->rate);
     for (int k = 0; k < own->width; k++) {
         double rate = fabs(work_row(own, stage->mode->guard_values->outputs[guard])[k]);
-        if (rate > in_time * fabs(work_row(own, TIME_NODE)[k]) +
-                       RESOLUTION * RESOLUTION * reading->band * growth_of(run, k) / own->sizes[k]) {
+        if (rate >
+            in_time * fabs(work_row(own, TIME_NODE)[k]) +
+                RESOLUTION * RESOLUTION * reading->band * growth_of(run, k) / own->sizes[k]) {
             return k;
         }
     }
@@ -231,7 +233,7 @@ void ties_check_boundaries(Run *run) {
             Arena *scratch = arena_child(own->arena);
             journal_warn_of(run, "tie", guard->surface,
                             "the guard %s %s on zero. Derivatives%s may hold for one side only",
-                            journal_guard_text(run, i), at_start ? "starts" : "is left",
+                            journal_label(run, i), at_start ? "starts" : "is left",
                             by_text(run, scratch, direction));
             arena_destroy(scratch);
         }

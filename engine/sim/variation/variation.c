@@ -96,6 +96,18 @@ static void find_live(const Scenario *scenario, Variation *own) {
     }
 }
 
+static int most_kept_values(const Scenario *scenario) {
+    int most = 0;
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        for (int e = 0; e < scenario->modes[m].event_count; e++) {
+            const Event *event = &scenario->modes[m].events[e];
+            most = event->keeps_values && event->action.set_count > most ? event->action.set_count
+                                                                         : most;
+        }
+    }
+    return most;
+}
+
 static void allocate(void *context) {
     const Request *request = context;
     const Scenario *scenario = request->run->scenario;
@@ -124,6 +136,7 @@ static void allocate(void *context) {
     own->after = ARENA_NEW(arena, double, by_column);
     own->final = ARENA_NEW(arena, double, by_column);
     visit_assignments(scenario, mark_assigned, own->assigned);
+    own->time_rows = 1 + most_kept_values(scenario);
     find_live(scenario, own);
     own->coordinates = ARENA_NEW(arena, int, scenario->variable_count);
     for (int i = 1; own->kind == VARY_LYAPUNOV && i < scenario->variable_count; i++) {
@@ -176,6 +189,10 @@ static bool is_possible(Run *run) {
                              "a saved state holds no derivatives, so a run that goes on from one "
                              "cannot give them");
     }
+    if (run->scenario->contact_count > 0) {
+        return status_refuse(
+            run, NULL, "derivatives do not go through `contacts`; write the impacts as events");
+    }
     return (double)run->frame_size * own->width < MOST_RATES ||
            status_refuse(run, NULL, "the model is too large for %d derivatives at once",
                          own->width);
@@ -223,18 +240,13 @@ void variation_transfer(Run *run, Transfer *transfer) {
     own->held_for = NULL;
 }
 
-void variation_copy(Run *run, int to, int from) {
-    Variation *own = run->variation;
-    row_copy(own, kept_row(own, to), kept_row(own, from));
-    own->held_for = NULL;
-}
-
 void variation_adopt(Run *run) {
+    const Variation *own = run->variation;
     const Reduction *reduction = &run->scenario->modes[run->stage->mode->plan.index].reduction;
     for (int i = 0; i < reduction->candidate_count; i++) {
-        if (reduction->candidates[i].integral >= 0) {
-            variation_copy(run, reduction->candidates[i].integral,
-                           reduction->candidates[i].variable);
+        Candidate candidate = reduction->candidates[i];
+        if (candidate.integral >= 0) {
+            row_copy(own, kept_row(own, candidate.integral), kept_row(own, candidate.variable));
         }
     }
 }

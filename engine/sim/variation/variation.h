@@ -10,6 +10,11 @@
 
 #include "sim/snapshot.h"
 
+/* Calls a hook, whose first argument is the run. */
+#define VARIATION(hook, ...)                                                                       \
+    (VARIATION_OF(__VA_ARGS__, 0) ? variation_##hook(__VA_ARGS__) : (void)0)
+#define VARIATION_OF(run, ...) __builtin_expect((run)->variation != NULL, 0)
+
 /* ---- The run (variation.c) ---- */
 
 typedef enum {
@@ -25,8 +30,8 @@ bool variation_request(Run *run, VariationKind kind, const int *variables, int w
 bool variation_begin(Run *run);
 void variation_transfer(Run *run, Transfer *transfer);
 
-/* A variable has been given another's value. */
-void variation_copy(Run *run, int to, int from);
+/* The hidden states of a mode of reduced index take the values of the user's. */
+void variation_adopt(Run *run);
 
 /* ---- What the listeners get (columns.c) ---- */
 
@@ -34,6 +39,8 @@ void variation_copy(Run *run, int to, int from);
 void variation_note_values(Run *run, double t, const double *y, const double *values);
 const double *variation_of_values(const Run *run, const double *values);
 const double *variation_of_time(Run *run);
+void variation_end(Run *run);
+void variation_name_result(Run *run);
 void variation_fill_result(Run *run);
 
 /* ---- Integrating (joint.c) ---- */
@@ -43,8 +50,8 @@ void *variation_create_solver(Stage *stage, const Method *method, const char **r
 saltus_outcome variation_restart(Stage *stage, const saltus_start *start);
 saltus_outcome variation_step(Stage *stage, double limit, saltus_step *step);
 
-/* The run is about to move on to this time. */
-void variation_move(Run *run, double t);
+/* The run is about to move on to this point. */
+void variation_move(Run *run, double t, const double *y);
 
 /* ---- Instants (saltation.c) ---- */
 
@@ -61,7 +68,7 @@ void variation_review(Run *run);
 /* An event's turn has come; it is delayed by so much; its action is about to assign. */
 void variation_take_turn(Run *run, const CompiledEvent *event);
 void variation_postpone(Run *run, const CompiledEvent *event, double delay);
-void variation_assign(Run *run, const CompiledAction *action);
+void variation_assign(Run *run, const CompiledEvent *event, const Action *action);
 
 /* The instant is over. */
 void variation_depart(Run *run);

@@ -10,6 +10,7 @@
 #include "sim/snapshot.h"
 #include "sim/stage.h"
 #include "sim/status.h"
+#include "sim/variation/variation.h"
 #include "sim/zeno/limit.h"
 #include "sim/zeno/state.h"
 
@@ -149,6 +150,7 @@ static void follow_accumulation(Run *run, const Recurrence *recurrence, int whic
         state->points = 0;
     }
     if (state->followed == which) {
+        VARIATION(note_recurrence, run, state->points);
         note_variables(run);
         state->time = limit;
         state->expires = run->t + 2 * recurrence->interval;
@@ -286,6 +288,7 @@ void zeno_leap(Run *run) {
     if (record_wants_rows(run)) {
         record_until(run, time, NULL);
     }
+    VARIATION(leap, run);
     run->t = time;
     stage_store(run);
     for (int i = 1; i < run->scenario->variable_count; i++) {
