@@ -37,7 +37,11 @@ void noise_estimate(Noise *noise, const Newton *newton, double t, const double *
                                       : DBL_EPSILON * noise->rounding[i];
             noise->moved[i] = alternate && i % 2 ? -error : error;
         }
-        newton_solve(newton, noise->moved);
+        if (noise->solve) {
+            noise->solve(noise->solver, noise->moved);
+        } else {
+            newton_solve(newton, noise->moved);
+        }
         for (int i = states; i < size; i++) {
             double level = isfinite(noise->moved[i]) ? MARGIN * fabs(noise->moved[i]) : 0;
             noise->level[i] = alternate && noise->level[i] > level ? noise->level[i] : level;

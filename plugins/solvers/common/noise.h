@@ -13,6 +13,8 @@ typedef struct Noise {
     double *level;
     double *rounding, *moved;
     double shift; /* of the matrix, if the states' tolerances are to count as noise too; else 0 */
+    void (*solve)(void *solver, double *side); /* if the Newton does not have the factors */
+    void *solver;
 } Noise;
 
 /* Sets `level` at a point, from a matrix that is factored. */

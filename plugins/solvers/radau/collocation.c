@@ -1,6 +1,7 @@
 /* Simplified Newton iteration on the stages. In the eigenvectors of the method's matrix it falls
  * apart into one real system of the model's size and a complex one for each pair of stages. */
 #include "solvers/common/accuracy.h"
+#include "solvers/radau/lanes.h"
 #include "solvers/radau/state.h"
 
 #include <float.h>
@@ -12,8 +13,11 @@
 #define STAGNANT 0.2
 
 /* In tolerances. The first updates can shrink far faster than later ones would, so a rate alone
- * does not show that the iteration is done. */
+ * does not show that the iteration is done, unless the model is linear. */
 #define LARGEST_LAST_UPDATE 10
+
+/* The part of their size by which the unknowns may move without being weighed again. */
+#define SETTLED 1e-3
 
 /* Calls a kernel with the number of stages as a constant, so that its loops are unrolled. */
 #define BY_STAGES(kernel, self, ...)                                                               \
@@ -21,47 +25,41 @@
      : (self)->table->stages == 5 ? kernel(5, __VA_ARGS__)                                         \
                                   : kernel(7, __VA_ARGS__))
 #define UNROLLED _Pragma("GCC unroll 7")
-#define KERNEL static inline __attribute__((always_inline))
 
+/* The kernels work on four unknowns at a time. */
 KERNEL void extrapolate(int s, Radau *self, double ratio) {
-    const DensePolynomial *last = &self->driver.dense;
-    int n = self->driver.size;
-    for (int i = 0; i < n; i++) {
-        double sums[MOST_STAGES] = {0};
-        for (int k = last->degree; k >= 0; k--) {
+    const DensePolynomial *last = &self->last;
+    int m = self->stride;
+    for (int i = 0; i < m; i += LANES) {
+        Lanes sums[MOST_STAGES] = {0}, end = {0};
+        for (int k = last->degree; k > 0; k--) {
+            Lanes term = LANES_AT(last->rows + k * m + i);
+            end += term;
             UNROLLED for (int stage = 0; stage < s; stage++) {
-                sums[stage] =
-                    sums[stage] * (1 + self->table->nodes[stage] * ratio) + last->rows[k * n + i];
+                sums[stage] = (sums[stage] + term) * (1 + self->table->nodes[stage] * ratio);
             }
         }
-        for (int stage = 0; stage < s; stage++) {
-            self->z[stage * n + i] = sums[stage] - self->y[i];
+        UNROLLED for (int stage = 0; stage < s; stage++) {
+            LANES_AT(self->z + stage * m + i) = sums[stage] - end;
         }
     }
 }
 
+VECTORISED static void continue_last_step(Radau *self, double ratio) {
+    BY_STAGES(extrapolate, self, self, ratio);
+}
+
 void radau_predict(Radau *self, double h) {
     if (h <= FURTHEST_GUESS * self->last_h) {
-        BY_STAGES(extrapolate, self, self, h / self->last_h);
+        continue_last_step(self, h / self->last_h);
         return;
     }
     int n = self->driver.size;
     for (int stage = 0; stage < self->table->stages; stage++) {
         for (int i = 0; i < n; i++) {
-            self->z[stage * n + i] = self->table->nodes[stage] * h * self->slope[i];
+            self->z[stage * self->stride + i] = self->table->nodes[stage] * h * self->slope[i];
         }
     }
-}
-
-static saltus_outcome factor_pair(Radau *self, int pair, double h) {
-    const saltus_problem *problem = self->driver.problem;
-    const double *shift = self->table->shifts + 1 + 2 * pair;
-    for (int i = 0; i < problem->differential; i++) {
-        int k = self->newton.diagonal[i];
-        self->pair_matrix[2 * k] = shift[0] - h * self->newton.jacobian[k];
-        self->pair_matrix[2 * k + 1] = shift[1];
-    }
-    return problem->linear->factor(self->pairs[pair], self->pair_matrix);
 }
 
 /* The Jacobian is taken at the middle stage's guess, which is nearest to all the others. */
@@ -72,17 +70,11 @@ saltus_outcome radau_factor(Radau *self, double h) {
     bool algebraic = driver->problem->differential < n;
     double local = driver->reached + table->nodes[middle] * h;
     for (int i = 0; i < n; i++) {
-        self->point[i] = self->y[i] + self->z[middle * n + i];
+        self->point[i] = self->y[i] + self->z[middle * self->stride + i];
     }
     newton_linearise(&self->newton, driver, local, self->point,
                      algebraic ? self->noise.dfdt : NULL);
-    saltus_outcome outcome = newton_factor(&self->newton, table->shifts[0], h);
-    for (int k = 0; k < driver->problem->pattern->starts[n]; k++) {
-        self->pair_matrix[2 * k] = self->newton.matrix[k];
-    }
-    for (int pair = 0; outcome == SALTUS_DONE && pair < middle; pair++) {
-        outcome = factor_pair(self, pair, h);
-    }
+    saltus_outcome outcome = radau_factor_systems(self, h);
     if (outcome == SALTUS_DONE && algebraic) {
         noise_estimate(&self->noise, &self->newton, driver_time(driver, local), self->point);
         for (int i = 0; i < n; i++) {
@@ -93,93 +85,114 @@ saltus_outcome radau_factor(Radau *self, double h) {
     return outcome;
 }
 
-static bool evaluate_stages(Radau *self, double h) {
+KERNEL bool evaluate_stages(int s, Radau *self, double h) {
     StepDriver *driver = &self->driver;
-    int n = driver->size;
-    for (int stage = 0; stage < self->table->stages; stage++) {
-        for (int i = 0; i < n; i++) {
-            self->point[i] = self->y[i] + self->z[stage * n + i];
+    int m = self->stride;
+    for (int stage = 0; stage < s; stage++) {
+        for (int i = 0; i < m; i += LANES) {
+            LANES_AT(self->point + i) = LANES_AT(self->y + i) + LANES_AT(self->z + stage * m + i);
         }
         double local = driver->reached + self->table->nodes[stage] * h;
-        if (!driver_flow(driver, local, self->point, self->f + stage * n)) {
+        if (!driver_flow(driver, local, self->point, self->f + stage * m)) {
             return false;
         }
     }
     return true;
 }
 
-KERNEL double dot(int s, const double *a, const double *b) {
-    double sum = a[0] * b[0];
-    for (int k = 1; k < s; k++) {
-        sum += a[k] * b[k];
+KERNEL void load(int s, Lanes *column, const double *rows, int stride) {
+    UNROLLED for (int k = 0; k < s; k++) {
+        column[k] = LANES_AT(rows + k * stride);
     }
-    return sum;
 }
 
-/* Where `work` has a part of an unknown: the real system comes first, then the complex ones. */
-KERNEL int place(int n, int part, int i) {
-    return part == 0 ? i : ((part - 1) | 1) * n + 2 * i + (part - 1) % 2;
+KERNEL void dot(int s, Lanes *sum, const double *a, const Lanes *b) {
+    *sum = a[0] * b[0];
+    UNROLLED for (int k = 1; k < s; k++) {
+        *sum += a[k] * b[k];
+    }
 }
 
 /* The residual is formed before the change of basis, whose rounding then only slows convergence. */
 KERNEL void split_residual(int s, Radau *self, double h) {
     const RadauTable *table = self->table;
-    int n = self->driver.size, states = self->driver.problem->differential;
-    for (int i = 0; i < n; i++) {
-        double z[MOST_STAGES], residual[MOST_STAGES];
-        for (int k = 0; k < s; k++) {
-            z[k] = self->z[k * n + i];
-            residual[k] = h * self->f[k * n + i];
+    int m = self->stride;
+    for (int i = 0; i < m; i += LANES) {
+        Lanes z[MOST_STAGES], residual[MOST_STAGES], sum;
+        load(s, z, self->z + i, m);
+        UNROLLED for (int k = 0; k < s; k++) {
+            dot(s, &sum, table->derivative[k], z);
+            residual[k] = h * LANES_AT(self->f + k * m + i) - sum * LANES_AT(self->is_state + i);
         }
-        for (int k = 0; k < s && i < states; k++) {
-            residual[k] -= dot(s, table->derivative[k], z);
-        }
-        for (int k = 0; k < s; k++) {
-            self->work[place(n, k, i)] = dot(s, table->split[k], residual);
+        UNROLLED for (int k = 0; k < MOST_STAGES; k++) {
+            sum = (Lanes){0};
+            if (k < s) {
+                dot(s, &sum, table->split[k], residual);
+            }
+            LANES_AT(self->work + k * m + i) = sum;
         }
     }
 }
 
-/* Returns the norm of the update. An unknown weighs by the larger of its ends, since it may start
- * from zero with next to no absolute tolerance. No iteration gets rid of its noise. */
-KERNEL double update_stages(int s, Radau *self) {
-    const RadauTable *table = self->table;
-    int n = self->driver.size;
-    for (int i = 0; i < n; i++) {
-        double parts[MOST_STAGES];
-        for (int k = 0; k < s; k++) {
-            parts[k] = self->work[place(n, k, i)];
+KERNEL void update_stages(int s, Radau *self) {
+    int m = self->stride;
+    for (int i = 0; i < m; i += LANES) {
+        Lanes parts[MOST_STAGES], update;
+        load(s, parts, self->work + i, m);
+        UNROLLED for (int k = 0; k < s; k++) {
+            dot(s, &update, self->table->basis[k], parts);
+            LANES_AT(self->f + k * m + i) = update;
+            LANES_AT(self->z + k * m + i) += update;
         }
-        for (int k = 0; k < s; k++) {
-            self->f[k * n + i] = dot(s, table->basis[k], parts);
-            self->z[k * n + i] += self->f[k * n + i];
-        }
-        double start = fabs(self->y[i]), end = fabs(self->y[i] + self->z[(s - 1) * n + i]);
+    }
+}
+
+/* An unknown weighs by the larger of its ends, since it may start from zero with next to no
+ * absolute tolerance. */
+static void weigh(Radau *self) {
+    const double *change = self->z + (self->table->stages - 1) * self->stride;
+    for (int i = 0; i < self->driver.size; i++) {
+        double start = fabs(self->y[i]), end = fabs(self->y[i] + change[i]);
         self->point[i] = start > end ? start : end;
     }
     accuracy_weigh(&self->driver, self->point, self->weights);
     noise_cap(&self->noise, self->driver.problem, self->weights);
-    double sum = 0;
-    for (int i = 0; i < n; i++) {
-        double squares = 0;
-        for (int k = 0; k < s; k++) {
-            double weighted = self->f[k * n + i] * self->weights[i];
-            squares += weighted * weighted;
-        }
-        double noise = self->noise.level[i] * self->weights[i];
-        sum += squares > noise * noise ? squares : 0;
-    }
-    return sqrt(sum / (s * n));
 }
 
-static double newton_update(Radau *self, double h) {
-    BY_STAGES(split_residual, self, self, h);
-    newton_solve(&self->newton, self->work);
-    for (int pair = 0; pair < self->table->stages / 2; pair++) {
-        self->driver.problem->linear->solve(self->pairs[pair],
-                                            self->work + (1 + 2 * pair) * self->driver.size);
+/* No iteration gets rid of an unknown's noise, so an update within that does not count. */
+KERNEL double norm_of_update(int s, const Radau *self) {
+    int m = self->stride;
+    Lanes sum = {0};
+    for (int i = 0; i < m; i += LANES) {
+        Lanes weights = LANES_AT(self->weights + i), squares = {0};
+        Lanes noise = LANES_AT(self->noise.level + i) * weights;
+        UNROLLED for (int k = 0; k < s; k++) {
+            Lanes weighted = LANES_AT(self->f + k * m + i) * weights;
+            squares += weighted * weighted;
+        }
+        sum += (Lanes)((Mask)squares & ~(Mask)(squares <= noise * noise));
     }
-    return BY_STAGES(update_stages, self, self);
+    return sqrt((sum[0] + sum[1] + (sum[2] + sum[3])) / (s * self->driver.size));
+}
+
+KERNEL double iterate(int s, Radau *self, double h, bool first) {
+    if (!evaluate_stages(s, self, h)) {
+        return NAN;
+    }
+    split_residual(s, self, h);
+    radau_solve_systems(self);
+    update_stages(s, self);
+    double size = first ? INFINITY : norm_of_update(s, self);
+    if (size * self->driver.rtol <= SETTLED) {
+        return size;
+    }
+    weigh(self);
+    return norm_of_update(s, self);
+}
+
+/* Returns the norm of the update, or NaN where the flow is undefined. */
+VECTORISED static double newton_update(Radau *self, double h, bool first) {
+    return BY_STAGES(iterate, self, self, h, first);
 }
 
 /* A step's end is far more exact than its inside, unless the iteration's error spoils it. */
@@ -191,13 +204,14 @@ bool radau_iterate(Radau *self, double h) {
     int most = 5 + self->table->stages;
     double goal = iteration_goal(self->driver.rtol), before = 0;
     /* The last step's rate judges the first update, and is trusted less each time. */
-    double rate = fmin(10 * self->contraction + DBL_EPSILON, 0.9);
-    for (int count = 1; count <= most && evaluate_stages(self, h); count++) {
-        double size = newton_update(self, h);
+    double rate = fmin((self->linear ? 2 : 10) * self->contraction + DBL_EPSILON, 0.9);
+    double largest_last = self->linear ? INFINITY : LARGEST_LAST_UPDATE;
+    for (int count = 1; count <= most; count++) {
+        double size = newton_update(self, h, count == 1);
         rate = count > 1 ? size / before : rate;
         self->iterations = count;
         self->contraction = rate;
-        if (rate < 1 ? size <= LARGEST_LAST_UPDATE && size * rate <= goal * (1 - rate)
+        if (rate < 1 ? size <= largest_last && size * rate <= goal * (1 - rate)
                      : size < STAGNANT) {
             return true;
         }
@@ -214,15 +228,16 @@ bool radau_iterate(Radau *self, double h) {
 /* By divided differences, which lose far less to rounding than a matrix of weights would. */
 KERNEL void interpolate(int s, Radau *self) {
     const RadauTable *table = self->table;
-    int n = self->driver.size;
-    for (int i = 0; i < n; i++) {
-        double c[MOST_STAGES];
-        UNROLLED for (int k = 0; k < s; k++) {
-            c[k] = self->z[k * n + i];
-        }
+    int m = self->stride;
+    for (int i = 0; i < m; i += LANES) {
+        Lanes c[MOST_STAGES];
+        load(s, c, self->z + i, m);
         UNROLLED for (int level = 0; level < s; level++) {
             UNROLLED for (int k = s - 1; k >= level; k--) {
-                c[k] = (c[k] - (k ? c[k - 1] : 0)) * table->gaps[k][level];
+                if (k > 0) {
+ c[k] -= c[k - 1];
+ }
+ c[k] *= table->gaps[k][level];
             }
         }
         UNROLLED for (int node = s - 2; node >= 0; node--) {
@@ -231,12 +246,16 @@ KERNEL void interpolate(int s, Radau *self) {
             }
         }
         UNROLLED for (int k = 0; k < s; k++) {
-            self->trial.rows[(k + 1) * n + i] = c[k];
+            LANES_AT(self->trial.rows + (k + 1) * m + i) = c[k];
         }
     }
     self->trial.degree = s;
 }
 
-void radau_interpolate(Radau *self) {
+VECTORISED static void interpolate_stages(Radau *self) {
     BY_STAGES(interpolate, self, self);
+}
+
+void radau_interpolate(Radau *self) {
+    interpolate_stages(self);
 }

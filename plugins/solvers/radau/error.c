@@ -4,6 +4,7 @@
  * usual estimate, from the defect at the start, vanishes for stiff and algebraic unknowns however
  * badly they are interpolated. The defect at a point between the nodes does not. */
 #include "solvers/common/accuracy.h"
+#include "solvers/radau/lanes.h"
 #include "solvers/radau/state.h"
 
 #include <float.h>
@@ -21,7 +22,7 @@ static double error_from_start(Radau *self, double h) {
         bool state = i < self->driver.problem->differential;
         self->work[i] = state ? h * self->slope[i] - slope[i] : 0;
     }
-    newton_solve(&self->newton, self->work);
+    radau_solve_real(self, self->work);
     return self->table->drift * self->table->shifts[0] *
            accuracy_norm(self->driver.size, self->work, self->weights);
 }
@@ -32,7 +33,7 @@ static double error_from_start(Radau *self, double h) {
 static double error_of_equations(Radau *self, const double *residuals) {
     const saltus_pattern *pattern = self->driver.problem->pattern;
     int n = self->driver.size, states = self->driver.problem->differential;
-    double *bounds = self->work + n;
+    double *bounds = self->work + self->stride;
     for (int i = 0; i < n; i++) {
         bounds[i] = ROUNDING * self->noise.rounding[i];
     }
@@ -51,18 +52,23 @@ static double error_of_equations(Radau *self, const double *residuals) {
     return worst;
 }
 
+/* Leaves the trial's value at s in `point`, and its states' slopes in `work`. */
+VECTORISED static void evaluate_trial(Radau *self, double s) {
+    for (int i = 0; i < self->stride; i += LANES) {
+        Lanes value = {0}, slope = {0};
+        for (int k = self->trial.degree; k >= 0; k--) {
+            slope = slope * s + value;
+            value = value * s + LANES_AT(polynomial_row(&self->trial, k) + i);
+        }
+        LANES_AT(self->point + i) = LANES_AT(self->y + i) + value;
+        LANES_AT(self->work + i) = slope * LANES_AT(self->is_state + i);
+    }
+}
+
 static double error_from_inside(Radau *self, double h) {
     StepDriver *driver = &self->driver;
     double s = self->table->probe;
-    for (int i = 0; i < driver->size; i++) {
-        double value = 0, slope = 0;
-        for (int k = self->trial.degree; k >= 0; k--) {
-            slope = slope * s + value;
-            value = value * s + polynomial_row(&self->trial, k)[i];
-        }
-        self->point[i] = self->y[i] + value;
-        self->work[i] = i < driver->problem->differential ? slope : 0;
-    }
+    evaluate_trial(self, s);
     if (!driver_flow(driver, driver->reached + s * h, self->point, self->error)) {
         return INFINITY;
     }
@@ -71,7 +77,7 @@ static double error_from_inside(Radau *self, double h) {
     for (int i = 0; i < driver->size; i++) {
         self->error[i] = h * self->error[i] - self->work[i];
     }
-    newton_solve(&self->newton, self->error);
+    radau_solve_real(self, self->error);
     double error = accuracy_norm(driver->size, self->error, self->weights);
     return equations > error ? equations : error;
 }
@@ -103,12 +109,18 @@ static void bound_defects(const Radau *self, double h, double *bounds) {
 bool radau_was_held_back(Radau *self, double h) {
     StepDriver *driver = &self->driver;
     int n = driver->size;
-    double *first = self->work, *second = first + n, *bounds = second + n;
-    int last = (self->table->stages - 1) * n;
+    double *first = self->work, *second = first + self->stride, *bounds = second + self->stride;
+    int last = (self->table->stages - 1) * self->stride;
     for (int i = 0; i < n; i++) {
         self->point[i] = self->y[i] + self->z[last + i];
     }
     newton_look_ahead(&self->newton, driver, driver->reached + h, self->point, NULL);
+    size_t bytes = (size_t)driver->problem->pattern->starts[n] * sizeof(double);
+    bool was_linear = self->linear;
+    self->linear = memcmp(self->newton.later, self->newton.jacobian, bytes) == 0;
+    if (self->linear || was_linear) {
+        return !self->linear; /* then the iteration has ended on a false premise */
+    }
     newton_defect_left(&self->newton, h, self->f + last, first);
     bound_defects(self, h, bounds);
     bool suspect = false;
@@ -119,7 +131,7 @@ bool radau_was_held_back(Radau *self, double h) {
         return false;
     }
     memcpy(self->error, first, (size_t)n * sizeof *first);
-    newton_solve(&self->newton, self->error);
+    radau_solve_real(self, self->error);
     newton_defect_left(&self->newton, h, self->error, second);
     for (int i = 0; i < n; i++) {
         if (fabs(first[i]) > bounds[i] && 2 * fabs(second[i] - first[i]) < fabs(first[i])) {

@@ -1,5 +1,6 @@
 /* Radau IIA of orders 5, 9 and 13: the choice of steps and orders. */
 #include "solvers/common/accuracy.h"
+#include "solvers/radau/lanes.h"
 #include "solvers/radau/state.h"
 #include "solvers/solvers.h"
 
@@ -55,6 +56,7 @@ static saltus_outcome begin(StepDriver *driver, double h) {
     self->h = h;
     self->last_h = 0;
     self->contraction = 1;
+    self->linear = false;
     return SALTUS_DONE;
 }
 
@@ -72,17 +74,20 @@ static saltus_outcome attempt(Radau *self, double h, double *error) {
 
 static void accept(Radau *self, double h, double end) {
     StepDriver *driver = &self->driver;
-    int n = driver->size, s = self->table->stages;
+    int n = driver->size, m = self->stride, s = self->table->stages;
     driver->dense.degree = s;
-    memcpy(driver->dense.rows + n, self->trial.rows + n, (size_t)s * (size_t)n * sizeof(double));
+    DensePolynomial taken = self->trial;
+    self->trial = self->last;
+    self->last = taken;
     for (int i = 0; i < n; i++) {
         double slope = 0;
         for (int k = 0; k < s; k++) {
-            slope += self->table->derivative[s - 1][k] * self->z[k * n + i];
+            slope += self->table->derivative[s - 1][k] * self->z[k * m + i];
+            driver->dense.rows[(k + 1) * n + i] = taken.rows[(k + 1) * m + i];
         }
         self->slope[i] = slope / h;
         driver->dense.rows[i] = self->y[i];
-        driver->y_reported[i] = self->y[i] += self->z[(s - 1) * n + i];
+        driver->y_reported[i] = self->y[i] += self->z[(s - 1) * m + i];
     }
     driver->reached = driver->reported = end;
 }
@@ -161,35 +166,37 @@ static saltus_outcome step(void *instance, double limit, saltus_step *taken) {
 static void release(StepDriver *driver) {
     Radau *self = (Radau *)driver;
     newton_release(&self->newton);
-    for (int pair = 0; pair < MOST_STAGES / 2; pair++) {
-        driver->problem->linear->destroy(self->pairs[pair]);
-    }
-    free(self->pair_matrix);
+    radau_release_systems(self);
     free(self->y);
 }
 
 static bool allocate(Radau *self, const saltus_problem *problem) {
-    double **vectors[] = {&self->y,           &self->slope,          &self->weights,
-                          &self->point,       &self->error,          &self->noise.dfdt,
-                          &self->noise.level, &self->noise.rounding, &self->noise.moved};
-    size_t n = (size_t)problem->size, count = sizeof vectors / sizeof *vectors;
-    double *memory = calloc((count + 4 * MOST_STAGES + 1) * n + 1, sizeof *memory);
+    double **vectors[] = {&self->y,           &self->slope,    &self->weights,    &self->point,
+                          &self->error,       &self->is_state, &self->noise.dfdt, &self->noise.level,
+                          &self->noise.moved, &self->noise.rounding};
+    double **matrices[] = {&self->z, &self->f, &self->work, &self->trial.rows, &self->last.rows};
+    size_t vector_count = sizeof vectors / sizeof *vectors;
+    size_t matrix_count = sizeof matrices / sizeof *matrices;
+    self->stride = self->trial.size = self->last.size = (problem->size + LANES - 1) / LANES * LANES;
+    size_t m = (size_t)self->stride;
+    size_t bytes = (vector_count + matrix_count * (MOST_STAGES + 1)) * m * sizeof(double);
+    double *memory = aligned_alloc(sizeof(Lanes), bytes);
     if (!memory) {
         return false;
     }
-    for (size_t k = 0; k < count; k++) {
-        *vectors[k] = memory + k * n;
+    memset(memory, 0, bytes);
+    for (size_t k = 0; k < vector_count; k++) {
+        *vectors[k] = memory + k * m;
     }
-    self->z = memory + count * n;
-    self->f = self->z + MOST_STAGES * n;
-    self->work = self->f + MOST_STAGES * n;
-    self->trial = (DensePolynomial){.size = problem->size, .rows = self->work + MOST_STAGES * n};
-    self->pair_matrix = calloc(2 * (size_t)problem->pattern->starts[n] + 1, sizeof(double));
-    bool made = self->pair_matrix && newton_init(&self->newton, problem);
-    for (int pair = 0; made && pair < self->highest->stages / 2; pair++) {
-        made = (self->pairs[pair] = problem->linear->create_complex(problem->pattern)) != NULL;
+    for (size_t k = 0; k < matrix_count; k++) {
+        *matrices[k] = memory + (vector_count + k * (MOST_STAGES + 1)) * m;
     }
-    return made;
+    for (int i = 0; i < problem->differential; i++) {
+        self->is_state[i] = 1;
+    }
+    self->noise.solve = radau_solve_real;
+    self->noise.solver = self;
+    return newton_init(&self->newton, problem) && radau_create_systems(self);
 }
 
 static void *create(const saltus_problem *problem, const double *options, const char **refusal) {

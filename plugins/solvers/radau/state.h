@@ -3,15 +3,17 @@
 #define SALTUS_SOLVERS_RADAU_STATE_H
 
 #include "solvers/common/noise.h"
+#include "solvers/radau/bundle.h"
 #include "solvers/radau/tables.h"
 
 typedef struct Radau {
     StepDriver driver;
     const RadauTable *table, *lowest, *highest;
 
-    Newton newton;                     /* the system of the real eigenvalue */
-    saltus_lu *pairs[MOST_STAGES / 2]; /* those of the complex ones */
-    double *pair_matrix;
+    Newton newton;
+    Bundle *bundle; /* if NULL, `newton` has the real system and `pairs` the complex ones */
+    saltus_lu *pairs[MOST_STAGES / 2];
+    double *pair_matrix, *pair_side;
     double factored_h; /* 0 if the factors are not to be used again */
     Noise noise;
 
@@ -21,14 +23,25 @@ typedef struct Radau {
 
     int iterations;     /* of the last attempt */
     double contraction; /* by which each of them shrank the update */
+    bool linear;        /* it ended with the very Jacobian of the factors */
 
+    int stride;        /* every vector and row is padded to this, with zeros */
     double *y, *slope; /* at the step's start */
     double *weights, *point, *error;
+    double *is_state;      /* 1 for a differential unknown, else 0 */
     double *z;             /* a row for each stage: its value less y */
     double *f;             /* likewise the flows, and after an iteration its update */
     double *work;          /* as many rows */
     DensePolynomial trial; /* the attempt's collocation polynomial, less y */
+    DensePolynomial last;  /* that of the last step */
 } Radau;
+
+/* systems.c: the linear systems, whose right sides are the rows of `work`. */
+bool radau_create_systems(Radau *self);
+void radau_release_systems(Radau *self);
+saltus_outcome radau_factor_systems(Radau *self, double h);
+void radau_solve_systems(Radau *self);
+void radau_solve_real(void *instance, double *side);
 
 /* collocation.c: the stage equations. */
 void radau_predict(Radau *self, double h);
