@@ -208,6 +208,9 @@ Rewriter *differentiable_form(Arena *arena, Graph *graph);
 bool generic_equal(Loader *loader, Node a, Node b);
 
 /* ---- contacts/ ---- */
+
+/* As expand_map, and declares the forces' names. */
+void expand_contacts(Scope *scope, const Item *map, const Origin *origin, Entries *out);
 void draft_contacts(Loader *loader, ModeDraft *mode);
 
 /* The expressions as written. NULL if the mode has no contacts, or after a fault. */

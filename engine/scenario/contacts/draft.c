@@ -33,8 +33,9 @@ static Symbol *declare_force(Loader *loader, ModeDraft *mode, const Item *name) 
     Symbol *known = scope_find(&loader->scope, name->text);
     if (known && kind_in_mode(mode, known) >= 0) {
         report(loader->reader, name->where,
-               "'%s' is already %s; 'force' declares a name of its own for the flows to use",
-               known->name, symbol_noun(known));
+               "'%s' is already %s; 'force' declares a name of its own for the flows to use%s",
+               known->name, symbol_noun(known),
+               known->is_force && name->where.origin ? ", such as N[i] in a family" : "");
         return NULL;
     }
     Symbol *force = declare_local(loader, mode, name, SALTUS_ALGEBRAIC);

@@ -69,6 +69,9 @@ static void expand_field(Scope *scope, ItemEntry *field, TopKey key) {
         if (!plain_map) {
             replace(scope, field, ITEM_LIST, entries);
         }
+    } else if (item && item->kind == ITEM_MAP && key == KEY_CONTACTS) {
+        expand_contacts(scope, item, NULL, &entries);
+        replace(scope, field, ITEM_MAP, entries);
     } else if (item && item->kind == ITEM_MAP) {
         bool data = key == KEY_STATES || key == KEY_OUTPUTS || key == KEY_ALGEBRAIC;
         expand_map(scope, item, NULL,
@@ -106,8 +109,8 @@ static void expand_in_modes(Scope *scope, ItemEntry *field, TopKey key) {
 
 void expand_scenario(Loader *loader) {
     static const TopKey SHARED[] = {KEY_TABLES, KEY_INPUTS, KEY_OUTPUTS, KEY_STATES};
-    static const TopKey IN_MODES[] = {KEY_DEFINE, KEY_FLOW, KEY_ALGEBRAIC, KEY_EQUATIONS,
-                                      KEY_EVENTS};
+    static const TopKey IN_MODES[] = {KEY_DEFINE,   KEY_FLOW,      KEY_ALGEBRAIC,
+                                      KEY_CONTACTS, KEY_EQUATIONS, KEY_EVENTS};
     Scope *scope = &loader->scope;
     Expander expander = {.loader = loader, .scope = scope};
     scope->top = ARENA_NEW(loader->scratch, Part, 1);
