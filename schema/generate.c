@@ -28,7 +28,8 @@ typedef struct {
 static const ValueType SCENARIO = {
     "scenario",
     "'type': 'object', "
-    "'anyOf': [{'required': ['flow']}, {'required': ['equations']}, {'required': ['modes']}], "
+    "'anyOf': [{'required': ['flow']}, {'required': ['equations']}, {'required': ['modes']}, "
+    "{'required': ['parts']}], "
     "'allOf': [{'dependencies': "
     "{'modes': {'properties': {'flow': false, 'algebraic': false, 'equations': false}}}}]",
     TOP_SECTION};
@@ -40,6 +41,12 @@ static const ValueType TYPES[] = {
     {"mode", "'type': ['object', 'null']", MODE_SECTION},
     {"event", "'type': 'object'", EVENT_SECTION},
     {"zeno", "'type': 'object', 'minProperties': 1", ACTION_SECTION},
+    {"component",
+     "'type': 'object', 'allOf': [{'properties': {'run': false, 'reference': false, "
+     "'tableau': false}}]",
+     TOP_SECTION},
+    {"import", "'type': 'object'", IMPORT_SECTION},
+    {"part", "'type': 'object'", PART_SECTION},
     {"contact", "'type': 'object'", CONTACT_SECTION},
     {"friction", "'type': 'object'", FRICTION_SECTION},
     {"table", "'type': 'object'", TABLE_SECTION},
@@ -92,6 +99,11 @@ static const ValueType TYPES[] = {
     VALUE(functions,
           MAP(REF(expression)) ", 'propertyNames': {'pattern': '^" WORD " *\\\\(.*\\\\)$'}"),
     VALUE(events, MAP(REF(event))),
+    VALUE(components, MAP("{" EITHER(REF(import), REF(component)) "}")),
+    VALUE(parts, MAP(REF(part)) ", 'propertyNames': " REF(name)),
+    VALUE(given, MAP("{" EITHER(REF(expression) ", " REF(table), REF(data)) "}")),
+    VALUE(units, MAP(REF(label))),
+    VALUE(labels, EITHER(REF(label), "{" FILLED_LIST(REF(label)) "}")),
     VALUE(contacts, MAP(REF(contact))),
     VALUE(references, MAP("{" EITHER(REF(expression), "{" LIST(REF(expression)) "}") "}")),
     VALUE(modes, "'type': 'object', 'minProperties': 1, 'additionalProperties': " REF(mode))};

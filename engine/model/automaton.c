@@ -5,6 +5,7 @@
 #include "model/contacts.h"
 #include "model/cusps.h"
 #include "model/idioms.h"
+#include "model/parts.h"
 
 /* Higher whole powers stay calls of pow(). */
 enum { MOST_MULTIPLIED = 8 };
@@ -119,6 +120,10 @@ static EventPlan plan_event(const Planner *planner, const Event *event, int mode
         times[i] = in_run_time(planner->automaton, rewrite(planner->importer, event->times[i]));
     }
     plan.times = times;
+    Graph *graph = planner->automaton->graph;
+    plan.awake = event->home.part ? graph_binary(graph, OP_EQUAL, event->home.part,
+                                                 graph_constant(graph, event->home.mode))
+                                  : NO_NODE;
     plan.condition = rewrite(planner->importer, event->condition);
     plan.delay = rewrite(planner->importer, event->delay);
     plan.rank = rewrite(planner->importer, event->rank);
@@ -238,6 +243,7 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     for (int i = 0; i < count; i++) {
         plan_events(&planner, &plans[i]);
     }
+    mute_idle_surfaces(scratch, automaton, plans);
     Compiler *compiler = compiler_create(scratch, automaton);
     *complaint = NULL;
     for (int i = 0; i < count && !*complaint; i++) {

@@ -24,6 +24,7 @@ typedef struct {
     /* Held nodes for a power of its magnitude, or 0: a slot for the width within which that is
      * linear, and whether its exponent can need one. */
     Node width, damps;
+    int muted_by; /* the part in some of whose modes the value is a constant, or 0; see parts.h */
 } Surface;
 
 /* floor(argument), or the segment of a table that the argument is in. */
@@ -87,6 +88,7 @@ typedef struct {
     Node trigger;    /* the condition, the period, or the side of a crossing (or NO_NODE) */
     int orientation; /* of a crossing: -1 if the surface is the negative of the expression */
     const Node *times;
+    Node awake; /* whether its part is in its mode; NO_NODE if it always is */
     Node condition, delay, rank;
     const Node *values, *zeno_values;
 } EventPlan;

@@ -120,6 +120,9 @@ static void compile_event(Compiler *compiler, const EventPlan *plan, CompiledEve
     if (plan->trigger != NO_NODE) {
         walk_visit(compiler->programs.held, plan->trigger, 0);
     }
+    if (plan->awake != NO_NODE) {
+        walk_visit(compiler->programs.held, plan->awake, 0);
+    }
     for (int i = 0; i < source->time_count; i++) {
         walk_visit(compiler->programs.held, plan->times[i], 0);
     }

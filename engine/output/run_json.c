@@ -1,5 +1,7 @@
 #include "output/run_json.h"
 
+#include "output/text/families.h"
+
 static void put_values(RunJson *record, const char *key, int mode, const double *values) {
     const saltus_mode_info *info = saltus_model_mode(record->model, mode);
     json_begin_object(&record->json, key);
@@ -41,6 +43,24 @@ static void put_lyapunov(JsonWriter *json, const saltus_result *result) {
 
 static void put_mode(RunJson *record, const char *key, int mode) {
     json_string(&record->json, key, saltus_model_mode(record->model, mode)->name);
+}
+
+/* Nothing for a model without parts that have modes. */
+static void put_part_modes(JsonWriter *json, const saltus_model *model, const double *values) {
+    bool any = false;
+    const saltus_variable_info *part;
+    for (int i = 0; (part = saltus_model_variable(model, i)); i++) {
+        if (part->mode_count > 0 && !any) {
+            json_begin_object(json, "modes");
+            any = true;
+        }
+        if (part->mode_count > 0) {
+            json_string(json, part->name, part_mode_name(part, values[i]));
+        }
+    }
+    if (any) {
+        json_end_object(json);
+    }
 }
 
 static void put_stats(JsonWriter *json, const saltus_result *result) {
@@ -139,6 +159,7 @@ void run_json_end(RunJson *record, const RunEnding *ending) {
         json_number(json, "zeno_time", result->zeno_time);
     }
     put_mode(record, "mode", result->mode);
+    put_part_modes(json, record->model, result->values);
     put_values(record, "final", result->mode, result->values);
     if (result->sensitivity) {
         put_sensitivity(record, result);

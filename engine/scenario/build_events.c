@@ -93,15 +93,21 @@ static void build_settings(Loader *loader, const ActionDraft *draft, const ModeD
     }
 }
 
+static bool has_faulty_goto(const ActionDraft *draft) {
+    return draft->target_name && draft->target < 0 && !draft->part;
+}
+
 static Action build_action(Loader *loader, const ActionDraft *draft, int mode) {
-    Action action = {.target = draft->target < 0 ? mode : draft->target, .stop = draft->stop};
+    Action action = {.target = draft->target < 0 ? mode : draft->target,
+                     .stop = draft->stop,
+                     .followers = draft->followers};
     const ModeDraft *from = &loader->drafts.items[mode];
     ModeDraft *to = &loader->drafts.items[action.target];
-    build_settings(loader, draft, draft->target_name && draft->target < 0 ? NULL : to, &action);
+    build_settings(loader, draft, has_faulty_goto(draft) ? NULL : to, &action);
     int new_states_set = 0;
     for (int i = 0; i < draft->setting_count; i++) {
         const Symbol *symbol = draft->settings[i].binding.symbol;
-        action.classes |= setting_class(symbol, from, to);
+        action.classes |= is_new_in_part(draft, symbol) ? 0 : setting_class(symbol, from, to);
         new_states_set += from != to && kind_in_mode(to, symbol) == SALTUS_STATE &&
                           kind_in_mode(from, symbol) != SALTUS_STATE;
     }
@@ -111,6 +117,9 @@ static Action build_action(Loader *loader, const ActionDraft *draft, int mode) {
         if (new_states_set < to->new_state_count && !draft->incomplete) {
             report_unset_states(loader, draft, from, to);
         }
+    }
+    if (draft->part) {
+        build_part_switch(loader, draft, &action);
     }
     return action;
 }
@@ -161,6 +170,9 @@ static Node build_test(Loader *loader, Event *event, Expression *expression) {
 static Node build_trigger(Loader *loader, const EventDraft *draft, Event *event) {
     Scope *scope = &loader->scope;
     Expression *expression = draft->expression;
+    if (draft->after) {
+        return graph_constant(scope->graph, 1);
+    }
     if (draft->event.trigger == TRIGGER_WHEN) {
         return build_test(loader, event, expression);
     }
@@ -220,6 +232,7 @@ static Event build_event(Loader *loader, EventDraft *draft, int mode) {
         Action zeno = build_action(loader, draft->zeno, mode);
         event.zeno = arena_copy(loader->arena, &zeno, 1, sizeof zeno);
     }
+    confine_to_part_mode(loader, &event);
     draft->class_matches |= event.action.classes == draft->declared_classes;
     draft->inferred_classes =
         draft->inferred_classes ? draft->inferred_classes : event.action.classes;
@@ -229,11 +242,13 @@ static Event build_event(Loader *loader, EventDraft *draft, int mode) {
 void build_events(Loader *loader, int mode) {
     Range own = loader->drafts.items[mode].events;
     Range top = loader->top_events;
-    Range ranges[] = {own.first < top.first ? own : top, own.first < top.first ? top : own};
-    Event *events = ARENA_NEW(loader->arena, Event, own.count + top.count);
+    Range ranges[] = {own.first < top.first ? own : top, own.first < top.first ? top : own,
+                      loader->part_events};
+    int count = own.count + top.count + loader->part_events.count;
+    Event *events = ARENA_NEW(loader->arena, Event, count);
     loader->modes[mode].events = events;
-    loader->modes[mode].event_count = own.count + top.count;
-    for (int r = 0; r < 2; r++) {
+    loader->modes[mode].event_count = count;
+    for (int r = 0; r < 3; r++) {
         for (int i = 0; i < ranges[r].count; i++) {
             *events++ = build_event(loader, &loader->events.items[ranges[r].first + i], mode);
         }
@@ -245,7 +260,7 @@ void check_declared_classes(Loader *loader) {
     for (int i = 0; i < loader->events.count; i++) {
         const EventDraft *draft = &loader->events.items[i];
         const ActionDraft *action = &draft->action;
-        bool faulty = action->incomplete || (action->target_name && action->target < 0);
+        bool faulty = action->incomplete || has_faulty_goto(action);
         if (draft->declared_class && !draft->class_matches && !faulty) {
             report(loader->reader, draft->declared_class->where,
                    "the action of %s has class %s, not %s; correct the class or leave it out",

@@ -12,6 +12,7 @@ static void bind(Loader *loader, Symbol *symbol, Expression *definition) {
 void bind_mode(Loader *loader, const ModeDraft *draft) {
     loader->scope.stamp++;
     loader->scope.mode_name = draft->name;
+    loader->scope.mode = (int)(draft - loader->drafts.items);
     for (int i = 0; i < loader->shared.count; i++) {
         Symbol *symbol = loader->shared.items[i];
         if (symbol->meaning == MEANS_DEFINE || symbol->meaning == MEANS_INPUT) {
@@ -38,11 +39,12 @@ void bind_mode(Loader *loader, const ModeDraft *draft) {
 
 static void build_input(Loader *loader, Symbol *input) {
     Graph *graph = loader->scope.graph;
+    bool wired = part_at(&loader->scope, input->where.origin) != loader->scope.top;
     Node signal =
         input->table >= 0
             ? graph_lookup(graph, OP_TABLE, input->table, loader->variables.items[0].node)
             : restrict_reads(loader, build_number(&loader->scope, input->value), input->value,
-                             READS_TIME | READS_PARAMETER | READS_HELD,
+                             wired ? ~0U : READS_TIME | READS_PARAMETER | READS_HELD,
                              "an input is a signal of t and parameters; use 'define' for the rest");
     if (input->signal_count > 0 && signal != NO_NODE) {
         Node original = graph_binary(graph, OP_EQUAL, loader->variables.items[input->selector].node,
@@ -143,7 +145,7 @@ static bool build_equations(Loader *loader, const ModeDraft *draft, Mode *mode) 
 }
 
 static void show(Loader *loader, Mode *mode, Shown *shown, const Symbol *symbol) {
-    if (symbol->node != NO_NODE) {
+    if (symbol->node != NO_NODE && symbol->column >= 0) {
         shown[mode->shown_count++] =
             (Shown){symbol->column, as_number(&loader->scope, symbol->node)};
     }

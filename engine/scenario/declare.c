@@ -3,20 +3,6 @@
 
 #include <string.h>
 
-/* A newer format has other keys, so it is refused before they are. */
-static void check_format(Reader *reader, const Item *root) {
-    for (int i = 0; i < root->count; i++) {
-        const Item *value = root->entries[i].value;
-        if (strcmp(root->entries[i].key->text, "format") == 0 && strcmp(value->text, "1") != 0 &&
-            strcmp(value->text, "1.0") != 0) {
-            refuse(reader, value->where,
-                   "this version of Saltus reads format 1, not format %s; a higher format needs a "
-                   "newer version",
-                   excerpt(reader->scratch, value->text, strlen(value->text)));
-        }
-    }
-}
-
 /* Before any time goes into entering them. */
 static void check_name_count(Loader *loader) {
     static const TopKey SECTIONS[] = {KEY_PARAMETERS, KEY_STATES, KEY_INPUTS,
@@ -96,7 +82,7 @@ static void declare_section(Loader *loader, TopKey key, Meaning meaning,
         }
         symbol->declaration = &map->entries[i];
         if (meaning != MEANS_TABLE) {
-            symbol->kinds = 1U << kind;
+            symbol->kinds = 1U << (symbol->part ? SALTUS_OUTPUT : kind);
             LIST_PUSH(loader->scratch, loader->shared, symbol);
         } else if (is_reserved_function(symbol->name)) {
             report(loader->reader, symbol->where, "'%s' is a built-in function; rename the table",
@@ -111,6 +97,10 @@ void declare_shared_names(Loader *loader) {
     declare_section(loader, KEY_OUTPUTS, MEANS_OUTPUT, SALTUS_OUTPUT);
     declare_section(loader, KEY_DEFINE, MEANS_DEFINE, SALTUS_DEFINE);
     declare_section(loader, KEY_TABLES, MEANS_TABLE, SALTUS_DEFINE);
+    for (int i = 0; i < loader->scope.mode_defines.count; i++) {
+        LIST_PUSH(loader->scratch, loader->declared, loader->scope.mode_defines.items[i]);
+        LIST_PUSH(loader->scratch, loader->shared, loader->scope.mode_defines.items[i]);
+    }
 
     /* Declared here so that they keep this order; the modes say whether they are states. */
     const Item *states = expect_map(loader->reader, loader->top[KEY_STATES].value, "'states'");

@@ -4,11 +4,13 @@
 #include <string.h>
 #include <strings.h>
 
-static Symbol *find_settable(Loader *loader, const Item *key) {
+static Symbol *find_settable(Loader *loader, const ActionDraft *action, const Item *key) {
     Reader *reader = loader->reader;
     unsigned meanings =
         1U << MEANS_PARAMETER | 1U << MEANS_OUTPUT | 1U << MEANS_INPUT | 1U << MEANS_LOCAL;
     Symbol *symbol = scope_find(&loader->scope, key->text);
+    symbol =
+        symbol && symbol->modal ? find_modal_target(loader, action, key, symbol->modal) : symbol;
     if (is_reported(reader, key->where)) {
         return NULL;
     }
@@ -26,7 +28,7 @@ static Symbol *find_settable(Loader *loader, const Item *key) {
         return NULL;
     }
     if (!(meanings >> symbol->meaning & 1) || symbol->kinds == 1U << SALTUS_DEFINE ||
-        symbol->is_force) {
+        symbol->is_force || symbol->part) {
         report(reader, key->where,
                "cannot set '%s', which is %s; events set states, parameters, inputs and outputs",
                symbol->name, symbol_noun(symbol));
@@ -35,24 +37,32 @@ static Symbol *find_settable(Loader *loader, const Item *key) {
     return symbol;
 }
 
+static void read_goto(Loader *loader, ActionDraft *action, const Item *name) {
+    Scope *scope = &loader->scope;
+    const Part *part = name ? part_at(scope, name->where.origin) : NULL;
+    int mode = name ? find_part_mode(scope, part, name, "'goto'") : -1;
+    action->target_name = name;
+    action->target = part == scope->top ? mode : -1;
+    action->part = part == scope->top || mode < 0 ? NULL : part;
+    action->part_mode = mode;
+}
+
 static void read_action(Loader *loader, ActionDraft *action, const Item *body,
                         const ItemEntry *fields) {
     Reader *reader = loader->reader;
     action->body = body;
+    read_goto(loader, action, fields[ACTION_GOTO].value);
     const Item *set = expect_map(reader, fields[ACTION_SET].value, "'set'");
     action->settings = ARENA_NEW(loader->scratch, Setting, set->count);
     for (int i = 0; i < set->count; i++) {
         const ItemEntry *entry = &set->entries[i];
-        Binding binding = {find_settable(loader, entry->key), entry->key,
+        Binding binding = {find_settable(loader, action, entry->key), entry->key,
                            parse_expression(&loader->scope, entry->value, "a name in 'set'")};
         if (binding.symbol) {
             action->settings[action->setting_count++].binding = binding;
         }
     }
     action->incomplete = action->setting_count < set->count;
-    action->target_name = fields[ACTION_GOTO].value;
-    action->target =
-        fields[ACTION_GOTO].key ? find_mode(loader, fields[ACTION_GOTO].value, "'goto'") : -1;
     action->stop =
         expect_flag(reader, fields[ACTION_STOP].value, &ACTION_SECTION[ACTION_STOP], false);
 }
@@ -78,10 +88,10 @@ static void read_times(Loader *loader, EventDraft *draft, const Item *item) {
     }
 }
 
-static const char *write_trigger(Loader *loader, const EventDraft *draft, const ItemEntry *fields) {
+static const char *write_trigger(Loader *loader, const EventDraft *draft, const ItemEntry *fields,
+                                 int key) {
     enum { LISTED = 6 };
     static const char *const directions[] = {" falling", "", " rising"};
-    int key = EVENT_WHEN + (int)draft->event.trigger;
     const Item *item = fields[key].value;
     const char *text = item->text;
     for (int i = 0; i < item->count && i < LISTED; i++) {
@@ -102,7 +112,7 @@ static const char *write_trigger(Loader *loader, const EventDraft *draft, const 
 /* The key of the only trigger, or -1. */
 static int find_trigger(Loader *loader, const EventDraft *draft, const ItemEntry *fields) {
     int trigger = -1;
-    for (int key = EVENT_WHEN; key <= EVENT_EVERY; key++) {
+    for (int key = EVENT_WHEN; key <= EVENT_AFTER; key++) {
         if (fields[key].key && trigger >= 0) {
             report(loader->reader, fields[key].key->where,
                    "an event has one trigger, and this has '%s' and '%s'; for a further "
@@ -113,7 +123,7 @@ static int find_trigger(Loader *loader, const EventDraft *draft, const ItemEntry
     }
     if (trigger < 0) {
         report(loader->reader, draft->event.where,
-               "the event %s needs a trigger: when, crossing, at or every",
+               "the event %s needs a trigger: when, crossing, at, every or after",
                quoted(loader->reader, draft->event.name));
     }
     return trigger;
@@ -126,11 +136,16 @@ static void read_trigger(Loader *loader, EventDraft *draft, const ItemEntry *fie
     if (key < 0) {
         return;
     }
-    draft->event.trigger = (Trigger)(key - EVENT_WHEN);
+    draft->event.trigger = key == EVENT_AFTER ? TRIGGER_CROSSING : (Trigger)(key - EVENT_WHEN);
     draft->event.direction =
         expect_word(reader, fields[EVENT_DIRECTION].value, &EVENT_SECTION[EVENT_DIRECTION], 1) - 1;
     if (key == EVENT_AT) {
         read_times(loader, draft, fields[EVENT_AT].value);
+    } else if (key == EVENT_AFTER) {
+        draft->after = expect_list(reader, fields[key].value, "'after'");
+        if (draft->after->count == 0) {
+            report(reader, fields[key].key->where, "'after' needs an event or a list of events");
+        }
     } else {
         draft->expression =
             parse_expression(&loader->scope, fields[key].value, nouns[key - EVENT_WHEN]);
@@ -139,7 +154,7 @@ static void read_trigger(Loader *loader, EventDraft *draft, const ItemEntry *fie
         Expression *from = parse_expression(&loader->scope, fields[EVENT_FROM].value, "'from'");
         LIST_PUSH(loader->scratch, draft->times, from);
     }
-    draft->written = write_trigger(loader, draft, fields);
+    draft->written = write_trigger(loader, draft, fields, key);
 }
 
 static void read_delay(Loader *loader, EventDraft *draft, const ItemEntry *fields) {
@@ -176,7 +191,7 @@ static void read_class(Loader *loader, EventDraft *draft, const Item *item) {
 
 static void read_event(Loader *loader, EventDraft *draft, const ItemEntry *entry) {
     ItemEntry fields[EVENT_KEY_COUNT] = {0};
-    for (int key = EVENT_WHEN; key <= EVENT_EVERY && entry->value->kind == ITEM_TEXT; key++) {
+    for (int key = EVENT_WHEN; key <= EVENT_AFTER && entry->value->kind == ITEM_TEXT; key++) {
         if (strcmp(entry->key->text, EVENT_SECTION[key].name) == 0) {
             refuse(loader->reader, entry->key->where,
                    "'%s' belongs to an event; give the event a name and indent its keys under that",
@@ -184,7 +199,7 @@ static void read_event(Loader *loader, EventDraft *draft, const ItemEntry *entry
         }
     }
     read_fields(loader->reader, entry->value, "an event", EVENT_SECTION, fields);
-    draft->event.name = read_label(loader, entry->key);
+    draft->event.name = keep_label(loader->reader, entry->key);
     draft->event.where = entry->key->where;
     read_trigger(loader, draft, fields);
     draft->condition = parse_expression(&loader->scope, fields[EVENT_IF].value, "'if'");
@@ -214,7 +229,7 @@ static Range read_events(Loader *loader, const Item *item, bool top_level) {
     }
     if (top_level) {
         enum { STEPS_PER_EVENT = 8 };
-        loader->top_event_size =
+        loader->top_event_size +=
             loader->scope.step_count - steps_before + STEPS_PER_EVENT * range.count;
     }
     return range;
@@ -238,15 +253,9 @@ static void refuse_shadowing(Loader *loader) {
     }
 }
 
-static bool comes_before(const Item *a, const Item *b) {
-    return a->where.line != b->where.line ? a->where.line < b->where.line
-                                          : a->where.column < b->where.column;
-}
-
 void draft_events(Loader *loader) {
     const ItemEntry *events = &loader->top[KEY_EVENTS];
-    const ItemEntry *modes = &loader->top[KEY_MODES];
-    bool top_first = events->key && modes->key && comes_before(events->key, modes->key);
+    bool top_first = events_precede_modes(loader->top);
     if (top_first) {
         loader->top_events = read_events(loader, events->value, true);
     }
@@ -258,4 +267,7 @@ void draft_events(Loader *loader) {
         loader->top_events = read_events(loader, events->value, true);
     }
     refuse_shadowing(loader);
+    const Entries *of_parts = &loader->expanded[KEY_EVENTS];
+    loader->part_events = read_events(
+        loader, make_collection(&loader->scope, ITEM_MAP, (Position){0}, *of_parts), true);
 }

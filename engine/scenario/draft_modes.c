@@ -1,40 +1,14 @@
 /* Reading the modes: their names, and their expressions, parsed. */
 #include "scenario/loader.h"
-#include "scenario/read/unicode.h"
 
 #include <string.h>
-
-const char *read_label(Loader *loader, const Item *key) {
-    if (!is_printable(key->text) || strlen(key->text) > MAX_NAME_BYTES) {
-        report(loader->reader, key->where,
-               "the name of a mode or an event is one line of at most %d bytes", MAX_NAME_BYTES);
-    }
-    return keep_text(loader, key->text);
-}
 
 int kind_in_mode(const ModeDraft *mode, const Symbol *symbol) {
     return name_get(&mode->kinds, symbol->name);
 }
 
-int find_mode(Loader *loader, const Item *name, const char *what) {
-    Reader *reader = loader->reader;
-    int mode = expect_text(reader, name, what) ? name_get(&loader->mode_index, name->text) : -1;
-    if (mode < 0) {
-        Nearest nearest = {.word = name->text};
-        for (int i = 0; i < loader->drafts.count; i++) {
-            nearest_offer(&nearest, loader->drafts.items[i].name);
-        }
-        report(reader, name->where, "there is no mode %s%s", quoted(reader, name->text),
-               nearest.best ? suggestion(reader, nearest.best) : "; add it under 'modes'");
-    }
-    return mode;
-}
-
 /* A mode's define may take the place of one at the top level. */
 Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key, saltus_variable_kind kind) {
-    static const char *const nouns[] = {[SALTUS_STATE] = "a state",
-                                        [SALTUS_ALGEBRAIC] = "an algebraic unknown",
-                                        [SALTUS_DEFINE] = "a define"};
     Symbol *symbol = scope_find(&loader->scope, key->text);
     if (!symbol || symbol->meaning != MEANS_DEFINE || kind != SALTUS_DEFINE) {
         symbol = declare(loader, key, MEANS_LOCAL);
@@ -45,7 +19,8 @@ Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key, saltus_v
     int earlier = kind_in_mode(mode, symbol);
     if (earlier >= 0) {
         report(loader->reader, key->where, "'%s' is both %s and %s of mode %s; keep one",
-               symbol->name, nouns[earlier], nouns[kind], quoted(loader->reader, mode->name));
+               symbol->name, kind_noun((saltus_variable_kind)earlier), kind_noun(kind),
+               quoted(loader->reader, mode->name));
         return NULL;
     }
     name_put(&mode->kinds, symbol->name, (int)kind);
@@ -99,7 +74,10 @@ static void read_equations(Loader *loader, ModeDraft *mode) {
     }
 }
 
-static void add_mode(Loader *loader, const char *name, Position where, const ItemEntry *fields) {
+static void add_mode(Loader *loader, const char *name, Position where, ItemEntry *fields) {
+    for (TopKey key = KEY_FLOW; key <= KEY_EQUATIONS; key++) {
+        add_from_parts(loader, fields, key);
+    }
     ModeDraft mode = {
         .name = name, .where = where, .fields = fields, .kinds.arena = loader->scratch};
     read_bindings(loader, &mode, KEY_FLOW, SALTUS_STATE, &mode.states);
@@ -107,7 +85,6 @@ static void add_mode(Loader *loader, const char *name, Position where, const Ite
     read_bindings(loader, &mode, KEY_DEFINE, SALTUS_DEFINE, &mode.defines);
     read_equations(loader, &mode);
     draft_contacts(loader, &mode);
-    name_put(&loader->mode_index, name, loader->drafts.count);
     LIST_PUSH(loader->scratch, loader->drafts, mode);
 }
 
@@ -115,35 +92,27 @@ static void add_only_mode(Loader *loader) {
     ItemEntry *fields = ARENA_NEW(loader->scratch, ItemEntry, MODE_KEY_COUNT);
     memcpy(fields, loader->top, (KEY_EQUATIONS + 1) * sizeof(ItemEntry));
     const Item *key = fields[KEY_FLOW].key ? fields[KEY_FLOW].key : fields[KEY_EQUATIONS].key;
+    key = key || loader->parts.count == 0 ? key : loader->top[KEY_PARTS].key;
     if (!key) {
         stop_if_faulty(loader->reader);
-        refuse(
-            loader->reader, (Position){1, 1, NULL},
-            "the scenario has no 'flow', 'equations' or 'modes', so there is nothing to simulate");
+        refuse(loader->reader, (Position){1, 1, NULL},
+               "the scenario has no 'flow', 'equations', 'modes' or 'parts', so there is nothing "
+               "to simulate");
     }
     add_mode(loader, "main", key->where, fields);
 }
 
 static void add_named_modes(Loader *loader) {
     Reader *reader = loader->reader;
-    for (TopKey key = KEY_FLOW; key <= KEY_EQUATIONS; key++) {
-        if (loader->top[key].key) {
-            refuse(reader, loader->top[key].key->where,
-                   "with 'modes', each mode has its own '%s'; move this one into them",
-                   MODE_SECTION[key].name);
-        }
-    }
-    const Item *modes = expect_map(reader, loader->top[KEY_MODES].value, "'modes'");
-    if (modes->count == 0) {
-        refuse(reader, loader->top[KEY_MODES].key->where, "'modes' needs at least one mode");
-    }
+    check_modes(reader, loader->top);
+    const Item *modes = loader->top[KEY_MODES].value;
     for (int i = 0; i < modes->count; i++) {
         const ItemEntry *entry = &modes->entries[i];
         ItemEntry *fields = ARENA_NEW(loader->scratch, ItemEntry, MODE_KEY_COUNT);
         const char *what =
             arena_format(loader->scratch, "mode %s", quoted(reader, entry->key->text));
         read_fields(reader, entry->value, what, MODE_SECTION, fields);
-        add_mode(loader, read_label(loader, entry->key), entry->key->where, fields);
+        add_mode(loader, keep_label(loader->reader, entry->key), entry->key->where, fields);
     }
 }
 
@@ -154,7 +123,8 @@ void draft_modes(Loader *loader) {
         add_only_mode(loader);
     }
     if (loader->top[KEY_START].key) {
-        int start = find_mode(loader, loader->top[KEY_START].value, "'start'");
+        int start = find_part_mode(&loader->scope, loader->scope.top, loader->top[KEY_START].value,
+                                   "'start'");
         loader->scenario->info.start_mode = start < 0 ? 0 : start;
     }
 }

@@ -33,6 +33,7 @@ typedef struct {
 
 #define TOP_KEYS(X)                                                                                \
     X(KEY_FORMAT, "format", "format", "The version of the file format.")                           \
+    X(KEY_SCHEMA, "$schema", "string", "The JSON Schema, for editors. Saltus does not read it.")   \
     X(KEY_NAME, "name", "text", "Free text.")                                                      \
     X(KEY_PARAMETERS, "parameters", "values",                                                      \
       "Numbers, or expressions of other parameters in any order.")                                 \
@@ -42,6 +43,9 @@ typedef struct {
     X(KEY_INPUTS, "inputs", "inputs", "Signals of t and parameters, or points in time.")           \
     X(KEY_TABLES, "tables", "tables", "Functions of one argument, given by points.")               \
     X(KEY_FUNCTIONS, "functions", "functions", "Functions such as hill(x, K), by their formulas.") \
+    X(KEY_COMPONENTS, "components", "components", "Scenarios without 'run', for parts to use.")    \
+    X(KEY_PARTS, "parts", "parts", "Components that run side by side, each in a mode of its own.") \
+    X(KEY_UNITS, "units", "units", "Labels for variables and for t. Nothing is converted.")        \
     X(KEY_START, "start", "label", "The first mode; by default the first in the file.")            \
     X(KEY_MODES, "modes", "modes", "Modes by name.")                                               \
     X(KEY_RUN, "run", "run", "The settings of a run. Flags override them.")                        \
@@ -65,6 +69,8 @@ typedef struct {
       "Fires when the flow carries this expression through zero.", .one_of = true)                 \
     X(EVENT_AT, "at", "times", "Fires at these times.", .one_of = true)                            \
     X(EVENT_EVERY, "every", "expression", "Fires with this period.", .one_of = true)               \
+    X(EVENT_AFTER, "after", "labels", "Fires in the same instant, after each of these events.",    \
+      .one_of = true)                                                                              \
     X(EVENT_DIRECTION, "direction", NULL, "Of a crossing; both by default.", .needs = "crossing",  \
       .words = WORDS("falling", "both", "rising"))                                                 \
     X(EVENT_FROM, "from", "expression",                                                            \
@@ -80,6 +86,16 @@ typedef struct {
     X(EVENT_ZENO, "zeno", "zeno", "What to do where this event's firings accumulate.")             \
     X(EVENT_CLASS, "class", "class", "Checked against the inferred class.")                        \
     X(EVENT_DESCRIPTION, "description", "text", "Free text.")
+
+#define PART_KEYS(X)                                                                               \
+    X(PART_USE, "use", "label", "The part's component.", .required = true)                         \
+    X(PART_WITH, "with", "given", "Its parameters, initial values and inputs.")                    \
+    X(PART_START, "start", "label", "Its first mode, in place of the component's.")                \
+    X(PART_DESCRIPTION, "description", "text", "Free text.")
+
+#define IMPORT_KEYS(X)                                                                             \
+    X(IMPORT_FILE, "file", "string", "The component's file, relative to this one.",                \
+      .required = true)
 
 #define CONTACT_KEYS(X)                                                                            \
     X(CONTACT_KEY_GAP, "gap", "expression", "A distance that stays at or above 0.",                \
@@ -148,6 +164,8 @@ typedef enum { COMMON_KEYS(KEY_CONSTANT) TOP_KEYS(KEY_CONSTANT) TOP_KEY_COUNT } 
 enum { COMMON_KEYS(KEY_SHARED) MODE_KEYS(KEY_CONSTANT) MODE_KEY_COUNT };
 enum { ACTION_KEYS(KEY_CONSTANT) ACTION_KEY_COUNT };
 enum { ACTION_KEYS(KEY_SHARED) EVENT_KEYS(KEY_CONSTANT) EVENT_KEY_COUNT };
+enum { PART_KEYS(KEY_CONSTANT) PART_KEY_COUNT };
+enum { IMPORT_KEYS(KEY_CONSTANT) IMPORT_KEY_COUNT };
 enum { CONTACT_KEYS(KEY_CONSTANT) CONTACT_KEY_COUNT };
 enum { FRICTION_KEYS(KEY_CONSTANT) FRICTION_KEY_COUNT };
 enum { TABLE_KEYS(KEY_CONSTANT) TABLE_KEY_COUNT };
@@ -156,7 +174,8 @@ enum { RUN_KEYS(KEY_CONSTANT) RUN_KEY_COUNT };
 enum { TABLEAU_KEYS(KEY_CONSTANT) TABLEAU_KEY_COUNT };
 
 extern const Key TOP_SECTION[], MODE_SECTION[], ACTION_SECTION[], EVENT_SECTION[], TABLE_SECTION[],
-    DATA_SECTION[], RUN_SECTION[], TABLEAU_SECTION[], CONTACT_SECTION[], FRICTION_SECTION[];
+    DATA_SECTION[], RUN_SECTION[], TABLEAU_SECTION[], CONTACT_SECTION[], FRICTION_SECTION[],
+    PART_SECTION[], IMPORT_SECTION[];
 
 /* -1 if the section has no key of exactly this name. */
 int key_place(const Key *section, const char *name);

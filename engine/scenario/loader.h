@@ -28,7 +28,10 @@ typedef struct {
     bool incomplete;         /* a faulty setting was left out */
     const Item *target_name; /* NULL without a goto */
     int target;              /* -1 without a valid goto */
+    const Part *part;        /* whose mode the goto changes instead, or NULL; */
+    int part_mode;           /* and to which */
     bool stop;
+    Followers followers;
 } ActionDraft;
 
 /* An event, parsed. Building it for a mode makes an Event. */
@@ -38,14 +41,11 @@ typedef struct {
     Expression *expression, *condition, *delay, *priority;
     LIST(Expression *) times;
     ActionDraft action, *zeno;
+    const Item *after; /* a list, or NULL */
     const Item *declared_class;
     unsigned declared_classes, inferred_classes;
     bool class_matches;
 } EventDraft;
-
-typedef struct {
-    int first, count;
-} Range;
 
 /* A contact's gap and restitution, or its slip and friction. NULL where absent. */
 typedef struct {
@@ -83,7 +83,8 @@ typedef struct {
     Scenario *scenario;
 
     ItemEntry top[TOP_KEY_COUNT];
-    Entries of_parts[TOP_KEY_COUNT]; /* what the parts add to every mode, by key */
+    Entries expanded[TOP_KEY_COUNT]; /* by key: all parameters, and the rest of the parts */
+    LIST(Part *) parts;              /* each before those inside it */
     ItemEntry run[RUN_KEY_COUNT];
     SymbolList declared; /* every name that has a meaning, in the order of declaring */
     SymbolList shared;   /* the parameters, inputs, outputs and defines of the top level */
@@ -94,9 +95,8 @@ typedef struct {
     PowerFinder *powers;    /* see structure/roots.c */
 
     LIST(ModeDraft) drafts;
-    NameIndex mode_index;
     LIST(EventDraft) events; /* by id */
-    Range top_events;
+    Range top_events, part_events;
     int top_event_size; /* in steps of expressions, with a share for each event */
 
     LIST(Contact) contacts;
@@ -135,6 +135,35 @@ Symbol *declare(Loader *loader, const Item *key, Meaning meaning);
 /* Writes out the arrays and parts in Loader.top. */
 void expand_scenario(Loader *loader);
 
+/* Appends the parts' entries to one of the fields of the scenario or of its modes. */
+void add_from_parts(Loader *loader, ItemEntry *fields, TopKey key);
+
+/* ---- expand/parts.c ---- */
+
+/* Its functions, its parameters and the parts in it, which lie `depth` deep. */
+void begin_part(Loader *loader, Part *part, int depth);
+
+/* The rest, once all parameters are known. */
+void expand_part(Loader *loader, Part *part);
+
+/* ---- part_events.c ---- */
+
+/* What a key of `set` means for a name that a part declares in its modes. */
+Symbol *find_modal_target(Loader *loader, const ActionDraft *action, const Item *key,
+                          const ModalName *name);
+
+/* Whether the action sets the symbol on entering a mode of a part, and it was no state before. */
+bool is_new_in_part(const ActionDraft *action, const Symbol *symbol);
+
+void build_part_switch(Loader *loader, const ActionDraft *draft, Action *action);
+void confine_to_part_mode(Loader *loader, Event *event);
+
+/* ---- followers.c ---- */
+void link_followers(Loader *loader);
+
+/* ---- units.c ---- */
+void read_units(Loader *loader);
+
 /* ---- overrides.c ---- */
 
 /* Those with an index in their name, or those without. */
@@ -147,17 +176,11 @@ void load_tables(Loader *loader);
 /* ---- draft_modes.c ---- */
 void draft_modes(Loader *loader);
 
-/* The mode's number, or -1 after reporting. */
-int find_mode(Loader *loader, const Item *name, const char *what);
-
 /* A saltus_variable_kind, or -1 if the name is not the mode's own. */
 int kind_in_mode(const ModeDraft *mode, const Symbol *symbol);
 
 /* A mode's own name. NULL after reporting. */
 Symbol *declare_local(Loader *loader, ModeDraft *mode, const Item *key, saltus_variable_kind kind);
-
-/* The name of a mode or an event. */
-const char *read_label(Loader *loader, const Item *key);
 
 /* ---- draft_events.c ---- */
 void draft_events(Loader *loader);

@@ -43,7 +43,7 @@ static void override_name(Loader *loader, Symbol *symbol, const Item *value) {
         report(loader->reader, value->where,
                "'%s' is not a state of the first mode, %s, so it has no initial value to set",
                symbol->name, quoted(loader->reader, start->name));
-    } else if (!(SETTABLE >> symbol->meaning & 1)) {
+    } else if (!(SETTABLE >> symbol->meaning & 1) || symbol->part) {
         report(loader->reader, value->where,
                "'%s' is %s; only parameters, inputs and initial values can be set", symbol->name,
                symbol_noun(symbol));
@@ -80,10 +80,23 @@ static void report_unknown(Loader *loader, const Item *key) {
     if (missing) {
         report(reader, key->where, "%s", missing);
     } else {
-        report(reader, key->where, "the scenario has no parameter or state %s%s",
+        report(reader, key->where, "%s no parameter%s or state %s%s",
+               key->where.line ? "there is" : "the scenario has", key->where.line ? ", input" : "",
                quoted(reader, key->text),
                scope_suggest(&loader->scope, key->text, SETTABLE | 1U << MEANS_ARRAY));
     }
+}
+
+/* A value for a name of a part's modes is for what that name is in the first of them. */
+static const Item *value_for(Scope *scope, const Symbol *symbol, int *depth) {
+    const ModalName *name = symbol->modal;
+    if (!name) {
+        return given_value(scope, symbol, depth);
+    }
+    const Role *role = &name->roles[name->part->start];
+    const Symbol *target =
+        role->symbol && role->kind != SALTUS_DEFINE ? role->symbol : name->symbol;
+    return symbol == target ? given_value(scope, name->symbol, depth) : NULL;
 }
 
 void apply_overrides(Loader *loader) {
@@ -91,7 +104,7 @@ void apply_overrides(Loader *loader) {
     for (int i = 0; i < loader->declared.count; i++) {
         Symbol *symbol = loader->declared.items[i];
         int depth = 0;
-        const Item *value = given_value(scope, symbol, &depth);
+        const Item *value = value_for(scope, symbol, &depth);
         if (value) {
             symbol->overridden = depth == 0;
             override_name(loader, symbol, value);

@@ -5,6 +5,17 @@ static saltus_variable_kind first_kind(const Symbol *symbol) {
     return (saltus_variable_kind)__builtin_ctz(symbol->kinds);
 }
 
+static void describe_part(Loader *loader, const Part *part, saltus_variable_info *column) {
+    if (part) {
+        const char **names = ARENA_NEW(loader->arena, const char *, part->mode_count);
+        for (int m = 0; m < part->mode_count; m++) {
+            names[m] = part->modes[m].name;
+        }
+        column->mode_count = part->mode_count;
+        column->modes = names;
+    }
+}
+
 void make_columns(Loader *loader) {
     Scenario *scenario = loader->scenario;
     NameIndex *index = ARENA_NEW(loader->arena, NameIndex, 1);
@@ -20,10 +31,11 @@ void make_columns(Loader *loader) {
                 continue;
             }
             symbol->column = scenario->info.variable_count++;
-            bool settable = kind == SALTUS_PARAMETER || kind == SALTUS_OUTPUT ||
+            bool settable = kind == SALTUS_PARAMETER || symbol->meaning == MEANS_OUTPUT ||
                             kind_in_mode(start, symbol) == SALTUS_STATE;
             loader->columns[symbol->column] =
                 (saltus_variable_info){.name = symbol->name, .kind = kind, .settable = settable};
+            describe_part(loader, symbol->part, &loader->columns[symbol->column]);
             variables[symbol->column] = symbol->variable;
             overridden[symbol->column] = symbol->overridden;
             name_put(index, symbol->name, symbol->column);
@@ -69,10 +81,16 @@ static saltus_mode_info describe_mode(Loader *loader, int index) {
                               .index = mode->index};
 }
 
+/* The column of a part's mode. */
+static int part_column(Loader *loader, PartModeId id) {
+    return id.part ? scope_find(&loader->scope, loader->variables.items[id.part].name)->column : -1;
+}
+
 static const saltus_event_info *describe_events(Loader *loader, const Mode *mode) {
     saltus_event_info *infos = ARENA_NEW(loader->arena, saltus_event_info, mode->event_count);
     for (int i = 0; i < mode->event_count; i++) {
         const Event *event = &mode->events[i];
+        PartModeId goal = event->action.switches ? event->action.switches->to : event->home;
         infos[i] = (saltus_event_info){
             .name = event->name,
             .trigger = loader->events.items[event->id].written,
@@ -81,7 +99,10 @@ static const saltus_event_info *describe_events(Loader *loader, const Mode *mode
             .top_level = event->top_level,
             .stops = event->action.stop,
             .zeno_classes = event->zeno ? scenario_class_name(event->zeno->classes) : NULL,
-            .zeno_target = event->zeno ? event->zeno->target : -1};
+            .zeno_target = event->zeno ? event->zeno->target : -1,
+            .part = part_column(loader, goal),
+            .part_mode = event->home.part ? event->home.mode : -1,
+            .part_target = goal.part ? goal.mode : -1};
     }
     return infos;
 }

@@ -52,6 +52,7 @@ static void read_and_parse(Loader *loader) {
     draft_modes(loader);
     check_declared_states(loader);
     draft_events(loader);
+    link_followers(loader);
     apply_overrides(loader);
     parse_shared_values(loader);
 }
@@ -62,6 +63,7 @@ static void build(Loader *loader) {
     load_tables(loader);
     make_variables(loader);
     make_columns(loader);
+    read_units(loader);
     build_signals(loader);
     build_modes(loader);
     check_declared_classes(loader);
@@ -78,7 +80,7 @@ static void load(Reader *reader, void *context) {
     Loader *loader = ARENA_NEW(reader->scratch, Loader, 1);
     loader->reader = reader;
     loader->arena = reader->arena;
-    loader->scratch = loader->mode_index.arena = loader->table_file_index.arena = reader->scratch;
+    loader->scratch = loader->table_file_index.arena = reader->scratch;
     loader->contact_index.arena = reader->scratch;
     for (size_t i = 0; i < sizeof loader->marks / sizeof *loader->marks; i++) {
         loader->marks[i].arena = reader->scratch;

@@ -39,6 +39,7 @@ typedef struct {
     Node initial;
     Node low, high; /* of an interval, else NO_NODE */
     Node atol;      /* from a map of tolerances, else NO_NODE */
+    int mode_count; /* of the part whose mode it is, else 0 */
     Position where;
 } Variable;
 
@@ -46,6 +47,20 @@ typedef struct {
     int variable;
     Node value;
 } Assignment;
+
+/* A part's mode is the value of a parameter. `part` is that variable, or 0 for no part. */
+typedef struct {
+    int part, mode;
+} PartModeId;
+
+/* The `goto` of a part. If it changes the mode, the events in the part's modes start afresh. */
+typedef struct {
+    PartModeId to;
+    int first_event, event_count; /* their ids */
+} PartSwitch;
+
+/* The ids of the events that come `after` another. */
+typedef LIST(int) Followers;
 
 /* No bit set is SE-O. */
 enum { CLASS_P = 1, CLASS_I = 2, CLASS_S = 4, CLASS_D = 8, CLASS_M = 16 };
@@ -58,8 +73,11 @@ typedef struct {
     int target; /* the mode afterwards, which may be the same */
     bool stop;
     unsigned classes;
+    const PartSwitch *switches; /* NULL if none; its assignment is the last in `set` */
+    Followers followers;
 } Action;
 
+/* An event with `after` is a crossing of a constant, so only its leaders trigger it. */
 typedef enum { TRIGGER_WHEN, TRIGGER_CROSSING, TRIGGER_AT, TRIGGER_EVERY } Trigger;
 
 typedef struct {
@@ -68,6 +86,10 @@ typedef struct {
     /* Numbers the events in file order. A top-level event has a copy in every mode, with one id. */
     int id;
     bool top_level;
+
+    /* The mode of a part that it stands in. Its `when`, or the `if` of a crossing, tests for that
+     * mode already; a timer is never due outside it. */
+    PartModeId home;
 
     Trigger trigger;
     Node expression; /* the condition, the crossing expression or the period; NO_NODE for `at` */

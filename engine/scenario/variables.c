@@ -9,12 +9,14 @@ int add_variable(Loader *loader, const char *name, VariableKind kind, Position w
     int index = loader->variables.count;
     Node node = graph_variable(loader->scope.graph, index, reads[kind]);
     LIST_PUSH(loader->arena, loader->variables,
-              (Variable){name, kind, node, NO_NODE, NO_NODE, NO_NODE, NO_NODE, where});
+              (Variable){name, kind, node, NO_NODE, NO_NODE, NO_NODE, NO_NODE, 0, where});
     return index;
 }
 
 static void give_variable(Loader *loader, Symbol *symbol, VariableKind kind, Position where) {
     symbol->variable = add_variable(loader, symbol->name, kind, where);
+    loader->variables.items[symbol->variable].mode_count =
+        symbol->part ? symbol->part->mode_count : 0;
     if (kind == VARIABLE_PARAMETER || kind == VARIABLE_OUTPUT) {
         symbol->fixed = true;
         symbol->node = loader->variables.items[symbol->variable].node;

@@ -42,6 +42,11 @@ void agenda_trigger(Agenda *agenda, const Event *event);
 /* The delay of an action is over. */
 void agenda_resume(Agenda *agenda, const Event *event, int delay);
 
+/* An event that this one comes `after` has fired. It runs once for each firing. */
+static inline void agenda_follow(Agenda *agenda, const Event *event) {
+    agenda_enqueue(agenda, event, agenda->round + 1, NOT_DELAYED);
+}
+
 /* Drops an event's turns. */
 void agenda_withdraw(Agenda *agenda, int id);
 

@@ -27,7 +27,8 @@ EditorLoader.add_constructor("tag:yaml.org,2002:bool", EditorLoader.construct_fl
 
 
 def faults(text):
-    return [error.message for error in VALIDATOR.iter_errors(yaml.load(text, EditorLoader))]
+    document = json.loads(json.dumps(yaml.load(text, EditorLoader)))  # makes every key text
+    return [error.message for error in VALIDATOR.iter_errors(document)]
 
 
 def test_the_schema_is_valid_and_has_scenarios_to_check():
@@ -51,11 +52,13 @@ def test_the_reference_names_every_key():
     assert [key for key in keys if f"`{key}`" not in page and f" {key}: " not in page] == []
 
 
-def test_the_examples_of_the_reference_validate_and_load(saltus):
-    page = (ROOT / "docs" / "scenario.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", ["scenario.md", "large-models.md"])
+def test_the_examples_of_the_reference_validate_and_load(saltus, name):
+    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     examples = [text for text in re.findall(r"```yaml\n(.*?)```", page, re.S) if "run:" in text]
     assert len(examples) >= 4
     saltus.write("t,speed\n0,1\n1,2\n", "wind.csv")
+    saltus.write("body,mass\nleft,1\nright,2\n", "masses.csv")
     for text in examples:
         assert faults(text) == []
         assert saltus("check", saltus.write(text)).stderr == ""

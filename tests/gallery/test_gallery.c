@@ -185,3 +185,30 @@ Test(gallery, the_check_valve_closes_and_the_tower_drains) {
                        "flow: {level: '(if(d > 2.4, filling, draining) - 0.04)/400'}\n"
                        "run: {until: 172800}\n");
 }
+
+/* Together, the cells are reset to 0 and charge to 1 in log(2). */
+Test(gallery, the_spiking_network_falls_into_step) {
+    LoggedRun log = run_with(GALLERY "spiking-network.yaml", NULL, 0);
+    const LoggedEvent *last = &log.events[log.count - 1];
+    cr_expect_eq(last[-99].t, last->t);
+    EXPECT_NEAR(last->t - last[-100].t, M_LN2, 1e-7);
+    EXPECT_NEAR(final(&log, "spikes"), log.count / 2.0, 0.1);
+    log_free(&log);
+}
+
+/* With the heater always on, the temperature falls linearly to that of the room. */
+Test(gallery, the_heated_rod_reaches_its_steady_state) {
+    const saltus_override weak[] = {{"gradient", "100"}, {"run.until", "1e4"}};
+    LoggedRun log = run_with(GALLERY "heated-rod.yaml", weak, 2);
+    EXPECT_NEAR(final(&log, "mean"), 20 + 100 * 0.3 / 2, 1e-5);
+    log_free(&log);
+}
+
+/* In constant surroundings a room cools exponentially. */
+Test(gallery, the_building_cools_to_its_first_start) {
+    const saltus_override apart[] = {{"office.around", "5 + 0*weather"}, {"hall.around", "15"}};
+    LoggedRun log = run_with(GALLERY "building.yaml", apart, 2);
+    EXPECT_NEAR(firing(&log, "office[6].cold", 0)->t, 3 * log1p(1 / 14.0), 1e-7);
+    EXPECT_NEAR(firing(&log, "hall.cold", 0)->t, 3 * log1p(1 / 4.0), 1e-7);
+    log_free(&log);
+}

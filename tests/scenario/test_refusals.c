@@ -234,3 +234,48 @@ Test(refusals, of_missing_files_are_file_errors) {
     cr_assert_null(scenario_load_string(text, strlen(text), BINARY_DIR "/m.yaml", NULL, 0, &error));
     expect_says(take_message(error, SALTUS_ERROR_FILE), "m.yaml:1:20: cannot read " BINARY_DIR);
 }
+
+#define X4 "parameters: {N: 4}\nstates: {'x[1..N]': 1}\n"
+
+Test(refusals, of_arrays_and_functions) {
+    const Refusal cases[] = {
+        {X4 "flow:\n  x[i in 1..N]: x[i - 2]\n" UNTIL, "4:17",
+         "no x[-1]: the range of 'x' is 1..4"},
+        {X4 "flow:\n  x[i in 1..N]: y\n" UNTIL, "4:17", "unknown name 'y' (i = 1)"},
+        {X4 "flow:\n  x[i in 1..N]: x[i/2]\n" UNTIL, "4:19", "whole number"},
+        {X4 "flow:\n  x[1..N]: 0\n  x[2]: 0\n" UNTIL, "5:3", "may not overlap"},
+        {X4 "flow:\n  x[1..N]: [1, 2, 3]\n" UNTIL, "4:12", "3 entries for a range of 4"},
+        {X4 "flow:\n  x[1..N]: 0\nevents: {e: {at: 1, set: {N: 2}}}\n" UNTIL, "5:27", "a size"},
+        {"states:\n  x[1..1e8]: 0\n" UNTIL, "2:5", "the limit is 2000000"},
+        {"states:\n  x[1..1e4, 1..1e4]: 0\n" UNTIL, "2:13", "100000000 elements"},
+        {DECAY "events:\n  e[1..1.5e6]: {at: 1, set: {x: 0}}\n" UNTIL, "4:5", "3000000 elements"},
+        {DECAY "functions: {f(x): f(x)}\ndefine: {y: f(1)}\n" UNTIL, "3:19", "no recursion"},
+        {DECAY "units: {z: m}\n" UNTIL, "3:9", "no variable 'z'"}};
+    check(cases, COUNT(cases));
+}
+
+#define LAG "components:\n  c:\n    states: {x: 1}\n"
+#define MODAL LAG "    modes:\n      a: {flow: {x: 1}}\n"
+#define THREE "parts: {'p[1..3]': {use: c}}\n" UNTIL
+
+Test(refusals, of_parts) {
+    const Refusal cases[] = {
+        {LAG "    flow: {x: -k}\nparameters: {k: 1}\n" THREE, "4:16",
+         "pass it in 'with' (in p[1])"},
+        {LAG "    flow: {x: 1}\nparts: {p: {use: cc}}\n" UNTIL, "5:18", "did you mean 'c'"},
+        {LAG "    flow: {x: 1}\nparts: {p: c}\n" UNTIL, "5:9", "{use: room}"},
+        {LAG "    flow: {x: 1}\nparts: {p: {use: c, with: {y: 1}}}\n" UNTIL, "5:28", "'p.y'"},
+        {LAG "    flow: {x: 1}\n    " UNTIL THREE, "5:5", "a component has no 'run'"},
+        {LAG "    parts: {q: {use: c}}\n" THREE, "4:22", "cycle"},
+        {LAG "    flow: {x: 1}\nparts: {'p[1..1e6]': {use: c}}\n" UNTIL, "5:12",
+         "3000000 elements"},
+        {LAG "    flow: {x: 1}\ndefine: {y: 'p[2]'}\n" THREE, "5:14", "is a part"},
+        {LAG "    flow: {x: 1}\nevents: {e: {after: p.f}}\n" THREE, "5:21", "no event 'p.f'"},
+        {MODAL "      b: {flow: {y: x}}\n" THREE, "6:21", "mode 'b' does not have 'p[1].x'"},
+        {MODAL "      b: {events: {e: {at: 1, goto: a}}}\n" THREE, "6:37", "needs a value"},
+        {MODAL "      b: {algebraic: {z: 0}}\n" THREE, "6:7", "fewer equations"},
+        {MODAL "define: {y: 'active(p[4].a)'}\n" THREE, "6:21", "1..3"},
+        {MODAL "define: {y: 'active(p[1].b)'}\n" THREE, "6:21", "no mode 'b'"},
+        {MODAL "events: {e: {at: 1, set: {'p[1]': 0}}}\n" THREE, "6:27", "which is a part"}};
+    check(cases, COUNT(cases));
+}

@@ -113,3 +113,15 @@ void action_change_mode(InstantState *state, int target, DiscreteState *discrete
         }
     }
 }
+
+void action_switch_part(InstantState *state, const PartSwitch *change, DiscreteState *discrete,
+                        Agenda *agenda) {
+    for (int id = change->first_event; id < change->first_event + change->event_count; id++) {
+        agenda_deactivate(agenda, id);
+        for (int delay = 0; delay < DELAY_SLOTS; delay++) {
+            if (discrete->delayed[delay] == id + 1) {
+                release_delay(state, discrete, delay);
+            }
+        }
+    }
+}

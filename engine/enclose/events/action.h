@@ -29,4 +29,8 @@ bool action_resume_due(InstantState *state, GuardList *guards, DiscreteState *di
 /* Drops the states, the turns and the delayed actions that the target lacks. */
 void action_change_mode(InstantState *state, int target, DiscreteState *discrete, Agenda *agenda);
 
+/* Likewise for a part whose mode an action has changed. */
+void action_switch_part(InstantState *state, const PartSwitch *change, DiscreteState *discrete,
+                        Agenda *agenda);
+
 #endif

@@ -40,7 +40,8 @@ static bool freeze_triggers(BranchFreezer *freezer, FrozenMode *frozen) {
     for (int i = 0; i < mode->event_count; i++) {
         const Event *event = &mode->events[i];
         frozen->crossings[i] = NO_NODE;
-        if (event->trigger != TRIGGER_WHEN && event->trigger != TRIGGER_CROSSING) {
+        if ((event->trigger != TRIGGER_WHEN && event->trigger != TRIGGER_CROSSING) ||
+            !state_is_in(freezer->state, event->home)) {
             continue;
         }
         freezer->owner = (Owner){OWNER_EVENT, event->name};

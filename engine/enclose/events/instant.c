@@ -60,7 +60,7 @@ static bool trigger_conditions_and_timers(InstantProof *instant) {
         bool now = false;
         if (event->trigger == TRIGGER_WHEN) {
             agenda_see_condition(&instant->agenda, event, instant->frozen->holds[i]);
-        } else if (event->trigger != TRIGGER_CROSSING &&
+        } else if (event->trigger != TRIGGER_CROSSING && state_is_in(instant->state, event->home) &&
                    !timer_check(instant->state, event, &now, &instant->frozen->guards)) {
             return false;
         }
@@ -166,12 +166,22 @@ static void act(void *context, const Event *event, int delay) {
     int mode = instant->discrete->mode;
     FiringBounds firing = {.event = event};
     firing.before = snapshot_of_state(outcome->arena, instant->state, mode);
+    bool switches = action->switches && !state_is_in(instant->state, action->switches->to);
     if (!action_assign(instant->state, &instant->frozen->seen, event)) {
         return;
     }
     if (action->target != mode) {
         action_change_mode(instant->state, action->target, instant->discrete, &instant->agenda);
-        instant->reversals += leaves_an_event_guard(instant->frozen);
+    } else if (switches) {
+        action_switch_part(instant->state, action->switches, instant->discrete, &instant->agenda);
+    }
+    instant->reversals +=
+        (action->target != mode || switches) && leaves_an_event_guard(instant->frozen);
+    for (int i = 0; i < action->followers.count; i++) {
+        const Event *follower = find_event(instant, action->followers.items[i]);
+        if (follower) {
+            agenda_follow(&instant->agenda, follower);
+        }
     }
     bool changes = action->set_count || action->target != mode;
     firing.after =

@@ -104,3 +104,9 @@ void state_learn(InstantState *state, Node node, int sign) {
         LIST_PUSH(state->arena, state->zeros, exact);
     }
 }
+
+bool state_is_in(InstantState *state, PartModeId id) {
+    Graph *graph = state->prover->graph;
+    return !id.part || state_sign(state, graph_binary(graph, OP_SUB, state->prover->slots[id.part],
+                                                      graph_constant(graph, id.mode))) == 0;
+}

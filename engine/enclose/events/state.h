@@ -44,6 +44,9 @@ Node state_exact(InstantState *state, Node node);
 int state_sign(InstantState *state, Node node);
 void state_learn(InstantState *state, Node node, int sign);
 
+/* Whether a part is in that mode; true for no part. */
+bool state_is_in(InstantState *state, PartModeId id);
+
 /* A tie is zero for the nominal run but not for its neighbours. Its state_sign is unknown, and its
  * nominal sign is 0. */
 bool state_is_tie(InstantState *state, Node node);

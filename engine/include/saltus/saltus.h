@@ -74,6 +74,7 @@ typedef struct saltus_model_info {
     const char *const *files; /* every file that was read */
     uint64_t fingerprint;     /* of their contents and the overrides */
     const char *text;         /* the scenario, in UTF-8 */
+    const char *time_unit;    /* empty if not given */
 } saltus_model_info;
 
 typedef enum saltus_variable_kind {
@@ -93,6 +94,11 @@ typedef struct saltus_variable_info {
     double low, high;
     bool is_size;    /* a range or an index reads it, so only an override can change it */
     bool is_derived; /* its initial value reads other variables */
+    const char *unit; /* from the scenario's `units`; empty if not given */
+
+    /* A part with modes has an output of its own name, whose value is an index into `modes`. */
+    int mode_count; /* 0 for any other variable */
+    const char *const *modes;
 } saltus_variable_info;
 
 typedef struct saltus_mode_info {
@@ -111,6 +117,10 @@ typedef struct saltus_event_info {
     bool top_level, stops;
     const char *zeno_classes; /* NULL without a zeno action */
     int zeno_target;
+
+    /* If it stands in a part's mode or leads to one: that part's variable, the mode that it stands
+     * in, and the mode after its action. Each is -1 where there is none. */
+    int part, part_mode, part_target;
 } saltus_event_info;
 
 /* Known times of one event, from the scenario's `reference`. */

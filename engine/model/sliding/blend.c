@@ -2,6 +2,7 @@
 #include "model/sliding/blend.h"
 
 #include "expr/derive.h"
+#include "model/parts.h"
 
 /* The depth of a recursion, and its steps for each node of the mode and besides. */
 enum { DEEPEST = 5000, WORK_PER_NODE = 50, FREE_WORK = 500000 };
@@ -210,6 +211,9 @@ Blend *blend_create(Arena *arena, Arena *scratch, const Automaton *automaton, in
     blend->flow_walk = walk_create(scratch, blend->graph);
     blend->rate_walk = walk_create(scratch, blend->graph);
     for (int i = 0; i < switches.count; i++) {
+        for (int k = 0; k < switches.items[i].contrast_count; k++) {
+            unmute_surfaces(&blend->automaton, switches.items[i].contrasts[k].slot);
+        }
         add_switch(blend, i);
     }
     set_out_flows(blend, mode);

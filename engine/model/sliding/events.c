@@ -123,9 +123,40 @@ typedef struct {
 /* What reads no switch stays as it was written. */
 static Node read_node(void *context, Node node) {
     const Reader *reader = context;
+    const Scenario *scenario = reader->blend->automaton.scenario;
+    if (node < scenario->variable_count && scenario->variables[node].mode_count > 0) {
+        return node; /* there is no mean of a part's modes */
+    }
     Node frozen = rewrite(reader->freezer, node);
     Node read = mean_reading(reader->blend, frozen, reader->literal);
     return read == frozen ? node : read;
+}
+
+static Node replace_node(void *rewriter, Node node) {
+    return rewrite(rewriter, node);
+}
+
+/* While a relay holds a part between two modes, an event of either is awake. */
+static void wake_in_both_modes(Blend *blend, EventPlan *event) {
+    const Event *source = event->source;
+    Node mode = source->home.part;
+    for (int i = 0; source->home.part && i < blend->count; i++) {
+        if (switch_side_of(&blend->switches[i], source->home) >= 0 &&
+            relay_of(blend, source->id) != i) {
+            mode = graph_if(blend->graph, blend->holds[i].on,
+                            graph_constant(blend->graph, source->home.mode), mode);
+        }
+    }
+    if (mode == source->home.part) {
+        return;
+    }
+    NodeMap modes = {.arena = blend->scratch};
+    node_map_put(&modes, source->home.part, mode);
+    Mapping mapping = {blend, replace_node, rewriter_for_map(blend->scratch, blend->graph, &modes)};
+    event->trigger = map_node(&mapping, event->trigger);
+    event->awake = map_node(&mapping, event->awake);
+    event->condition = map_node(&mapping, event->condition);
+    event->times = map_nodes(&mapping, event->times, source->time_count);
 }
 
 void blend_read_events(Blend *blend, ModePlan *plan) {
@@ -142,6 +173,7 @@ void blend_read_events(Blend *blend, ModePlan *plan) {
         if (event->source->trigger == TRIGGER_WHEN) {
             event->trigger = mean_reading(blend, event->trigger, true);
         }
+        wake_in_both_modes(blend, event);
     }
     for (int i = 0; i < blend->count; i++) {
         for (int side = NEAR; side <= FAR; side++) {

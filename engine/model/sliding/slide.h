@@ -77,6 +77,9 @@ bool switch_equals(const Switch *a, const Switch *b);
 /* Whether a slot has a value of its own under each flow. */
 bool switch_contrasts(const Switch *own, Node slot);
 
+/* Under which flow a relay has a part in that mode: NEAR, FAR, or -1 for neither. */
+int switch_side_of(const Switch *own, PartModeId id);
+
 /* The side or the count of a guard's surface, for flows that are near on `orientation`'s side. */
 Contrast contrast_across(const Automaton *automaton, int surface, int orientation);
 

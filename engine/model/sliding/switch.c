@@ -10,6 +10,18 @@ bool switch_contrasts(const Switch *own, Node slot) {
     return false;
 }
 
+int switch_side_of(const Switch *own, PartModeId id) {
+    for (int i = 0; id.part && i < own->contrast_count; i++) {
+        const Contrast *contrast = &own->contrasts[i];
+        if (contrast->slot == id.part) {
+            return contrast->values[NEAR] == id.mode  ? NEAR
+                   : contrast->values[FAR] == id.mode ? FAR
+                                                      : -1;
+        }
+    }
+    return -1;
+}
+
 bool switch_equals(const Switch *a, const Switch *b) {
     bool same = a->surface == b->surface && a->region == b->region &&
                 a->least_order == b->least_order && a->contrast_count == b->contrast_count;

@@ -230,3 +230,46 @@ Position item_position(const Reader *reader, const Item *item, int offset) {
     where.origin = item->where.origin;
     return where;
 }
+
+void check_format(Reader *reader, const Item *root) {
+    for (int i = 0; i < root->count; i++) {
+        const Item *value = root->entries[i].value;
+        if (strcmp(root->entries[i].key->text, "format") == 0 && strcmp(value->text, "1") != 0 &&
+            strcmp(value->text, "1.0") != 0) {
+            refuse(reader, value->where,
+                   "this version of Saltus reads format 1, not format %s; a higher format needs a "
+                   "newer version",
+                   excerpt(reader->scratch, value->text, strlen(value->text)));
+        }
+    }
+}
+
+void check_modes(Reader *reader, const ItemEntry *fields) {
+    for (TopKey key = KEY_FLOW; key <= KEY_EQUATIONS; key++) {
+        if (fields[key].key) {
+            refuse(reader, fields[key].key->where,
+                   "with 'modes', each mode has its own '%s'; move this one into them",
+                   MODE_SECTION[key].name);
+        }
+    }
+    if (expect_map(reader, fields[KEY_MODES].value, "'modes'")->count == 0) {
+        refuse(reader, fields[KEY_MODES].key->where, "'modes' needs at least one mode");
+    }
+}
+
+bool events_precede_modes(const ItemEntry *fields) {
+    if (!fields[KEY_EVENTS].key || !fields[KEY_MODES].key) {
+        return false;
+    }
+    Position a = fields[KEY_EVENTS].key->where, b = fields[KEY_MODES].key->where;
+    return a.line != b.line ? a.line < b.line : a.column < b.column;
+}
+
+const char *keep_label(Reader *reader, const Item *key) {
+    size_t length = strlen(key->text);
+    if (!is_printable(key->text) || length > MAX_NAME_BYTES) {
+        report(reader, key->where, "the name of a mode or an event is one line of at most %d bytes",
+               MAX_NAME_BYTES);
+    }
+    return arena_string(reader->arena, key->text, length);
+}

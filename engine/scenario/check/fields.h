@@ -29,6 +29,16 @@ void read_fields(Reader *reader, const Item *item, const char *what, const Key *
 /* The place of the key among `keys`. An unknown one counts as the key that it resembles, or -1. */
 int find_key(Reader *reader, const Item *key, const char *what, const Key *keys);
 
+/* A newer format has other keys, so it is refused before they are. */
+void check_format(Reader *reader, const Item *root);
+
+/* These take the fields of a scenario or a component. The first is for one with `modes`. */
+void check_modes(Reader *reader, const ItemEntry *fields);
+bool events_precede_modes(const ItemEntry *fields);
+
+/* The name of a mode or an event, as a copy that outlives the loading. */
+const char *keep_label(Reader *reader, const Item *key);
+
 /* Where the byte at `offset` of an item's text stands in the file. */
 Position item_position(const Reader *reader, const Item *item, int offset);
 

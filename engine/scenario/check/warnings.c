@@ -40,13 +40,13 @@ static void warn_of_idle_names(Loader *loader) {
         const Symbol *symbol = loader->declared.items[i];
         Meaning meaning = symbol->meaning;
         const Symbol *whole = symbol->array ? symbol->array : symbol;
-        if (!whole->used &&
+        if (!whole->used && !symbol->part &&
             (meaning == MEANS_PARAMETER || meaning == MEANS_INPUT || meaning == MEANS_TABLE)) {
             warn(loader->reader, symbol->where, "'%s' is an unused %s: no expression reads it",
                  whole->name,
                  meaning == MEANS_PARAMETER ? "parameter"
                                             : (meaning == MEANS_INPUT ? "input" : "table"));
-        } else if (meaning == MEANS_DEFINE && !shown[symbol->column]) {
+        } else if (meaning == MEANS_DEFINE && symbol->column >= 0 && !shown[symbol->column]) {
             warn(loader->reader, symbol->where,
                  "'%s' never has a value: no mode has all the names that it reads", symbol->name);
         } else if (meaning == MEANS_LOCAL && symbol->value &&
@@ -95,7 +95,7 @@ static void warn_of_bounces(Loader *loader) {
              i++) {
             const Event *event = &mode->events[i];
             if (event->zeno || event->trigger > TRIGGER_CROSSING || event->action.stop ||
-                event->action.target != m) {
+                event->action.target != m || event->action.switches) {
                 continue;
             }
             const Variable *state = find_bouncing_state(loader, event, &work);

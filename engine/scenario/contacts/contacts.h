@@ -39,6 +39,7 @@ typedef enum {
 struct Contact {
     const char *name;
     const char *events[CONTACT_EVENT_COUNT];
+    Followers followers[CONTACT_EVENT_COUNT];
     int variables; /* the first of its ContactVariables */
 };
 

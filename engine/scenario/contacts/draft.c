@@ -5,7 +5,7 @@ static int contact_named(Loader *loader, const Item *key) {
     static const char *const words[] = {"impact", "close", "open", "stick", "slip"};
     int id = name_get(&loader->contact_index, key->text);
     if (id < 0) {
-        Contact contact = {.name = read_label(loader, key), .variables = -1};
+        Contact contact = {.name = keep_label(loader->reader, key), .variables = -1};
         for (int i = 0; i < CONTACT_EVENT_COUNT; i++) {
             contact.events[i] = arena_format(loader->arena, "%s.%s", contact.name, words[i]);
         }

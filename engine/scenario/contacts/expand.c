@@ -1,4 +1,5 @@
-/* Writing out families of contacts. A force is declared by a value, where other names are by keys. */
+/* Writing out families of contacts. A force is declared by a value, where other names are by keys.
+ */
 #include "scenario/loader.h"
 
 /* The map is a copy that place_item has made. NULL unless the field is there and of that kind. */

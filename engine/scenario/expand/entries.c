@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static void count_element(Scope *scope, Position where) {
+void count_element(Scope *scope, Position where) {
     if (++scope->elements > MAX_ELEMENTS) {
         refuse(scope->reader, where, "the arrays and parts have more elements than the limit of %d",
                MAX_ELEMENTS);
@@ -13,6 +13,19 @@ static void count_element(Scope *scope, Position where) {
 const Item *make_collection(Scope *scope, ItemKind kind, Position where, Entries entries) {
     Item collection = {kind, entries.count, .entries = entries.items, .text = "", .where = where};
     return arena_copy(scope->reader->scratch, &collection, 1, sizeof collection);
+}
+
+Item *make_text(Scope *scope, const char *text, Position where) {
+    Item item = {ITEM_TEXT, .text = text, .where = where, .flat = true};
+    return arena_copy(scope->reader->scratch, &item, 1, sizeof item);
+}
+
+int count_plain_keys(const Item *map) {
+    int count = 0;
+    for (int i = 0; map && map->kind == ITEM_MAP && i < map->count; i++) {
+        count += !strstr(map->entries[i].key->text, "..");
+    }
+    return count;
 }
 
 static const Item *place_settings(Scope *scope, const Item *map, const Origin *origin) {
@@ -67,7 +80,7 @@ static const Item *rename_key(Scope *scope, const Item *key, const char *name,
     return flat;
 }
 
-static const Item *prefixed(Scope *scope, const Item *key, const Origin *origin) {
+const Item *prefixed(Scope *scope, const Item *key, const Origin *origin) {
     const Site *site = origin_site(origin);
     if (!site || !site->part_name) {
         return key;
@@ -95,6 +108,7 @@ typedef struct {
     Entries *out;
     const Path *path;
     Symbol *array; /* that the key declares elements of */
+    double weight; /* how many further elements each one brings at least */
 } KeyExpansion;
 
 static bool widen(const KeyExpansion *key, const Unroller *inner, const Sweeper *sweeper) {
@@ -173,8 +187,11 @@ static void expand_pattern(KeyExpansion *key) {
     while (word->next && !word->subscripts) {
         word = word->next;
     }
-    Sweeper sweeper = {
-        .visit = add_element, .context = key, .limit = MAX_ELEMENTS, .noun = "elements"};
+    Sweeper sweeper = {.visit = add_element,
+                       .context = key,
+                       .limit = MAX_ELEMENTS,
+                       .noun = "elements",
+                       .extra = key->weight};
     if (!for_each(&(Unroller){scope, item, key->origin, NULL}, word->subscripts, &sweeper)) {
         refuse_fault(scope);
     }
@@ -195,14 +212,28 @@ static void add_plain(KeyExpansion *key) {
     LIST_PUSH(scope->reader->scratch, *key->out, plain);
 }
 
+static void expand_key(KeyExpansion *key) {
+    (strchr(key->entry->key->text, '[') ? expand_pattern : add_plain)(key);
+}
+
 void expand_entry(Scope *scope, const ItemEntry *entry, const Origin *origin, Naming naming,
                   Entries *out) {
-    KeyExpansion key = {scope, entry, origin, naming, out, NULL, NULL};
-    if (strchr(entry->key->text, '[')) {
-        expand_pattern(&key);
-    } else {
-        add_plain(&key);
+    expand_key(&(KeyExpansion){scope, entry, origin, naming, .out = out});
+}
+
+void expand_part_entry(Scope *scope, const ItemEntry *entry, const Origin *origin, double weight,
+                       Entries *out) {
+    expand_key(&(KeyExpansion){scope, entry, origin, NAMES_OF_PARTS, out, .weight = weight - 1});
+}
+
+/* The names that an event is sure to set. */
+static int count_settings(const Item *event) {
+    for (int i = 0; event->kind == ITEM_MAP && i < event->count; i++) {
+        if (key_place(ACTION_SECTION, event->entries[i].key->text) == ACTION_SET) {
+            return count_plain_keys(event->entries[i].value);
+        }
     }
+    return 0;
 }
 
 /* The length of NAME in "NAME[...]", or 0. */
@@ -224,7 +255,9 @@ static void expand_events(Scope *scope, const Item *map, const Origin *origin, E
         }
     }
     for (int i = 0; i < map->count; i++) {
-        KeyExpansion key = {scope, &map->entries[i], origin, NAMES_OF_EVENTS, out, NULL, NULL};
+        KeyExpansion key = {scope,  &map->entries[i],
+                            origin, NAMES_OF_EVENTS,
+                            out,    .weight = count_settings(map->entries[i].value)};
         const char *text = key.entry->key->text;
         (name_find(&families, text, stem_length(text)) >= 0 ? expand_pattern : add_plain)(&key);
     }

@@ -108,6 +108,7 @@ typedef struct Sweeper {
     void *context;
     int limit; /* of the visits, with those of the other elements of the enclosing families */
     const char *noun;
+    double extra; /* what each visit counts for, beyond itself */
 
     /* For the visit: every subscript's value, and each range's place and length. */
     int values[MAX_INDICES], places[MAX_INDICES], lengths[MAX_INDICES];
@@ -133,12 +134,20 @@ typedef enum {
 void expand_map(Scope *scope, const Item *map, const Origin *origin, Naming naming, Entries *out);
 void expand_entry(Scope *scope, const ItemEntry *entry, const Origin *origin, Naming naming,
                   Entries *out);
+void expand_part_entry(Scope *scope, const ItemEntry *entry, const Origin *origin, double weight,
+                       Entries *out); /* each part counts as `weight` elements */
 void expand_equations(Scope *scope, const Item *list, const Origin *origin, Entries *out);
 
 /* For the entries from `first` on. */
 void refuse_overlaps(Scope *scope, const Entries *entries, int first);
 
-/* The key of a new name, after that of its part. */
+void count_element(Scope *scope, Position where);
+
+/* Those without a range. Accepts any item, and NULL. */
+int count_plain_keys(const Item *map);
+
+/* A key after the name of its part. The second is for a new name, which it checks. */
+const Item *prefixed(Scope *scope, const Item *key, const Origin *origin);
 const Item *flat_key(Scope *scope, const Item *key, const Origin *origin);
 
 /* A copy whose texts are read at `origin`, and whose `set`s are written out. */
@@ -146,6 +155,14 @@ const Item *place_item(Scope *scope, const Item *item, const Origin *origin);
 
 /* A map or a list. */
 const Item *make_collection(Scope *scope, ItemKind kind, Position where, Entries entries);
+
+/* A value, or a key that has been written out. */
+Item *make_text(Scope *scope, const char *text, Position where);
+
+/* ---- sections.c ---- */
+
+/* The item is a map unless it holds equations. Accepts NULL. */
+void expand_section(Scope *scope, const Item *item, TopKey key, const Origin *origin, Entries *out);
 
 /* ---- data.c ---- */
 

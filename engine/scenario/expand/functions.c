@@ -165,8 +165,7 @@ static bool is_named(const Call *call, const char *name) {
 Operand unroll_call(const Unroller *unroller, const SyntaxStep *step) {
     const Call *call = step->call;
     Symbol *symbol = find_callee(unroller, call);
-    if (is_named(call, "active") && !symbol->function && !symbol->is_table &&
-        symbol->meaning != MEANS_TABLE) {
+    if (is_named(call, "active") && !symbol->function && symbol->meaning != MEANS_TABLE) {
         return unroll_active(unroller, step);
     }
     symbol->used = true;

@@ -16,21 +16,6 @@ void give(Scope *scope, ItemEntry entry, int depth) {
     }
 }
 
-/* The name without its subscripts from `from` on. */
-static Given *find_stripped(Scope *scope, const char *name, const char *from) {
-    char text[PATH_BYTES];
-    size_t length = 0;
-    for (const char *at = name; *at && length < sizeof text; at++) {
-        if (at >= from && *at == '[') {
-            at = strchr(at, ']');
-        } else {
-            text[length++] = *at;
-        }
-    }
-    int place = name_find(&scope->given_index, text, length);
-    return place < 0 ? NULL : &scope->given.items[place];
-}
-
 static const Item *element_of(Scope *scope, const Symbol *symbol, const char *from,
                               const Item *value) {
     for (const char *at = from; (at = strchr(at, '[')); at++) {
@@ -54,7 +39,8 @@ const Item *given_value(Scope *scope, const Symbol *symbol, int *depth) {
     const char *stripped = NULL;
     for (const char *at = symbol->name; scope->given.count > 0; at++) {
         at += strcspn(at, "[");
-        Given *given = find_stripped(scope, symbol->name, at);
+        int place = name_find_stripped(&scope->given_index, symbol->name, at);
+        Given *given = place < 0 ? NULL : &scope->given.items[place];
         if (given && (!best || given->depth <= best->depth)) {
             best = given;
             stripped = at;

@@ -91,6 +91,8 @@ static bool evaluate_step(Scope *scope, const ExpressionStep *step, double *valu
         return evaluate_name(scope, step, value);
     case STEP_FAULT:
         return fault_at(scope, step, step->fault);
+    case STEP_ACTIVE:
+        return fault_at(scope, step, "an index or a range cannot read a mode");
     case STEP_CALL:
         if (step->op == OP_TABLE || step->swapped || symbol_is_taken(step->symbol)) {
             return fail_name(scope, step, "which is not a function of these arguments");
@@ -164,6 +166,7 @@ static void check_length(const Unroller *unroller, const Subscript *range, const
                          double copies) {
     Reader *reader = unroller->scope->reader;
     int limit = range->filter.count ? MAX_WORK : sweeper->limit;
+    copies *= range->filter.count ? 1 : 1 + sweeper->extra;
     if (copies > limit) {
         refuse(reader, item_position(reader, unroller->item, range->offset),
                "this range makes %.0f %s in all, and the limit is %d", copies,

@@ -1,6 +1,6 @@
 /* From the syntax of an expression to the plain steps of one element. A fault becomes a step, since
  * it may lie in a branch that the indices rule out. */
-#include "scenario/expand/expand.h"
+#include "scenario/expand/part.h"
 
 #include <string.h>
 
@@ -218,6 +218,9 @@ bool unroll_item(Scope *scope, const Item *item, const char *what, SyntaxForm fo
     if (!expect_text(scope->reader, item, what)) {
         return false;
     }
+    if (item->choice) {
+        return unroll_cases(scope, item, what, form);
+    }
     Syntax syntax;
     if (item->where.origin) {
         syntax = syntax_of(scope, item, form);
@@ -232,9 +235,6 @@ bool unroll_item(Scope *scope, const Item *item, const char *what, SyntaxForm fo
 }
 
 static Expression *parse(Scope *scope, const Item *item, const char *what, SyntaxForm form) {
-    if (item->kind == ITEM_TEXT && item->made) {
-        return item->made;
-    }
     int start = scope->steps.count;
     unroll_item(scope, item, what, form);
     return finish_expression(scope, item, start);

@@ -90,7 +90,14 @@ static Node build_literal(const Build *build, const ExpressionStep *step) {
     return graph_literal(scope->graph, scope->digits.items, strlen(scope->digits.items), value);
 }
 
-static const char *unknown_name_hint(const Scope *scope, const char *name) {
+/* As the component has it. */
+static const char *name_in_part(const char *name, Position where) {
+    const Site *site = origin_site(where.origin);
+    const char *rest = site && site->part_name ? name_after(site->part_name, name) : NULL;
+    return rest && *rest == '.' ? rest + 1 : name;
+}
+
+static const char *unknown_name_hint(const Scope *scope, const char *name, Position where) {
     static const char *const hints[][2] = {
         {"te", "; the event's time 'te' exists only in a new signal for an input"},
         {"e", "; for Euler's number write exp(1)"},
@@ -98,13 +105,17 @@ static const char *unknown_name_hint(const Scope *scope, const char *name) {
         {"time", "; time is 't'"},
         {"inf", "; every value must be finite"},
         {"Inf", "; every value must be finite"}};
+    const char *own = name_in_part(name, where);
     for (size_t i = 0; i < sizeof hints / sizeof *hints; i++) {
-        if (strcmp(name, hints[i][0]) == 0) {
+        if (strcmp(own, hints[i][0]) == 0 && (own == name || !scope_find(scope, own))) {
             return hints[i][1];
         }
     }
-    return is_function_name(name) ? "; a function needs its argument in parentheses"
-                                  : scope_suggest(scope, name, ~0U);
+    if (own != name && scope_find(scope, own)) {
+        return "; a component reads only its own names, so declare it there and pass it in 'with'";
+    }
+    return is_function_name(own) ? "; a function needs its argument in parentheses"
+                                 : scope_suggest(scope, name, ~0U);
 }
 
 static Node fail_lacking(const Build *build, const ExpressionStep *step, const Symbol *lacks) {
@@ -141,9 +152,10 @@ static Node build_name(const Build *build, const ExpressionStep *step) {
     }
     const Symbol *named = symbol->state ? symbol->state : symbol;
     if (named->meaning == MEANS_NOTHING) {
-        bool again = is_reported(scope->reader, position_of(build, step));
-        return fail(build, step, "unknown name '%s'%s", named->name,
-                    again ? "" : unknown_name_hint(scope, named->name));
+        Position where = position_of(build, step);
+        bool again = is_reported(scope->reader, where);
+        return fail(build, step, "unknown name '%s'%s", name_in_part(named->name, where),
+                    again ? "" : unknown_name_hint(scope, named->name, where));
     }
     if (symbol->state && named->meaning != MEANS_LOCAL) {
         return fail(build, step, "der takes a state, and '%s' is %s", named->name,
@@ -195,12 +207,14 @@ static Node build_call(const Build *build, const ExpressionStep *step) {
     Scope *scope = build->scope;
     const Symbol *symbol = step->symbol;
     if (calls_unknown(step)) {
-        bool again = is_reported(scope->reader, position_of(build, step));
-        return fail(build, step, "unknown function '%s'%s", symbol->name,
-                    again ? "" : unknown_function_hint(scope, symbol->name));
+        Position where = position_of(build, step);
+        const char *name = name_in_part(symbol->name, where);
+        bool again = is_reported(scope->reader, where);
+        return fail(build, step, "unknown function '%s'%s", name,
+                    again ? "" : unknown_function_hint(scope, name));
     }
     if (symbol->meaning == MEANS_NOTHING) {
-        return step->swapped ? fail(build, step, "%s takes 1 argument", symbol->name)
+        return step->swapped ? fail(build, step, "%s takes 1 argument", op_name(step->op))
                              : graph_unary(scope->graph, step->op, as_number(scope, pop(scope)));
     }
     if (symbol->meaning == MEANS_ARRAY) {
@@ -307,6 +321,9 @@ static Node build_step(const Build *build, const ExpressionStep *step) {
         return build_call(build, step);
     case STEP_WHOLE:
         return graph_constant(scope->graph, step->whole);
+    case STEP_ACTIVE:
+        return graph_binary(scope->graph, OP_LESS, graph_constant(scope->graph, 0),
+                            graph_constant(scope->graph, step->whole == scope->mode));
     case STEP_FAULT:
         return fail(build, step, "%s", step->fault);
     default:

@@ -14,6 +14,7 @@ typedef enum {
     STEP_NAME,
     STEP_CALL, /* of a table, or of the function `op` unless a name hides it */
     STEP_OPERATION,
+    STEP_ACTIVE, /* whether the scenario is in mode number `whole` */
     STEP_FAULT
 } ExpressionStepKind;
 
@@ -61,7 +62,7 @@ struct Symbol {
     bool is_force; /* of a contact */
 
     /* What is known before the names are declared; see expand/. */
-    bool exists, is_table;
+    bool exists;
     bool is_size, sizing; /* its value is fixed; that value is being computed */
     bool varies;          /* the size may differ between the elements of a family of parts */
     double size;
@@ -69,6 +70,8 @@ struct Symbol {
     Symbol *array;       /* that it is an element of */
     struct Shape *shape;
     const struct Function *function;
+    const struct Part *part; /* that it names; as a parameter, it is that part's mode */
+    struct ModalName *modal; /* if it is declared in the modes of a part */
 
     Symbol *derivative, *state; /* der(x) of x, and x of der(x) */
     int table;                  /* of a table, or of an input given by points; else -1 */
@@ -110,6 +113,7 @@ typedef struct {
 
     int stamp;             /* changes with the mode */
     const char *mode_name; /* for messages */
+    int mode;              /* its number */
     int search;            /* numbers the searches through definitions */
     int signal;            /* while not 0, names mean their `frozen` nodes */
 
@@ -119,6 +123,7 @@ typedef struct {
 
     /* For writing out arrays, functions and parts. */
     struct Part *top;
+    SymbolList mode_defines;      /* each define of each mode of each part; they have no columns */
     NameIndex parsed[FORM_COUNT]; /* from a text to its place in `syntaxes` */
     LIST(Syntax) syntaxes;
     NameIndex given_index;
@@ -145,6 +150,9 @@ void scope_start(Scope *scope, Reader *reader, Graph *graph);
 Symbol *scope_symbol(Scope *scope, const char *name, size_t length);
 Symbol *scope_derivative(Scope *scope, Symbol *state);
 
+/* A symbol that its name does not lead to. */
+Symbol *scope_add_unlisted(Scope *scope, const char *name);
+
 /* NULL if nothing has named it. */
 Symbol *scope_lookup(const Scope *scope, const char *name, size_t length);
 
@@ -170,6 +178,7 @@ const char *scope_suggest(const Scope *scope, const char *name, unsigned meaning
 
 /* "a parameter" and so on. */
 const char *symbol_noun(const Symbol *symbol);
+const char *kind_noun(saltus_variable_kind kind); /* of a mode's own name */
 
 /* Appends to `order` the root and the symbols that its definition needs, each after those that
  * it reads, unless this search has met them. Reports circles. */

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static Symbol *add_symbol(Scope *scope, const char *name) {
+Symbol *scope_add_unlisted(Scope *scope, const char *name) {
     Arena *scratch = scope->reader->scratch;
     Symbol *symbol = ARENA_NEW(scratch, Symbol, 1);
     *symbol = (Symbol){.name = name, .table = -1, .variable = -1, .column = -1, .node = NO_NODE};
@@ -16,7 +16,7 @@ Symbol *scope_symbol(Scope *scope, const char *name, size_t length) {
     if (place >= 0) {
         return scope->symbols.items[place];
     }
-    Symbol *symbol = add_symbol(scope, arena_string(scope->reader->arena, name, length));
+    Symbol *symbol = scope_add_unlisted(scope, arena_string(scope->reader->arena, name, length));
     name_put(&scope->index, symbol->name, scope->symbols.count - 1);
     return symbol;
 }
@@ -24,7 +24,7 @@ Symbol *scope_symbol(Scope *scope, const char *name, size_t length) {
 Symbol *scope_derivative(Scope *scope, Symbol *state) {
     if (!state->derivative) {
         Symbol *rate =
-            add_symbol(scope, arena_format(scope->reader->arena, "der(%s)", state->name));
+            scope_add_unlisted(scope, arena_format(scope->reader->arena, "der(%s)", state->name));
         rate->meaning = MEANS_DERIVATIVE;
         rate->state = state;
         state->derivative = rate;
@@ -123,6 +123,12 @@ const char *scope_suggest(const Scope *scope, const char *name, unsigned meaning
     return suggestion(scope->reader, nearest.best);
 }
 
+const char *kind_noun(saltus_variable_kind kind) {
+    return kind == SALTUS_STATE       ? "a state"
+           : kind == SALTUS_ALGEBRAIC ? "an algebraic unknown"
+                                      : "a define";
+}
+
 const char *symbol_noun(const Symbol *symbol) {
     static const char *const nouns[] = {
         [MEANS_NOTHING] = "unknown",         [MEANS_BUILT_IN] = "built in",
@@ -131,11 +137,14 @@ const char *symbol_noun(const Symbol *symbol) {
         [MEANS_DEFINE] = "a define",         [MEANS_LOCAL] = "a state",
         [MEANS_DERIVATIVE] = "a derivative", [MEANS_ARRAY] = "an array",
         [MEANS_FUNCTION] = "a function",     [MEANS_PART] = "a part"};
+    if (symbol->part) {
+        return nouns[MEANS_PART];
+    }
     if (symbol->is_force) {
         return "the force of a contact";
     }
     if (symbol->meaning == MEANS_LOCAL && symbol->kinds && !(symbol->kinds & 1U << SALTUS_STATE)) {
-        return symbol->kinds & 1U << SALTUS_ALGEBRAIC ? "an algebraic unknown" : "a define";
+        return kind_noun(symbol->kinds & 1U << SALTUS_ALGEBRAIC ? SALTUS_ALGEBRAIC : SALTUS_DEFINE);
     }
     return nouns[symbol->meaning];
 }

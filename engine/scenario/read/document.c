@@ -16,6 +16,7 @@ typedef struct {
     Arena *arena; /* for what the tree does not keep */
     const Source *source;
     const Position *fixed; /* the position of everything, or NULL */
+    const Origin *origin;  /* of every position otherwise */
     yaml_parser_t parser;
     yaml_event_t event;
     size_t previous_end; /* of the event before, in characters */
@@ -36,8 +37,13 @@ static Position mark_position(yaml_mark_t mark) {
     return (Position){(int)mark.line + 1, (int)mark.column + 1, NULL};
 }
 
+static Position placed(const Builder *builder, Position where) {
+    where.origin = builder->origin;
+    return builder->fixed ? *builder->fixed : where;
+}
+
 static Position here(const Builder *builder) {
-    return builder->fixed ? *builder->fixed : mark_position(builder->event.start_mark);
+    return placed(builder, mark_position(builder->event.start_mark));
 }
 
 static _Noreturn void refuse_syntax(Builder *builder) {
@@ -50,7 +56,7 @@ static _Noreturn void refuse_syntax(Builder *builder) {
     const char *message =
         yaml_text_explain(builder->arena, builder->source, parser->problem, parser->context,
                           mark_position(parser->context_mark), &where);
-    refuse(builder->reader, builder->fixed ? *builder->fixed : where, "%s", message);
+    refuse(builder->reader, placed(builder, where), "%s", message);
 }
 
 static yaml_event_type_t advance(Builder *builder) {
@@ -329,7 +335,7 @@ static void check_gaps(const Builder *builder) {
         gap = 0;
     }
     if (wiped > (int64_t)MAX_GAP_GIB * 1024 * MIB) {
-        refuse(builder->reader, builder->fixed ? *builder->fixed : source_position(source, start),
+        refuse(builder->reader, placed(builder, source_position(source, start)),
                "%d blanks and line ends in a row would make the rest too slow to read; keep to %d",
                longest, MAX_FREE_GAP);
     }
@@ -340,24 +346,26 @@ static void check_gaps(const Builder *builder) {
 static void check_cost(const Builder *builder) {
     const Source *source = builder->source;
     if (source_count(source, "\n,:([{+-*/^<>") > MAX_MARKS) {
-        refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){1, 1, NULL},
+        refuse(builder->reader, placed(builder, (Position){1, 1, NULL}),
                "more lines, entries and operators than the limit of %d; long tables belong in "
                "CSV files",
                MAX_MARKS);
     }
     for (int i = 0; i < source->lines.count; i++) {
         if (strncmp(source->text + source->lines.items[i], "%TAG", 4) == 0) {
-            refuse(builder->reader, builder->fixed ? *builder->fixed : (Position){i + 1, 1, NULL},
+            refuse(builder->reader, placed(builder, (Position){i + 1, 1, NULL}),
                    "scenarios have no YAML tags; remove the %%TAG line");
         }
     }
     check_gaps(builder);
 }
 
-static const Item *read_source(Reader *reader, const Source *source, const Position *fixed) {
+static const Item *read_source(Reader *reader, const Source *source, const Position *fixed,
+                               const Origin *origin) {
     Arena *arena = arena_child(reader->scratch);
     Builder *builder = ARENA_NEW(arena, Builder, 1);
-    *builder = (Builder){.reader = reader, .arena = arena, .source = source, .fixed = fixed};
+    *builder = (Builder){
+        .reader = reader, .arena = arena, .source = source, .fixed = fixed, .origin = origin};
     builder->anchor_index.arena = arena;
     check_cost(builder);
     if (!yaml_parser_initialize(&builder->parser)) {
@@ -374,7 +382,13 @@ static const Item *read_source(Reader *reader, const Source *source, const Posit
 }
 
 const Item *document_read(Reader *reader) {
-    return read_source(reader, reader->source, NULL);
+    return read_source(reader, reader->source, NULL, NULL);
+}
+
+const Item *document_read_other(Reader *reader, const Source *source) {
+    Site site = {.source = source, .mode = -1};
+    Origin origin = {.site = arena_copy(reader->arena, &site, 1, sizeof site)};
+    return read_source(reader, source, NULL, arena_copy(reader->arena, &origin, 1, sizeof origin));
 }
 
 const Item *document_read_value(Reader *reader, const char *text, Position where) {
@@ -385,7 +399,7 @@ const Item *document_read_value(Reader *reader, const char *text, Position where
     }
     text = source.text + strspn(source.text, " \t\n");
     if (*text == '[' || *text == '{') {
-        return read_source(reader, &source, &where);
+        return read_source(reader, &source, &where, NULL);
     }
     Item *item = ARENA_NEW(reader->scratch, Item, 1);
     *item = (Item){.kind = *text ? ITEM_TEXT : ITEM_EMPTY, .text = text, .where = where};

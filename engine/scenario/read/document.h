@@ -18,7 +18,7 @@ struct Item {
     int count;
     union {
         const ItemEntry *entries;
-        struct Expression *made; /* of a text that stands for one in each mode of a part */
+        const struct ModeChoice *choice; /* of a text that stands for one in each mode of a part */
     };
     const char *text; /* never NULL */
     Position where;
@@ -31,6 +31,9 @@ struct Item {
 
 /* The document of reader->source. Ends the job on a fault of syntax. */
 const Item *document_read(Reader *reader);
+
+/* Likewise for another file, which its positions then name. */
+const Item *document_read_other(Reader *reader, const Source *source);
 
 /* The path of the file that an item names, relative to the file that the item is in. */
 const char *cited_path(Reader *reader, const Item *name);

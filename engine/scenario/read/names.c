@@ -42,6 +42,19 @@ int name_get(const NameIndex *index, const char *name) {
     return name_find(index, name, strlen(name));
 }
 
+int name_find_stripped(const NameIndex *index, const char *name, const char *from) {
+    char text[2 * MAX_NAME_BYTES];
+    size_t length = 0;
+    for (const char *at = name; *at && length < sizeof text; at++) {
+        if (at >= from && *at == '[') {
+            at = strchr(at, ']');
+        } else {
+            text[length++] = *at;
+        }
+    }
+    return name_find(index, text, length);
+}
+
 static void grow(NameIndex *index) {
     int capacity = index->capacity ? 2 * index->capacity : 8;
     struct NameSlot *slots = ARENA_NEW(index->arena, struct NameSlot, capacity);
@@ -78,7 +91,7 @@ int read_indices(const char *bracket, int *indices) {
     return count;
 }
 
-bool name_covers(const char *family, const char *name) {
+const char *name_after(const char *family, const char *name) {
     for (; *family; family++) {
         if (*name == '[' && *family == '.' && strchr(name, ']')) {
             name = strchr(name, ']') + 1;
@@ -86,10 +99,15 @@ bool name_covers(const char *family, const char *name) {
         if (*family == *name) {
             name++;
         } else if (*family != ' ') {
-            return false;
+            return NULL;
         }
     }
-    return !*name || *name == '[' || *name == '.';
+    return name;
+}
+
+bool name_covers(const char *family, const char *name) {
+    const char *rest = name_after(family, name);
+    return rest && (!*rest || *rest == '[' || *rest == '.');
 }
 
 enum { LONGEST_COMPARED = 48 };

@@ -21,6 +21,9 @@ typedef struct NameIndex {
 int name_get(const NameIndex *index, const char *name);
 int name_find(const NameIndex *index, const char *name, size_t length);
 
+/* Looks for a variable's name without its subscripts from `from` on. */
+int name_find_stripped(const NameIndex *index, const char *name, const char *from);
+
 /* Adds or replaces. The name is not copied. */
 void name_put(NameIndex *index, const char *name, int value);
 
@@ -31,6 +34,9 @@ int read_indices(const char *bracket, int *indices);
  * v[3], and `office`, `office[2]` and `office.T` all cover office[2].T. Blanks in `family` do not
  * count. */
 bool name_covers(const char *family, const char *name);
+
+/* What follows in a name that starts as `family` in that sense, or NULL. */
+const char *name_after(const char *family, const char *name);
 
 uint64_t hash_bytes(uint64_t hash, const char *bytes, size_t length);
 

@@ -1,5 +1,6 @@
 /* The contacts' events. They follow from comparing each contact with what the log last said. */
 #include "sim/contacts/state.h"
+#include "sim/instant/queue.h"
 #include "sim/record.h"
 
 /* The state at the start is no event. */
@@ -56,6 +57,7 @@ static void log_event(Run *run, int id, ContactEvent event, bool *first) {
     }
     record_event(run, run->scenario->contacts[id].events[event],
                  event == CONTACT_IMPACT ? CLASS_S : CLASS_D, run->stage->mode->plan.index, *first);
+    queue_followers(run, &run->scenario->contacts[id].followers[event]);
     run->instant.located_by = located_by;
     *first = false;
 }

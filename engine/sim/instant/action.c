@@ -78,7 +78,9 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action,
     }
     stage_store(run);
     run->instant.acted = true;
-    if (stage->algebraic && !moves && action->classes) {
+    if (action->switches) {
+        queue_leave_part_mode(run, action->switches);
+    } else if (stage->algebraic && !moves && action->classes) {
         algebraic_note_action(run, action, values);
     }
     bool sets_held = assign(run, action, values);
@@ -96,7 +98,7 @@ static bool apply(Run *run, const CompiledEvent *event, const Action *action,
     }
     run->instant.moved |= action->classes != 0;
 
-    if (moves || action->classes & CLASS_P) {
+    if (action->classes & (CLASS_P | CLASS_D | CLASS_M)) {
         schedule_timers(run);
     }
     return run_goes_on(run) &&
@@ -109,6 +111,9 @@ static void log_and_stop(Run *run, const char *name, const Action *action, int f
         contacts_settle(run);
     }
     record_event(run, name, action->classes, from, action->classes || action->set_count);
+    if (action->followers.count > 0) {
+        queue_followers(run, &action->followers);
+    }
     if (action->stop) {
         status_end(run, SALTUS_STOPPED, "stopped by event '%s'", name);
     }

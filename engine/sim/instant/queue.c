@@ -94,3 +94,25 @@ void queue_triggers(Run *run) {
         zeno_note_timer(run, due.id);
     }
 }
+
+void queue_followers(Run *run, const Followers *followers) {
+    for (int i = 0; i < followers->count; i++) {
+        const CompiledEvent *event = mode_find_event(run->stage->mode, followers->items[i]);
+        if (event) {
+            agenda_follow(&run->agenda, event->plan->source);
+        }
+    }
+}
+
+void queue_leave_part_mode(Run *run, const PartSwitch *change) {
+    if (run->frame[change->to.part] == change->to.mode) {
+        return;
+    }
+    for (int id = change->first_event; id < change->first_event + change->event_count; id++) {
+        const CompiledEvent *event = mode_find_event(run->stage->mode, id);
+        agenda_deactivate(&run->agenda, id);
+        if (event && event->delay) {
+            schedule_cancel(run, id);
+        }
+    }
+}

@@ -13,6 +13,12 @@ void queue_crossings(Run *run);
 /* Queues what has become true or due. */
 void queue_triggers(Run *run);
 
+/* Queues those of an event's followers that the mode has. */
+void queue_followers(Run *run, const Followers *followers);
+
+/* Before a part changes its mode: drops what its modes' events have waiting. */
+void queue_leave_part_mode(Run *run, const PartSwitch *change);
+
 /* After the switches have settled: abs(y) reaches zero and turns back, and has not crossed. */
 void queue_withdraw_touches(Run *run);
 

@@ -52,9 +52,17 @@ static double next_tick(const Run *run, const CompiledEvent *event, double earli
     return origin + count * period;
 }
 
+static bool is_awake(const Run *run, const CompiledEvent *event) {
+    return event->plan->awake == NO_NODE || run->frame[event->plan->awake] != 0;
+}
+
 bool schedule_timer(Run *run, const CompiledEvent *event) {
     double *due = &run->timers[event->id].due;
     double earliest = earliest_for(run, event);
+    if (!is_awake(run, event)) {
+        *due = INFINITY;
+        return true;
+    }
     for (int i = 0; i < event->plan->source->time_count; i++) {
         if (isnan(run->frame[event->plan->times[i]])) {
             return fail_timer(run, event, "a time of", NAN);
@@ -145,7 +153,8 @@ void schedule_cancel(Run *run, int id) {
     int waiting = run->delayed.count;
     run->delayed.count = 0;
     for (int i = 0; i < waiting; i++) {
-        if (run->delayed.items[i].id != id && mode_find_event(mode, run->delayed.items[i].id)) {
+        const CompiledEvent *event = mode_find_event(mode, run->delayed.items[i].id);
+        if (event && event->id != id && is_awake(run, event)) {
             schedule_put_back(run, run->delayed.items[i]);
         }
     }

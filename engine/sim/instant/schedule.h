@@ -28,7 +28,7 @@ bool schedule_take_delayed(Run *run, Delayed *taken);
 /* Adds to the heap of delayed actions, which must have room. */
 void schedule_put_back(Run *run, Delayed entry);
 
-/* Cancels the delayed actions of an event, and of those that the mode lacks. */
+/* Cancels the delayed actions of an event, and of those that the mode lacks or that are asleep. */
 void schedule_cancel(Run *run, int id);
 
 static inline void schedule_drop_inactive(Run *run) {

@@ -143,6 +143,10 @@ static void act(void *context, const Event *event, int delay) {
         moment_doubt(moment, "an event ends the run or its mode");
         return;
     }
+    if (action->switches || action->followers.count > 0) {
+        moment_doubt(moment, "an event changes a part's mode, or has followers");
+        return;
+    }
     if (event->keeps_values) {
         moment_doubt(moment, "an event keeps its values");
         return;

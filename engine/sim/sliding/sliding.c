@@ -18,6 +18,7 @@ static int mode_of(const Run *run) {
 }
 
 static bool settle(Run *run) {
+    schedule_drop_inactive(run);
     return schedule_timers(run) && sides_settle(run);
 }
 
@@ -337,7 +338,9 @@ void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action
     for (int i = 0; i < slide->count; i++) {
         const Switch *own = &slide->switches[i];
         if (switch_is_relay(own) && grip_of(run, i)->on && (leaves || sets_contrast(own, action))) {
-            grip_release(run, i, event->plan->mode == own->modes[NEAR] ? own->region : -own->region);
+            bool near = event->plan->mode == own->modes[NEAR] &&
+                        switch_side_of(own, event->plan->source->home) != FAR;
+            grip_release(run, i, near ? own->region : -own->region);
             any = true;
             leaves |= switch_joins_modes(own);
         }
