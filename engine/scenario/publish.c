@@ -72,7 +72,13 @@ static saltus_mode_info describe_mode(Loader *loader, int index) {
     for (int i = 0; i < mode->shown_count; i++) {
         variables[i] = mode->shown[i].column;
     }
+    const char **contacts = ARENA_NEW(loader->arena, const char *, draft->contacts.count);
+    for (int i = 0; i < draft->contacts.count; i++) {
+        contacts[i] = loader->contacts.items[draft->contacts.items[i].id].name;
+    }
     return (saltus_mode_info){.name = mode->name,
+                              .contact_count = draft->contacts.count,
+                              .contacts = contacts,
                               .state_count = mode->state_count,
                               .algebraic_count = draft->algebraics.count + draft->forces.count,
                               .variable_count = mode->shown_count,

@@ -158,6 +158,10 @@ static NameIndex index_logged_names(Loader *loader) {
             name_put(&names, arena_format(loader->scratch, "%s.zeno", draft->event.name), 0);
         }
     }
+    for (int i = 0; i < CONTACT_EVENT_COUNT * loader->contacts.count; i++) {
+        const Contact *contact = &loader->contacts.items[i / CONTACT_EVENT_COUNT];
+        name_put(&names, contact->events[i % CONTACT_EVENT_COUNT], 0);
+    }
     return names;
 }
 

@@ -1,6 +1,7 @@
 #include "sim/acceleration.h"
 
 #include "backend/native/native.h"
+#include "model/contacts.h"
 #include "backend/series/series.h"
 #include "sim/status.h"
 
@@ -92,8 +93,10 @@ const saltus_series *acceleration_open_series(void *host) {
 
 static bool compile_programs(Arena *arena, const CompiledMode *mode) {
     Arena *scratch = arena_child(arena);
+    const CompiledContacts *contacts = mode->contacts ? mode->contacts : &(CompiledContacts){0};
     const Program *own[] = {mode->flow,         mode->jacobian,   mode->readings, mode->field,
-                            mode->guard_values, mode->time_rates, mode->shown};
+                            mode->guard_values, mode->time_rates, mode->shown,    contacts->motion,
+                            contacts->loads,    contacts->numbers};
     int count = sizeof own / sizeof(const Program *);
     const Program **programs =
         ARENA_NEW(scratch, const Program *, count + 3 * mode->plan.event_count);

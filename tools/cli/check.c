@@ -76,6 +76,10 @@ static bool write_description(FILE *file, const saltus_model *model, const char 
         write_names(file, model, "; states ", mode->variables, mode->state_count);
         write_names(file, model, "; algebraic ", mode->variables + mode->state_count,
                     mode->algebraic_count);
+        for (int k = 0; k < mode->contact_count; k++) {
+            fputs(k ? ", " : "; contacts ", file);
+            plain_text(file, mode->contacts[k]);
+        }
         if (mode->index > 0) {
             fprintf(file, "; index %d", mode->index);
         }

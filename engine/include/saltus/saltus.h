@@ -107,6 +107,8 @@ typedef struct saltus_mode_info {
     const int *variables; /* those it has: its states, its algebraic unknowns, then the rest */
     int event_count;      /* the top-level events included */
     int index;            /* the differentiation index of its equations; 0 for an ODE */
+    int contact_count;
+    const char *const *contacts; /* their names; the forces are among the algebraic unknowns */
 } saltus_mode_info;
 
 typedef struct saltus_event_info {

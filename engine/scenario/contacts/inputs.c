@@ -1,6 +1,8 @@
 /* What depends on the forces. An impulse acts as its force does only if all of that is linear. */
 #include "scenario/contacts/lowering.h"
 
+#include <stdlib.h>
+
 static Node with_zeros(Graph *graph, Node node, const Node args[3]) {
     Op op = graph_term(graph, node)->op;
     bool first = graph_is_constant(graph, args[0], 0);
@@ -65,6 +67,41 @@ static void find_implicit(Lowering *lowering) {
     }
 }
 
+typedef struct {
+    Node residual;
+    Position where;
+} PlacedEquation;
+
+static int by_residual(const void *a, const void *b) {
+    return ((const PlacedEquation *)a)->residual - ((const PlacedEquation *)b)->residual;
+}
+
+/* A mass matrix is symmetric only with its rows in the user's order, which is that of their nodes.
+ * They go back to it if each then reads the unknown in its place. */
+static void restore_order(const Lowering *lowering) {
+    const Mode *mode = lowering->mode;
+    const int *places = lowering->implicit.items;
+    int count = lowering->implicit.count;
+    PlacedEquation *equations = ARENA_NEW(lowering->arena, PlacedEquation, count);
+    Walk *walk = walk_create(lowering->arena, lowering->graph);
+    for (int i = 0; i < count; i++) {
+        equations[i] =
+            (PlacedEquation){mode->residuals[places[i]], mode->equation_positions[places[i]]};
+    }
+    qsort(equations, (size_t)count, sizeof *equations, by_residual);
+    for (int i = 0; i < count; i++) {
+        walk_reset(walk);
+        walk_visit(walk, equations[i].residual, READS_MOVING);
+        if (node_map_get(&walk->seen, unknown_at(lowering, places[i])) == NO_NODE) {
+            return;
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        ((Node *)mode->residuals)[places[i]] = equations[i].residual;
+        ((Position *)mode->equation_positions)[places[i]] = equations[i].where;
+    }
+}
+
 static bool check_linear(Lowering *lowering, Node node, Position where) {
     rewrite(lowering->at_rest, node);
     if (lowering->nonlinear) {
@@ -119,6 +156,7 @@ bool find_inputs(Lowering *lowering) {
     lowering->at_rest = rewriter_create(lowering->arena, lowering->graph, rest_rule, lowering);
     number_forces(lowering);
     find_implicit(lowering);
+    restore_order(lowering);
     number_forces(lowering);
     rewriter_reset(lowering->at_rest);
     lowering->nonlinear = false;

@@ -183,6 +183,17 @@ static void add_own(const Lowering *lowering, Equations *equations, bool implici
     }
 }
 
+/* A full matrix that moves is factored anew by every reading of the graph. Beyond about ten rows
+ * that costs more than leaving it to the solver's own linear algebra. */
+static bool is_costly(const Graph *graph, Node first_new, int rows) {
+    enum { TERMS_PER_ENTRY = 8 };
+    long moving = 0;
+    for (Node node = first_new; node < graph->terms.count; node++) {
+        moving += graph_moves(graph, node);
+    }
+    return moving > (long)TERMS_PER_ENTRY * (rows + 1) * (rows + 1);
+}
+
 /* Writes out the unknowns from `first` on wherever they are read. False if that takes too much. */
 static bool solve_in_graph(Lowering *lowering, const Equations *equations, int first,
                            Node *limits) {
@@ -192,10 +203,11 @@ static bool solve_in_graph(Lowering *lowering, const Equations *equations, int f
     for (int i = 0; i < count; i++) {
         unknowns[i] = lowering_node(lowering, equations->guesses.items[first + i].variable);
     }
+    Node first_new = lowering->graph->terms.count;
     const Node *solutions = eliminate(lowering->arena, lowering->graph,
                                       equations->residuals.items + first, unknowns, count)
                                 .solutions;
-    if (!solutions) {
+    if (!solutions || is_costly(lowering->graph, first_new, count)) {
         return false;
     }
     NodeMap map = {.arena = lowering->arena};

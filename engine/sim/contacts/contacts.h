@@ -20,6 +20,12 @@ void contacts_review(Run *run);
 /* Between steps in a mode with contacts. Returns whether they need an instant, to undo drift. */
 bool contacts_after_step(Run *run);
 
+/* For a Guard.limit. One that does not apply is constant, and need not be searched. */
+bool contacts_limit_applies(const Run *run, int limit);
+
+/* Tells the listener the state of each contact, for a run that goes on from a saved one. */
+void contacts_report(Run *run);
+
 /* When the next run of bounces ends; infinity if there is none. */
 double contacts_due_time(const Run *run);
 

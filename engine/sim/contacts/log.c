@@ -62,6 +62,20 @@ static void log_event(Run *run, int id, ContactEvent event, bool *first) {
     *first = false;
 }
 
+static void report_phase(Run *run, int id) {
+    static const char *const names[] = {NULL, "open", "closed", "slipping", "stuck"};
+    double logged = variables_of(run, id)[CONTACT_LOGGED];
+    if (logged >= PHASE_OPEN && logged <= PHASE_STUCK) {
+        record_phase(run, run->scenario->contacts[id].name, names[(int)logged]);
+    }
+}
+
+void contacts_report(Run *run) {
+    for (int id = 0; id < run->scenario->contact_count; id++) {
+        report_phase(run, id);
+    }
+}
+
 /* A contact with friction closes slipping, and may stick at once. The run can stop after any event.
  */
 static void log_phase(Run *run, int id, bool *first) {
@@ -70,6 +84,7 @@ static void log_phase(Run *run, int id, bool *first) {
     while (*logged != phase && run_goes_on(run)) {
         Phase old = (Phase)*logged;
         *logged = old == PHASE_OPEN && phase == PHASE_STUCK ? PHASE_SLIPPING : phase;
+        report_phase(run, id);
         if (old != PHASE_UNKNOWN && (old == PHASE_OPEN || phase != PHASE_CLOSED)) {
             log_event(run, id,
                       old == PHASE_OPEN      ? CONTACT_CLOSE

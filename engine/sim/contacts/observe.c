@@ -154,3 +154,18 @@ bool observe_loads(Contacts *own) {
                       "the equations of motion are singular, and do not say how the forces of the "
                       "contacts act");
 }
+
+bool contacts_limit_applies(const Run *run, int limit) {
+    int id = run->stage->mode->contacts->set->ids[limit / LIMIT_COUNT];
+    const double *held = run->frame + run->scenario->contacts[id].variables;
+    switch (limit % LIMIT_COUNT) {
+    case LIMIT_GAP:
+        return held[CONTACT_HOLDS + ROW_NORMAL] == 0;
+    case LIMIT_FORCE:
+        return held[CONTACT_CLOSED] != 0;
+    case LIMIT_SLIP:
+        return held[CONTACT_CLOSED] != 0 && held[CONTACT_HOLDS + ROW_FRICTION] == 0;
+    default:
+        return held[CONTACT_CLOSED] != 0 && held[CONTACT_PUSH] == 0;
+    }
+}

@@ -146,6 +146,29 @@ bool response_check(Contacts *own, int row) {
                          coupling->value == 0 ? "its effects cancel" : "its effect is not finite");
 }
 
+/* Adds the sizes of the terms of a product, times a duration, to those foreseen for the states. */
+static void foresee(Contacts *own, const SparseMatrix *matrix, const double *x, double *sizes,
+                    double duration) {
+    const ContactSet *set = own->set;
+    memset(sizes, 0, (size_t)set->state_count * sizeof *sizes);
+    for (int k = 0; k < matrix->count; k++) {
+        double term = fabs(own->numbers[matrix->first + k] * x[matrix->columns[k]]);
+        sizes[matrix->rows[k]] += isfinite(term) ? duration * term : 0;
+    }
+    for (int i = 0; i < set->state_count; i++) {
+        double *foreseen = &own->run->foreseen[set->states[i]];
+        *foreseen = larger(*foreseen, sizes[i]);
+    }
+}
+
+void response_foresee_sizes(Contacts *own) {
+    double span = own->run->settings.until - own->run->settings.from;
+    response_to(own, own->forces, false);
+    foresee(own, &own->set->drive, own->inputs, own->changes, span / LEVEL_RATIO);
+    foresee(own, &own->set->shift, own->changes, own->changes + own->set->state_count,
+            span / RESOLUTION);
+}
+
 bool response_apply(Contacts *own, bool displaces) {
     Run *run = own->run;
     const ContactSet *set = own->set;

@@ -100,10 +100,11 @@ static double side_of(const Contacts *own, int contact, ContactLimit limit) {
     return guard < 0 ? 1 : own->run->frame[own->run->stage->mode->guards[guard].side];
 }
 
-/* For a motion that no force holds, and whose own side may be that of its noise. */
+/* For a motion that no force holds, and whose speed and acceleration are zero within their noise.
+ */
 static int departure(const Contacts *own, int contact, ContactLimit limit) {
     int guard = contact_guard(own, contact, limit);
-    return guard < 0 ? 0 : departure_of(own->run, guard).side;
+    return guard < 0 ? 0 : departure_from(own->run, guard, limit == LIMIT_GAP ? 3 : 2).side;
 }
 
 /* The guards' correction of a law, or of the way that a redundant row leans. */
@@ -206,6 +207,9 @@ static void finish(Contacts *own) {
                          "is, and the run goes on with the least forces",
                          contact_at(own, i)->name);
         }
+    }
+    if (!own->run->stage->settled) {
+        response_foresee_sizes(own);
     }
     own->run->settling.contacts_due = false;
 }
@@ -366,6 +370,7 @@ bool contacts_after_step(Run *run) {
     }
     if (note_drift(own, false)) {
         run->stage->has_drifted = true;
+        run->stage->settled = false;
         return true;
     }
     if (pose_sliding(own) && problem_solve(own, true) == ANSWER_AMBIGUOUS) {

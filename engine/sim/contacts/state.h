@@ -139,6 +139,10 @@ Couplings response_column(Contacts *own, int row);
 /* False if the run has ended, because the row's force does not push its own motion forward. */
 bool response_check(Contacts *own, int row);
 
+/* A state that `forces` hold at zero moves by their rounding. This gives it a least size, or its
+ * tolerance would be fitted to that noise. */
+void response_foresee_sizes(Contacts *own);
+
 /* Applies `forces` to the states as impulses, or as displacements. False if the run has ended. */
 bool response_apply(Contacts *own, bool displaces);
 

@@ -1,5 +1,6 @@
 #include "sim/detect/detect.h"
 
+#include "sim/contacts/contacts.h"
 #include "sim/detect/scan.h"
 #include "sim/detect/scan_far.h"
 #include "sim/sides/crossing.h"
@@ -122,7 +123,7 @@ static void scan_guard(Run *run, int guard, double from, double to, bool with_ma
     Scan scan = {run,     own,  run->frame[own->side], slack, state->peak, state->clear_at, false,
                  passage, trend};
     bool found;
-    if (from >= to) {
+    if (from >= to || (own->limit >= 0 && !contacts_limit_applies(run, own->limit))) {
         return;
     }
     if (fabs(scan.side) == 1) {

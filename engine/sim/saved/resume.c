@@ -1,4 +1,5 @@
 /* Going on from a saved state: it is put back as it was, and then changed as by an action. */
+#include "sim/contacts/contacts.h"
 #include "sim/instant/instant.h"
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
@@ -210,6 +211,7 @@ void saved_enter(Run *run) {
 }
 
 void saved_start(Run *run) {
+    contacts_report(run);
     instant_finish(run);
     /* A snapshot cannot hold half an instant. */
     if (run_goes_on(run)) {

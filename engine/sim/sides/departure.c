@@ -235,8 +235,12 @@ static bool is_flat(const Jet *jet) {
 }
 
 Departure departure_of(Run *run, int guard) {
+    return departure_from(run, guard, 1);
+}
+
+Departure departure_from(Run *run, int guard, int order) {
     Stage *stage = run->stage;
-    for (int k = 1; k <= JET_ORDER; k++) {
+    for (int k = order; k <= JET_ORDER; k++) {
         departure_expand(run, k);
         Interval term = departure_jet(stage, guard)->terms[k];
         if (is_significant(term, k == 1 ? run->settling.rate_doubt : 0)) {

@@ -15,6 +15,9 @@ typedef struct {
 
 Departure departure_of(Run *run, int guard);
 
+/* The same for a guard whose terms below `order` are known to be zero but for rounding. */
+Departure departure_from(Run *run, int guard, int order);
+
 /* The side on which the guard will first be clear of its noise; 0 if the series cannot tell. */
 int departure_emerges(Run *run, int guard);
 
