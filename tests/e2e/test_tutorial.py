@@ -32,7 +32,7 @@ def headline(output):
 
 def test_every_command_ends_as_the_tutorial_shows(saltus):
     done = list(steps(saltus))
-    assert len(done) == 7
+    assert len(done) == 8
     for command, shown, real in done:
         (words, numbers), (real_words, real_numbers) = headline(shown), headline(real)
         assert real_words == words, command

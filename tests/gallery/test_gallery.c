@@ -150,6 +150,15 @@ Test(gallery, dry_friction_sticks_after_five_half_swings) {
     log_free(&log);
 }
 
+/* The period and the fall are from Moreau's time stepping. */
+Test(gallery, the_woodpecker_settles_on_its_cycle) {
+    LoggedRun log = run_with(GALLERY "woodpecker.yaml", NULL, 0);
+    EXPECT_NEAR(firing(&log, "beak.impact", 6)->t - firing(&log, "beak.impact", 5)->t, 0.1460,
+                1e-4);
+    EXPECT_NEAR(final(&log, "y"), -0.12814, 2e-5);
+    log_free(&log);
+}
+
 Test(gallery, the_rotor_ends_in_steady_rub) {
     LoggedRun log = run_with(GALLERY "rotor-stator.yaml", NULL, 0);
     double r = final(&log, "r");

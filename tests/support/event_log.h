@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LOG_MAX_VARIABLES = 24 };
+enum { LOG_MAX_VARIABLES = 32 };
 
 typedef struct {
     double t;
