@@ -54,3 +54,35 @@ def test_the_report_has_the_phases(saltus):
 )
 def test_what_contacts_do_not_admit_is_refused(saltus, words, reason):
     assert reason in saltus(words[0], examples(saltus)["wheel"][0], *words[1:], code=2).stderr
+
+
+def test_derivatives_go_through_bounces_and_skidding(saltus):
+    """It rests at 3*sqrt(2*(y - r)/g), and rolls from vx/(3*mu*g) on, at two thirds of vx."""
+    result = saltus.json("run", examples(saltus)["wheel"][0], "--sensitivity", "y,g,vx")
+    close, stick = result["events"][-2:]
+    rest, rolls = 3 * (0.8 / 9.81) ** 0.5, 1 / 0.981
+    assert close["dt"] == pytest.approx({"y": rest / 0.8, "g": -rest / 19.62, "vx": 0}, abs=1e-9)
+    assert stick["dt"] == pytest.approx({"y": 0, "g": -rolls / 9.81, "vx": rolls / 3}, abs=1e-9)
+    assert result["sensitivity"]["vx"] == pytest.approx({"y": 0, "g": 0, "vx": 2 / 3}, abs=1e-9)
+    assert result["warnings"] == []
+
+
+def test_the_derivatives_of_the_woodpecker_are_its_differences(saltus):
+    command = ["run", saltus.root / "scenarios/woodpecker.yaml", "--until", 0.3, "--rtol", 1e-12]
+    values = {"mu": 0.3, "mS": 0.0045, "hM": 0.0058}
+    rates = saltus.json(*command, "--sensitivity", ",".join(values))["sensitivity"]
+    for name, value in values.items():
+        low, high = (
+            saltus.json(*command, "--set", f"{name}={value * (1 + side * 1e-6)!r}")["final"]
+            for side in (-1, 1)
+        )
+        for state in ("y", "bird", "wS"):
+            difference = (high[state] - low[state]) / (2e-6 * value)
+            assert rates[state][name] == pytest.approx(difference, rel=1e-5)
+
+
+def test_a_derivative_that_lifts_a_resting_body_warns(saltus):
+    wheel = examples(saltus)["wheel"][0]
+    result = saltus.json("run", wheel, "--set", "y=0.1", "--sensitivity", "y")
+    assert [warning["kind"] for warning in result["warnings"]] == ["tie"]
+    assert result["sensitivity"]["y"]["y"] == pytest.approx(0)

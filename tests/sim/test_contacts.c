@@ -205,6 +205,25 @@ Test(contacts, a_beam_on_three_supports_gets_the_least_forces) {
     }
 }
 
+/* The least forces ask too much of the smooth wall, which then stands at its limit. */
+Test(contacts, a_ladder_that_holds_has_forces_that_are_not_unique) {
+    FOR_EACH_RUN(
+        run,
+        "states: {a: pi/4, x: cos(a), y: sin(a), w: 0, u: 0, v: 0}\n"
+        "flow:\n"
+        "  {a: w, x: u, y: v, u: W + F, v: N + G - 1,\n"
+        "   w: 3*(cos(a)*(G - N) + sin(a)*(W - F))}\n"
+        "contacts:\n"
+        "  floor: {gap: y - sin(a), force: N, friction: {slip: u - sin(a)*w, force: F, mu: 1}}\n"
+        "  wall: {gap: x - cos(a), force: W, friction: {slip: v + cos(a)*w, force: G, mu: 0.1}}\n"
+        "run: {until: 3}\n") {
+        expect_warning(run, "forces", "not unique");
+        expect_order(run, "");
+        expect_final(run, "a", M_PI / 4, 1e-10);
+        expect_final(run, "W", 0.5 / 1.1, 1e-10);
+    }
+}
+
 static Outcome *slide_a_rod(char text[static 500], double mu, double spin) {
     snprintf(
         text, 500,

@@ -55,7 +55,8 @@ bool impact_strike(Contacts *own) {
             return contact_fails(own, own->culprit,
                                  "is jammed: no impulses obey the laws of all contacts that touch");
         }
-        if (!response_apply(own, false) || !observe_touches(own)) {
+        if (!response_apply(own, round >= most ? JUMP_PLASTIC : JUMP_IMPACT) ||
+            !observe_touches(own)) {
             return false;
         }
     }
@@ -82,6 +83,9 @@ bool impact_capture(Contacts *own) {
             double ratio = held[CONTACT_STRUCK] != 0 ? load->coefficient : 0;
             held[CONTACT_CLOSES_AT] =
                 smaller(own->run->t + 2 * speed / fall / (1 - ratio), DBL_MAX);
+            if (own->run->variation) {
+                derivatives_capture(own, i, fall, ratio);
+            }
             touch->approach = 0;
             any = true;
         }
@@ -96,11 +100,11 @@ static bool is_beyond_rounding(const Contacts *own, double value, double band) {
 }
 
 /* What cannot be undone stays, as where two contacts contradict each other by a rounding error. */
-static bool mend(Contacts *own, bool urgent, bool displaces) {
+static bool mend(Contacts *own, bool urgent, Jump jump) {
     if (!urgent || problem_solve(own, false) != ANSWER_FOUND) {
         return run_goes_on(own->run);
     }
-    return response_apply(own, displaces) && observe_touches(own) && observe_loads(own);
+    return response_apply(own, jump) && observe_touches(own) && observe_loads(own);
 }
 
 bool impact_mend_gaps(Contacts *own) {
@@ -120,7 +124,7 @@ bool impact_mend_gaps(Contacts *own) {
         set_row(own, normal_row(i), normal->gap, 0);
         any |= touch->urgent;
     }
-    return mend(own, any, true);
+    return mend(own, any, JUMP_DISPLACEMENT);
 }
 
 /* Sliding friction takes its part of the impulse, as it would have of the bounces that it saves. */
@@ -141,5 +145,5 @@ bool impact_mend_speeds(Contacts *own) {
         }
         any |= touch->urgent;
     }
-    return mend(own, any, false);
+    return mend(own, any, JUMP_PLASTIC);
 }

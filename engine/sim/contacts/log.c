@@ -54,6 +54,9 @@ static void log_event(Run *run, int id, ContactEvent event, bool *first) {
     const char *located_by = run->instant.located_by;
     if (event == CONTACT_CLOSE && variables_of(run, id)[CONTACT_CLOSES_AT] != 0) {
         run->instant.located_by = "extrapolation";
+        if (run->variation) {
+            derivatives_close(run, id);
+        }
     }
     record_event(run, run->scenario->contacts[id].events[event],
                  event == CONTACT_IMPACT ? CLASS_S : CLASS_D, run->stage->mode->plan.index, *first);

@@ -181,6 +181,13 @@ static bool slides(const Cluster *cluster) {
     return false;
 }
 
+static void restore_laws(Cluster *cluster) {
+    for (int i = 0; i < cluster->count; i++) {
+        cluster_touch(cluster, i)->law = cluster->kept[i];
+    }
+    cluster_solve(cluster);
+}
+
 /* Painlevé's paradox needs sliding friction that turns a pivot negative. Only then are other
  * solutions sought. */
 static bool has_rival(Cluster *cluster) {
@@ -203,10 +210,7 @@ static bool has_rival(Cluster *cluster) {
     for (int number = 0; number < count && !found; number++) {
         found = combination_holds(cluster, number) && moves_otherwise(cluster);
     }
-    for (int i = 0; i < cluster->count; i++) {
-        cluster_touch(cluster, i)->law = cluster->kept[i];
-    }
-    cluster_solve(cluster);
+    restore_laws(cluster);
     return found;
 }
 
@@ -224,6 +228,40 @@ static bool break_away(Cluster *cluster) {
     return any;
 }
 
+static bool note_surplus(const Cluster *cluster) {
+    for (int i = 0; i < cluster->size; i++) {
+        if (cluster->own->rows[cluster->rows[i]].redundant) {
+            cluster->own->surplus = cluster->rows[i];
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A force at its limit whose motion is zero all the same might as well be within the limit, as at
+ * the top of a ladder. So the forces are not unique if holding that motion would be redundant. */
+static void find_surplus(Cluster *cluster) {
+    bool changed = false;
+    if (note_surplus(cluster)) {
+        return;
+    }
+    for (int i = 0; i < cluster->count; i++) {
+        Touch *touch = cluster_touch(cluster, i);
+        int normal = cluster->own->rows[normal_row(cluster->members[i])].place;
+        cluster->kept[i] = touch->law;
+        touch->law.closed |= side_of(cluster, normal) == 0;
+        if (touch->law.push != 0 && !touch->law.moving && side_of(cluster, normal - 1) == 0) {
+            touch->law.push = 0;
+        }
+        changed |= !same_law(touch->law, cluster->kept[i]);
+    }
+    if (changed) {
+        cluster_solve(cluster);
+        note_surplus(cluster);
+        restore_laws(cluster);
+    }
+}
+
 static Answer solve_cluster(Cluster *cluster, bool lasting) {
     if (!search(cluster)) {
         return ANSWER_NONE;
@@ -239,6 +277,7 @@ static Answer solve_cluster(Cluster *cluster, bool lasting) {
             return ANSWER_NONE;
         }
     }
+    find_surplus(cluster);
     return cluster_is_ambiguous(cluster) ? ANSWER_AMBIGUOUS : ANSWER_FOUND;
 }
 
@@ -306,6 +345,7 @@ Answer problem_solve(Contacts *own, bool lasting) {
     }
     memset(own->shares, 0, (size_t)own->set->shares.count * sizeof *own->shares);
     own->culprit = normal_row(0);
+    own->surplus = -1;
     if (!link_clusters(own)) {
         return ANSWER_NONE;
     }

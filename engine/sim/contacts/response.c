@@ -84,14 +84,19 @@ bool response_renew(Contacts *own) {
 }
 
 /* Skipping zeros keeps the NaN of an open contact's direction from the others. */
+static void add_product(const double *numbers, const SparseMatrix *matrix, const double *x,
+                        double *y) {
+    for (int k = 0; k < matrix->count; k++) {
+        if (x[matrix->columns[k]] != 0) {
+            y[matrix->rows[k]] += numbers[matrix->first + k] * x[matrix->columns[k]];
+        }
+    }
+}
+
 static void multiply(const Contacts *own, const SparseMatrix *matrix, const double *x, double *y,
                      int size) {
     memset(y, 0, (size_t)size * sizeof *y);
-    for (int k = 0; k < matrix->count; k++) {
-        if (x[matrix->columns[k]] != 0) {
-            y[matrix->rows[k]] += own->numbers[matrix->first + k] * x[matrix->columns[k]];
-        }
-    }
+    add_product(own->numbers, matrix, x, y);
 }
 
 void response_to(Contacts *own, const double *forces, bool loaded) {
@@ -109,6 +114,27 @@ void response_to(Contacts *own, const double *forces, bool loaded) {
     }
     multiply(own, &set->drive, own->inputs, own->changes, set->state_count);
     multiply(own, &set->lever, own->changes, own->effects, own->row_count);
+}
+
+void response_vary(Contacts *own, Arena *scratch, const double *forces, const double *rates) {
+    const ContactSet *set = own->set;
+    size_t input_count = (size_t)set->implicit_count + (size_t)own->row_count;
+    response_to(own, forces, false);
+    const double *inputs = arena_copy(scratch, own->inputs, input_count, sizeof(double));
+    const double *changes =
+        arena_copy(scratch, own->changes, (size_t)set->state_count, sizeof(double));
+    memset(own->inputs, 0, input_count * sizeof(double));
+    if (set->implicit_count > 0) {
+        add_product(rates, &set->equations, inputs, own->inputs);
+        for (int i = 0; i < set->implicit_count; i++) {
+            own->inputs[i] = -own->inputs[i];
+        }
+        linear_algebra.solve(own->lu, own->inputs);
+    }
+    multiply(own, &set->drive, own->inputs, own->changes, set->state_count);
+    add_product(rates, &set->drive, inputs, own->changes);
+    multiply(own, &set->lever, own->changes, own->effects, own->row_count);
+    add_product(rates, &set->lever, changes, own->effects);
 }
 
 Couplings response_column(Contacts *own, int row) {
@@ -169,15 +195,23 @@ void response_foresee_sizes(Contacts *own) {
             span / RESOLUTION);
 }
 
-bool response_apply(Contacts *own, bool displaces) {
+const double *response_changes(Contacts *own, Jump jump) {
+    int count = own->set->state_count;
+    response_to(own, own->forces, false);
+    if (jump != JUMP_DISPLACEMENT) {
+        return own->changes;
+    }
+    multiply(own, &own->set->shift, own->changes, own->changes + count, count);
+    return own->changes + count;
+}
+
+bool response_apply(Contacts *own, Jump jump) {
     Run *run = own->run;
     const ContactSet *set = own->set;
-    double *changes = own->changes;
-    response_to(own, own->forces, false);
-    if (displaces) {
-        changes += set->state_count;
-        multiply(own, &set->shift, own->changes, changes, set->state_count);
+    if (run->variation && jump != JUMP_DISPLACEMENT) {
+        derivatives_jump(own, jump);
     }
+    const double *changes = response_changes(own, jump);
     stage_store(run);
     for (int i = 0; i < set->state_count; i++) {
         run->frame[set->states[i]] += changes[i];

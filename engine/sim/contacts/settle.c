@@ -201,15 +201,18 @@ static void finish(Contacts *own) {
             restore_side(own, i, limit, limit == LIMIT_SLIP ? slip : 1);
         }
         held[CONTACT_CLOSES_AT] *= held[CONTACT_CLOSED];
-        if (own->rows[normal_row(i)].redundant || own->rows[friction_row(i)].redundant) {
-            JOURNAL_WARN(own->run, "forces", JOURNAL_CONTACTS,
-                         "the forces are not unique, since others hold '%s' already; the motion "
-                         "is, and the run goes on with the least forces",
-                         contact_at(own, i)->name);
-        }
+    }
+    if (own->surplus >= 0) {
+        JOURNAL_WARN(own->run, "forces", JOURNAL_CONTACTS,
+                     "the forces are not unique, since others hold '%s' already; the motion is, "
+                     "and the run goes on with the least forces",
+                     contact_at(own, own->surplus / ROWS_PER_CONTACT)->name);
     }
     if (!own->run->stage->settled) {
         response_foresee_sizes(own);
+    }
+    if (own->run->variation && run_goes_on(own->run)) {
+        derivatives_hold(own);
     }
     own->run->settling.contacts_due = false;
 }
@@ -244,6 +247,9 @@ bool contacts_settle(Run *run) {
         return true;
     }
     Contacts *own = contacts_of(run);
+    if (run->variation) {
+        derivatives_arrive(own);
+    }
     if (!observe_touches(own) || is_struck(own) || !observe_loads(own) || !impact_mend_gaps(own) ||
         !find_resting(own)) {
         return !run_goes_on(run);

@@ -75,6 +75,7 @@ struct Contacts {
     LIST(Coupling) couplings;
 
     Cluster *cluster;
+    int surplus; /* a row whose motion the others hold already, or -1 */
     int culprit; /* the row to name if a problem has no answer */
 };
 
@@ -143,8 +144,17 @@ bool response_check(Contacts *own, int row);
  * tolerance would be fitted to that noise. */
 void response_foresee_sizes(Contacts *own);
 
-/* Applies `forces` to the states as impulses, or as displacements. False if the run has ended. */
-bool response_apply(Contacts *own, bool displaces);
+/* The rates of `changes` and `effects` under fixed forces, from those of `numbers`. */
+void response_vary(Contacts *own, Arena *scratch, const double *forces, const double *rates);
+
+/* What `forces` stand for: impulses with restitution or without, or displacements. */
+typedef enum { JUMP_IMPACT, JUMP_PLASTIC, JUMP_DISPLACEMENT } Jump;
+
+/* What they would add to the states. */
+const double *response_changes(Contacts *own, Jump jump);
+
+/* Adds it. False if the run has ended. */
+bool response_apply(Contacts *own, Jump jump);
 
 /* ---- problem.c ---- */
 
@@ -165,6 +175,21 @@ bool impact_mend_speeds(Contacts *own);
 /* After the forces are found: closes the contacts whose next bounce is too low to follow. Returns
  * whether there were any. */
 bool impact_capture(Contacts *own);
+
+/* ---- derivatives.c: only for a run that has Run.variation ---- */
+
+/* Moves the rates to the time of the limit that has been reached, if one has. */
+void derivatives_arrive(Contacts *own);
+
+/* Takes them through the jump that `forces` are about to make. */
+void derivatives_jump(Contacts *own, Jump jump);
+
+/* Once the laws are chosen: keeps them from opening what those hold. */
+void derivatives_hold(Contacts *own);
+
+/* The rates of the time at which a contact's bounces end; and that time has come. */
+void derivatives_capture(Contacts *own, int contact, double fall, double ratio);
+void derivatives_close(Run *run, int id);
 
 /* ---- log.c ---- */
 

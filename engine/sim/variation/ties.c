@@ -60,6 +60,8 @@ static Footprint footprint_of(const Run *run, Arena *scratch, const Cause *cause
         }
         visit_outputs(walk, event->action.values);
         visit_outputs(walk, event->condition);
+    } else if (mode->guards[cause->guard].limit >= 0) {
+        print.everything = true;
     } else if (mode->guards[cause->guard].decisive) {
         int stair = stair_of(mode, cause->guard);
         print.changes[stair < 0 ? mode->guards[cause->guard].side : mode->stairs[stair].count] =

@@ -189,10 +189,6 @@ static bool is_possible(Run *run) {
                              "a saved state holds no derivatives, so a run that goes on from one "
                              "cannot give them");
     }
-    if (run->scenario->contact_count > 0) {
-        return status_refuse(
-            run, NULL, "derivatives do not go through `contacts`; write the impacts as events");
-    }
     return (double)run->frame_size * own->width < MOST_RATES ||
            status_refuse(run, NULL, "the model is too large for %d derivatives at once",
                          own->width);
