@@ -117,6 +117,11 @@ const CompiledMode *compile_mode(Compiler *compiler, const ModePlan *plan) {
 const CompiledEvent *mode_find_event(const CompiledMode *mode, int id) {
     int low = 0;
     int high = mode->plan.event_count;
+    /* Most ids follow each other without gaps. */
+    int guess = high > 0 ? high - 1 - (mode->events[high - 1].id - id) : -1;
+    if (guess >= 0 && guess < high && mode->events[guess].id == id) {
+        return &mode->events[guess];
+    }
     while (low < high) {
         int middle = low + (high - low) / 2;
         if (mode->events[middle].id == id) {

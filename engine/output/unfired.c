@@ -20,6 +20,19 @@ static int by_name(const void *left, const void *right) {
     return is_named(((const GuardedEvent *)left)->event->name, right);
 }
 
+/* That of the name, or else a free one. */
+static int *slot_for(const UnfiredEvents *list, const char *name) {
+    uint64_t hash = 0;
+    for (const char *c = name; *c; c++) {
+        hash = (hash + (unsigned char)*c) * UINT64_C(0x9e3779b97f4a7c15);
+    }
+    size_t size = 2 * list->count + 1, at = (hash >> 32) % size;
+    while (list->slots[at] && is_named(name, &list->events[list->slots[at] - 1]) != 0) {
+        at = (at + 1) % size;
+    }
+    return &list->slots[at];
+}
+
 bool unfired_init(UnfiredEvents *list, const saltus_model *model) {
     size_t room = 1, count = 0;
     const saltus_mode_info *mode;
@@ -43,18 +56,23 @@ bool unfired_init(UnfiredEvents *list, const saltus_model *model) {
             events[list->count++] = events[i];
         }
     }
-    return true;
+    list->slots = calloc(2 * list->count + 1, sizeof *list->slots);
+    for (size_t i = 0; list->slots && i < list->count; i++) {
+        *slot_for(list, events[i].event->name) = (int)i + 1;
+    }
+    return list->slots;
 }
 
 void unfired_free(UnfiredEvents *list) {
+    free(list->slots);
     free(list->events);
     *list = (UnfiredEvents){0};
 }
 
 void unfired_strike(UnfiredEvents *list, const char *name) {
-    GuardedEvent *found = bsearch(name, list->events, list->count, sizeof *found, is_named);
+    int found = *slot_for(list, name);
     if (found) {
-        found->fired = true;
+        list->events[found - 1].fired = true;
     }
 }
 

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     GuardedEvent *events; /* by name */
     size_t count;
+    int *slots; /* a hash table of one more than their indices, with twice as many places */
 } UnfiredEvents;
 
 /* False if memory ran out. */

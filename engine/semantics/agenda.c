@@ -1,10 +1,43 @@
 #include "semantics/agenda.h"
 
+static bool precedes(const Turn *a, const Turn *b) {
+    if (a->priority != b->priority) {
+        return a->priority > b->priority;
+    }
+    return a->id != b->id ? a->id < b->id : a->delay < b->delay;
+}
+
+/* Puts a turn at a place in the heap, or below it. */
+static void sink(Agenda *agenda, int at, Turn turn) {
+    Turn *queue = agenda->queue.items;
+    for (int child; (child = 2 * at + 1) < agenda->queue.count; at = child) {
+        child += child + 1 < agenda->queue.count && precedes(&queue[child + 1], &queue[child]);
+        if (!precedes(&queue[child], &turn)) {
+            break;
+        }
+        queue[at] = queue[child];
+    }
+    queue[at] = turn;
+}
+
+void agenda_reorder(Agenda *agenda) {
+    for (int i = agenda->queue.count / 2 - 1; i >= 0; i--) {
+        sink(agenda, i, agenda->queue.items[i]);
+    }
+}
+
 void agenda_enqueue(Agenda *agenda, const Event *event, int round, int delay) {
     bool first = event->keeps_values && delay == NOT_DELAYED;
-    LIST_PUSH(agenda->arena, agenda->queue,
-              (Turn){first ? INFINITY : event->priority, !first && event->rank != NO_NODE,
-                     event->id, round, delay});
+    Turn turn = {first ? INFINITY : event->priority, !first && event->rank != NO_NODE, event->id,
+                 round, delay};
+    int at = agenda->queue.count;
+    LIST_PUSH(agenda->arena, agenda->queue, turn);
+    for (Turn *queue = agenda->queue.items; at > 0 && precedes(&turn, &queue[(at - 1) / 2]);) {
+        queue[at] = queue[(at - 1) / 2];
+        queue[at = (at - 1) / 2] = turn;
+    }
+    agenda->ranks |= turn.computed;
+    agenda->has_unflagged |= delay != NOT_DELAYED || !agenda->flags[event->id].queued;
 }
 
 void agenda_trigger(Agenda *agenda, const Event *event) {
@@ -20,10 +53,14 @@ void agenda_resume(Agenda *agenda, const Event *event, int delay) {
 
 void agenda_withdraw(Agenda *agenda, int id) {
     Turn *queue = agenda->queue.items;
-    for (int i = agenda->queue.count - 1; i >= 0; i--) {
+    int count = agenda->queue.count;
+    for (int i = count - 1; i >= 0 && (agenda->flags[id].queued || agenda->has_unflagged); i--) {
         if (queue[i].id == id) {
             queue[i] = queue[--agenda->queue.count];
         }
+    }
+    if (agenda->queue.count < count) {
+        agenda_reorder(agenda);
     }
     agenda->flags[id].queued = false;
 }
@@ -33,23 +70,11 @@ void agenda_deactivate(Agenda *agenda, int id) {
     agenda->flags[id].holds = false;
 }
 
-static bool precedes(const Turn *a, const Turn *b) {
-    if (a->priority != b->priority) {
-        return a->priority > b->priority;
-    }
-    return a->id != b->id ? a->id < b->id : a->delay < b->delay;
-}
-
 Turn agenda_take(Agenda *agenda) {
-    Turn *queue = agenda->queue.items;
-    Turn *first = queue;
-    for (int i = 1; i < agenda->queue.count; i++) {
-        if (precedes(&queue[i], first)) {
-            first = &queue[i];
-        }
+    Turn taken = agenda->queue.items[0];
+    if (--agenda->queue.count > 0) {
+        sink(agenda, 0, agenda->queue.items[agenda->queue.count]);
     }
-    Turn taken = *first;
-    *first = queue[--agenda->queue.count];
     agenda->flags[taken.id].queued &= taken.delay != NOT_DELAYED;
     return taken;
 }

@@ -29,8 +29,11 @@ typedef struct {
 typedef struct {
     Arena *arena;
     EventFlags *flags; /* by event id */
-    LIST(Turn) queue;
-    int round; /* of the turn that is being taken */
+    LIST(Turn) queue;  /* a heap */
+    int round;         /* of the turn that is being taken */
+
+    /* Whether there has ever been a turn with a computed priority, and one without `queued`. */
+    bool ranks, has_unflagged;
 } Agenda;
 
 /* Queues a turn as it is. One that only takes the values of its trigger precedes every action. */
@@ -72,6 +75,9 @@ void agenda_deactivate(Agenda *agenda, int id);
  * empty. */
 Turn agenda_take(Agenda *agenda);
 
+/* After priorities in the queue have changed. */
+void agenda_reorder(Agenda *agenda);
+
 /* What an instant needs of the arithmetic. Each function takes the executor's context. */
 typedef struct {
     /* Settles the sides, and queues what has become true or due. False ends the instant. */
@@ -93,7 +99,10 @@ typedef struct {
 } Executor;
 
 static inline bool agenda_rank(Agenda *agenda, const Executor *executor, void *context) {
-    for (int i = 0; agenda->queue.count > 1 && i < agenda->queue.count; i++) {
+    if (!agenda->ranks || agenda->queue.count <= 1) {
+        return true;
+    }
+    for (int i = 0; i < agenda->queue.count; i++) {
         Turn *turn = &agenda->queue.items[i];
         if (turn->computed) {
             turn->priority = executor->rank(context, executor->event(context, turn->id));
@@ -102,6 +111,7 @@ static inline bool agenda_rank(Agenda *agenda, const Executor *executor, void *c
             }
         }
     }
+    agenda_reorder(agenda);
     return true;
 }
 

@@ -109,6 +109,9 @@ static void pass(Run *run, const Passage *passage, double to) {
             detect_resume(run, passage->guard, larger(passage->right, run->t), to);
             stopwatch_stop(run);
         }
+        if (run->stage->may_lend) {
+            local_borrow_step(run);
+        }
     }
 }
 

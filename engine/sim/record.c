@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { LEAST_TRACE_POINTS = 2, MOST_TRACE_POINTS = 16 };
+enum { LEAST_TRACE_POINTS = 2, MOST_TRACE_POINTS = 16, EVEN_TRACE_POINTS = 2048 };
 
 /* Without the variables that nobody reads. */
 static void select_shown(Run *run) {
@@ -246,15 +246,28 @@ static void send_trace(Run *run, double to) {
     }
 }
 
+/* Local clocks have no common steps to follow. */
+static void send_even_trace(Run *run, double to) {
+    const Settings *settings = &run->settings;
+    double gap = (settings->until - settings->from) / EVEN_TRACE_POINTS;
+    for (int k = (int)((run->t - settings->from) / gap) + 1;
+         k <= EVEN_TRACE_POINTS && settings->from + k * gap < to - run_time_grain(run, to); k++) {
+        double t = larger(settings->from + k * gap, run->t);
+        send_grid(run, NULL, t);
+        send_dense_row(run, NULL, t, true);
+    }
+    send_grid(run, NULL, to);
+}
+
 void record_until(Run *run, double to, const saltus_step *step) {
-    bool traces = run->listeners.trace && to > run->t && step;
+    bool traces = run->listeners.trace && to > run->t && (step || run->stage->local);
     if (!traces && next_grid_time(run) >= to && listed_time(run, run->streams.times_sent) >= to) {
         return;
     }
     double began = status_clock();
     send_listed(run, step, to - run_time_grain(run, to));
     if (traces) {
-        send_trace(run, to);
+        (step ? send_trace : send_even_trace)(run, to);
     } else {
         send_grid(run, step, to);
     }

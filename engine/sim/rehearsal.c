@@ -5,6 +5,7 @@
 #include "sim/integrate/driver.h"
 #include "sim/integrate/regrowth.h"
 #include "sim/journal.h"
+#include "sim/local/local.h"
 #include "sim/loop.h"
 #include "sim/sides/order.h"
 #include "sim/snapshot.h"
@@ -31,6 +32,7 @@ static bool has_small_unknown(const Stage *stage) {
 /* Returns whether a size is so near the tolerance it was found with that it may be mere error. */
 static bool note_sizes(Run *run) {
     bool unsure = false;
+    local_release(run);
     stage_store_scales(run);
     for (int i = 0; i < run->scenario->variable_count; i++) {
         double peak = run->scales[i].peak;
@@ -141,6 +143,7 @@ static const char *replay(Run *run, const Target *target) {
     while (run_goes_on(run) && run->result.events == target->events && run->t < pause) {
         loop_turn(run, pause);
     }
+    local_release(run);
     if (run_goes_on(run) && run->result.events == target->events) {
         bool close = run->t > target->t || run->t - run->history.last < target->leeway ||
                      is_as_expected(run);
@@ -173,6 +176,7 @@ static void go_back(Run *run, Doubt doubt) {
     run->doubt.end_is_clear = false;
     run->streams.muted = true;
     const char *fault = replay(run, &target);
+    local_release(run);
     run->streams.muted = false;
     run->doubt.diverged |= run->accuracy.level > target.level; /* the solver could not do it */
     if (atomic_load(&run->interrupted)) {

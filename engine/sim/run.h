@@ -22,6 +22,7 @@ typedef struct Contacts Contacts;
 typedef struct StateChoice StateChoice;
 typedef struct Local Local;
 typedef struct Saved Saved;
+typedef struct Timetable Timetable;
 typedef struct Zeno Zeno;
 typedef struct Variation Variation;
 typedef struct Joint Joint;
@@ -103,8 +104,13 @@ typedef struct Stage {
     bool has_machine_code;
     const Program *watched; /* for Streams.watched, as of `watch_count` */
     int *watched_columns, watch_count;
-    Local *local; /* NULL unless the mode has local clocks */
-    Joint *joint; /* the mode with its variational equations, in a run with derivatives */
+    Joint *joint;          /* the mode with its variational equations, in a run with derivatives */
+    Timetable *timetables; /* by event; NULL until a long list needs them */
+
+    Local *local;       /* NULL unless the mode has local clocks, or has borrowed their queue */
+    bool may_lend;      /* see local/lend.c */
+    int quiet_instants; /* that have left the motion alone, in the step that started at: */
+    double quiet_since;
 } Stage;
 
 /* ---- The run ---- */

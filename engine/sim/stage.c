@@ -36,7 +36,8 @@ static void allocate(Stage *stage, Arena *arena) {
     stage->scales = ARENA_NEW(arena, Scale, size);
     stage->variables = ARENA_NEW(arena, int, size);
     for (int i = 0; i < size; i++) {
-        stage->variables[i] = (mode->plan.variables ? mode->plan.variables : mode->plan.unknowns)[i];
+        stage->variables[i] =
+            (mode->plan.variables ? mode->plan.variables : mode->plan.unknowns)[i];
     }
     stage->last_y = ARENA_NEW(arena, double, size);
     stage->bridge = ARENA_NEW(arena, double, 3 * size);
@@ -69,7 +70,7 @@ static void stage_reset(Stage *stage) {
     stage->first.used = stage->backup.used = false;
     stage->driver = &stage->first;
     stage->stiff = stage->has_drifted = false;
-    stage->backup_allowance = 0;
+    stage->backup_allowance = stage->quiet_instants = 0;
     far_reset(stage);
     if (stage->local) {
         local_reset(stage->local);
@@ -86,7 +87,7 @@ static Stage *stage_create(Run *run, const CompiledMode *mode) {
     allocate(stage, run->workspace);
     problem_describe(stage, run->workspace);
     arena_defer(run->workspace, release_plugins, stage);
-    if (!driver_choose(stage) || !create_locator(stage) || !local_attach(stage)) {
+    if (!local_attach(stage) || !driver_choose(stage) || !create_locator(stage)) {
         return NULL;
     }
     stage_reset(stage);
@@ -198,7 +199,8 @@ static void mark_old(Run *run) {
     const CompiledMode *mode = old->mode;
     for (int i = 0; i < mode->guard_count; i++) {
         int surface = mode->guards[i].surface;
-        run->guard_states[surface].mark = surface < run->automaton->surfaces.count ? run->entries : 0;
+        run->guard_states[surface].mark =
+            surface < run->automaton->surfaces.count ? run->entries : 0;
     }
     stage_store_scales(run);
 }
@@ -229,7 +231,9 @@ void stage_enter(Run *run, Stage *next) {
         mark_old(run);
     }
     run->stage = next;
-    acceleration_enter(next);
+    if (!local_has_clocks(next)) {
+        acceleration_enter(next);
+    }
 
     start_new(run);
     run_prelude(run);

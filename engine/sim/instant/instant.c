@@ -6,6 +6,7 @@
 #include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/constraints.h"
+#include "sim/local/local.h"
 #include "sim/record.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
@@ -142,7 +143,8 @@ static bool review(void *context) {
         }
         queue_triggers(run);
         VARIATION(review, run);
-        if (run_goes_on(run) && !(zeno_is_reached(run, true) && resolve_accumulation(run))) {
+        if (run_goes_on(run) && !(zeno_is_reached(run, true) && resolve_accumulation(run)) &&
+            !(run->agenda.queue.count >= LOCAL_MANY && local_play_queue(run))) {
             return true;
         }
     }
@@ -155,8 +157,7 @@ static bool idle(void *context) {
     if (run->settling.attracting < 0) {
         return (run->move.valid && action_completes_relay(run)) ||
                (run->instant.spent >= 0 && action_ends_collapse(run)) ||
-               (run->stage->slide && sliding_conclude(run)) ||
-               (run->scenario->now && now_end(run));
+               (run->stage->slide && sliding_conclude(run)) || (run->scenario->now && now_end(run));
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);

@@ -48,7 +48,7 @@ static void compact(Run *run) {
     arena_destroy(scratch);
 }
 
-int kept_take(Run *run, const CompiledEvent *event) {
+int kept_take(Run *run, const CompiledEvent *event, const double *values) {
     int count = event->action.source->set_count;
     if (count == 0) {
         return 0;
@@ -61,7 +61,11 @@ int kept_take(Run *run, const CompiledEvent *event) {
                                         sizeof(double));
     }
     int mark = run->kept.count;
-    run_program(run, event->action.values, run->t, run->stage->y, run->kept.items + mark);
+    if (values) {
+        memcpy(run->kept.items + mark, values, (size_t)count * sizeof *values);
+    } else {
+        run_program(run, event->action.values, run->t, run->stage->y, run->kept.items + mark);
+    }
     run->kept.count += count;
     return mark;
 }

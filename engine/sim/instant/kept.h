@@ -5,7 +5,7 @@
 
 #include "sim/run.h"
 
-/* Evaluates the event's right sides, and returns their mark. */
-int kept_take(Run *run, const CompiledEvent *event);
+/* Keeps the event's right sides, which it evaluates if `values` is NULL. Returns their mark. */
+int kept_take(Run *run, const CompiledEvent *event, const double *values);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "sim/contacts/contacts.h"
 #include "sim/instant/kept.h"
+#include "sim/instant/timetable.h"
 #include "sim/status.h"
 
 double schedule_clock_time(const Run *run, const Guard *guard) {
@@ -22,17 +23,6 @@ static bool fail_timer(Run *run, const CompiledEvent *event, const char *fault, 
                              value);
     }
     return status_end(run, SALTUS_FAILED, "event '%s' has %s %g", source->name, fault, value);
-}
-
-static double next_listed(const Run *run, const CompiledEvent *event, double earliest) {
-    double next = INFINITY;
-    for (int i = 0; i < event->plan->source->time_count; i++) {
-        double time = run->frame[event->plan->times[i]];
-        if (time >= earliest && time < next) {
-            next = time;
-        }
-    }
-    return next;
 }
 
 static double next_tick(const Run *run, const CompiledEvent *event, double earliest) {
@@ -63,13 +53,12 @@ bool schedule_timer(Run *run, const CompiledEvent *event) {
         *due = INFINITY;
         return true;
     }
-    for (int i = 0; i < event->plan->source->time_count; i++) {
-        if (isnan(run->frame[event->plan->times[i]])) {
-            return fail_timer(run, event, "a time of", NAN);
-        }
+    double listed = timetable_next(run, event, earliest);
+    if (isnan(listed)) {
+        return fail_timer(run, event, "a time of", NAN);
     }
     if (event->trigger == TRIGGER_AT) {
-        *due = next_listed(run, event, earliest);
+        *due = listed;
         return true;
     }
     double period = run->frame[event->plan->trigger];
@@ -93,16 +82,34 @@ bool schedule_timers(Run *run) {
     return true;
 }
 
-void schedule_put_back(Run *run, Delayed entry) {
+/* Fills a hole in the heap of delayed actions. */
+static void place_delayed(Run *run, int at, Delayed entry) {
     Delayed *heap = run->delayed.items;
-    int at = run->delayed.count++;
+    int count = run->delayed.count;
     for (; at > 0 && heap[(at - 1) / 2].due > entry.due; at = (at - 1) / 2) {
         heap[at] = heap[(at - 1) / 2];
+    }
+    for (int child; (child = 2 * at + 1) < count; at = child) {
+        child += child + 1 < count && heap[child + 1].due < heap[child].due;
+        if (heap[child].due >= entry.due) {
+            break;
+        }
+        heap[at] = heap[child];
     }
     heap[at] = entry;
 }
 
-bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
+static void remove_delayed(Run *run, int at) {
+    if (at < --run->delayed.count) {
+        place_delayed(run, at, run->delayed.items[run->delayed.count]);
+    }
+}
+
+void schedule_put_back(Run *run, Delayed entry) {
+    place_delayed(run, run->delayed.count++, entry);
+}
+
+bool schedule_delay_with(Run *run, const CompiledEvent *event, double delay, const double *values) {
     const char *name = event->plan->source->name;
     if (!(delay >= 0)) {
         return status_end(run, SALTUS_FAILED, "the delay of event '%s' is %g", name, delay);
@@ -123,7 +130,7 @@ bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
     }
     run->delayed.items = arena_reserve(run->workspace, run->delayed.items, &run->delayed.capacity,
                                        run->delayed.count + 1, sizeof(Delayed));
-    int mark = event->plan->source->keeps_values ? kept_take(run, event) : 0;
+    int mark = event->plan->source->keeps_values ? kept_take(run, event, values) : 0;
     schedule_put_back(run, (Delayed){run->t + delay, event->id, mark});
     return true;
 }
@@ -134,28 +141,21 @@ bool schedule_take_delayed(Run *run, Delayed *taken) {
         return false;
     }
     *taken = heap[0];
-    int count = --run->delayed.count;
-    int at = 0;
-    for (int child = 1; child < count; child = 2 * at + 1) {
-        child += child + 1 < count && heap[child + 1].due < heap[child].due;
-        if (heap[child].due >= heap[count].due) {
-            break;
-        }
-        heap[at] = heap[child];
-        at = child;
-    }
-    heap[at] = heap[count];
+    remove_delayed(run, 0);
     return true;
 }
 
+static bool is_active(const Run *run, int id) {
+    const CompiledEvent *event = mode_find_event(run->stage->mode, id);
+    return event && is_awake(run, event);
+}
+
+/* From the end, since the entry that fills a hole may only bring an earlier one down into it. */
 void schedule_cancel(Run *run, int id) {
-    const CompiledMode *mode = run->stage->mode;
-    int waiting = run->delayed.count;
-    run->delayed.count = 0;
-    for (int i = 0; i < waiting; i++) {
-        const CompiledEvent *event = mode_find_event(mode, run->delayed.items[i].id);
-        if (event && event->id != id && is_awake(run, event)) {
-            schedule_put_back(run, run->delayed.items[i]);
+    for (int i = run->delayed.count - 1; i >= 0; i--) {
+        while (i < run->delayed.count && (id < 0 ? !is_active(run, run->delayed.items[i].id)
+                                                 : run->delayed.items[i].id == id)) {
+            remove_delayed(run, i);
         }
     }
 }

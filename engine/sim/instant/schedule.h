@@ -20,7 +20,12 @@ bool schedule_timer(Run *run, const CompiledEvent *event);
 /* The same for all of the mode's timers, after their times may have changed. */
 bool schedule_timers(Run *run);
 
-bool schedule_delay(Run *run, const CompiledEvent *event, double delay);
+bool schedule_delay_with(Run *run, const CompiledEvent *event, double delay, const double *values);
+
+/* The same without `values`, the right sides that the event keeps: it evaluates them now. */
+static inline bool schedule_delay(Run *run, const CompiledEvent *event, double delay) {
+    return schedule_delay_with(run, event, delay, NULL);
+}
 
 /* Takes a delayed action that is due now, if there is one. */
 bool schedule_take_delayed(Run *run, Delayed *taken);
@@ -28,7 +33,7 @@ bool schedule_take_delayed(Run *run, Delayed *taken);
 /* Adds to the heap of delayed actions, which must have room. */
 void schedule_put_back(Run *run, Delayed entry);
 
-/* Cancels the delayed actions of an event, and of those that the mode lacks or that are asleep. */
+/* Cancels the delayed actions of an event, or for -1 of those that the mode lacks or that sleep. */
 void schedule_cancel(Run *run, int id);
 
 static inline void schedule_drop_inactive(Run *run) {

@@ -1,5 +1,6 @@
 #include "sim/integrate/driver.h"
 
+#include "sim/acceleration.h"
 #include "sim/algebraic/algebraic.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/integrate/problem.h"
@@ -155,7 +156,9 @@ bool driver_choose(Stage *stage) {
         find_builtin(run, stage->problem.may_yield ? implicit_solver(stage) : BDF_SOLVER,
                      &stage->backup.method);
     }
-    return stage->problem.size == 0 || create_instance(stage, &stage->first);
+    /* With local clocks, the series of the whole mode may never be needed. */
+    return stage->problem.size == 0 || local_has_clocks(stage) ||
+           create_instance(stage, &stage->first);
 }
 
 void driver_release(SolverSlot *driver) {
@@ -192,6 +195,10 @@ saltus_outcome driver_start_anew(Run *run) {
     accuracy_at_restart(stage, rates);
     saltus_start start = {run->t, stage->y, rates, !driver->used};
     if (!driver->used) {
+        if (!driver->self && !create_instance(stage, driver)) {
+            return SALTUS_NO_MEMORY;
+        }
+        acceleration_enter(stage);
         driver->used = true;
         driver_note_use(run, driver->method.solver->info.name);
     }

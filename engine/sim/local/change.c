@@ -166,7 +166,8 @@ static double departure_side(Local *local, int guard, bool was_there) {
     double side = local->run->frame[own->side];
     Reading reading = watch_read(local, guard);
     if (reading.rate == 0 && reading.rate_band == 0) {
-        return was_there || reading.value == 0 ? 0 : NAN;
+        bool may_leave = local->method->lent && graph_moves(local->mode->graph, own->rate);
+        return (was_there || reading.value == 0) && !may_leave ? 0 : NAN;
     }
     if (was_there && side != 0 && !own->decisive) {
         return side;

@@ -1,10 +1,8 @@
 /* Splitting a mode into groups of states, and finding what reads each value. */
+#include "sim/instant/schedule.h"
 #include "sim/local/state.h"
 
 #include <string.h>
-
-/* With fewer groups, stepping them all together is as quick. */
-enum { FEWEST_GROUPS = 16 };
 
 /* Flows that each repeat a long shared sum would take the square of the model's size. */
 enum { MOST_OPERATIONS = 20000000 };
@@ -32,6 +30,10 @@ static int unknown_of(const Layout *layout, Node node) {
 }
 
 /* ---- Groups ---- */
+
+static bool has_clock_per_state(const Local *local) {
+    return local->method->quantised || local->method->lent;
+}
 
 static int root_of(int *parents, int i) {
     while (parents[i] != i) {
@@ -80,7 +82,7 @@ static int find_groups(Layout *layout) {
     for (int i = 0; i < size; i++) {
         parents[i] = i;
     }
-    if (!local->method->quantised) {
+    if (!has_clock_per_state(local)) {
         join_coupled(layout, parents);
     }
     for (int i = 0; i < size; i++) {
@@ -188,7 +190,9 @@ static Shape *shape_create(Layout *layout, int size) {
             nodes[i] = decode(shape, row, nodes);
         }
     }
-    local->method->prepare(local, shape);
+    if (!local->method->lent) {
+        local->method->prepare(local, shape);
+    }
     local->shape_count++;
     return shape;
 }
@@ -201,8 +205,9 @@ static Shape *shape_for_code(Layout *layout, int size) {
     }
     Shape **first = &layout->shapes[(hash >> 32) % (unsigned)layout->local->clock_count];
     for (Shape *shape = *first; shape; shape = shape->next) {
-        if (code->items && shape->code_length == code->count &&
-            memcmp(shape->code, code->items, (size_t)code->count * sizeof(int)) == 0) {
+        if (shape->code_length == code->count &&
+            (!code->items ||
+             memcmp(shape->code, code->items, (size_t)code->count * sizeof(int)) == 0)) {
             return shape;
         }
     }
@@ -242,10 +247,11 @@ static void lay_out_clock(Layout *layout, int index) {
         local->tracks[members[i]].clock = index;
         walk_visit(walk, flows[members[i]], READS_MOVING);
     }
-    for (int i = 0; i < walk->order.count; i++) {
+    /* A lent state needs no flow, so all have one shape. */
+    for (int i = 0; i < walk->order.count && !local->method->lent; i++) {
         encode(layout, walk->order.items[i]);
     }
-    for (int i = 0; i < size; i++) {
+    for (int i = 0; i < size && !local->method->lent; i++) {
         add_row(layout, ROW_FLOW, i, node_map_get(&walk->seen, flows[members[i]]), 0);
     }
     Clock *clock = &local->clocks[index];
@@ -254,7 +260,7 @@ static void lay_out_clock(Layout *layout, int index) {
         LIST_PUSH(layout->scratch, layout->reads, layout->inputs.items[i]);
     }
     clock->reads = arena_copy(local->arena, layout->reads.items, layout->reads.count, sizeof(int));
-    link_leaves(layout, READER_CLOCK, index, local->method->quantised);
+    link_leaves(layout, READER_CLOCK, index, has_clock_per_state(local));
 }
 
 static void link_guards_and_events(Layout *layout) {
@@ -267,6 +273,9 @@ static void link_guards_and_events(Layout *layout) {
     for (int i = 0; i < mode->plan.event_count; i++) {
         const EventPlan *plan = mode->events[i].plan;
         link(layout, plan->trigger, READER_EVENT, i);
+        if (schedule_is_timer(&mode->events[i])) {
+            link(layout, plan->awake, READER_EVENT, i);
+        }
         for (int k = 0; k < plan->source->time_count; k++) {
             link(layout, plan->times[k], READER_EVENT, i);
         }
@@ -295,11 +304,28 @@ static void sort_links(const Layout *layout) {
     }
 }
 
+/* Whether an instant's cost lies in the many timers, computed times and relations on time. */
+static bool is_mostly_schedule(const CompiledMode *mode) {
+    long count = mode->clock_count;
+    for (int i = 0; mode->has_timers && i < mode->plan.event_count; i++) {
+        const EventPlan *plan = mode->events[i].plan;
+        count += schedule_is_timer(&mode->events[i]);
+        for (int k = 0; k < plan->source->time_count; k++) {
+            count += op_arity(graph_term(mode->graph, plan->times[k])->op) > 0;
+        }
+    }
+    return count >= LOCAL_MANY * (LOCAL_MANY + (long)mode->plan.size);
+}
+
+static bool is_optional(const Local *local) {
+    return !local->chosen && !local->method->lent && !is_mostly_schedule(local->mode);
+}
+
 static bool lay_out(Layout *layout) {
     Local *local = layout->local;
     int size = local->mode->plan.size;
     int largest = find_groups(layout);
-    if (!local->chosen && (local->clock_count < FEWEST_GROUPS || 2 * largest > size)) {
+    if (is_optional(local) && (local->clock_count < LOCAL_MANY || 2 * largest > size)) {
         return false;
     }
     local->clocks = ARENA_NEW(local->arena, Clock, local->clock_count);
@@ -317,7 +343,7 @@ static bool lay_out(Layout *layout) {
 bool clocks_lay_out(Local *local) {
     const CompiledMode *mode = local->mode;
     int variables = local->run->scenario->variable_count;
-    if (!local->chosen && mode->plan.size < FEWEST_GROUPS) {
+    if (is_optional(local) && mode->plan.size < LOCAL_MANY) {
         return false;
     }
     local->unknowns = ARENA_NEW(local->arena, int, variables);

@@ -2,6 +2,8 @@
 
 #include "sim/local/watch.h"
 #include "sim/rehearsal.h"
+#include "sim/sides/order.h"
+#include "sim/sides/reading.h"
 
 /* -1 for a clock or a timer. */
 static int guard_of(const Local *local, int item) {
@@ -22,7 +24,7 @@ static bool is_exact(const Local *local, int guard) {
             return false;
         }
     }
-    return true;
+    return !local->method->lent || reading_is_exact(local->run, guard);
 }
 
 static double rounding_time(const Local *local, int guard) {
@@ -145,6 +147,11 @@ Gathering gather_instant(Local *local) {
         gathering.t - run->instant.progress.opened_at <= ROUNDINGS * grain &&
         run->instant.progress.count > 0) {
         gathering.doubt = "instants follow each other with no time between them";
+    }
+    double near_end =
+        error_time(local, first) > 0 ? error_time(local, first) + order_phase_error(run) : 0;
+    if (run->t + window >= local->horizon || run->t + near_end > run->settings.until) {
+        gathering.doubt = "a crossing is near the end of the step or of the run";
     }
     return gathering;
 }

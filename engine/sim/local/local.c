@@ -16,79 +16,13 @@
 #include "sim/status.h"
 #include "sim/zeno/zeno.h"
 
-#include <string.h>
-
-/* Work is counted in states renewed. An instant of the whole model costs as much as renewing this
- * part of them, and the clocks may be so many times all of them in debt, or ahead. */
-static const double INSTANT_WORK = 0.25, FIRST_CREDIT = 16, MOST_CREDIT = 256;
-
-/* ---- Choosing ---- */
-
-static const ClockMethod *method_named(const char *name) {
-    return strcmp(name, "qss3") == 0     ? &QSS3_CLOCKS
-           : strcmp(name, "liqss2") == 0 ? &LIQSS2_CLOCKS
-                                         : &SERIES_CLOCKS;
-}
-
-/* Quantised states have no search for pulses, and an argument that follows a polynomial gives
- * their steps no reason to be short. */
-static bool may_miss_pulse(const CompiledMode *mode) {
-    for (int i = 0; i < mode->pulse_count; i++) {
-        const JetTape *tape = mode->pulses[i].argument;
-        for (int k = 0; k < tape->input_count; k++) {
-            if (tape->inputs[k].unknown < 0 ||
-                mode->degrees[tape->inputs[k].unknown] <= QUANTISED_ORDER) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-const char *local_unmet_need(const Run *run, const saltus_solver *solver,
-                             const CompiledMode *mode) {
-    if (run->variation) {
-        return "gives no derivatives; choose another solver";
-    }
-    if (!driver_locator_is_auto(run)) {
-        return "locates crossings on its own polynomials; leave the locator at auto";
-    }
-    if (method_named(solver->info.name)->quantised && isinf(run->settings.max_step) &&
-        may_miss_pulse(mode)) {
-        return "could step over a pulse in a flow; give a --max-step that is shorter than any";
-    }
-    return NULL;
-}
-
-bool local_attach(Stage *stage) {
-    Run *run = stage->run;
-    const CompiledMode *mode = stage->mode;
-    const saltus_solver *solver = run->solvers[mode->plan.index].solver;
-    bool wanted = solver ? solver_is_queued(solver)
-                         : driver_locator_is_auto(run) && mode->guard_count + mode->has_timers > 0;
-    if (!wanted || stage->algebraic || mode->contacts || run->scenario->now || run->variation ||
-        mode != run->automaton->modes[mode->plan.index]) {
-        return true;
-    }
-    Arena *arena = arena_child(run->workspace);
-    Local *local = ARENA_NEW(arena, Local, 1);
-    const char *name = solver ? solver->info.name : "local";
-    *local = (Local){run, mode, method_named(name), name, .chosen = solver, .arena = arena};
-    if (!clocks_lay_out(local)) {
-        arena_destroy(arena);
-        return !solver || status_plugin_refused(run, stage, &solver->info,
-                                                "its flows and guards each read too many states");
-    }
-    local->queue = heap_create(arena, event_item(local, mode->plan.event_count));
-    local->moment = moment_create(local);
-    watch_prepare(local);
-    stage->local = local;
-    return true;
-}
+/* Work is counted in states renewed and guards searched. An instant of the whole model costs as
+ * much as this part of them, and the clocks may be so many instants in debt, or ahead. */
+static const double INSTANT_WORK = 0.25, FIRST_CREDIT = 64, MOST_CREDIT = 1024;
 
 void local_reset(Local *local) {
     local->active = false;
-    local->wait = local->patience = 0;
+    local->wait = local->patience = local->skips = 0;
 }
 
 /* ---- Giving the run back ---- */
@@ -102,10 +36,10 @@ void local_load(const Local *local, const Program *program, double t) {
 static void write_states(const Local *local) {
     Run *run = local->run;
     Stage *stage = run->stage;
+    watch_load_states(local);
     for (int i = 0; i < stage->problem.size; i++) {
         const Track *track = &local->tracks[i];
         Scale *scale = &stage->scales[i];
-        stage->y[i] = track_value(track, run->t);
         scale->peak = larger(larger(scale->peak, fabs(stage->y[i])),
                              track->peak == track->small ? 0 : track->peak);
         scale->speed = fabs(track->terms[1]) / track->scale;
@@ -124,6 +58,10 @@ static void give_back(Local *local, const char *why) {
     Run *run = local->run;
     if (why) {
         JOURNAL_DECISION(run, -1, "leave local clocks", "%s", why);
+    }
+    if (local->method->lent) {
+        lend_return_step(local);
+        return;
     }
     write_states(local);
     wait_for_next_try(local, local->chosen ? run->t > local->started_at
@@ -145,7 +83,7 @@ void local_release(Run *run) {
 
 /* ---- Taking it over ---- */
 
-static bool guards_are_plain(const Local *local) {
+bool local_may_start(const Local *local) {
     const Run *run = local->run;
     for (int i = 0; i < local->mode->guard_count; i++) {
         const Guard *guard = &local->mode->guards[i];
@@ -156,15 +94,14 @@ static bool guards_are_plain(const Local *local) {
             return false;
         }
     }
-    return true;
+    return !zeno_is_following(run);
 }
 
-static void read_states(Local *local) {
+/* `tight` if they have no more error than the tightest tolerances would leave. */
+void local_read_states(Local *local, bool tight) {
     const Run *run = local->run;
     const Stage *stage = run->stage;
     double rtol = accuracy_rtol(run);
-    bool tight = !local->method->quantised &&
-                 run->t - run->accuracy.tight_until <= ROUNDINGS * run_time_grain(run, run->t);
     local->coarseness = tight ? 1 : larger(rtol / TIGHTEST_RTOL, 1 + DBL_EPSILON);
     for (int i = 0; i < stage->problem.size; i++) {
         Track *track = &local->tracks[i];
@@ -174,7 +111,8 @@ static void read_states(Local *local) {
                          .scale = 1,
                          .peak = larger(stage->scales[i].peak, least),
                          .small = small,
-                         .clock = track->clock};
+                         .clock = track->clock,
+                         .terms = track->series};
         track->terms[0] = stage->y[i];
         if (local->method->quantised) {
             track->shown[0] = stage->y[i];
@@ -183,9 +121,11 @@ static void read_states(Local *local) {
     }
 }
 
-static void fill_queue(Local *local) {
+void local_fill_queue(Local *local) {
     Run *run = local->run;
     const CompiledMode *mode = local->mode;
+    run_prelude(run);
+    queue_catch_up(run);
     heap_clear(&local->queue);
     local->searches.count = 0;
     for (int i = 0; i < mode->guard_count; i++) {
@@ -205,14 +145,15 @@ static void fill_queue(Local *local) {
 static bool take_over(Local *local) {
     Run *run = local->run;
     double span = run->settings.until - run->settings.from;
-    if (run->due - run->t <= run_time_grain(run, run->due) || zeno_is_following(run) ||
-        !guards_are_plain(local)) {
+    if (run->due - run->t <= run_time_grain(run, run->due) || !local_may_start(local)) {
         return false;
     }
-    run_prelude(run);
-    queue_catch_up(run);
-    read_states(local);
-    fill_queue(local);
+    local->method = local->own;
+    local->horizon = INFINITY;
+    local_read_states(local,
+                      !local->method->quantised && run->t - run->accuracy.tight_until <=
+                                                       ROUNDINGS * run_time_grain(run, run->t));
+    local_fill_queue(local);
     for (int i = 0; i < local->clock_count; i++) {
         Clock *clock = &local->clocks[i];
         *clock = (Clock){clock->shape, clock->reads, .reach = span / ROUNDINGS};
@@ -222,12 +163,16 @@ static bool take_over(Local *local) {
     }
     JOURNAL_DECISION(run, -1, "use local clocks", "the mode has %d groups of states",
                      local->clock_count);
-    driver_note_use(run, local->name);
+    driver_note_use(run, local->method->name);
+    run->result.native |= run->native;
     if (local->method->quantised) {
         run->origin.count = 0; /* a replay would take a hundred times as long */
     }
     run->result.restarts += run->stepping.restart && run->t > run->settings.from;
-    local->credit = FIRST_CREDIT * run->stage->problem.size;
+    const ModePlan *plan = &local->mode->plan;
+    local->work = INSTANT_WORK * (plan->size + larger(local->mode->guard_count, plan->event_count));
+    local->credit = FIRST_CREDIT * local->work;
+    run->due = run->settings.until;
     local->started_at = run->t;
     local->instants = 0;
     return local->active = true;
@@ -244,16 +189,16 @@ static void move_to(Local *local, double t) {
 }
 
 static void check_invariants(const Local *local) {
-    if (local->run->settings.assertions != 0) {
-        write_states(local);
-        reading_refresh(local->run);
-        invariants_check(local->run);
+    Run *run = local->run;
+    if (run->settings.assertions != 0) {
+        watch_load_states(local);
+        reading_refresh(run);
+        invariants_check(run);
     }
 }
 
 static const char *play_instant(Local *local) {
     Run *run = local->run;
-    double size = run->stage->problem.size;
     Gathering gathering = gather_instant(local);
     if (gathering.doubt || (local->near.count == 0 && !gathering.scheduled)) {
         return gathering.doubt;
@@ -262,8 +207,8 @@ static const char *play_instant(Local *local) {
     int64_t events = run->result.events;
     const char *doubt = moment_play(local, gathering.scheduled ? "clock" : "halley");
     local->instants++;
-    local->credit += INSTANT_WORK * size * larger(1, (double)(run->result.events - events));
-    local->credit = smaller(local->credit, MOST_CREDIT * size);
+    local->credit += local->work * larger(1, (double)(run->result.events - events));
+    local->credit = smaller(local->credit, MOST_CREDIT * local->work);
     if (!doubt) {
         check_invariants(local);
     }
@@ -272,13 +217,17 @@ static const char *play_instant(Local *local) {
 
 static const char *take_turn(Local *local, double pause) {
     Run *run = local->run;
-    double end = smaller(pause, run->settings.until);
+    double end = smaller(local->horizon, run->settings.until);
     watch_search_listed(local);
     double delayed = run->delayed.count > 0 ? run->delayed.items[0].due : INFINITY;
-    double t = smaller(heap_least(&local->queue), delayed);
-    move_to(local, smaller(t, end));
+    double t = smaller(smaller(heap_least(&local->queue), delayed), end);
+    move_to(local, smaller(t, pause));
+    if (t > pause + ROUNDINGS * run_time_grain(run, pause)) {
+        return NULL;
+    }
+    end = smaller(end, pause);
     if (t >= end - ROUNDINGS * run_time_grain(run, end)) {
-        return "the run is at its end";
+        return end == local->horizon ? "the step is at its end" : "the run is at its end";
     }
     if (t == delayed || local->queue.entries[0].item >= local->clock_count) {
         return play_instant(local);
@@ -292,7 +241,7 @@ static const char *take_turn(Local *local, double pause) {
 
 bool local_turn(Local *local, double pause) {
     Run *run = local->run;
-    if (!local->active && local->wait > 0) {
+    if (!local->active && (!local->own || local->wait > 0)) {
         local->wait--;
         return false;
     }
@@ -301,7 +250,7 @@ bool local_turn(Local *local, double pause) {
         return false;
     }
     const char *why = take_turn(local, pause);
-    if (!why && local->credit < 0 && !local->chosen) {
+    if (!why && local->credit < 0 && !local->chosen && !local->method->lent) {
         why = "stepping all states together costs less";
     }
     if (!why &&

@@ -1,11 +1,14 @@
 #include "sim/local/moment.h"
 
 #include "sim/instant/action.h"
+#include "sim/instant/queue.h"
 #include "sim/instant/schedule.h"
 #include "sim/journal.h"
 #include "sim/local/watch.h"
 #include "sim/record.h"
 #include "sim/zeno/zeno.h"
+
+#include <limits.h>
 
 Moment *moment_create(Local *local) {
     Moment *moment = ARENA_NEW(local->arena, Moment, 1);
@@ -50,7 +53,7 @@ static void see_condition(Local *local, const CompiledEvent *event) {
     }
     keep_flags(local, event->id);
     if (agenda_see_condition(&run->agenda, event->plan->source, truth != 0)) {
-        LIST_PUSH(local->arena, local->moment->postponed, (Postponed){event->id, NAN});
+        LIST_PUSH(local->arena, local->moment->postponed, (Postponed){event->id, 0, NAN});
     }
 }
 
@@ -93,7 +96,8 @@ static bool review(void *context) {
         }
     }
     moment->events.count = 0;
-    return !moment->doubt && (run_goes_on(run) || moment_doubt(moment, "the run fails"));
+    return !moment->doubt && (run_goes_on(run) || moment_doubt(moment, "the run fails")) &&
+           ++moment->reviews < moment->most_reviews;
 }
 
 static bool idle(void *local) {
@@ -119,14 +123,40 @@ static bool allows(void *context, const Event *source) {
 static void postpone(void *context, const Event *event) {
     Local *local = context;
     Run *run = local->run;
+    Moment *moment = local->moment;
     double delay;
     evaluate(local, compiled(local, event->id)->delay, &delay);
-    if (!(delay >= 0) || event->keeps_values) {
-        moment_doubt(local->moment, delay >= 0 ? "an event keeps its values" : "the run fails");
-    } else if (run->t + delay <= run->t + run_time_grain(run, run->t)) {
+    bool at_once = run->t + delay <= run->t + run_time_grain(run, run->t);
+    if (!(delay >= 0) || (at_once && event->keeps_values)) {
+        moment_doubt(moment,
+                     delay >= 0 ? "an event keeps its values for no time" : "the run fails");
+    } else if (at_once) {
         agenda_resume(&run->agenda, event, 0);
     } else {
-        LIST_PUSH(local->arena, local->moment->postponed, (Postponed){event->id, delay});
+        LIST_PUSH(local->arena, moment->postponed,
+                  (Postponed){event->id, moment->values.count, delay});
+    }
+    if (event->keeps_values) {
+        evaluate(local, compiled(local, event->id)->action.values, run->stage->assigned);
+        for (int i = 0; i < event->action.set_count; i++) {
+            LIST_PUSH(local->arena, moment->values, run->stage->assigned[i]);
+        }
+    }
+}
+
+/* The events of all its modes start afresh. */
+static void leave_part_mode(Local *local, const PartSwitch *change) {
+    Moment *moment = local->moment;
+    for (int id = change->first_event; id < change->first_event + change->event_count; id++) {
+        const CompiledEvent *event = compiled(local, id);
+        keep_flags(local, id);
+        agenda_deactivate(&local->run->agenda, id);
+        if (event) {
+            LIST_PUSH(local->arena, moment->events, (int)(event - local->mode->events));
+        }
+        if (event && event->delay) {
+            LIST_PUSH(local->arena, moment->postponed, (Postponed){id, 0, NAN});
+        }
     }
 }
 
@@ -135,23 +165,26 @@ static void act(void *context, const Event *event, int delay) {
     Run *run = local->run;
     Moment *moment = local->moment;
     const Action *action = &event->action;
-    double *values = run->stage->assigned;
+    const CompiledEvent *own = compiled(local, event->id);
+    const double *values = run->stage->assigned;
     int first = moment->writes.count;
-    (void)delay;
     if (action->stop || action->target != local->mode->plan.index ||
         (double)(run->result.events + moment->firings.count + 1) >= run->settings.max_events) {
         moment_doubt(moment, "an event ends the run or its mode");
         return;
     }
-    if (action->switches || action->followers.count > 0) {
-        moment_doubt(moment, "an event changes a part's mode, or has followers");
+    if (moment->partial && (own->reflects || event->zeno)) {
+        moment_doubt(moment, "the whole model keeps the record of its bounces");
         return;
     }
-    if (event->keeps_values) {
-        moment_doubt(moment, "an event keeps its values");
-        return;
+    if (!event->keeps_values) {
+        evaluate(local, own->action.values, run->stage->assigned);
+    } else if (action->set_count > 0) {
+        values = run->kept.items + delay;
     }
-    evaluate(local, compiled(local, event->id)->action.values, values);
+    if (action->switches && run->frame[action->switches->to.part] != action->switches->to.mode) {
+        leave_part_mode(local, action->switches);
+    }
     for (int i = 0; i < action->set_count && !moment->doubt; i++) {
         if (!isfinite(values[i])) {
             moment_doubt(moment, "the run fails");
@@ -163,6 +196,7 @@ static void act(void *context, const Event *event, int delay) {
     moment->may_collapse |= event->zeno != NULL;
     change_settle(local);
     LIST_PUSH(local->arena, moment->firings, (Firing){event, first, moment->writes.count});
+    queue_followers(run, &action->followers);
 }
 
 static void endless(void *local, const Event *event) {
@@ -205,6 +239,9 @@ static void take_back(Local *local) {
     }
     for (int i = 0; i < moment->resumed.count; i++) {
         schedule_put_back(run, moment->resumed.items[i]);
+    }
+    for (int i = 0; i < moment->clocks.count; i++) {
+        local->clocks[moment->clocks.items[i]].changed = false;
     }
     run->agenda.queue.count = 0;
     run->result.status = SALTUS_RUNNING;
@@ -263,19 +300,26 @@ static bool note_recurrences(Local *local) {
     return accumulates;
 }
 
-static const char *let_stand(Local *local) {
+static void publish(Local *local) {
     Run *run = local->run;
     Moment *moment = local->moment;
-    const char *doubt = note_recurrences(local) ? "instants may accumulate" : NULL;
     tell_events(local);
     for (int i = 0; i < moment->postponed.count; i++) {
         Postponed entry = moment->postponed.items[i];
         if (isnan(entry.delay)) {
             schedule_cancel(run, entry.id);
         } else {
-            schedule_delay(run, compiled(local, entry.id), entry.delay);
+            schedule_delay_with(run, compiled(local, entry.id), entry.delay,
+                                moment->values.items ? moment->values.items + entry.values : NULL);
         }
     }
+}
+
+static const char *let_stand(Local *local) {
+    Run *run = local->run;
+    Moment *moment = local->moment;
+    const char *doubt = note_recurrences(local) ? "instants may accumulate" : NULL;
+    publish(local);
     for (int i = 0; i < moment->guards.count; i++) {
         GuardState *state = run_guard_state(run, moment->guards.items[i].guard);
         state->crossed = state->reversals = 0;
@@ -298,14 +342,19 @@ static const char *let_stand(Local *local) {
     return doubt;
 }
 
-static void begin(Local *local) {
-    Run *run = local->run;
-    Moment *moment = local->moment;
+static void begin(Moment *moment, bool partial, int most_reviews) {
+    moment->partial = partial;
+    moment->reviews = 0;
+    moment->most_reviews = most_reviews;
     moment->doubt = NULL;
     moment->acted = moment->switched = moment->may_collapse = false;
     moment->writes.count = moment->guards.count = moment->flags.count = moment->resumed.count = 0;
     moment->events.count = moment->firings.count = moment->postponed.count = 0;
-    moment->clocks.count = 0;
+    moment->clocks.count = moment->values.count = 0;
+}
+
+static void queue_triggers_near(Local *local) {
+    Run *run = local->run;
     for (int i = 0; i < local->near.count; i++) {
         int item = local->near.items[i];
         int guard = item - guard_item(local, 0);
@@ -317,7 +366,7 @@ static void begin(Local *local) {
         }
     }
     for (Delayed due; schedule_take_delayed(run, &due);) {
-        LIST_PUSH(local->arena, moment->resumed, due);
+        LIST_PUSH(local->arena, local->moment->resumed, due);
         agenda_resume(&run->agenda, event_by_id(local, due.id), due.mark);
     }
 }
@@ -326,11 +375,44 @@ const char *moment_play(Local *local, const char *located_by) {
     Run *run = local->run;
     run->instant.located_by = located_by;
     run->instant.residual = 0;
-    begin(local);
+    begin(local->moment, false, INT_MAX);
+    queue_triggers_near(local);
     agenda_play(&run->agenda, &ON_TRIAL, local);
+    if (local->method->lent && local->moment->clocks.count > 0) {
+        moment_doubt(local->moment, "the motion changes");
+    }
     if (!local->moment->doubt) {
         return let_stand(local);
     }
     take_back(local);
     return local->moment->doubt;
+}
+
+/* A review follows each turn, so the last that has passed tells how far a second try may go. */
+int moment_play_agenda(Local *local) {
+    Agenda *agenda = &local->run->agenda;
+    Moment *moment = local->moment;
+    int round = agenda->round;
+    moment->turns.count = 0;
+    for (int i = 0; i < agenda->queue.count; i++) {
+        LIST_PUSH(local->arena, moment->turns, agenda->queue.items[i]);
+    }
+    for (int most = INT_MAX; most > 1; most = moment->reviews) {
+        begin(moment, true, most);
+        for (int i = 0; i < agenda->queue.count; i++) {
+            keep_flags(local, agenda->queue.items[i].id);
+        }
+        agenda_play(agenda, &ON_TRIAL, local);
+        agenda->round = round;
+        if (!moment->doubt) {
+            publish(local);
+            return moment->reviews - 1;
+        }
+        take_back(local);
+        while (agenda->queue.count < moment->turns.count) {
+            agenda->queue.items[agenda->queue.count] = moment->turns.items[agenda->queue.count];
+            agenda->queue.count++;
+        }
+    }
+    return 0;
 }

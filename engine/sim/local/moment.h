@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
     int id;
+    int values;   /* the place in Moment.values of those that it keeps */
     double delay; /* NaN cancels the event's delayed actions instead */
 } Postponed;
 
@@ -36,7 +37,12 @@ struct Moment {
     bool switched;     /* and not only states */
     bool may_collapse; /* an event with a `zeno` action has fired */
 
+    /* For playing a part of an instant of the whole model. */
+    bool partial;
+    int reviews, most_reviews;
+
     /* To take it back. */
+    LIST(Turn) turns;
     LIST(Write) writes;
     LIST(KeptGuard) guards;
     LIST(KeptFlags) flags;
@@ -50,6 +56,7 @@ struct Moment {
     /* Once it stands. */
     LIST(Firing) firings;
     LIST(Postponed) postponed;
+    LIST(double) values;
     IndexList clocks;
 };
 
@@ -65,6 +72,10 @@ Moment *moment_create(Local *local);
 /* Plays the instant at the run's time, to which Local.near lists the guards that cross and the
  * timers that are due. Returns NULL, or else why the clocks cannot go on from this time. */
 const char *moment_play(Local *local, const char *located_by);
+
+/* Plays the agenda as it stands, up to the first turn that is in doubt. Returns how many turns that
+ * was. The flows that they have changed are left to the caller. */
+int moment_play_agenda(Local *local);
 
 /* ---- change.c ---- */
 

@@ -268,5 +268,7 @@ static void prepare_liqss2(Local *local, Shape *shape) {
     prepare(local, shape, 2);
 }
 
-const ClockMethod QSS3_CLOCKS = {true, prepare_qss3, restart, renew, step_explicitly};
-const ClockMethod LIQSS2_CLOCKS = {true, prepare_liqss2, restart, renew, step_implicitly};
+const ClockMethod QSS3_CLOCKS = {"qss3",  true,  false,          prepare_qss3,
+                                 restart, renew, step_explicitly};
+const ClockMethod LIQSS2_CLOCKS = {"liqss2", true,  false,          prepare_liqss2,
+                                   restart,  renew, step_implicitly};

@@ -100,4 +100,4 @@ static bool renew(Local *local, int index) {
     return true;
 }
 
-const ClockMethod SERIES_CLOCKS = {false, prepare, renew, renew, renew};
+const ClockMethod SERIES_CLOCKS = {"local", false, false, prepare, renew, renew, renew};

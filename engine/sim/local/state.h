@@ -8,7 +8,7 @@
 #define SALTUS_SIM_LOCAL_STATE_H
 
 #include "sim/local/heap.h"
-#include "sim/run.h"
+#include "sim/local/local.h"
 
 enum { SERIES_ORDER = 16, QUANTISED_ORDER = 3 };
 
@@ -18,8 +18,9 @@ typedef struct {
     double peak;  /* the largest size that it has had */
     double small; /* the size below which its tolerance is absolute */
     int clock, degree;
+    double *terms; /* those below, unless a solver has lent longer ones */
     union {
-        double terms[SERIES_ORDER + 1];
+        double series[SERIES_ORDER + 1];
         struct {
             double own_terms[QUANTISED_ORDER + 1];
             double shown[QUANTISED_ORDER], shown_at; /* the polynomial that flows read instead */
@@ -74,7 +75,9 @@ typedef struct Moment Moment;
 
 /* How clocks make their polynomials. */
 typedef struct {
+    const char *name;
     bool quantised; /* each state is a clock, and reads the others' polynomials */
+    bool lent;      /* the polynomials are those of the mode's solver; there are no functions */
     void (*prepare)(Local *local, Shape *shape);
 
     /* Each gives a clock new polynomials from the run's time on, and is false if it cannot:
@@ -87,9 +90,8 @@ typedef struct {
 struct Local {
     Run *run;
     const CompiledMode *mode;
-    const ClockMethod *method;
-    const char *name;
-    bool chosen; /* by the user, so it is kept even where it costs more */
+    const ClockMethod *own, *method; /* NULL if the mode has no clocks; and that in use */
+    bool chosen;                     /* by the user, so it is kept even where it costs more */
     Arena *arena;
 
     int clock_count, shape_count;
@@ -108,10 +110,15 @@ struct Local {
     Moment *moment;
 
     bool active;
-    double coarseness; /* the run's error so far, in those of the tightest tolerances */
-    double credit;     /* of work, against what the whole model's steps would take */
+    double horizon;        /* up to which it has the run */
+    saltus_step lent_step; /* Run.step, which searching a guard overwrites */
+    double *lent_terms;    /* NULL until a step is lent */
+    double work;           /* of an instant of the whole model */
+    double coarseness;     /* the run's error so far, in those of the tightest tolerances */
+    double credit;         /* of work, against what the whole model's steps would take */
     double started_at;
     int64_t instants;       /* since then */
+    int skips;              /* reviews until it next tries to play an agenda */
     int64_t wait, patience; /* turns until the next try, and how many the last wait had */
 };
 
@@ -161,6 +168,17 @@ static inline void local_list_guard(Local *local, int guard) {
     }
 }
 
+/* attach.c. NULL if the mode has no use for the method. */
+Local *local_create(Stage *stage, const ClockMethod *method, bool chosen);
+
+/* local.c. The steps of taking over. */
+bool local_may_start(const Local *local);
+void local_read_states(Local *local, bool tight);
+void local_fill_queue(Local *local);
+
+/* lend.c */
+void lend_return_step(Local *local);
+
 /* clocks.c. Fills in the clocks and the readers. False if the mode has no use for them. */
 bool clocks_lay_out(Local *local);
 
@@ -181,6 +199,6 @@ static inline void clock_load_inputs(const Local *local, const Clock *clock) {
 /* Queues a clock's end, and has the guards that read its states searched again. */
 void clock_publish(Local *local, int clock, double end);
 
-extern const ClockMethod SERIES_CLOCKS, QSS3_CLOCKS, LIQSS2_CLOCKS;
+extern const ClockMethod SERIES_CLOCKS, QSS3_CLOCKS, LIQSS2_CLOCKS, LENT_CLOCKS;
 
 #endif

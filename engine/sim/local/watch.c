@@ -13,7 +13,7 @@ void watch_prepare(Local *local) {
                                        walk_create(local->arena, mode->graph)};
     local->watches = ARENA_NEW(local->arena, Watch, mode->guard_count);
     if (mode->curved_count > 0) {
-        local->columns = ARENA_NEW(local->arena, double, (SERIES_ORDER + 1) * mode->plan.size);
+        local->columns = ARENA_NEW(local->arena, double, (SALTUS_MAX_DEGREE + 1) * mode->plan.size);
     }
 }
 
@@ -30,6 +30,12 @@ void watch_load(const Local *local, const Program *program, double t) {
         const Track *track = &local->tracks[place < size ? place : place - PART_TOLERANCES * size];
         double value = track_value(track, t);
         local->run->stage->y[place] = place < size ? value : error_of(track, value);
+    }
+}
+
+void watch_load_states(const Local *local) {
+    for (int i = 0; i < local->mode->plan.size; i++) {
+        local->run->stage->y[i] = track_value(&local->tracks[i], local->run->t);
     }
 }
 
@@ -89,12 +95,14 @@ static void restrict_track(const Track *track, const saltus_step *step, Polynomi
 static void open_step(Local *local, const Guard *guard) {
     Run *run = local->run;
     saltus_step *step = &run->step;
-    *step = (saltus_step){.start = run->t,
-                          .end = run->settings.until + SIMULTANEOUS * fabs(run->settings.until),
-                          .degree = 1,
-                          .stride = local->mode->plan.size,
-                          .origin = run->t,
-                          .coefficients = local->columns};
+    *step =
+        (saltus_step){.start = run->t,
+                      .end = smaller(local->horizon, run->settings.until +
+                                                         SIMULTANEOUS * fabs(run->settings.until)),
+                      .degree = 1,
+                      .stride = local->mode->plan.size,
+                      .origin = run->t,
+                      .coefficients = local->columns};
     for (int i = 0; i < guard_input_count(guard); i++) {
         if (guard_input(guard, i) >= 0) {
             const Track *track = &local->tracks[guard_input(guard, i)];
@@ -104,7 +112,7 @@ static void open_step(Local *local, const Guard *guard) {
         }
     }
     step->scale = step->scale > 0 ? step->scale : step->end - step->start;
-    local->credit -= 0.5 * (guard_input_count(guard) - 1);
+    local->credit -= 0.5 * (guard_input_count(guard) + 1);
 }
 
 static void compose_affine(const Local *local, const Guard *guard) {
@@ -202,7 +210,10 @@ static double margin_of(const Local *local, int guard, double band) {
                                                                         : 0;
     }
     double drift = local->run->accuracy.error_bands * watch_noise(local, band);
-    return own->decisive ? larger(RESOLUTION * RESOLUTION * band, drift / SIGNIFICANCE) : 0;
+    double bands = local->method->lent ? local->run->accuracy.resolution * local->coarseness : 0;
+    return own->decisive
+               ? larger(larger(RESOLUTION * RESOLUTION, bands) * band, drift / SIGNIFICANCE)
+               : 0;
 }
 
 /* Returns its time, or infinity. */
@@ -244,8 +255,7 @@ static bool rests(Local *local, int guard) {
     if (still && guard_input_count(own) > 0) {
         return true;
     }
-    Reading reading = watch_read(local, guard);
-    return reading.rate == 0 && reading.rate_band == 0;
+    return !graph_moves(local->mode->graph, own->rate) && watch_read(local, guard).rate == 0;
 }
 
 void watch_note_graze(Local *local, int guard) {

@@ -9,6 +9,9 @@ void watch_prepare(Local *local);
 /* Brings the unknowns that a program reads to a time, in Stage.y. */
 void watch_load(const Local *local, const Program *program, double t);
 
+/* Brings all unknowns there to the run's time. */
+void watch_load_states(const Local *local);
+
 /* At the run's time, with the bands of the tightest tolerances. */
 Reading watch_read(Local *local, int guard);
 
