@@ -6,7 +6,7 @@ add_subdirectory(output)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX
-     "^${CMAKE_CURRENT_SOURCE_DIR}/(enclose/|output/text/|output/report/|base/place.c)")
+     "^${CMAKE_CURRENT_SOURCE_DIR}/(enclose/|numeric/lapack/|output/text/|output/report/|base/place.c)")
 set(loop ${sources})
 set(in_loop "^${CMAKE_CURRENT_SOURCE_DIR}/(sim|semantics|model)/")
 list(FILTER loop INCLUDE REGEX ${in_loop})
@@ -36,6 +36,7 @@ set_target_properties(saltus PROPERTIES INTERPROCEDURAL_OPTIMIZATION_RELEASE ${c
 add_library(saltus_internal STATIC EXCLUDE_FROM_ALL ${loop})
 target_link_libraries(saltus_internal PUBLIC saltus_engine saltus_plugins)
 
+add_subdirectory(numeric/lapack)
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/enclose/CMakeLists.txt)
   add_subdirectory(enclose)
 endif()

@@ -1,9 +1,10 @@
 # ARGESIM C7, the constrained pendulum, task c: the start velocity with which the short pendulum
-# just reaches -pi/2 is -2.1846992883. The run stops where it turns; try others with --set omega=W.
+# just reaches -pi/2. The run stops where it turns, so this finds the published -2.1846992883:
+#   saltus fit scenarios/c7-c.yaml --free omega=-5:0 --target 'phi = -pi/2'
 # The data follow the solution set github.com/5H3LL3H5/argesim-hyperposition-benchmarks.
 name: constrained pendulum, task c
 parameters: {g: 9.81, m: 1.02, d: 0.2, l_long: 1, l_short: 0.3, pin: -pi/12}
-states: {phi: pi/6, omega: -2.1846992883}
+states: {phi: pi/6, omega: 0}
 start: long
 modes:
   long:

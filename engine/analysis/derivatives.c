@@ -46,7 +46,11 @@ bool saltus_run_differentiate(saltus_run *run, const char *const *names, int cou
 }
 
 bool saltus_run_find_lyapunov(saltus_run *run, saltus_error **error) {
-    int dimension = variation_dimension(run->scenario);
+    int dimension = 0;
+    for (int m = 0; m < run->scenario->info.mode_count; m++) {
+        int states = run->scenario->mode_infos[m].state_count;
+        dimension = states > dimension ? states : dimension;
+    }
     return dimension > 0 ? request(run, VARY_LYAPUNOV, NULL, dimension, error)
                          : error_set(error, SALTUS_ERROR_INPUT,
                                      "the model has no states, and so no Lyapunov exponents");

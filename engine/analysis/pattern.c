@@ -7,11 +7,15 @@
 
 #include <math.h>
 
-static bool copy_settings(saltus_run *run, const saltus_run *pattern, saltus_error **error) {
+void pattern_restore(saltus_run *run, const saltus_run *pattern) {
     size_t count = (size_t)pattern->scenario->variable_count;
     memcpy(run->initial, pattern->initial, count * sizeof *run->initial);
     memcpy(run->given, pattern->given, count * sizeof *run->given);
     run->tuned = pattern->tuned;
+}
+
+static bool copy_settings(saltus_run *run, const saltus_run *pattern, saltus_error **error) {
+    pattern_restore(run, pattern);
     run->native_policy = pattern->native_policy;
     const char *solver = pattern->solver_choice, *locator = pattern->locator_choice;
     const Saved *saved = pattern->saved;
@@ -26,12 +30,21 @@ saltus_run *pattern_copy(const saltus_model *model, const saltus_run *pattern,
         error_set(error, SALTUS_ERROR_INPUT, "the pattern is a run of another model");
         return NULL;
     }
+    return pattern_lend(model, pattern, error);
+}
+
+saltus_run *pattern_lend(const saltus_model *model, const saltus_run *pattern,
+                         saltus_error **error) {
     saltus_run *run = saltus_run_create(model, error);
     if (run && pattern && !copy_settings(run, pattern, error)) {
         saltus_run_free(run);
         return NULL;
     }
     return run;
+}
+
+double pattern_initial_value(const saltus_run *run, const char *name) {
+    return run->initial[run->scenario->column_variables[scenario_find(run->scenario, name)]];
 }
 
 bool pattern_limits_steps(const saltus_run *pattern) {

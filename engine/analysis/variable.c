@@ -1,8 +1,12 @@
 #include "analysis/variable.h"
 
+#include "api/model.h"
 #include "base/error.h"
+#include "output/report/report.h"
+#include "scenario/contacts/contacts.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 int variable_find(const saltus_model *model, const char *name, saltus_error **error) {
     int index = saltus_model_find(model, name);
@@ -36,4 +40,38 @@ int variable_find_settable(const saltus_model *model, const char *name, saltus_e
         return -1;
     }
     return index;
+}
+
+bool variable_add_shown(const saltus_model *model, const char *name, int *shown, int *count,
+                        saltus_error **error) {
+    if (*count == REPORT_MAX_SHOWN) {
+        return error_set(error, SALTUS_ERROR_INPUT, "at most %d variables can be shown",
+                         REPORT_MAX_SHOWN);
+    }
+    shown[*count] = variable_find(model, name, error);
+    return shown[*count] >= 0 && ++*count;
+}
+
+bool event_is_known(const saltus_model *model, const char *name, saltus_error **error) {
+    const Scenario *scenario = model->scenario;
+    const char *nearest = NULL;
+    bool known = strcmp(name, "slide.begin") == 0 || strcmp(name, "slide.end") == 0;
+    for (int i = 0; i < scenario->contact_count * CONTACT_EVENT_COUNT; i++) {
+        known |=
+            strcmp(name,
+                   scenario->contacts[i / CONTACT_EVENT_COUNT].events[i % CONTACT_EVENT_COUNT]) ==
+            0;
+    }
+    for (int m = 0; m < scenario->info.mode_count; m++) {
+        for (int i = 0; i < scenario->modes[m].event_count && !known; i++) {
+            const Event *event = &scenario->modes[m].events[i];
+            size_t length = strlen(event->name);
+            known = strncmp(name, event->name, length) == 0 &&
+                    (!name[length] || (event->zeno && strcmp(name + length, ".zeno") == 0));
+            nearest = nearest ? nearest : saltus_nearest(name, &event->name, 1);
+        }
+    }
+    return known || error_set(error, SALTUS_ERROR_INPUT, "the scenario has no event '%s'%s%s%s",
+                              name, nearest ? "; did you mean '" : "", nearest ? nearest : "",
+                              nearest ? "'?" : "");
 }

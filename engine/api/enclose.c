@@ -1,18 +1,12 @@
 /* The public side of enclose: settings, and opening the module that does the work. */
 #include "api/model.h"
 #include "base/error.h"
+#include "base/module.h"
 #include "enclose/module.h"
 #include "scenario/contacts/contacts.h"
 
-#include <dlfcn.h>
-#include <limits.h>
-#include <link.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-#define MODULE_FILE "saltus-enclose.so"
 
 enum { DEFAULT_MAX_STEPS = 200000 };
 
@@ -26,47 +20,6 @@ struct saltus_enclosure {
 const char *saltus_proof_status_name(saltus_proof_status status) {
     static const char *const names[] = {"proved", "not-proved", "interrupted"};
     return (unsigned)status <= SALTUS_PROOF_INTERRUPTED ? names[status] : "unknown";
-}
-
-/* The module is beside this library in a build tree, and in a folder below it when installed. */
-static bool find_module(char path[PATH_MAX + 64], saltus_error **error) {
-    static const char *const places[] = {"saltus/" MODULE_FILE, MODULE_FILE};
-    char folder[PATH_MAX];
-    Dl_info info;
-    struct link_map *object = NULL;
-    /* An object without a name is the program, with the library linked into it. */
-    if (!dladdr1((const void *)places, &info, (void **)&object, RTLD_DL_LINKMAP) ||
-        !realpath(*object->l_name ? object->l_name : "/proc/self/exe", folder)) {
-        return error_set(error, SALTUS_ERROR_FILE, "cannot tell where libsaltus was loaded from");
-    }
-    *strrchr(folder, '/') = '\0';
-    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
-        snprintf(path, PATH_MAX + 64, "%s/%s", folder, places[i]);
-        if (access(path, F_OK) == 0) {
-            return true;
-        }
-    }
-    return error_set(error, SALTUS_ERROR_FILE,
-                     "enclose needs " MODULE_FILE ", which is neither in %s nor in %s/saltus",
-                     folder, folder);
-}
-
-/* It is never closed: FLINT and MPFR keep state for each thread. */
-static const EncloseModule *open_module(saltus_error **error) {
-    char path[PATH_MAX + 64];
-    if (!find_module(path, error)) {
-        return NULL;
-    }
-    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    const EncloseModule *module = library ? dlsym(library, "saltus_enclose_module") : NULL;
-    if (!module) {
-        error_set(error, SALTUS_ERROR_FILE, "cannot load the module for enclose: %s", dlerror());
-    } else if (strcmp(module->version, saltus_version()) != 0) {
-        error_set(error, SALTUS_ERROR_FILE, "%s is from version %s of Saltus, and this is %s", path,
-                  module->version, saltus_version());
-        return NULL;
-    }
-    return module;
 }
 
 typedef struct {
@@ -124,7 +77,10 @@ static bool is_covered(const Scenario *scenario, saltus_error **error) {
 }
 
 saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_error **error) {
-    const EncloseModule *module = is_covered(model->scenario, error) ? open_module(error) : NULL;
+    const EncloseModule *module =
+        is_covered(model->scenario, error)
+            ? module_open("saltus-enclose.so", "saltus_enclose_module", "enclose", error)
+            : NULL;
     if (!module) {
         return NULL;
     }

@@ -8,7 +8,7 @@ const char *saltus_version(void) {
     return SALTUS_VERSION;
 }
 
-static saltus_model *model_from(Scenario *scenario, saltus_error **error) {
+saltus_model *model_from(Scenario *scenario, saltus_error **error) {
     if (!scenario) {
         return NULL;
     }

@@ -9,4 +9,7 @@ struct saltus_model {
     Shared *shared;
 };
 
+/* Takes over the scenario, which is NULL after an error. */
+saltus_model *model_from(Scenario *scenario, saltus_error **error);
+
 #endif

@@ -67,15 +67,9 @@ bool saltus_recorder_add(saltus_recorder *recorder, saltus_format format, FILE *
 }
 
 bool saltus_recorder_show(saltus_recorder *recorder, const char *name, saltus_error **error) {
-    if (recorder->shown_count == REPORT_MAX_SHOWN) {
-        return error_set(error, SALTUS_ERROR_INPUT, "at most %d variables can be shown",
-                         REPORT_MAX_SHOWN);
-    }
-    int index = before_start(recorder, error) ? variable_find(recorder->model, name, error) : -1;
-    if (index >= 0) {
-        recorder->shown[recorder->shown_count++] = index;
-    }
-    return index >= 0;
+    return before_start(recorder, error) &&
+           variable_add_shown(recorder->model, name, recorder->shown, &recorder->shown_count,
+                              error);
 }
 
 static bool on_sample(void *user, const saltus_sample *sample) {

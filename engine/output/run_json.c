@@ -76,15 +76,26 @@ static void put_stats(JsonWriter *json, const saltus_result *result) {
     json_end_object(json);
 }
 
+static void put_warning(JsonWriter *json, const saltus_warning *warning) {
+    json_begin_object(json, NULL);
+    json_number(json, "t", warning->t);
+    json_string(json, "kind", warning->kind);
+    json_string(json, "message", warning->message);
+    json_end_object(json);
+}
+
 static void put_warnings(JsonWriter *json, const saltus_run *run) {
     json_begin_array(json, "warnings");
-    const saltus_warning *warning;
-    for (int i = 0; (warning = saltus_run_warning(run, i)); i++) {
-        json_begin_object(json, NULL);
-        json_number(json, "t", warning->t);
-        json_string(json, "kind", warning->kind);
-        json_string(json, "message", warning->message);
-        json_end_object(json);
+    for (int i = 0; saltus_run_warning(run, i); i++) {
+        put_warning(json, saltus_run_warning(run, i));
+    }
+    json_end_array(json);
+}
+
+void json_warnings(JsonWriter *json, const saltus_warning *const *warnings, int count) {
+    json_begin_array(json, "warnings");
+    for (int i = 0; i < count; i++) {
+        put_warning(json, warnings[i]);
     }
     json_end_array(json);
 }

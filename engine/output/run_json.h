@@ -18,4 +18,7 @@ void run_json_begin(RunJson *record, FILE *file, const saltus_model *model,
 void run_json_event(RunJson *record, const saltus_event *event);
 void run_json_end(RunJson *record, const RunEnding *ending);
 
+/* A study's warnings, laid out as a run's are. */
+void json_warnings(JsonWriter *json, const saltus_warning *const *warnings, int count);
+
 #endif

@@ -169,6 +169,7 @@ void read_units(Loader *loader);
 /* Those with an index in their name, or those without. */
 void read_overrides(Loader *loader, bool indexed);
 void apply_overrides(Loader *loader);
+void declare_targets(Loader *loader);
 
 /* ---- tables.c ---- */
 void load_tables(Loader *loader);

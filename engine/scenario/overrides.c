@@ -18,7 +18,8 @@ void read_overrides(Loader *loader, bool indexed) {
     const Source *source = loader->reader->source;
     for (size_t i = 0; i < source->override_count; i++) {
         const saltus_override *override = &source->overrides[i];
-        if (indexed != (strchr(override->name, '[') != NULL)) {
+        if (indexed != (strchr(override->name, '[') != NULL) ||
+            strcmp(override->name, TARGET_OVERRIDE) == 0) {
             continue;
         }
         Item *key = ARENA_NEW(loader->scratch, Item, 1);
@@ -116,5 +117,25 @@ void apply_overrides(Loader *loader) {
         if (!scope->given.items[i].used && !(named && named->shape && !named->shape->rank)) {
             report_unknown(loader, scope->given.items[i].key);
         }
+    }
+}
+
+void declare_targets(Loader *loader) {
+    const Source *source = loader->reader->source;
+    for (size_t i = 0; i < source->override_count; i++) {
+        if (strcmp(source->overrides[i].name, TARGET_OVERRIDE) != 0) {
+            continue;
+        }
+        Item *item = ARENA_NEW(loader->scratch, Item, 1);
+        *item = (Item){
+            .kind = ITEM_TEXT, .text = source->overrides[i].text, .where.column = (int)i + 1};
+        const char *name = arena_format(loader->scratch, "target %zu", i + 1);
+        Symbol *symbol = scope_symbol(&loader->scope, name, strlen(name));
+        symbol->meaning = MEANS_DEFINE;
+        symbol->kinds = 1U << SALTUS_DEFINE;
+        symbol->where = item->where;
+        symbol->value = parse_equation(&loader->scope, item);
+        LIST_PUSH(loader->scratch, loader->declared, symbol);
+        LIST_PUSH(loader->scratch, loader->shared, symbol);
     }
 }

@@ -1,5 +1,8 @@
 #include "scenario/loader.h"
 
+#include "base/error.h"
+
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -55,6 +58,7 @@ static void read_and_parse(Loader *loader) {
     link_followers(loader);
     apply_overrides(loader);
     parse_shared_values(loader);
+    declare_targets(loader);
 }
 
 /* The values come last, so that no number among them can change how the flows' nodes are
@@ -115,6 +119,27 @@ Scenario *scenario_load_texts(const saltus_text *texts, size_t count,
                               saltus_error **error) {
     LoadRequest request = {texts[0].name, NULL, 0, overrides, override_count, NULL, texts, count};
     return reader_run(load, &request, error) ? request.scenario : NULL;
+}
+
+Scenario *scenario_with_targets(const Scenario *scenario, const char *const *equations, int count,
+                                saltus_error **error) {
+    const Source *source = scenario->source;
+    size_t total = source->override_count + (size_t)count;
+    saltus_override *overrides = calloc(total, sizeof *overrides);
+    if (!overrides) {
+        error_no_memory(error);
+        return NULL;
+    }
+    for (size_t i = 0; i < total; i++) {
+        overrides[i] =
+            i < source->override_count
+                ? source->overrides[i]
+                : (saltus_override){TARGET_OVERRIDE, equations[i - source->override_count]};
+    }
+    Scenario *extended = scenario_load_string(source->text, strlen(source->text), source->name,
+                                              overrides, total, error);
+    free(overrides);
+    return extended;
 }
 
 void scenario_free(Scenario *scenario) {

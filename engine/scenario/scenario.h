@@ -229,7 +229,14 @@ Scenario *scenario_load_string(const char *text, size_t length, const char *name
 Scenario *scenario_load_texts(const saltus_text *texts, size_t count,
                               const saltus_override *overrides, size_t override_count,
                               saltus_error **error);
+
+/* The scenario once more, with a last column for each equation: its left side minus its right. */
+Scenario *scenario_with_targets(const Scenario *scenario, const char *const *equations, int count,
+                                saltus_error **error);
 void scenario_free(Scenario *scenario);
+
+/* As saltus_table_read, with NaN for a missing value. */
+const saltus_table *table_read_with_gaps(const char *path, saltus_error **error);
 
 /* The column with this name, or -1. */
 int scenario_find(const Scenario *scenario, const char *name);

@@ -15,7 +15,7 @@ static Csv *open_bytes(Reader *reader, const Bytes *input) {
 
 static void read_whole(Reader *reader, void *context) {
     saltus_table table;
-    csv_read_table(open_bytes(reader, context), &table);
+    csv_read_table(open_bytes(reader, context), false, &table);
     REQUIRE(table.row_count > 0 && table.column_count > 0);
     for (size_t i = 0; i < table.row_count * (size_t)table.column_count; i++) {
         REQUIRE(isfinite(table.cells[i]));

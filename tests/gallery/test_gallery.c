@@ -1,4 +1,5 @@
 /* The scenarios against published values, closed forms and runs of other integrators. */
+#include "saltus/derivatives.h"
 #include "support/event_log.h"
 
 #include <complex.h>
@@ -50,11 +51,16 @@ Test(gallery, every_scenario_runs_and_meets_its_reference) {
     cr_assert_geq(references, 20);
 }
 
-Test(gallery, c7_start_velocity_just_reaches_the_horizontal) {
-    LoggedRun log = run_with(GALLERY "c7-c.yaml", NULL, 0);
-    cr_assert_eq(log.result->status, SALTUS_STOPPED);
-    EXPECT_NEAR(final(&log, "phi"), -M_PI / 2, 1e-8);
-    log_free(&log);
+Test(gallery, c7_start_velocity_is_found_by_a_fit) {
+    saltus_model *model = saltus_load_file(GALLERY "c7-c.yaml", NULL, 0, NULL);
+    saltus_fit *fit = saltus_fit_create(model, NULL, NULL);
+    cr_assert(saltus_fit_vary(fit, "omega", -5, 0, NULL) &&
+              saltus_fit_target(fit, "phi = -pi/2", NULL));
+    const saltus_fit_result *result = saltus_fit_run(fit, NULL);
+    cr_assert(result->converged, "%s", result->message);
+    EXPECT_NEAR(result->estimates[0]->value, -2.1846992883, 1e-9);
+    saltus_fit_free(fit);
+    saltus_model_free(model);
 }
 
 Test(gallery, c21_ball_comes_to_rest) {

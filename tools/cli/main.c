@@ -7,7 +7,7 @@ int main(int count, char **words) {
 #ifdef SALTUS_ENCLOSE
         &enclose_command,
 #endif
-        &sweep_command,   &check_command,   &list_command,
+        &sweep_command,   &orbit_command,   &fit_command, &check_command, &list_command,
     };
     const CommandSet saltus = {"saltus", "Simulate a hybrid system that a YAML scenario describes.",
                                commands, sizeof commands / sizeof(const Command *)};

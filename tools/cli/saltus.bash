@@ -34,7 +34,7 @@ _saltus() {
     --locator | --locators) _saltus_methods "${program%-mpi}" Locators "$word" ;;
     --native) _saltus_offer -W 'auto on off' -- "$word" ;;
     -o | --output | --events | --report | --plot | --cases | --times | --trace | \
-        --save | --continue)
+        --save | --continue | --data)
         compopt -o filenames
         _saltus_offer -f -- "$word"
         ;;

@@ -2,19 +2,7 @@
 #include "command/sweep.h"
 #include "cli/commands.h"
 #include "command/load.h"
-
-#include <sched.h>
-#include <unistd.h>
-
-/* A container or a batch system may allow fewer processors than the machine has. */
-static int count_processors(void) {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        return CPU_COUNT(&allowed);
-    }
-    long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (int)online : 1;
-}
+#include "command/study.h"
 
 static int sweep_scenario(const CommandLine *given) {
     SweepCommand self;

@@ -70,11 +70,27 @@ int complain_of_result(const saltus_result *result) {
     }
 }
 
+static void print_warning(const saltus_warning *warning) {
+    fputs("saltus: warning: ", stderr);
+    plain_lines(stderr, warning->message);
+    fputc('\n', stderr);
+}
+
 void print_warnings(const saltus_run *run) {
-    const saltus_warning *warning;
-    for (int i = 0; (warning = saltus_run_warning(run, i)); i++) {
-        fputs("saltus: warning: ", stderr);
-        plain_lines(stderr, warning->message);
+    for (int i = 0; saltus_run_warning(run, i); i++) {
+        print_warning(saltus_run_warning(run, i));
+    }
+}
+
+int complain_of_study(const saltus_warning *const *warnings, int count, const char *message,
+                      int code) {
+    for (int i = 0; i < count; i++) {
+        print_warning(warnings[i]);
+    }
+    if (*message) {
+        fputs("saltus: ", stderr);
+        plain_lines(stderr, message);
         fputc('\n', stderr);
     }
+    return code;
 }

@@ -27,4 +27,8 @@ int complain_of_result(const saltus_result *result);
 /* Prints the warnings that the run has given so far. */
 void print_warnings(const saltus_run *run);
 
+/* Prints a study's warnings and its message, if it has one, and returns `code`. */
+int complain_of_study(const saltus_warning *const *warnings, int count, const char *message,
+                      int code);
+
 #endif

@@ -206,6 +206,26 @@ int parse_numbers(const char *flag, const char *text, double **values, size_t *c
     return code;
 }
 
+int parse_range(const char *flag, const char *text, const char *form, bool open,
+                NamedRange *range) {
+    char *rest = strdup(text);
+    *range = (NamedRange){NULL, -INFINITY, INFINITY, rest};
+    if (!rest) {
+        return complain_of_memory();
+    }
+    range->name = next_item(&rest, '=');
+    if (open && !rest && *range->name) {
+        return EXIT_OK;
+    }
+    const char *from = rest ? next_item(&rest, ':') : NULL;
+    const char *to = rest ? next_item(&rest, ':') : NULL;
+    if (!*range->name || !to || rest) {
+        return complain(EXIT_USAGE, "%s needs %s, not '%s'", flag, form, text);
+    }
+    int code = open && !*from ? EXIT_OK : parse_number(flag, from, &range->from);
+    return code || (open && !*to) ? code : parse_number(flag, to, &range->to);
+}
+
 char *next_item(char **rest, char separator) {
     char *item = *rest + strspn(*rest, " ");
     char *end = item;

@@ -58,6 +58,16 @@ int parse_number(const char *flag, const char *text, double *value);
 /* Reads a list of them, with commas between. Free `*values` even after a failure. */
 int parse_numbers(const char *flag, const char *text, double **values, size_t *count);
 
+typedef struct {
+    const char *name;
+    double from, to;
+    char *memory; /* to be freed, even after a failure */
+} NamedRange;
+
+/* Reads NAME=FROM:TO, which `form` shows in a message. If it is `open`, an end that is left out is
+ * infinite. */
+int parse_range(const char *flag, const char *text, const char *form, bool open, NamedRange *range);
+
 /* Cuts the next item off a list in place, at a `separator` outside brackets, and trims it.
  * `*rest` is NULL after the last one. */
 char *next_item(char **rest, char separator);

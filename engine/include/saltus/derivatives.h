@@ -43,9 +43,9 @@ typedef struct saltus_orbit {
 } saltus_orbit;
 
 typedef struct saltus_special_point {
-    const char *kind; /* "period-doubling", "fold", "torus" or "grazing" */
+    const char *kind; /* "period-doubling", "fold", "torus", "branch-point" or "grazing" */
     double value;
-    int after;         /* the index in the branch of the orbit before it */
+    int after;         /* the index in the branch of the last orbit before it, which is very near */
     const char *guard; /* of a grazing; empty otherwise */
 } saltus_special_point;
 
@@ -78,6 +78,10 @@ SALTUS_API void saltus_orbit_free(saltus_orbit_search *search);
 /* Finds the orbit at `from`, and follows it until the parameter leaves the range. */
 SALTUS_API bool saltus_orbit_follow(saltus_orbit_search *search, const char *name, double from,
                                     double to, saltus_error **error);
+
+/* Plots this variable, as saltus_recorder_show does. */
+SALTUS_API bool saltus_orbit_show(saltus_orbit_search *search, const char *name,
+                                  saltus_error **error);
 SALTUS_API void saltus_orbit_on_progress(saltus_orbit_search *search,
                                          saltus_study_callback callback, void *user);
 
@@ -151,6 +155,9 @@ SALTUS_API bool saltus_fit_target(saltus_fit *fit, const char *equation, saltus_
 /* The starts beyond the first are drawn within the bounds. A count of 0, the default, leaves their
  * number to the library. The result depends on the seed, and not on the threads. */
 SALTUS_API void saltus_fit_starts(saltus_fit *fit, int count, uint64_t seed, int threads);
+
+/* Plots this variable too, whether or not it has data. */
+SALTUS_API bool saltus_fit_show(saltus_fit *fit, const char *name, saltus_error **error);
 SALTUS_API void saltus_fit_on_progress(saltus_fit *fit, saltus_study_callback callback, void *user);
 
 /* Once for each fit. Failing to converge is a result, not an error. */

@@ -1,13 +1,12 @@
 /* The SVG figure: a panel for each variable over one time axis. Lengths are in points. */
-#include "output/report/axis.h"
 #include "output/report/recording.h"
+#include "output/report/svg.h"
 #include "output/report/text.h"
-#include "output/text/number.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { WIDTH = 432, LEFT = 50, RIGHT = WIDTH - 12, PANEL = 84, STRIP = 11, GAP = 7, FOOT = 28 };
+enum { PANEL = 84, STRIP = 11, GAP = 7 };
 enum { DEFAULT_PANELS = 4, MAX_LANES = 4, MAX_RULES = 80, MAX_DASHED_JUMPS = 150 };
 enum { CROWDED_TRAVEL = 80 }; /* a curve that crosses its panel more often gets a thin line */
 
@@ -24,27 +23,10 @@ typedef struct Figure {
     double top; /* of the next part */
 } Figure;
 
-/* Writes `form` with each '#' replaced by the next of `numbers`, to a hundredth of a point. */
-static void draw(const Figure *figure, const char *form, const double *numbers) {
-    for (; *form; form++) {
-        if (*form == '#') {
-            number_write(figure->out, round(*numbers++ * 100) / 100);
-        } else {
-            fputc(*form, figure->out);
-        }
-    }
-}
-
-#define DRAW(figure, form, ...) draw(figure, form, (const double[]){__VA_ARGS__})
-
-static void draw_frame(const Figure *figure, double height) {
-    DRAW(figure,
-         "<rect x='#' y='#' width='#' height='#' fill='none' stroke='black' stroke-width='.5'/>\n",
-         LEFT, figure->top, RIGHT - LEFT, height);
-}
+#define DRAW(figure, ...) SVG_DRAW((figure)->out, __VA_ARGS__)
 
 static void draw_side_label(const Figure *figure, const char *text) {
-    DRAW(figure, "<text x='#' y='#' text-anchor='end' font-size='7.5'>", LEFT - 4,
+    DRAW(figure, "<text x='#' y='#' text-anchor='end' font-size='7.5'>", SVG_LEFT - 4,
          figure->top + STRIP - 3);
     write_markup(figure->out, text, 11);
     fputs("</text>\n", figure->out);
@@ -62,7 +44,7 @@ static void draw_stay(const Figure *figure, int mode, double from, double to) {
     if (width > 4.2 * (double)strlen(name) + 2) {
         DRAW(figure, "<text x='#' y='#' text-anchor='middle' font-size='7.5'>", left + width / 2,
              figure->top + STRIP - 3);
-        write_markup(figure->out, name, WIDTH);
+        write_markup(figure->out, name, SVG_WIDTH);
         fputs("</text>\n", figure->out);
     }
 }
@@ -160,25 +142,6 @@ static void draw_curve(const Figure *figure, const Curve *curve, const PlotAxis 
     fputs("'/>\n", figure->out);
 }
 
-static void draw_value_axis(const Figure *figure, const PlotAxis *axis, const char *name) {
-    for (int i = 0; i < axis->tick_count; i++) {
-        double y = axis_place(axis, axis->ticks[i]);
-        DRAW(figure, "<path d='M# #h3M# #h-3' stroke='black' stroke-width='.5'/>", LEFT, y, RIGHT,
-             y);
-        DRAW(figure, "<text x='#' y='#' text-anchor='end'>", LEFT - 4, y + 2.8);
-        axis_write_tick(axis, i, figure->out);
-        fputs("</text>\n", figure->out);
-    }
-    DRAW(figure,
-         "<text transform='translate(14 #) rotate(-90)' text-anchor='middle' font-size='9'>",
-         figure->top + PANEL / 2.0);
-    fputs("<tspan font-style='italic'>", figure->out);
-    write_markup(figure->out, name, 16);
-    fputs("</tspan>", figure->out);
-    axis_write_factor(axis, figure->out);
-    fputs("</text>\n", figure->out);
-}
-
 static void draw_panel(Figure *figure, int index) {
     const RunReport *report = figure->report;
     const Curve *curve = &report->curves[index];
@@ -194,30 +157,9 @@ static void draw_panel(Figure *figure, int index) {
         draw_marks(figure, -1, figure->top, PANEL);
     }
     draw_curve(figure, curve, &axis);
-    draw_frame(figure, PANEL);
-    draw_value_axis(figure, &axis,
-                    saltus_model_variable(report->model, report->shown.variables[index])->name);
-    for (int i = 0; i < figure->time.tick_count; i++) {
-        double x = axis_place(&figure->time, figure->time.ticks[i]);
-        DRAW(figure, "<path d='M# #v3M# #v-3' stroke='black' stroke-width='.5'/>\n", x, axis.end, x,
-             axis.start);
-    }
+    svg_draw_frame(figure->out, &figure->time, &axis,
+                   saltus_model_variable(report->model, report->shown.variables[index])->name);
     figure->top += PANEL + GAP;
-}
-
-static void draw_time_labels(const Figure *figure) {
-    const PlotAxis *time = &figure->time;
-    for (int i = 0; i < time->tick_count; i++) {
-        DRAW(figure, "<text x='#' y='#' text-anchor='middle'>", axis_place(time, time->ticks[i]),
-             figure->top - GAP + 11);
-        axis_write_tick(time, i, figure->out);
-        fputs("</text>\n", figure->out);
-    }
-    DRAW(figure, "<text x='#' y='#' text-anchor='middle' font-size='9'>", (LEFT + RIGHT) / 2.0,
-         figure->top - GAP + 24);
-    fputs("<tspan font-style='italic'>t</tspan>", figure->out);
-    axis_write_factor(time, figure->out);
-    fputs("</text>\n", figure->out);
 }
 
 /* ---- The whole ---- */
@@ -237,19 +179,9 @@ static PlotAxis time_axis(const Curve *modes) {
     double from = modes->count ? modes->points[0].t : 0;
     double to = modes->count ? modes->points[modes->count - 1].t : 0;
     PlotAxis axis = axis_create(fmin(from, to), fmax(from, to), 1e-12, 0, 6);
-    axis.start = LEFT;
-    axis.end = RIGHT;
+    axis.start = SVG_LEFT;
+    axis.end = SVG_RIGHT;
     return axis;
-}
-
-static void draw_head(const Figure *figure, double height) {
-    DRAW(figure,
-         "<svg xmlns='http://www.w3.org/2000/svg' width='#pt' height='#pt' viewBox='0 0 # #' "
-         "font-family='Helvetica, Arial, sans-serif' font-size='8' stroke-linejoin='round'>\n",
-         WIDTH, height, WIDTH, height);
-    fputs("<title>", figure->out);
-    write_markup(figure->out, model_title(figure->report->model, figure->report->source), 200);
-    fputs("</title>\n<rect width='100%' height='100%' fill='white'/>\n", figure->out);
 }
 
 bool run_report_write_figure(const RunReport *report, FILE *out) {
@@ -259,7 +191,8 @@ bool run_report_write_figure(const RunReport *report, FILE *out) {
     Figure figure = {report, out, time_axis(&report->modes), .top = 5};
 
     double strips = (with_modes ? STRIP + 2 : 0) + lane_count(report) * STRIP + 2;
-    draw_head(&figure, figure.top + strips + panel_count * (PANEL + GAP) - GAP + FOOT);
+    svg_begin(out, model_title(report->model, report->source),
+              figure.top + strips + panel_count * (PANEL + GAP) - GAP + SVG_FOOT);
     if (with_modes) {
         draw_modes(&figure);
     }
@@ -268,7 +201,7 @@ bool run_report_write_figure(const RunReport *report, FILE *out) {
     for (int p = 0; p < panel_count; p++) {
         draw_panel(&figure, panels[p]);
     }
-    draw_time_labels(&figure);
+    svg_draw_foot(out, &figure.time, figure.top - GAP, "t");
     fputs("</svg>\n", out);
     return !ferror(out);
 }

@@ -4,6 +4,7 @@
 #include "scenario/read/token.h"
 #include "scenario/read/unicode.h"
 
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -231,15 +232,27 @@ static void check_unnamed_cells(const Csv *csv, const CsvLayout *layout, int row
     }
 }
 
-void csv_read_table(Csv *csv, saltus_table *table) {
+static bool is_gap(CsvCell cell) {
+    static const char *const WORDS[] = {"", "NA", "NaN", "N/A", "#N/A"};
+    bool found = false;
+    for (size_t i = 0; i < sizeof WORDS / sizeof *WORDS; i++) {
+        found |= (size_t)cell.length == strlen(WORDS[i]) &&
+                 strncasecmp(cell.text, WORDS[i], (size_t)cell.length) == 0;
+    }
+    return found;
+}
+
+void csv_read_table(Csv *csv, bool with_gaps, saltus_table *table) {
     Arena *arena = csv->reader->arena;
     CsvLayout layout = csv_matrix_layout(csv, NULL);
     int *columns = ARENA_NEW(csv->arena, int, layout.width);
     *table = (saltus_table){.row_count = (size_t)(csv->row_count - layout.first)};
     read_names(csv, &layout, table, columns);
 
-    /* A short row is refused before its cells are stored, so this is room enough. */
-    double *cells = ARENA_NEW(arena, double, csv->cells.count);
+    /* Without gaps, a short row is refused before its cells are stored. */
+    double *cells = ARENA_NEW(arena, double,
+                              with_gaps ? table->row_count *(size_t)table->column_count
+                                        : (size_t)csv->cells.count);
     table->cells = cells;
     for (int row = layout.first; row < csv->row_count; row++) {
         if (table->column_count < layout.width) {
@@ -247,7 +260,9 @@ void csv_read_table(Csv *csv, saltus_table *table) {
         }
         for (int i = 0; i < table->column_count; i++) {
             const char *plain;
-            double value = csv_number(csv, &layout, row, columns[i], &plain);
+            double value = with_gaps && is_gap(csv_cell(csv, row, columns[i]))
+                               ? NAN
+                               : csv_number(csv, &layout, row, columns[i], &plain);
             *cells++ = value;
         }
     }

@@ -21,7 +21,7 @@ CsvLayout csv_matrix_layout(Csv *csv, const char *column);
 /* `plain` is the number in the form -0.5e3, until the next call. */
 double csv_number(Csv *csv, const CsvLayout *layout, int row, int column, const char **plain);
 
-/* The whole file, for saltus_table_read. */
-void csv_read_table(Csv *csv, saltus_table *table);
+/* The whole file, for saltus_table_read. With gaps, a cell that is empty or says NA is NaN. */
+void csv_read_table(Csv *csv, bool with_gaps, saltus_table *table);
 
 #endif

@@ -72,6 +72,10 @@ char *excerpt(Arena *arena, const char *text, size_t length) {
 
 static char *override_complaint(const saltus_override *override, Arena *arena,
                                 const char *message) {
+    if (strcmp(override->name, TARGET_OVERRIDE) == 0) {
+        return arena_format(arena, "in the target '%s': %s",
+                            excerpt(arena, override->text, strlen(override->text)), message);
+    }
     const char *name = override->name + (strncmp(override->name, "run.", 4) == 0 ? 4 : 0);
     return arena_format(arena, "in the setting %s=%s: %s", excerpt(arena, name, strlen(name)),
                         excerpt(arena, override->text, strlen(override->text)), message);

@@ -39,6 +39,9 @@ static inline const Site *origin_site(const Origin *origin) {
     return origin ? origin->site : NULL;
 }
 
+/* The name of an override whose text is the equation of a fit's target. */
+#define TARGET_OVERRIDE "="
+
 /* The file that a position is in, given the scenario's own. */
 const Source *source_at(const Source *own, Position where);
 

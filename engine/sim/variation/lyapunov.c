@@ -9,18 +9,6 @@
 /* The window is sampled at least so often. */
 enum { WINDOW_POINTS = 512 };
 
-int variation_dimension(const Scenario *scenario) {
-    int most = 0;
-    for (int m = 0; m < scenario->info.mode_count; m++) {
-        most =
-            scenario->mode_infos[m].state_count > most ? scenario->mode_infos[m].state_count : most;
-    }
-    for (int i = 1; i < scenario->variable_count; i++) {
-        most += variation_is_memory(scenario, i, true);
-    }
-    return most;
-}
-
 /* The directions on the coordinates, each in units of its size, and what makes them orthonormal. */
 typedef struct {
     int count, width;

@@ -35,11 +35,11 @@ struct Variation {
     Arena *arena;
     VariationKind kind;
     int width;
-    int *seeds;         /* by direction: its variable, or -1 */
-    const char **names; /* by direction */
-    double *sizes;      /* by direction: a change that is large, in its own units */
-    bool *assigned;     /* by variable: an action sets it */
-    bool *live;         /* by variable, a row: whether a held value's rate can be other than 0 */
+    int *seeds;           /* by direction: its variable, or -1 */
+    const char **names;   /* by direction */
+    double *sizes;        /* by direction: a change that is large, in its own units */
+    const unsigned *ways; /* see assigned.h */
+    bool *live;           /* by variable, a row: whether a held value's rate can be other than 0 */
 
     int *coordinates; /* of Lyapunov's directions: held values, then the present mode's states */
     int memory_count;
@@ -138,11 +138,6 @@ double rates_of_expression(Run *run, Walk *walk, Node node, const double *values
 int rates_differ(const Run *run, const double *a, const double *b);
 
 /* ---- variation.c ---- */
-
-/* Whether the variable is a held value that carries the motion from one event to the next, as the
- * output of a sampled controller does. A counter does not. With `strictly`, nor does one that is
- * only ever set to constants. */
-bool variation_is_memory(const Scenario *scenario, int variable, bool strictly);
 
 /* The rows of the variables at the start, by their index. */
 void variation_seed(Run *run);

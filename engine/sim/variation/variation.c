@@ -1,5 +1,6 @@
 #include "sim/prepare.h"
 #include "sim/status.h"
+#include "sim/variation/assigned.h"
 #include "sim/variation/state.h"
 
 /* More rates than this would take gigabytes in a solver. */
@@ -12,68 +13,6 @@ typedef struct {
     int width;
 } Request;
 
-typedef void (*AssignmentVisitor)(void *context, Assignment assignment);
-
-static void visit_assignments(const Scenario *scenario, AssignmentVisitor visit, void *context) {
-    for (int m = 0; m < scenario->info.mode_count; m++) {
-        for (int e = 0; e < scenario->modes[m].event_count; e++) {
-            const Event *event = &scenario->modes[m].events[e];
-            for (int i = 0; i < event->action.set_count; i++) {
-                visit(context, event->action.set[i]);
-            }
-            for (int i = 0; event->zeno && i < event->zeno->set_count; i++) {
-                visit(context, event->zeno->set[i]);
-            }
-        }
-    }
-}
-
-static void mark_assigned(void *assigned, Assignment assignment) {
-    ((bool *)assigned)[assignment.variable] = true;
-}
-
-typedef struct {
-    const Scenario *scenario;
-    int variable;
-    bool strictly, found;
-} MemorySearch;
-
-/* Whether the node reads the variable; a large expression is taken to. */
-static bool reads(const Graph *graph, Node node, int variable, int *visits) {
-    const Term *term = graph_term(graph, node);
-    bool found = ++*visits > PATIENCE || (term->op == OP_VARIABLE && term->index == variable);
-    for (int i = 0; !found && i < op_arity(term->op); i++) {
-        found = reads(graph, term->args[i], variable, visits);
-    }
-    return found;
-}
-
-static void look_for_memory(void *context, Assignment assignment) {
-    MemorySearch *search = context;
-    const Graph *graph = search->scenario->graph;
-    const Term *term = graph_term(graph, assignment.value);
-    if (assignment.variable != search->variable) {
-        return;
-    }
-    Node self = search->scenario->variables[search->variable].node;
-    bool counts = (term->op == OP_ADD || term->op == OP_SUB) &&
-                  (term->args[0] == self || term->args[1] == self) &&
-                  !graph_term(graph, term->args[term->args[0] == self])->reads;
-    bool flips = term->op == OP_NEG && term->args[0] == self;
-    bool varies = search->strictly ? reads(graph, assignment.value, search->variable, &(int){0})
-                                   : term->reads != 0;
-    search->found |= term->reads & READS_MOVING || (varies && !counts && !flips);
-}
-
-bool variation_is_memory(const Scenario *scenario, int variable, bool strictly) {
-    MemorySearch search = {scenario, variable, strictly, false};
-    VariableKind kind = scenario->variables[variable].kind;
-    if (kind == VARIABLE_PARAMETER || kind == VARIABLE_HIDDEN) {
-        visit_assignments(scenario, look_for_memory, &search);
-    }
-    return search.found;
-}
-
 /* Each variable comes after those that its initial value reads. */
 static void find_live(const Scenario *scenario, Variation *own) {
     Walk *walk = walk_create(own->arena, scenario->graph);
@@ -85,7 +24,7 @@ static void find_live(const Scenario *scenario, Variation *own) {
             walk_visit(walk, scenario->variables[i].initial, 0);
         }
         for (size_t k = 0; k < width; k++) {
-            live[k] = own->assigned[i] || own->seeds[k] == i;
+            live[k] = own->ways[i] || own->seeds[k] == i;
         }
         for (int at = 0; at < walk->order.count; at++) {
             const Term *term = graph_term(scenario->graph, walk->order.items[at]);
@@ -114,6 +53,13 @@ static void allocate(void *context) {
     Arena *arena = arena_child(request->run->arena);
     Variation *own = ARENA_NEW(arena, Variation, 1);
     *own = (Variation){.arena = arena, .kind = request->kind, .width = request->width};
+    own->ways = assigned_ways(arena, scenario);
+    own->coordinates = ARENA_NEW(arena, int, scenario->variable_count);
+    for (int i = 1; own->kind == VARY_LYAPUNOV && i < scenario->variable_count; i++) {
+        own->coordinates[own->memory_count] = i;
+        own->memory_count += assigned_is_memory(scenario, own->ways, i);
+    }
+    own->width += own->memory_count;
     size_t width = (size_t)own->width;
     size_t by_variable = (size_t)scenario->variable_count * width;
     size_t by_column = (size_t)scenario->info.variable_count * width;
@@ -124,7 +70,6 @@ static void allocate(void *context) {
         own->names[k] = own->seeds[k] < 0 ? NULL : scenario->variables[own->seeds[k]].name;
     }
     own->sizes = ARENA_NEW(arena, double, width);
-    own->assigned = ARENA_NEW(arena, bool, scenario->variable_count);
     own->live = ARENA_NEW(arena, bool, by_variable);
     own->recurring_rows = ARENA_NEW(arena, double, RECURRENCE_POINTS *by_variable);
     own->growth = ARENA_NEW(arena, double, GROWTH_ROWS *width);
@@ -135,14 +80,8 @@ static void allocate(void *context) {
     own->before = ARENA_NEW(arena, double, by_column);
     own->after = ARENA_NEW(arena, double, by_column);
     own->final = ARENA_NEW(arena, double, by_column);
-    visit_assignments(scenario, mark_assigned, own->assigned);
     own->time_rows = 1 + most_kept_values(scenario);
     find_live(scenario, own);
-    own->coordinates = ARENA_NEW(arena, int, scenario->variable_count);
-    for (int i = 1; own->kind == VARY_LYAPUNOV && i < scenario->variable_count; i++) {
-        own->coordinates[own->memory_count] = i;
-        own->memory_count += variation_is_memory(scenario, i, true);
-    }
     request->run->variation = own;
 }
 

@@ -23,7 +23,8 @@ typedef enum {
     VARY_LYAPUNOV
 } VariationKind;
 
-/* For before the start. `variables` has one for each direction, or -1. False without memory. */
+/* For before the start. `variables` has one for each direction, or -1. Lyapunov's directions
+ * grow by the held values that carry the motion. False without memory. */
 bool variation_request(Run *run, VariationKind kind, const int *variables, int width);
 
 /* Once the initial values are known, and before the first mode is entered. */
@@ -83,8 +84,5 @@ void variation_leap(Run *run);
 
 /* Between steps: may make the directions orthonormal again, and then asks for a restart. */
 void variation_renormalise(Run *run);
-
-/* The number of exponents that a scenario has. */
-int variation_dimension(const Scenario *scenario);
 
 #endif

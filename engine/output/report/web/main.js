@@ -9,7 +9,7 @@ function decodeColumns(key, value) {
 }
 
 function header(data, outcome) {
-  const good = ["finished", "stopped", "proved"].includes(data.status);
+  const good = ["finished", "stopped", "proved", "found", "converged"].includes(data.status);
   return html("header", {},
     html("div", {class: "bar"}, html("h1", {}, data.title),
          data.status && html("span", {class: good ? "status good" : "status"}, data.status), outcome),
@@ -18,7 +18,8 @@ function header(data, outcome) {
 }
 
 const report = JSON.parse(document.getElementById("data").textContent, decodeColumns);
-const page = {run: runPage, compare: comparePage, enclose: enclosePage}[report.command](report);
+const pages = {run: runPage, compare: comparePage, enclose: enclosePage};
+const page = (pages[report.command] ?? sheetPage)(report);
 fill(document.querySelector("main"), {}, [
   header(report, page.outcome), page.sections,
   html("footer", {}, `saltus ${report.command} ${report.source} · Saltus ${report.version}`),
