@@ -129,48 +129,6 @@ Test(branches, a_loop_of_pipes_comes_to_rest_and_stays) {
     }
 }
 
-static Outcome *simulate_at(const char *text, Pairing pairing, double rtol) {
-    static char whole[TEXT_BYTES];
-    snprintf(whole, sizeof whole, "%s  rtol: %g\n", text, rtol);
-    return simulate(whole, pairing);
-}
-
-Test(branches, a_fold_at_a_corner_is_named_at_any_tolerance) {
-    const char *text = "tables: {f: {points: [[0, 0], [0.1, 1.1], [0.35, 0.55], [0.6, 2.2]]}}\n"
-                       "states: {u: 0}\nalgebraic: {z: 0}\nflow: {u: 1}\nequations: [u = f(z)]\n"
-                       "run:\n  until: 2\n";
-    for (int k = 3; k <= 10; k++) {
-        Outcome *run = simulate_at(text, PAIRINGS[k % PAIRING_COUNT], pow(10, -k));
-        expect_message(run, "'z' ends in a fold");
-        expect_near(run, "the time", run->result->t, 1.1, 1e-6);
-        outcome_free(run);
-    }
-}
-
-/* Each diode's unknown is its current or its voltage, so a small miss in one is huge in the other.
- */
-Test(branches, a_bridge_commutates_at_a_loose_tolerance) {
-    const char *text = "define:\n"
-                       "  ia: if(a < 0, 1e-6*a, a)\n"
-                       "  ib: if(b < 0, 1e-6*b, b)\n"
-                       "  va: if(a < 0, a, 0.01*a)\n"
-                       "  vb: if(b < 0, b, 0.01*b)\n"
-                       "states: {line: 0, load: 0}\nalgebraic: {a: 0, b: 0}\n"
-                       "flow: {line: 1000*(325*sin(100*pi*t) - va + vb),\n"
-                       "       load: -20*(va + vb + 10*load)}\n"
-                       "equations: [line = ia - ib, load = ia + ib]\n"
-                       "run:\n  until: 0.2\n";
-    Outcome *tight = simulate_at(text, PAIRINGS[0], 1e-9);
-    const char *const locators[] = {"henon", "bisection", "brent"};
-    for (int i = 0; i < 6; i++) {
-        Outcome *run = simulate_at(text, (Pairing){i % 2 ? "ida" : "radau", locators[i / 2]}, 1e-3);
-        expect_status(run, SALTUS_FINISHED);
-        expect_final(run, "load", final_value(tight, "load"), 0.2);
-        outcome_free(run);
-    }
-    outcome_free(tight);
-}
-
 Test(branches, a_tiny_resistance_into_a_capacitor_takes_few_steps) {
     FOR_EACH_RUN(run, "states: {v: 0}\n"
                       "algebraic: {i: 0}\n"

@@ -27,6 +27,7 @@ void algebraic_reset(Algebraic *algebraic) {
     algebraic->checked = algebraic->fitted = algebraic->stranded = false;
     algebraic->crossings = algebraic->branches.changes.count = 0;
     algebraic->crossed_at_step = 0;
+    algebraic->headway_at = INFINITY;
     tangent_forget(&algebraic->tangent);
 }
 

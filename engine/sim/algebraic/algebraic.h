@@ -41,6 +41,9 @@ typedef enum { CROSS_FAILED, CROSS_DONE, CROSS_ARRIVED } Crossed;
 /* Carries the run a short way on from a point that a solver cannot leave, or ends it at a fold. */
 Crossed algebraic_cross(Run *run, Arrival *arrival);
 
+/* For a run that cannot go on. Ends it, if rounding alone moves an unknown visibly. */
+bool algebraic_fails_by_rounding(Run *run);
+
 /* For a mode with cusps. Brings their widths up to date with the sizes of the
  * unknowns, and returns whether the equations have to be solved again. */
 bool algebraic_fit_widths(Run *run);

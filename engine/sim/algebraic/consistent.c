@@ -390,6 +390,7 @@ bool algebraic_settle(Run *run, bool first) {
     Stage *stage = run->stage;
     Algebraic *own = stage->algebraic;
     save(stage, own->first_y, own->first_branches);
+    own->stranded = false; /* that was on other branches */
     if (first && stage->mode->cusps) {
         algebraic_fit_widths(run);
     }

@@ -4,10 +4,13 @@
 #include "sim/algebraic/limits.h"
 #include "sim/algebraic/state.h"
 #include "sim/detect/arrival.h"
+#include "sim/integrate/accuracy.h"
 #include "sim/integrate/step.h"
 #include "sim/journal.h"
+#include "sim/sides/departure.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
+#include "sim/status.h"
 
 #include <string.h>
 
@@ -105,13 +108,15 @@ static PathEnd solve_step(Run *run, double length) {
     return end;
 }
 
-/* The explicit step must agree, with the rates in Stage.trial, unless the states hardly move. */
+/* The explicit step must agree, with the rates in Stage.trial, unless the states hardly move. Its
+ * errors are all of one sign and add up, so it gets only a part of a loose tolerance. */
 static bool is_accurate(const Stage *stage, double length) {
     const double *end = stage->algebraic->good_y;
+    double part = smaller(larger(1.0 / PATIENCE, DEFAULT_RTOL / stage->problem.rtol), 1);
     for (int i = 0; i < stage->problem.differential; i++) {
         double change = end[i] - stage->y[i];
         double error = smaller(fabs(change - length * stage->trial[i]), fabs(change));
-        if (!(error <= stage->atol[i] + stage->problem.rtol * fabs(end[i]))) {
+        if (!(error <= stage->atol[i] + part * stage->problem.rtol * fabs(end[i]))) {
             return false;
         }
     }
@@ -137,6 +142,30 @@ static bool find_crossings(Run *run, double t) {
     return any;
 }
 
+bool algebraic_fails_by_rounding(Run *run) {
+    Stage *stage = run->stage;
+    Algebraic *own = stage->algebraic;
+    int states = stage->problem.differential;
+    if (!tangent_linearise(&own->tangent, run->t, stage->y) || own->tangent.singular) {
+        return false;
+    }
+    departure_bound_values(run, 0);
+    for (int i = states; i < stage->problem.size; i++) {
+        own->terms[i - states] = stage->jets[stage->mode->jets->outputs[i]].terms[0];
+    }
+    algebraic_invert_terms(own);
+    for (int i = states; i < stage->problem.size; i++) {
+        if (interval_radius(own->terms[i - states]) > NUDGE * NUDGE * (1 + stage->scales[i].peak)) {
+            return !status_end(run, SALTUS_FAILED,
+                               "the terms that determine '%s' are lost in the rounding of the "
+                               "equations, as between diodes that all block. Add a small leak, "
+                               "such as a conductance of 1e-12",
+                               status_unknown_name(run, i));
+        }
+    }
+    return false;
+}
+
 /* The longest step that is accurate, and short enough to date its events. 0 if there is none. */
 static double find_step(Run *run) {
     double span = run->settings.until - run->settings.from;
@@ -153,7 +182,10 @@ static double find_step(Run *run) {
         /* A fold stops every longer step too. A short step alone can fail by rounding. */
         folds &= end != PATH_SOLVED;
         if (folds && end == PATH_FOLD && length <= NOISE * SIMULTANEOUS * elapsed) {
-            algebraic_fail_at_fold(run);
+            branches_restore(&own->branches, own->first_branches);
+            if (!algebraic_fails_by_rounding(run)) {
+                algebraic_fail_at_fold(run);
+            }
             break;
         }
         length /= SIGNIFICANCE;
@@ -215,16 +247,14 @@ Crossed algebraic_cross(Run *run, Arrival *arrival) {
         return CROSS_FAILED;
     }
     own->stranded = false;
-    if (run->stepping.steps - own->crossed_at_step > NOISE && run->stepping.crawling == 0) {
+    if ((run->stepping.steps - own->crossed_at_step > NOISE && run->stepping.crawling == 0) ||
+        run->t > own->headway_at) {
         own->crossings = 0;
     }
     own->crossed_at_step = run->stepping.steps;
-    if (++own->crossings > PATIENCE) {
-        return CROSS_FAILED;
-    }
     branches_save(&own->branches, own->first_branches);
     run_program(run, stage->mode->flow, run->t, stage->y, stage->trial);
-    double length = find_step(run);
+    double length = ++own->crossings > PATIENCE ? 0 : find_step(run);
     if (length == 0) {
         branches_restore(&own->branches, own->first_branches);
         return CROSS_FAILED;
@@ -232,6 +262,7 @@ Crossed algebraic_cross(Run *run, Arrival *arrival) {
     JOURNAL_DECISION(run, -1, "step over", "the equations are singular here; the step is %.3g long",
                      length);
     move(run, length);
+    own->headway_at = run->t + NOISE * length;
     *arrival = (Arrival){"boundary", -1, .directions = own->directions};
     if (hand_over_guards(run)) {
         return CROSS_ARRIVED;

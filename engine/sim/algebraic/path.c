@@ -120,9 +120,27 @@ static bool finish(Path *path) {
     return end_with(path, PATH_SOLVED);
 }
 
+/* Along a null vector, the correction has no sign of its own. Where no switch lies ahead and one lies
+ * behind, that one must turn, as a diode does when a coil's current has no other way. */
+static void face_switch(const Path *path) {
+    Tangent *tangent = path->tangent;
+    for (int sign = 1; sign >= -1; sign -= 2) {
+        tangent_move(tangent, path->y, sign);
+        if (branches_reach(path->branches, path->t, path->y) < 1) {
+            for (int i = 0; i < tangent->count; i++) {
+                tangent->correction[i] *= sign;
+            }
+            return;
+        }
+    }
+}
+
 /* Returns whether the path goes on. */
 static bool take_step(Path *path) {
     Tangent *tangent = path->tangent;
+    if (tangent->singular) {
+        face_switch(path);
+    }
     for (double part = path->part; part > 0;) {
         tangent_move(tangent, path->y, part);
         double reach = branches_reach(path->branches, path->t, path->y);

@@ -24,6 +24,7 @@ struct Algebraic {
     bool stranded; /* on a singular point, which no solver can be trusted to leave */
     int crossings; /* of singular points, since a solver last made headway */
     int64_t crossed_at_step;
+    double headway_at; /* a solver that gets this far has made headway, in however few steps */
     int *directions; /* by guard: in which the last of them has carried it through zero */
 };
 

@@ -154,7 +154,9 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
         return status_solver_failed(run, outcome);
     }
     return !(progressed && ++stepping->failures < RETRIES) &&
-           (reaches_guard(run, STALL_FAILED, arrival) || status_solver_failed(run, outcome));
+           (reaches_guard(run, STALL_FAILED, arrival) ||
+            (!(run->stage->algebraic && algebraic_fails_by_rounding(run)) &&
+             status_solver_failed(run, outcome)));
 }
 
 static bool stop_at_pole(Run *run, int state, Arrival *arrival) {
