@@ -14,8 +14,8 @@ from pathlib import Path
 from support import MODELS, Bench, BenchError, Json, execute, print_table
 
 TOLERANCES = [10 ** (-k / 2) for k in range(4, 29)]
-ERRORS = (1e-4, 1e-7)
-KNOWN_TO = 1e-10  # the error of the end values themselves
+ERRORS = (1e-4, 1e-7, 1e-10)
+KNOWN_TO = 1e-12  # the error of the end values themselves
 NOTE = """Each cell has the milliseconds of Saltus and of RADAU5, and their ratio. Each runs at its
 loosest tolerance that meets the error, as does the next tighter one. Target: at most 0.8."""
 
@@ -33,7 +33,7 @@ def read_model(path: Path) -> Json:
 
 def on_saltus(bench: Bench, path: Path, floor: float, rtol: float | None) -> Outcome:
     flags = ["--rtol", f"{rtol:g}", "--atol", f"{rtol * floor:g}"] if rtol else []
-    result = bench.saltus("run", path, *flags, "--native", "on", "--json=summary", exits=(0, 1, 3))
+    result = bench.saltus("run", path, *flags, "--json=summary", exits=(0, 1, 3))
     stats = result["stats"]
     return stats["seconds"], result["final"] if result["status"] == "finished" else {}
 
@@ -70,6 +70,8 @@ def compare(bench: Bench, model: Json, ours: Runner, theirs: Runner) -> list[str
     for error in (None, *ERRORS):
         our_rtol = loosest(our_error, error) if error else None
         their_rtol = loosest(their_error, error or max(our_error(None), KNOWN_TO))
+        if not error and not their_rtol:  # RADAU5 fails before it is as exact
+            their_rtol = loosest(their_error, KNOWN_TO * 100)
         if not their_rtol or (error and not our_rtol):
             cells.append(f"not reached by {'Saltus' if their_rtol else 'RADAU5'}")
         else:

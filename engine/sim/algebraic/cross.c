@@ -182,6 +182,7 @@ static double find_step(Run *run) {
         /* A fold stops every longer step too. A short step alone can fail by rounding. */
         folds &= end != PATH_SOLVED;
         if (folds && end == PATH_FOLD && length <= NOISE * SIMULTANEOUS * elapsed) {
+            Algebraic *own = run->stage->algebraic;
             branches_restore(&own->branches, own->first_branches);
             if (!algebraic_fails_by_rounding(run)) {
                 algebraic_fail_at_fold(run);

@@ -7,4 +7,4 @@ flow:
   v: w^2*(1e-3*sin(0.1*t) - x) - 2*zeta*w*v
   out: (1000*x - out)/tau
 run: {until: 43200}
-# end: {out: -0.30515498314}
+# end: {out: -0.3051549831402682}
