@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { CELLS = 40 };
+enum { CELLS = 70 };
 
 static saltus_model *load(const char *text) {
     saltus_error *error = NULL;

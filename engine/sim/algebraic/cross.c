@@ -263,7 +263,7 @@ Crossed algebraic_cross(Run *run, Arrival *arrival) {
     JOURNAL_DECISION(run, -1, "step over", "the equations are singular here; the step is %.3g long",
                      length);
     move(run, length);
-    own->headway_at = run->t + NOISE * length;
+    own->headway_at = run->t + length / NOISE;
     *arrival = (Arrival){"boundary", -1, .directions = own->directions};
     if (hand_over_guards(run)) {
         return CROSS_ARRIVED;

@@ -124,13 +124,14 @@ static bool finish(Path *path) {
  * behind, that one must turn, as a diode does when a coil's current has no other way. */
 static void face_switch(const Path *path) {
     Tangent *tangent = path->tangent;
-    for (int sign = 1; sign >= -1; sign -= 2) {
-        tangent_move(tangent, path->y, sign);
-        if (branches_reach(path->branches, path->t, path->y) < 1) {
-            for (int i = 0; i < tangent->count; i++) {
-                tangent->correction[i] *= sign;
-            }
-            return;
+    tangent_move(tangent, path->y, 1 / LEAST_PART);
+    if (branches_reach(path->branches, path->t, path->y) < 1) {
+        return;
+    }
+    tangent_move(tangent, path->y, -1);
+    if (branches_reach(path->branches, path->t, path->y) < 1) {
+        for (int i = 0; i < tangent->count; i++) {
+            tangent->correction[i] = -tangent->correction[i];
         }
     }
 }
