@@ -25,6 +25,9 @@ target_link_libraries(saltus PRIVATE saltus_engine saltus_plugins)
 target_include_directories(saltus PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(saltus PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+if(SALTUS_SUNDIALS) # A copy in an FMU must look beside itself first.
+  set_target_properties(saltus PROPERTIES BUILD_RPATH $ORIGIN)
+endif()
 
 # An event passes through many small files, and inlining across them saves a tenth of its cost.
 include(CheckIPOSupported)

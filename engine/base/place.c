@@ -1,9 +1,12 @@
 #include "base/place.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <link.h>
 #include <poll.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -131,4 +134,26 @@ const char *place_write_fault(char text[PLACE_MESSAGE_SIZE], const char *path, i
         snprintf(text, PLACE_MESSAGE_SIZE, "cannot write '%s': %s", path, strerror(number));
     }
     return text;
+}
+
+bool place_beside_library(char path[PLACE_MESSAGE_SIZE], const void *address, const char *name) {
+    char folder[PATH_MAX];
+    Dl_info info;
+    struct link_map *object = NULL;
+    /* An object without a name is the program, with the library linked into it. */
+    if (!dladdr1(address, &info, (void **)&object, RTLD_DL_LINKMAP) ||
+        !realpath(*object->l_name ? object->l_name : "/proc/self/exe", folder)) {
+        snprintf(path, PLACE_MESSAGE_SIZE, "%s, and cannot tell where libsaltus is", name);
+        return false;
+    }
+    *strrchr(folder, '/') = '\0';
+    for (int below = 1; below >= 0; below--) {
+        snprintf(path, PLACE_MESSAGE_SIZE, "%s/%s%s", folder, below ? "saltus/" : "", name);
+        if (access(path, F_OK) == 0) {
+            return true;
+        }
+    }
+    snprintf(path, PLACE_MESSAGE_SIZE, "%s, which is neither in %s nor in its folder saltus", name,
+             folder);
+    return false;
 }

@@ -30,6 +30,10 @@ bool place_is_stdout(const char *path);
 /* Returns a descriptor of its own for a path that place_is_stream, or -1. */
 int place_open_stream(const char *path);
 
+/* Finds a file of the library that `address` lies in: beside it in a build tree, and in a folder
+ * below it when installed. If there is none, `path` holds its name and where it was sought. */
+bool place_beside_library(char path[PLACE_MESSAGE_SIZE], const void *address, const char *name);
+
 /* Writes everything, or returns the errno. */
 int place_write(int descriptor, const char *data, size_t size);
 

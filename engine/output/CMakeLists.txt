@@ -14,4 +14,4 @@ add_custom_command(
 file(GLOB sources CONFIGURE_DEPENDS text/*.c report/*.c)
 add_library(saltus_formats STATIC ${sources} assets.c ../base/place.c)
 target_include_directories(saltus_formats PUBLIC .. ../include)
-target_link_libraries(saltus_formats PUBLIC Threads::Threads m)
+target_link_libraries(saltus_formats PUBLIC Threads::Threads ${CMAKE_DL_LIBS} m)

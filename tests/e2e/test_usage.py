@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-COMMANDS = ["run", "compare", "enclose", "sweep", "orbit", "fit", "check", "list"]
+COMMANDS = ["run", "compare", "enclose", "sweep", "orbit", "fit", "export", "check", "list"]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,8 @@ def test_the_manuals_and_completion_know_every_flag(saltus, command):
     docs = saltus.root / "docs"
     man_page = (docs / "saltus.1").read_text().replace("\\-", "-")
     assert flags <= set(re.findall(r"--[\w-]+", man_page))
-    own_page = {"sweep": "sweeps.md", "enclose": "enclose.md"}.get(command, "analysis.md")
+    pages = {"sweep": "sweeps.md", "enclose": "enclose.md", "export": "fmu.md"}
+    own_page = pages.get(command, "analysis.md")
     manual = (docs / "cli.md").read_text() + (docs / own_page).read_text()
     assert flags <= set(re.findall(r"--[\w-]+", manual))
 

@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(saltus_cli ${sources})
 set_target_properties(saltus_cli PROPERTIES OUTPUT_NAME saltus)
-target_link_libraries(saltus_cli PRIVATE saltus_command)
+target_link_libraries(saltus_cli PRIVATE saltus_command saltus_export)
 include(${CMAKE_CURRENT_SOURCE_DIR}/enclose.cmake OPTIONAL)

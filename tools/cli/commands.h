@@ -5,6 +5,6 @@
 #include "command/options.h"
 
 extern const Command run_command, compare_command, enclose_command, sweep_command, orbit_command,
-    fit_command, check_command, list_command;
+    fit_command, export_command, check_command, list_command;
 
 #endif

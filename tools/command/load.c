@@ -41,12 +41,6 @@ static const FlagKey chosen[] = {
 static const FlagKey counted[] = {
     {"--max-events", "max_events"}, {"--max-steps", "max_steps"}, {0}};
 
-typedef struct {
-    saltus_override *items;
-    char **copies; /* that the items from --set point into */
-    size_t count;
-} OverrideList;
-
 static int add_assignment(OverrideList *list, const char *text) {
     char *rest = list->copies[list->count] = strdup(text);
     if (!rest) {
@@ -65,7 +59,13 @@ static int add_assignment(OverrideList *list, const char *text) {
     return EXIT_OK;
 }
 
-static int gather_overrides(OverrideList *list, const CommandLine *given) {
+int overrides_gather(OverrideList *list, const CommandLine *given) {
+    size_t most = (size_t)given->flag_count + 1;
+    *list =
+        (OverrideList){calloc(most, sizeof *list->items), calloc(most, sizeof *list->copies), 0};
+    if (!list->items || !list->copies) {
+        return complain_of_memory();
+    }
     int code = EXIT_OK;
     int cursor = 0;
     for (const char *text; !code && (text = arguments_next(given, "--set", &cursor));) {
@@ -80,21 +80,41 @@ static int gather_overrides(OverrideList *list, const CommandLine *given) {
     return code;
 }
 
+void overrides_free(OverrideList *list) {
+    for (size_t i = 0; i < list->count; i++) {
+        free(list->copies[i]);
+    }
+    free(list->copies);
+    free(list->items);
+}
+
+static const Bundle *sent;
+
+void load_from_bundle(const Bundle *bundle) {
+    sent = bundle;
+}
+
+const saltus_text *sent_text(const char *name) {
+    for (size_t i = 0; sent && i < sent->text_count; i++) {
+        if (strcmp(sent->texts[i].name, name) == 0) {
+            return &sent->texts[i];
+        }
+    }
+    return NULL;
+}
+
 int load_model(const CommandLine *given, saltus_model **model) {
-    size_t most = (size_t)given->flag_count + 1;
-    OverrideList list = {calloc(most, sizeof *list.items), calloc(most, sizeof *list.copies), 0};
+    OverrideList list;
     *model = NULL;
-    int code = list.items && list.copies ? gather_overrides(&list, given) : complain_of_memory();
+    int code = overrides_gather(&list, given);
     if (!code) {
         saltus_error *error = NULL;
-        *model = saltus_load_file(given->file, list.items, list.count, &error);
+        *model =
+            sent ? saltus_load_texts(sent->texts, sent->text_count, list.items, list.count, &error)
+                 : saltus_load_file(given->file, list.items, list.count, &error);
         code = *model ? EXIT_OK : complain_of_error(error);
     }
-    for (size_t i = 0; i < list.count; i++) {
-        free(list.copies[i]);
-    }
-    free(list.copies);
-    free(list.items);
+    overrides_free(&list);
     return code;
 }
 

@@ -2,6 +2,7 @@
 #ifndef SALTUS_COMMAND_LOAD_H
 #define SALTUS_COMMAND_LOAD_H
 
+#include "command/bundle.h"
 #include "command/options.h"
 #include "saltus/saltus.h"
 
@@ -15,5 +16,21 @@ int load_model(const CommandLine *given, saltus_model **model);
 /* Creates a run with --solver, --locator, --native, --max-events and --max-steps applied. Free it
  * even after a failure. */
 int create_run(const CommandLine *given, const saltus_model *model, saltus_run **run);
+
+typedef struct {
+    saltus_override *items;
+    char **copies; /* that the items from --set point into */
+    size_t count;
+} OverrideList;
+
+/* What load_model hands to the loader. Free the list even after a failure. */
+int overrides_gather(OverrideList *list, const CommandLine *given);
+void overrides_free(OverrideList *list);
+
+/* From now on the scenario and its files are the texts of this bundle. */
+void load_from_bundle(const Bundle *bundle);
+
+/* The text of this name in that bundle, or NULL. */
+const saltus_text *sent_text(const char *name);
 
 #endif
