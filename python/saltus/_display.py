@@ -16,7 +16,11 @@ _WIDTH, _HEIGHT = 480, 80
 
 def choose_columns(columns: Columns, kinds: Mapping[str, str]) -> tuple[str, list[str]]:
     """The column to plot against, and those worth plotting."""
+    if columns.keys() >= {"source", "observed", "fitted"}:
+        return "t", ["observed", "fitted"]
     numeric = [name for name, column in columns.items() if column.dtype.kind == "f"]
+    if "multiplier" in columns and "t" not in columns:  # a branch, along which one parameter moves
+        numeric.sort(key=lambda name: (kinds.get(name) != "parameter", not np.ptp(columns[name])))
 
     def of_kinds(*wanted: str) -> list[str]:
         bare = {name: name.removeprefix("final.") for name in numeric[1:]}

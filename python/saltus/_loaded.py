@@ -129,7 +129,7 @@ class Run:
             choice = ("off", "on")[value] if isinstance(value, bool) else value
             checked(lib.saltus_run_choose, self.pointer, key.encode(), encode(choice))
         elif key == "times":
-            times = np.ascontiguousarray(value, dtype=float)
+            times = np.ascontiguousarray(_yaml.as_array(value), dtype=float)
             if times.ndim != 1 or times.size == 0:
                 raise ScenarioError("times must be a list of at least one number")
             checked(lib.saltus_run_sample_at, self.pointer, times.ctypes.data, times.size)

@@ -101,6 +101,14 @@ class Model:
             "enclose", flags, table=bool({"sample", "tube", "output"} & {*_given(flags)})
         )
 
+    def orbit(self, section: str, **flags: Any) -> Result:
+        """Finds a periodic orbit, as in `orbit("clock", follow={"E": (22, 30)})`."""
+        return self._call("orbit", {"section": section, **flags})
+
+    def fit(self, **flags: Any) -> Result:
+        """Estimates values, as in `fit(free={"g": None, "e": (0, 1)}, data=table).estimates`."""
+        return self._call("fit", flags)
+
     def check(self, **flags: Any) -> str:
         """Describes the model, and warns of likely mistakes."""
         return str(self._call("check", flags).text)

@@ -22,9 +22,14 @@ from ._library import FOLDER, decode, encode
 from ._loaded import Texts, override_text
 from ._records import Bounds, Columns, Record, outward
 from ._result import parse
+from ._yaml import as_array
 
 _PROGRAM = FOLDER / "saltus"
-_TEXT_COLUMNS = {"mode", "status", "name"}
+_TEXT_COLUMNS = {
+    "sweep": ("status", "mode"),
+    "orbit": ("special", "mode"),
+    "fit": ("source", "name"),
+}
 _COUNT_COLUMNS = {"run", "events", "warnings", "run.warnings"}
 
 
@@ -53,8 +58,10 @@ def _word(value: Any) -> str:
 
 
 def _write_table(table: Any, folder: Path) -> str:
+    if getattr(getattr(table, "index", None), "name", None) is not None:
+        table = table.reset_index()
     names = list(table.keys())
-    columns = [np.atleast_1d(np.asarray(table[name], dtype=float)).tolist() for name in names]
+    columns = [as_array(table[name]).astype(float).ravel().tolist() for name in names]
     if len({len(column) for column in columns}) > 1:
         raise ScenarioError("the columns of a table must be equally long")
     path = folder / f"table-{len(list(folder.iterdir())) + 1}.csv"
@@ -126,14 +133,10 @@ def _execute(bundle: Path) -> bytes:
     return output
 
 
-def _column(name: str, cells: Iterable[str], proved: bool) -> NDArray[Any]:
-    if (
-        name in _TEXT_COLUMNS
-        or name.endswith(".mode")
-        and not name.startswith(("variable", "final"))
-    ):
+def _column(name: str, cells: Iterable[str], command: str) -> NDArray[Any]:
+    if name in _TEXT_COLUMNS.get(command, ("mode",)):
         return np.array([re.sub(r"(^|;)'(?=\s*[-+=@])", r"\1", cell) for cell in cells], dtype=str)
-    if proved:
+    if command == "enclose":
         side = -1 if name.endswith("_lo") else 1
         return np.array([outward(cell, side) if cell else math.nan for cell in cells])
     try:
@@ -148,7 +151,7 @@ def _read_table(path: Any, command: str) -> Columns:
     with open(path, encoding="utf-8", errors="replace", newline="") as file:
         names, *rows = list(csv.reader(file)) or [[]]
     cells = zip(*rows, strict=True) if rows else [()] * len(names)
-    columns = {n: _column(n, c, command == "enclose") for n, c in zip(names, cells, strict=True)}
+    columns = {n: _column(n, c, command) for n, c in zip(names, cells, strict=True)}
     if command == "sweep":
         for name in _COUNT_COLUMNS & columns.keys() - (
             {"warnings"} if "run.warnings" in names else set()
@@ -176,9 +179,10 @@ def call(
 ) -> tuple[Record, Columns]:
     """Gives the command's JSON, and the table of its --output if that is wanted."""
     forms = flags_of(command)
+    flags = dict((f"no_{k}", not v) if f"no_{k}" in forms else (k, v) for k, v in flags.items())
     check_keywords(command, flags, forms.keys() - {"json"})
     with tempfile.TemporaryDirectory(prefix="saltus-") as name:
-        folder, flags = Path(name), dict(flags)
+        folder = Path(name)
         if table and "output" in forms:
             flags.setdefault("output", folder / "output.csv")
         if "json" in forms:

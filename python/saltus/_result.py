@@ -11,6 +11,8 @@ from . import _display
 from ._errors import suggest
 from ._records import Columns, Events, Record, Recording, stack
 
+_SCATTERED = ("sweep", "fit")  # whose rows make no curve
+
 
 def _record(pairs: list[tuple[str, Any]]) -> Record:
     """JSON has null for a value that is not finite."""
@@ -100,7 +102,7 @@ class Result:
 
             ax = pyplot.subplots()[1]
         across, usual = _display.choose_columns(self.columns, self._kinds)
-        style = "." if self._command == "sweep" else "-"
+        style = "." if self._command in _SCATTERED else "-"
         for name in names or usual:
             ax.plot(self[x or across], self[name], style, label=name)
         ax.set_xlabel(x or across)
@@ -121,5 +123,5 @@ class Result:
         return f"<{self._title()}>"
 
     def _repr_html_(self) -> str:
-        joined = self._command != "sweep"
+        joined = self._command not in _SCATTERED
         return _display.page(self._title(), self.summary, self.columns, self._kinds, joined)

@@ -8,11 +8,20 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 # Narrower than YAML allows, so that other readers take the text as Saltus does.
 _PLAIN = re.compile(r"-?[\w(.][\w ()*/^+\-.<>=!,\[\]]*(?<! )", re.ASCII)
 _TYPED = re.compile(r"true|false|null|yes|no|on|off|\.inf|\.nan|\.\.\..*", re.IGNORECASE)
 _DEEPEST = 32
+
+
+def as_array(value: Any) -> NDArray[Any]:
+    """NumPy would make nanoseconds of dates, and drop imaginary parts."""
+    array = np.asarray(value)
+    if array.dtype.kind in "Mmc":
+        raise TypeError(f"give plain numbers, not {array.dtype}")
+    return array
 
 
 def _text(text: str, inline: bool) -> str:
@@ -27,8 +36,8 @@ def inline(value: Any, depth: int = 0) -> str:
     """On one line. At depth 0 the text is for the place of a whole value."""
     if depth > _DEEPEST:
         raise ValueError("the value is nested too deeply, or holds itself")
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+    if hasattr(value, "__array__"):
+        value = as_array(value).tolist()
     if isinstance(value, str | os.PathLike):
         return _text(os.fspath(value), depth > 0)
     if isinstance(value, bool):

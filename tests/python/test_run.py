@@ -155,6 +155,33 @@ def test_sweeps_take_arrays_of_any_length_and_tables(ball):
     assert list(pandas.read_csv("kept.csv").status) == list(result.status) == 4 * ["finished"]
 
 
+def test_a_fit_takes_tables_and_targets(ball):
+    t = np.array([0.5, 1, 2, 2.5])
+    rise = 0.6 * 9.81 * FALL * (t - FALL) - 9.81 / 2 * (t - FALL) ** 2
+    table = pandas.DataFrame({"h": np.where(t < FALL, 10 - 9.81 / 2 * t**2, rise), "t": t})
+    late = {"t": [1.2, 3], "v": [-1.2 * 9.81, np.nan]}
+    result = ball.fit(
+        free={"g": None, "e": (0.5, 1)}, data=[table.set_index("t"), late], set={"g": 9}
+    )
+    assert result.estimates == approx({"g": 9.81, "e": 0.6})
+    assert result["fitted"] == approx(result["observed"])
+    assert len(result.plot().lines) == 2
+    aimed = ball.fit(free=["h", "v"], target=["h = 9", "v = 0"], until=1)
+    assert aimed.estimates == approx({"h": 9 - 9.81 / 2, "v": 9.81})
+    with pytest.raises(TypeError, match="timedelta"):
+        ball.fit(free="g", data={"t": pandas.to_timedelta([1], "s"), "h": [1]})
+
+
+def test_an_orbit_and_its_branch():
+    kicked = "parameters: {k: 1}\nstates: {x: 0}\nflow: {x: -k*x}\nrun: {until: 3}\n"
+    model = saltus.loads(kicked + "events: {kick: {every: 1, set: {x: x + 1}}}")
+    orbit = model.orbit(section="kick", settle=False)
+    assert (orbit.point.x, orbit.multipliers[0][0]) == approx((1 / (1 - 1 / math.e), 1 / math.e))
+    branch = model.orbit("kick", follow={"k": (1, 2)})
+    assert branch["x"] == approx(1 / (1 - np.exp(-branch["k"])))
+    assert branch.plot().get_xlabel() == "k"
+
+
 def test_proved_bounds_are_rounded_outward(ball):
     result = ball.enclose(until=1, sample=0.5)
     exact = 10 - Fraction(981, 200)
