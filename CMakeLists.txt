@@ -21,7 +21,8 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # No contraction: the tape and native code must round alike.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-                    -Wformat=2 -Wno-format-nonliteral -Wvla -ffp-contract=off -fno-math-errno)
+                    -Wformat=2 -Wno-format-nonliteral -Wvla -Wno-psabi
+                    -ffp-contract=off -fno-math-errno)
 add_compile_definitions(_GNU_SOURCE)
 if(SALTUS_WERROR)
   add_compile_options(-Werror)

@@ -127,7 +127,7 @@ void saltus_run_interrupt(saltus_run *run) {
     atomic_store(&run->interrupted, true);
 }
 
-static void attempt(Run *run, void (*work)(void *context), void *context) {
+void run_attempt(Run *run, void (*work)(void *context), void *context) {
     if (!arena_try(run->arena, work, context)) {
         run->result.status = SALTUS_FAILED;
         run->prepared = true;
@@ -143,7 +143,7 @@ static void prepare_run(void *run) {
 
 saltus_status saltus_run_prepare(saltus_run *run) {
     if (!run->prepared) {
-        attempt(run, prepare_run, run);
+        run_attempt(run, prepare_run, run);
     }
     return run->result.status;
 }
@@ -163,7 +163,7 @@ void run_timed(Run *run, void (*work)(void *context), void *context) {
     double compiling = result->compile_seconds;
     double began = status_clock();
     run->streams.callback_seconds = 0;
-    attempt(run, work, context);
+    run_attempt(run, work, context);
     result->seconds += larger(0, status_clock() - began - run->streams.callback_seconds -
                                      (result->compile_seconds - compiling));
 }

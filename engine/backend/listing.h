@@ -4,10 +4,11 @@
 #define SALTUS_BACKEND_LISTING_H
 
 #include "base/arena.h"
+#include "solvers/common/vectors.h"
 
 #include <stdint.h>
 
-enum { LANES = 4, VECTOR_BYTES = LANES * sizeof(double) };
+enum { VECTOR_BYTES = LANES * sizeof(double) };
 
 /* The offset in bytes of a double, plus the number of the pointer that it counts from. Places from
  * pointer 0 are working memory: machine code writes a result there only if it is `kept`, or if the
@@ -59,6 +60,7 @@ typedef struct {
 
 typedef struct {
     bool vectors; /* else it works on single numbers */
+    bool wide;    /* only in machine code: a vector is eight doubles, and every offset is doubled */
     LIST(Operation) operations;
     LIST(Call) calls;
 } Listing;

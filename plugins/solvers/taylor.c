@@ -1,5 +1,6 @@
 #include "taylor.h"
 
+#include "taylor_convoy.h"
 #include "taylor_state.h"
 
 #include <float.h>
@@ -12,13 +13,9 @@ enum {
     MOST_ORDER = 26,
     RESCALINGS = 8,
     LONGEST_CRAWL = 256,
-    STEPS_BETWEEN_LOOKS = 7, /* for stiffness */
     SIGNS_OF_STIFFNESS = 3,
     STEPS_WORTH_A_SWITCH = 64,
 };
-
-/* A step is at most this many times the one before. */
-static const double GROWTH = 4;
 
 /* A run that ends at an event may name any end, however far. */
 static const double LONGEST_FIRST_STEP = 1e9;
@@ -39,7 +36,7 @@ static void destroy(void *self) {
 
 static bool allocate(Taylor *taylor) {
     size_t stride = (size_t)taylor->stride;
-    size_t bytes = (4 + SALTUS_MAX_DEGREE + 1) * stride * sizeof(double);
+    size_t bytes = (5 + SALTUS_MAX_DEGREE + 1) * stride * sizeof(double);
     taylor->y = aligned_alloc(64, (bytes + 63) / 64 * 64);
     if (!taylor->y) {
         return false;
@@ -47,8 +44,12 @@ static bool allocate(Taylor *taylor) {
     memset(taylor->y, 0, bytes);
     taylor->slopes = taylor->y + stride;
     taylor->tolerances = taylor->slopes + stride;
-    taylor->spare = taylor->tolerances + stride;
+    taylor->atol = taylor->tolerances + stride;
+    taylor->spare = taylor->atol + stride;
     taylor->coefficients = taylor->spare + stride;
+    for (int i = taylor->size; i < taylor->stride; i++) {
+        taylor->atol[i] = INFINITY;
+    }
     return true;
 }
 
@@ -101,6 +102,7 @@ static saltus_outcome restart(void *self, const saltus_start *start) {
     }
     for (int i = 0; i < taylor->size; i++) {
         taylor->y[i] = start->y[i];
+        taylor->atol[i] = taylor->problem->atol[i];
     }
     taylor->reach = start->fresh ? 0 : reach_after_event(taylor, start->t);
     taylor->t = taylor->origin = start->t;
@@ -114,14 +116,14 @@ static saltus_outcome restart(void *self, const saltus_start *start) {
 static double power_of_two_below(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
-    bits &= UINT64_C(0x7ff) << 52;
+    bits &= EXPONENT_BITS;
     memcpy(&x, &bits, sizeof x);
     return x;
 }
 
 /* The shortest step that the time can still resolve. */
 static double resolution(const Taylor *taylor) {
-    return greater(4 * DBL_EPSILON * fabs(taylor->t), 1e-290);
+    return greater(RESOLVED * DBL_EPSILON * fabs(taylor->t), LEAST_STEP);
 }
 
 static void expand(Taylor *taylor, int order) {
@@ -139,7 +141,7 @@ static double expand_and_choose(Taylor *taylor) {
         expand(taylor, taylor->order);
         s = taylor_allowed_step(taylor, taylor->reach / taylor->scale);
         double better = isnan(s) ? taylor->scale * 0x1p-24 : GROWTH * s * taylor->scale;
-        if (s >= 0x1p-10 || taylor->reach <= resolution(taylor) || tries == RESCALINGS - 1) {
+        if (s >= SHORT_STEP || taylor->reach <= resolution(taylor) || tries == RESCALINGS - 1) {
             break;
         }
         taylor->reach = greater(better, resolution(taylor));
@@ -174,7 +176,7 @@ static saltus_outcome dead_end(const Taylor *taylor, double s) {
  * Returns that end. */
 static double sum_at_end(Taylor *taylor, int degree, double h, double limit, double *s) {
     const saltus_series *series = taylor->series;
-    double end = taylor->t + 1.01 * h >= limit ? limit : taylor->t + h;
+    double end = taylor->t + STRETCH * h >= limit ? limit : taylor->t + h;
     *s = (end - taylor->t) * (1 / taylor->scale);
     series->sum(series->host, taylor->coefficients, degree, *s, taylor->y, taylor->slopes);
     return end;
@@ -243,7 +245,7 @@ static bool crawls(Taylor *taylor, double s) {
     double h = s * taylor->scale;
     taylor->longest = greater(taylor->longest, h);
     bool held = h < 0x1p-30 * taylor->longest ||
-                (h < 0x1p-10 * taylor->longest && loses_a_change(taylor, s));
+                (h < SHORT_STEP * taylor->longest && loses_a_change(taylor, s));
     taylor->crawling = held ? taylor->crawling + 1 : 0;
     return taylor->crawling > LONGEST_CRAWL;
 }
@@ -279,7 +281,7 @@ static saltus_outcome adaptive_step(Taylor *taylor, double limit, saltus_step *s
     }
     while (h >= least && h > 0) {
         double end = sum_at_end(taylor, degree, h, limit, &s);
-        if (is_finite(taylor->y, taylor->size) && taylor_step_holds(taylor, end, s)) {
+        if (taylor_step_holds(taylor, end, s)) {
             taylor->probed = true;
             return accept(taylor, degree, h, end, step);
         }
@@ -296,9 +298,17 @@ static saltus_outcome step(void *self, double limit, saltus_step *step) {
     if (taylor->reach == 0) {
         taylor->reach = lesser((limit - taylor->t) / 64, LONGEST_FIRST_STEP);
     }
-    taylor->reach = lesser(greater(taylor->reach, 64 * resolution(taylor)), 1e300);
+    taylor->reach = lesser(greater(taylor->reach, LEAST_REACH * resolution(taylor)), MOST_REACH);
     return taylor->series->exact_degree ? exact_step(taylor, limit, step)
                                         : adaptive_step(taylor, limit, step);
+}
+
+const saltus_series *taylor_series(const void *solver) {
+    return ((const Taylor *)solver)->series;
+}
+
+int taylor_order(const void *solver) {
+    return ((const Taylor *)solver)->order;
 }
 
 const saltus_solver taylor_solver = {

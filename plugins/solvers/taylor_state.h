@@ -5,6 +5,7 @@
 #include "saltus/plugin.h"
 
 #include <math.h>
+#include <stdint.h>
 
 typedef struct {
     const saltus_problem *problem;
@@ -28,8 +29,26 @@ typedef struct {
     bool stiff;
 
     /* `stride` entries each, and for the coefficients that many in each row. */
-    double *y, *slopes, *tolerances, *spare, *coefficients;
+    double *y, *slopes, *tolerances, *atol, *spare, *coefficients;
 } Taylor;
+
+enum { STEPS_BETWEEN_LOOKS = 7 }; /* for stiffness */
+
+/* A step is at most this many times the one before. */
+static const double GROWTH = 4;
+
+/* It may be stretched by so much, so as to leave no sliver before the limit. */
+static const double STRETCH = 1.01;
+
+/* A step of less than this part of the scale, or of the longest before it, gets a second look. */
+static const double SHORT_STEP = 0x1p-10;
+
+/* The time resolves a step of so many of its rounding errors, and at least so many such are tried.
+ */
+enum { RESOLVED = 4, LEAST_REACH = 64 };
+static const double LEAST_STEP = 1e-290, MOST_REACH = 1e300;
+
+static const uint64_t EXPONENT_BITS = UINT64_C(0x7ff) << 52;
 
 /* The share of the tolerance that each of the last two terms may take. The error of a run is the
  * sum over its steps, and at a high order this costs only a third more of them. */

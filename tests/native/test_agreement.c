@@ -82,7 +82,7 @@ static double *rows_of(const Kernel *kernel, bool native, const double *values, 
     for (int i = 0; i < series_value_count(plan) * runs; i++) {
         memory[i] = values[i / runs] * (i % runs == lane || i / runs < FIRST_HELD_VALUE ? 1 : 3);
     }
-    double scales[LANES] = {1, 1, 1, 1};
+    double scales[2 * LANES] = {1, 1, 1, 1, 1, 1, 1, 1};
     scales[lane] = 0.25;
     double *rows = ARENA_NEW(arena, double, (order + 1) * plan->stride * runs);
     kernel_take_held_values(kernel, memory);
@@ -115,6 +115,10 @@ static int compare_kernels(const SeriesPlan *plan, uint64_t *seed) {
         const double *found = rows_of(kernel, i % 2, values, order, order % kernel->runs);
         numbers += expect_same(expected, found, order * series_column_count(plan));
     }
+    const Kernel *widest = native_kernel_for_lanes(arena, plan, true);
+    cr_assert_eq(widest->runs, native_has_wide_vectors() ? 2 * LANES : LANES);
+    expect_same(expected, rows_of(widest, true, values, order, order % widest->runs),
+                order * series_column_count(plan));
     return numbers;
 }
 

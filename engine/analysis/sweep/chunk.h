@@ -22,6 +22,7 @@ struct saltus_sweep_chunk {
     saltus_sweep_job job;
     uint64_t rows; /* fewer than the job's count if it was interrupted */
     double seconds;
+    uint64_t together; /* how many of the runs it pays to give to one thread at once */
     StatusTally tally;
     uint64_t size;
     char text[];

@@ -1,4 +1,4 @@
-/* The threads that turn jobs into rows. They share the model, and each has one run. */
+/* The threads that turn jobs into rows. They share the model, and each has a shift. */
 #ifndef SALTUS_ANALYSIS_SWEEP_CREW_H
 #define SALTUS_ANALYSIS_SWEEP_CREW_H
 

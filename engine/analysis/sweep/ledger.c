@@ -16,7 +16,8 @@ void ledger_init(Ledger *ledger, Crew *crew) {
     *ledger = (Ledger){.lock = PTHREAD_MUTEX_INITIALIZER,
                        .room_made = PTHREAD_COND_INITIALIZER,
                        .all_back = PTHREAD_COND_INITIALIZER,
-                       .crew = crew};
+                       .crew = crew,
+                       .together = 1};
 }
 
 bool ledger_reserve(Ledger *ledger, const SweepPlan *plan, int worker_count, saltus_error **error) {
@@ -47,9 +48,11 @@ static bool has_room(const Ledger *ledger) {
 
 /* Long enough to outweigh its handling, and ever shorter near the end, so all finish together. */
 static saltus_sweep_job next_job(Ledger *ledger) {
-    double share = (double)(ledger->run_count - ledger->next_run) / (4.0 * ledger->worker_count);
+    double each = (double)(ledger->run_count - ledger->next_run) / ledger->worker_count;
     double timely = ledger->seconds_per_run > 0 ? JOB_SECONDS / ledger->seconds_per_run : 1;
-    double count = fmax(1, fmin(fmin(share, timely), (double)ledger->most_rows));
+    double together = (double)ledger->together;
+    double count = together * fmax(1, floor(fmin(each / 4, timely) / together));
+    count = fmin(fmin(count, ceil(each)), (double)ledger->most_rows);
     saltus_sweep_job job = {ledger->next_sequence++, ledger->next_run, (uint64_t)count};
     ledger->next_run += job.count;
     ledger->jobs_out++;
@@ -104,6 +107,7 @@ static void file_chunk(Ledger *ledger, saltus_sweep_chunk *chunk) {
             fmax(chunk->seconds / (double)chunk->rows, ledger->seconds_per_run / 4);
     }
     ledger->job_seconds = chunk->seconds;
+    ledger->together = chunk->together;
     ledger->runs_done += chunk->rows;
     ledger->waiting_bytes += chunk->size;
     ledger->waiting[chunk->job.sequence % ledger->ring_size] = chunk;

@@ -22,6 +22,7 @@ typedef struct {
     size_t ring_size, waiting_bytes;
     double seconds_per_run; /* lately; 0 until a job has come back */
     double job_seconds;     /* of the last job to come back */
+    uint64_t together;      /* likewise */
     bool cut_short;
     saltus_error *fault;
 } Ledger;

@@ -9,7 +9,15 @@ enum { FUNCTION_ALIGNMENT = 32, TRAP = 0xcc };
 
 bool native_is_possible(void) {
 #if defined(__x86_64__) && defined(__LP64__)
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    return processor_fuses();
+#else
+    return false;
+#endif
+}
+
+bool native_has_wide_vectors(void) {
+#if defined(__x86_64__)
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
 #else
     return false;
 #endif
@@ -55,7 +63,7 @@ static int arithmetic(Registers *registers, X86Opcode opcode) {
     return result;
 }
 
-static int multiply_add(Registers *registers) {
+static int add_product(Registers *registers) {
     registers_find(registers, 0);
     int in_front = better_in_register(registers, 1, 2);
     int first = registers_load(registers, in_front);
@@ -98,8 +106,7 @@ static Operand zero_in(X86 *x86, int reg) {
 /* Ends an operation whose value is in the spare register, unless `argument` is NaN. */
 static int unless_nan(Registers *registers, int argument) {
     X86 *x86 = registers->x86;
-    x86_instruction_with(x86, X86_COMPARE, OTHER_SPARE_REGISTER, argument, in_register(argument),
-                         X86_IS_UNORDERED);
+    x86_compare(x86, OTHER_SPARE_REGISTER, argument, in_register(argument), X86_IS_UNORDERED);
     int result = result_register(registers);
     x86_instruction(x86, X86_OR, result, SPARE_REGISTER, in_register(OTHER_SPARE_REGISTER));
     return result;
@@ -112,10 +119,8 @@ static int choose(Registers *registers) {
     int condition = registers_load(registers, 0);
     int then = registers_load(registers, 1);
     int otherwise = registers_load(registers, 2);
-    x86_instruction_with(x86, X86_COMPARE, SPARE_REGISTER, condition, zero_in(x86, SPARE_REGISTER),
-                         X86_IS_EQUAL);
-    x86_instruction_with(x86, X86_BLEND_BY_MASK, SPARE_REGISTER, then, in_register(otherwise),
-                         SPARE_REGISTER << 4);
+    x86_compare(x86, SPARE_REGISTER, condition, zero_in(x86, SPARE_REGISTER), X86_IS_EQUAL);
+    x86_choose(x86, SPARE_REGISTER, otherwise, then);
     return unless_nan(registers, condition);
 }
 
@@ -125,9 +130,8 @@ static int sign(Registers *registers) {
     int argument = registers_load(registers, 0);
     Operand one = bits(x86, registers_take(registers), 10, 52);
     Operand zero = zero_in(x86, OTHER_SPARE_REGISTER);
-    x86_instruction_with(x86, X86_COMPARE, SPARE_REGISTER, zero.reg, in_register(argument),
-                         X86_IS_LESS);
-    x86_instruction_with(x86, X86_COMPARE, OTHER_SPARE_REGISTER, argument, zero, X86_IS_LESS);
+    x86_compare(x86, SPARE_REGISTER, zero.reg, in_register(argument), X86_IS_LESS);
+    x86_compare(x86, OTHER_SPARE_REGISTER, argument, zero, X86_IS_LESS);
     x86_instruction(x86, X86_AND, SPARE_REGISTER, SPARE_REGISTER, one);
     x86_instruction(x86, X86_AND, OTHER_SPARE_REGISTER, OTHER_SPARE_REGISTER, one);
     x86_instruction(x86, X86_SUB, SPARE_REGISTER, SPARE_REGISTER,
@@ -229,7 +233,7 @@ static int translate(Registers *registers, const Operation *operation, int *call
     case DO_DIV:
         return arithmetic(registers, X86_DIV);
     case DO_MULTIPLY_ADD:
-        return multiply_add(registers);
+        return add_product(registers);
     case DO_IF:
         return choose(registers);
     case DO_GATHER:
@@ -259,6 +263,7 @@ int assemble(Assembly *assembly, const Listing *listing, Place given) {
     int start = x86->bytes.count;
     int calls = 0;
     x86->vectors = listing->vectors;
+    x86->wide = listing->wide;
     x86_enter(x86);
     Registers registers = registers_create(x86, listing, &assembly->uses, given);
     for (int i = 0; i < listing->operations.count; i++) {

@@ -19,6 +19,7 @@ static inline Assembly assembly_create(Arena *scratch) {
 
 /* Whether this processor can run the code: x86-64 with AVX2 and FMA. */
 bool native_is_possible(void);
+bool native_has_wide_vectors(void); /* AVX-512 */
 
 /* Appends a function of three pointers and an integer, and returns where it starts. It may take a
  * double too, which belongs at `given`; otherwise that is NO_PLACE. */

@@ -15,6 +15,9 @@ bool native_compile_programs(Arena *arena, const Program *const *programs, int c
 
 bool native_compile_kernel(Arena *arena, Kernel *kernel);
 
+/* A kernel for as many runs as this processor's vectors hold, or else for LANES on the tape. */
+Kernel *native_kernel_for_lanes(Arena *arena, const SeriesPlan *plan, bool allow_native);
+
 /* A plan's kernel for single runs, and its program for the point of expansion. */
 bool native_compile_series(Arena *arena, const SeriesPlan *plan);
 

@@ -1,5 +1,7 @@
 #include "backend/native/registers.h"
 
+enum { SPARES = 1 << SPARE_REGISTER | 1 << OTHER_SPARE_REGISTER };
+
 static Place whole(const Listing *listing, Place place) {
     return listing->vectors ? place & (BASE_MASK | -VECTOR_BYTES) : place;
 }
@@ -35,6 +37,8 @@ static void find_next_uses(const Listing *listing, NodeMap *uses, NextUses *next
 Registers registers_create(X86 *x86, const Listing *listing, NodeMap *scratch, Place given) {
     Registers registers = {x86, listing,
                            .next_uses = ARENA_NEW(x86->arena, NextUses, listing->operations.count)};
+    registers.count = listing->wide ? MOST_REGISTERS : SPARE_REGISTER;
+    registers.locked = SPARES;
     find_next_uses(listing, scratch, registers.next_uses);
     registers_forget(&registers);
     registers.held[0].next_use = next_use_of(listing, scratch, given);
@@ -48,7 +52,7 @@ static const Operation *at_hand(const Registers *registers) {
 }
 
 static int register_of(const Registers *registers, Place place) {
-    for (int reg = 0; reg < CACHING_REGISTERS; reg++) {
+    for (int reg = 0; reg < registers->count; reg++) {
         if (registers->held[reg].place == place) {
             return reg;
         }
@@ -80,7 +84,7 @@ Operand registers_find(Registers *registers, int arg) {
 int registers_take(Registers *registers) {
     int best = 0;
     int32_t furthest = -1;
-    for (int reg = 0; reg < CACHING_REGISTERS && furthest < NEVER; reg++) {
+    for (int reg = 0; reg < registers->count && furthest < NEVER; reg++) {
         if (registers->held[reg].next_use > furthest && !(registers->locked >> reg & 1)) {
             furthest = registers->held[best = reg].next_use;
         }
@@ -125,13 +129,13 @@ void registers_release_arguments(Registers *registers) {
 }
 
 void registers_save(Registers *registers) {
-    for (int reg = 0; reg < CACHING_REGISTERS; reg++) {
+    for (int reg = 0; reg < registers->count; reg++) {
         write_back(registers, reg);
     }
 }
 
 void registers_forget(Registers *registers) {
-    for (int reg = 0; reg < CACHING_REGISTERS; reg++) {
+    for (int reg = 0; reg < registers->count; reg++) {
         release(registers, reg);
     }
 }
@@ -150,6 +154,6 @@ void registers_finish(Registers *registers, int reg) {
             release(registers, reg);
         }
     }
-    registers->locked = 0;
+    registers->locked = SPARES;
     registers->now++;
 }

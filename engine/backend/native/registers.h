@@ -6,8 +6,9 @@
 #include "backend/native/x86.h"
 #include "expr/walk.h"
 
-/* The last two registers are free for use within one operation. */
-enum { CACHING_REGISTERS = 14, SPARE_REGISTER = 14, OTHER_SPARE_REGISTER = 15 };
+/* The spare registers are free for use within one operation.
+ * Those beyond them exist only for wide vectors. */
+enum { SPARE_REGISTER = 14, OTHER_SPARE_REGISTER = 15, MOST_REGISTERS = 32 };
 
 enum { NEVER = INT32_MAX };
 
@@ -20,13 +21,14 @@ typedef struct {
     X86 *x86;
     const Listing *listing;
     NextUses *next_uses; /* by operation */
+    int count;           /* of registers */
     int now;             /* the operation at hand */
     unsigned locked;     /* the registers that it needs */
     struct {
         Place place; /* NO_PLACE if it is free */
         int32_t next_use;
         bool dirty; /* memory lacks the value */
-    } held[CACHING_REGISTERS];
+    } held[MOST_REGISTERS];
 } Registers;
 
 /* Register 0 starts with the value of `given`, unless that is NO_PLACE. */

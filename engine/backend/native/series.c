@@ -5,7 +5,7 @@
 
 /* Beyond this many operations up to a usual order, the processor's cache of decoded instructions
  * overflows, and the loop is quicker. */
-enum { USUAL_ORDER = 20, MOST_UNROLLED = 2000 };
+enum { USUAL_ORDER = 20, MOST_UNROLLED = 4000 };
 
 typedef struct {
     Arena *arena;
@@ -85,7 +85,7 @@ static void add_listing(Unrolling *unrolling, const Listing *listing, int k) {
 }
 
 static Listing unroll(Arena *arena, const Kernel *kernel) {
-    Unrolling unrolling = {arena, kernel, .listing.vectors = true};
+    Unrolling unrolling = {arena, kernel, .listing = {true, kernel->runs > LANES}};
     add_listing(&unrolling, &kernel->start, 0);
     for (int k = 1; k <= SALTUS_MAX_DEGREE; k++) {
         for (int i = 0; i < kernel->bundles.count; i++) {
@@ -117,7 +117,7 @@ bool native_compile_kernel(Arena *arena, Kernel *kernel) {
     }
     Arena *scratch = arena_child(arena);
     Assembly assembly = assembly_create(scratch);
-    bool small = is_small(kernel);
+    bool small = kernel->runs > 1 || is_small(kernel);
     Listing first = small ? unroll(scratch, kernel) : kernel->start;
     int start = assemble(&assembly, &first, NO_PLACE);
     int order = small ? 0 : assemble(&assembly, &kernel->order, NO_PLACE);
@@ -128,6 +128,15 @@ bool native_compile_kernel(Arena *arena, Kernel *kernel) {
     }
     arena_destroy(scratch);
     return code;
+}
+
+Kernel *native_kernel_for_lanes(Arena *arena, const SeriesPlan *plan, bool allow_native) {
+    Kernel *kernel = kernel_for_lanes(arena, plan);
+    kernel->runs = native_has_wide_vectors() ? 2 * LANES : LANES;
+    if (!allow_native || !native_compile_kernel(arena, kernel)) {
+        kernel->runs = LANES;
+    }
+    return kernel;
 }
 
 bool native_compile_series(Arena *arena, const SeriesPlan *plan) {

@@ -21,17 +21,31 @@ static void add_bytes(X86 *x86, const void *bytes, size_t count) {
 #define ADD(x86, ...)                                                                              \
     add_bytes(x86, (const uint8_t[]){__VA_ARGS__}, sizeof(const uint8_t[]){__VA_ARGS__})
 
-static uint8_t *write_operands(uint8_t *at, int reg, Operand second) {
+static uint8_t *write_operands(const X86 *x86, uint8_t *at, int reg, Operand second) {
     int middle = (reg & 7) << 3;
     if (second.reg >= 0) {
         *at++ = 0xc0 | middle | (second.reg & 7);
         return at;
     }
-    int32_t offset = second.place & ~BASE_MASK;
-    bool near = offset <= INT8_MAX;
+    /* The short offset of a wide instruction counts vectors. */
+    int32_t offset = (second.place & ~BASE_MASK) << x86->wide;
+    int32_t unit = x86->wide ? 2 * VECTOR_BYTES : 1;
+    bool near = offset / unit <= INT8_MAX;
+    offset /= near ? unit : 1;
     *at++ = (near ? 0x40 : 0x80) | middle | BASE_REGISTERS[second.place & BASE_MASK];
     memcpy(at, &offset, sizeof offset);
     return at + (near ? 1 : sizeof offset);
+}
+
+/* Bits 3 and 4 of each register's number go in the prefix, inverted. */
+static uint8_t *write_wide_prefix(uint8_t *at, X86Opcode opcode, int result, int first,
+                                  int second) {
+    int prefix = opcode == X86_SPREAD_MASK ? 2 : 1; /* F3 or 66 */
+    *at++ = 0x62;
+    *at++ = (~result & 8) << 4 | (~second & 24) << 2 | (~result & 16) | ((int)opcode >> 8 & 3);
+    *at++ = 0x84 | (~first & 15) << 3 | prefix;
+    *at++ = 0x40 | (~first & 16) >> 1;
+    return at;
 }
 
 void x86_instruction(X86 *x86, X86Opcode opcode, int result, int first, Operand second) {
@@ -39,7 +53,9 @@ void x86_instruction(X86 *x86, X86Opcode opcode, int result, int first, Operand 
     int map = (int)opcode >> 8 & 3;
     int prefix = opcode & X86_SD && !x86->vectors ? 3 : 1; /* F2 or 66 */
     int common = (~first & 15) << 3 | x86->vectors << 2 | prefix;
-    if (map == 1 && second.reg < 8) {
+    if (x86->wide) {
+        at = write_wide_prefix(at, opcode, result, first, second.reg < 0 ? 0 : second.reg);
+    } else if (map == 1 && second.reg < 8) {
         *at++ = 0xc5;
         *at++ = (result < 8) << 7 | common;
     } else {
@@ -48,13 +64,29 @@ void x86_instruction(X86 *x86, X86Opcode opcode, int result, int first, Operand 
         *at++ = (opcode & X86_W ? 0x80 : 0) | common;
     }
     *at++ = (opcode & 0xff) + (opcode == X86_FUSED && !x86->vectors);
-    x86->bytes.count = (int)(write_operands(at, result, second) - x86->bytes.items);
+    x86->bytes.count = (int)(write_operands(x86, at, result, second) - x86->bytes.items);
 }
 
 void x86_instruction_with(X86 *x86, X86Opcode opcode, int result, int first, Operand second,
                           int immediate) {
     x86_instruction(x86, opcode, result, first, second);
     ADD(x86, immediate);
+}
+
+/* A wide comparison gives a mask register, of which the first is used. */
+void x86_compare(X86 *x86, int result, int first, Operand second, int comparison) {
+    x86_instruction_with(x86, X86_COMPARE, x86->wide ? 1 : result, first, second, comparison);
+    if (x86->wide) {
+        x86_instruction(x86, X86_SPREAD_MASK, result, 0, in_register(1));
+    }
+}
+
+void x86_choose(X86 *x86, int mask, int set, int clear) {
+    if (x86->wide) {
+        x86_instruction_with(x86, X86_LOGIC, mask, set, in_register(clear), 0xca); /* a ? b : c */
+    } else {
+        x86_instruction_with(x86, X86_BLEND_BY_MASK, mask, clear, in_register(set), mask << 4);
+    }
 }
 
 void x86_enter(X86 *x86) {

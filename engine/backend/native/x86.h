@@ -1,4 +1,5 @@
-/* The encodings of the few x86-64 instructions that Saltus needs. All are of AVX2 and FMA. */
+/* The encodings of the few x86-64 instructions that Saltus needs. All are of AVX2 and FMA, or for
+ * wide vectors of AVX-512. */
 #ifndef SALTUS_BACKEND_NATIVE_X86_H
 #define SALTUS_BACKEND_NATIVE_X86_H
 
@@ -7,6 +8,7 @@
 typedef struct {
     Arena *arena;
     bool vectors; /* of four doubles; else instructions work on the lowest lane */
+    bool wide;    /* as in a listing */
     LIST(uint8_t) bytes;
 } X86;
 
@@ -47,7 +49,9 @@ typedef enum {
     X86_PERMUTE = 0x01 | MAP_0F3A | X86_W,
     X86_PERMUTE_HALVES = 0x05 | MAP_0F3A, /* within each half, which is quicker */
     X86_BLEND = 0x0d | MAP_0F3A,
-    X86_BLEND_BY_MASK = 0x4b | MAP_0F3A
+    X86_BLEND_BY_MASK = 0x4b | MAP_0F3A,
+    X86_SPREAD_MASK = 0x38 | MAP_0F38, /* these two only on wide vectors */
+    X86_LOGIC = 0x25 | MAP_0F3A
 } X86Opcode;
 
 /* The immediates of X86_COMPARE, and what X86_SHIFT takes in place of a result. */
@@ -60,6 +64,12 @@ void x86_instruction(X86 *x86, X86Opcode opcode, int result, int first, Operand 
 /* The same with an immediate byte. */
 void x86_instruction_with(X86 *x86, X86Opcode opcode, int result, int first, Operand second,
                           int immediate);
+
+/* Sets all bits of the lanes in which the comparison holds, and clears the others. */
+void x86_compare(X86 *x86, int result, int first, Operand second, int comparison);
+
+/* Replaces such a mask by the lanes of `set` and of `clear`. */
+void x86_choose(X86 *x86, int mask, int set, int clear);
 
 void x86_enter(X86 *x86);
 void x86_return(X86 *x86);

@@ -7,7 +7,7 @@
  * its longest chain of operations, is quicker with less of it. */
 enum { FEWEST_PACKED_CONVOLUTIONS = 3, FEWEST_PACKED_SLOTS = 48 };
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = 64, MOST_SLOTS_IN_LANES = 400 };
 
 /* A vector that has been gathered. */
 typedef struct {
@@ -340,15 +340,24 @@ Kernel *kernel_for_lanes(Arena *arena, const SeriesPlan *plan) {
     return write_kernel(arena, plan, LANES, PACK_NOTHING);
 }
 
+bool kernel_suits_lanes(const SeriesPlan *plan) {
+    return plan->slot_count <= MOST_SLOTS_IN_LANES;
+}
+
+double *kernel_doubles(Arena *arena, int count) {
+    char *bytes = arena_alloc(arena, (size_t)count + CACHE_LINE / sizeof(double), sizeof(double));
+    return (double *)(bytes + -(uintptr_t)bytes % CACHE_LINE);
+}
+
 double *kernel_memory(Arena *arena, const Kernel *kernel) {
-    char *bytes = arena_alloc(arena, (size_t)kernel->vectors + 2, VECTOR_BYTES);
-    double *memory = (double *)(bytes + -(uintptr_t)bytes % CACHE_LINE);
-    for (int i = LANES; i < LANES * HISTORY_VECTORS; i++) {
-        int k = i / LANES;
-        memory[kernel->orders / sizeof(double) + i] = k;
-        memory[kernel->inverses / sizeof(double) + i] = 1.0 / k;
-        memory[kernel->firsts / sizeof(double) + i] = k == 1;
-        memory[kernel->nothing / sizeof(double) + i % LANES] = -0.0;
+    int width = kernel->runs > LANES ? kernel->runs : LANES;
+    double *memory = kernel_doubles(arena, kernel->vectors * width);
+    for (int i = width; i < width * HISTORY_VECTORS; i++) {
+        int k = i / width;
+        memory[kernel->orders / VECTOR_BYTES * width + i] = k;
+        memory[kernel->inverses / VECTOR_BYTES * width + i] = 1.0 / k;
+        memory[kernel->firsts / VECTOR_BYTES * width + i] = k == 1;
+        memory[kernel->nothing / VECTOR_BYTES * width + i % width] = -0.0;
     }
     return memory;
 }

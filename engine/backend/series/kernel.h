@@ -31,7 +31,7 @@ typedef void (*NativeListing)(double *work, double *history, double *row, int nu
 
 typedef struct {
     const struct SeriesPlan *plan;
-    int runs;      /* 1 or LANES */
+    int runs;      /* 1 or LANES; or twice that, if it is machine code for wide vectors */
     int row_bytes; /* from one row of coefficients to the next */
     int vectors;   /* of memory. It starts with the plan's values, each `runs` times */
     Place scale;
@@ -57,6 +57,10 @@ Kernel *kernel_packed(Arena *arena, const struct SeriesPlan *plan, PackChoice ch
 Kernel *kernel_for_one_run(Arena *arena, const struct SeriesPlan *plan);
 Kernel *kernel_for_lanes(Arena *arena, const struct SeriesPlan *plan);
 double *kernel_memory(Arena *arena, const Kernel *kernel);
+double *kernel_doubles(Arena *arena, int count); /* aligned for any vector */
+
+/* Beyond some size, several runs no longer fit the processor's cache. */
+bool kernel_suits_lanes(const struct SeriesPlan *plan);
 
 void kernel_take_held_values(const Kernel *kernel, double *memory);
 

@@ -259,16 +259,6 @@ static int exact_degree(const Draft *draft) {
     return highest <= HIGHEST_EXACT && !has_margins ? highest : 0;
 }
 
-static bool processor_fuses(void) {
-#if defined(__x86_64__)
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-#elif defined(FP_FAST_FMA)
-    return true;
-#else
-    return false;
-#endif
-}
-
 static void measure(SeriesPlan *plan, const Draft *draft) {
     plan->size = draft->size;
     plan->guard_count = draft->guard_count;

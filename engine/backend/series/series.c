@@ -57,6 +57,13 @@ static const double *probe(void *host, double t, const double *y) {
     return series->point;
 }
 
+SeriesPoint series_point(const saltus_series *face, double t, const double *y) {
+    SeriesHost *series = face->host;
+    fetch_inputs(series);
+    probe(series, t, y);
+    return (SeriesPoint){series->memory, series->frame};
+}
+
 static void expand(void *host, double t, const double *y, double scale, int order,
                    double *coefficients) {
     SeriesHost *series = host;
@@ -75,7 +82,7 @@ static void expand(void *host, double t, const double *y, double scale, int orde
 static void sum(void *host, const double *coefficients, int degree, double s, double *values,
                 double *slopes) {
     const SeriesHost *series = host;
-    series_sum(series->plan, coefficients, degree, s, values, slopes);
+    series_sum(series->plan, 1, coefficients, degree, &s, values, slopes);
 }
 
 /* Each argument in turn is moved by its error, either way. The lesser effect counts, so that a

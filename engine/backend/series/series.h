@@ -14,4 +14,12 @@ typedef struct {
 /* Must run under arena_try. */
 const saltus_series *series_open(Arena *arena, const SeriesPlan *plan, SeriesUser user);
 
+/* All of the plan's values at a point, and a frame with what they are computed from. */
+typedef struct {
+    const double *values, *frame;
+} SeriesPoint;
+
+/* Takes the place of the last probe. */
+SeriesPoint series_point(const saltus_series *face, double t, const double *y);
+
 #endif

@@ -1,12 +1,11 @@
 #include "backend/series/sum.h"
 
-#include "backend/series/vectors.h"
+#include "solvers/common/vectors.h"
 
 /* Horner's rule in s^2 on the odd and the even rows at once, which halves the chain of dependent
  * operations. Row 0 is added last, so that the large term is rounded only once. */
-INLINE void sum_block(bool fused, const double *column, int stride, int degree, double s,
+INLINE void sum_block(bool fused, const double *column, int stride, int degree, Lanes first,
                       Lanes *value, Lanes *slope) {
-    Lanes first = {s, s, s, s};
     Lanes square = first * first;
     int top = degree - (degree % 2 == 0); /* the highest odd row */
     Lanes odd = *(const Lanes *)&column[top * stride];
@@ -25,24 +24,25 @@ INLINE void sum_block(bool fused, const double *column, int stride, int degree, 
     *slope = rise + first * even + 2 * square * (odd_slope + first * even_slope);
 }
 
-INLINE void sum(bool fused, const SeriesPlan *plan, const double *coefficients, int degree,
-                double s, double *values, double *slopes) {
-    for (int i = 0; i < plan->size + plan->guard_count; i += LANES) {
-        sum_block(fused, &coefficients[i], plan->stride, degree, s, (Lanes *)&values[i],
+INLINE void sum(bool fused, const SeriesPlan *plan, int runs, const double *coefficients,
+                int degree, const double *s, double *values, double *slopes) {
+    for (int i = 0; i < (plan->size + plan->guard_count) * runs; i += LANES) {
+        Lanes own = runs == 1 ? lanes_of(*s) : LANES_AT(&s[i & (runs - 1)]);
+        sum_block(fused, &coefficients[i], plan->stride * runs, degree, own, (Lanes *)&values[i],
                   (Lanes *)&slopes[i]);
     }
 }
 
-WITH_FMA static void sum_fused(const SeriesPlan *plan, const double *coefficients, int degree,
-                               double s, double *values, double *slopes) {
-    sum(true, plan, coefficients, degree, s, values, slopes);
+WITH_FMA static void sum_fused(const SeriesPlan *plan, int runs, const double *coefficients,
+                               int degree, const double *s, double *values, double *slopes) {
+    sum(true, plan, runs, coefficients, degree, s, values, slopes);
 }
 
-void series_sum(const SeriesPlan *plan, const double *coefficients, int degree, double s,
-                double *values, double *slopes) {
+void series_sum(const SeriesPlan *plan, int runs, const double *coefficients, int degree,
+                const double *s, double *values, double *slopes) {
     if (plan->fused) {
-        sum_fused(plan, coefficients, degree, s, values, slopes);
+        sum_fused(plan, runs, coefficients, degree, s, values, slopes);
     } else {
-        sum(false, plan, coefficients, degree, s, values, slopes);
+        sum(false, plan, runs, coefficients, degree, s, values, slopes);
     }
 }

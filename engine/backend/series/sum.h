@@ -3,8 +3,8 @@
 
 #include "backend/series/plan.h"
 
-/* saltus_series.sum. */
-void series_sum(const SeriesPlan *plan, const double *coefficients, int degree, double s,
-                double *values, double *slopes);
+/* saltus_series.sum, with `runs` doubles for each column, and for s. */
+void series_sum(const SeriesPlan *plan, int runs, const double *coefficients, int degree,
+                const double *s, double *values, double *slopes);
 
 #endif

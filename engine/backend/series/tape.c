@@ -1,6 +1,6 @@
 /* Runs a kernel: its convolutions, and its listings wherever they have no machine code. */
 #include "backend/series/plan.h"
-#include "backend/series/vectors.h"
+#include "solvers/common/vectors.h"
 
 #define AT(memory, place) ((Lanes *)((char *)(memory) + (place)))
 
@@ -110,10 +110,8 @@ WITH_FMA static void convolve_fused(const Kernel *kernel, double *memory, long k
 
 INLINE void choose(const Lanes *condition, const Lanes *then, const Lanes *otherwise,
                    Lanes *result) {
-    typedef int64_t Mask __attribute__((vector_size(sizeof(Lanes))));
-    Mask is_true = *condition != 0;
-    Mask is_nan = ~((*condition <= 0) | (*condition > 0));
-    *result = (Lanes)((is_true & (Mask)*then) | (~is_true & (Mask)*otherwise) | is_nan);
+    LaneMask is_nan = ~((*condition <= 0) | (*condition > 0));
+    *result = (Lanes)((LaneMask)lanes_if(*condition != 0, *then, *otherwise) | is_nan);
 }
 
 #define ARG(k) AT(work, operation->args[k])
@@ -177,8 +175,13 @@ void kernel_take_held_values(const Kernel *kernel, double *memory) {
 
 /* As one vector, which the kernel can read back at once. */
 INLINE void set_scales(const Kernel *kernel, double *memory, const double *scales) {
-    int gap = kernel->runs > 1;
-    *AT(memory, kernel->scale) = (Lanes){scales[0], scales[gap], scales[2 * gap], scales[3 * gap]};
+    if (kernel->runs == 1) {
+        *AT(memory, kernel->scale) = lanes_of(*scales);
+        return;
+    }
+    for (int i = 0; i < kernel->runs / LANES; i++) {
+        AT(memory, kernel->runs / LANES * kernel->scale)[i] = LANES_AT(&scales[i * LANES]);
+    }
 }
 
 WITH_FMA static void set_scales_at_once(const Kernel *kernel, double *memory,

@@ -280,7 +280,8 @@ struct saltus_series {
     void (*sum)(void *host, const double *coefficients, int degree, double s, double *values,
                 double *slopes);
 
-    /* The unknowns' rates and the guards' values at a point, valid until the next expand(). */
+    /* The unknowns' rates and the guards' values at a point, valid until the next expand(). The
+     * array has room for `stride` entries. */
     const double *(*probe)(void *host, double t, const double *y);
 
     /* How far rounding, and an error of spread[i] in each unknown, can move the last probe. */

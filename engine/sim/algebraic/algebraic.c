@@ -79,9 +79,7 @@ double algebraic_direct_band(Run *run, int guard, int first) {
     for (int i = 0; i < size; i++) {
         point[i] = stage->y[i];
         point[PART_TOLERANCES * size + i] =
-            i < first
-                ? 0
-                : stage->user_atol[i] + stage->problem.rtol * fabs(stage->y[i]);
+            i < first ? 0 : stage->user_atol[i] + stage->problem.rtol * fabs(stage->y[i]);
     }
     run_program(run, stage->mode->readings, run->t, point, stage->out);
     double band = ((const Reading *)stage->out)[guard].band;
@@ -126,7 +124,8 @@ void algebraic_invert_terms(Algebraic *algebraic) {
     }
     for (int probe = 0; probe < probes; probe++) {
         for (int i = 0; i < count; i++) {
-            own->probe[i] = i % probes == probe ? algebraic->radii[i] * (i < probes ? 1 : uneven(i)) : 0;
+            own->probe[i] =
+                i % probes == probe ? algebraic->radii[i] * (i < probes ? 1 : uneven(i)) : 0;
         }
         linear_algebra.solve(own->lu, own->probe);
         for (int i = 0; i < count; i++) {

@@ -57,7 +57,8 @@ bool algebraic_arrives_at_rest(Run *run, Arrival *arrival);
 /* Whether the open step is on its way through a cusp, where no guard keeps its course for long. */
 bool algebraic_passes_cusp(Run *run);
 
-/* How far the tolerances of the unknowns from `first` on move a guard, leaving the equations aside. */
+/* How far the tolerances of the unknowns from `first` on move a guard, leaving the equations aside.
+ */
 double algebraic_direct_band(Run *run, int guard, int first);
 
 /* Whether the factors are those of the Jacobian itself; and solving with them, in place. */

@@ -15,8 +15,8 @@ struct Algebraic {
     Branch *first_branches, *good_branches;
 
     double *point; /* an input for CompiledMode.readings */
-    double *bases;      /* by cusp */
-    bool fitted;        /* their widths have been */
+    double *bases; /* by cusp */
+    bool fitted;   /* their widths have been */
 
     Interval *terms;
     double *radii;

@@ -3,6 +3,7 @@
 #include "sim/contacts/contacts.h"
 #include "sim/detect/scan.h"
 #include "sim/detect/scan_far.h"
+#include "sim/detect/scan_series.h"
 #include "sim/sides/crossing.h"
 #include "sim/sides/doubt.h"
 
@@ -50,8 +51,7 @@ __attribute__((always_inline)) static inline bool scan_side(Scan *scan, double f
         return scan_polynomial(scan, p, from, to) ||
                (p->terms[0] == 0 && has_landed(scan, p, from));
     }
-    from = scan_series_clear_until(scan, from, to);
-    return from < to && scan_curved(scan, from, to);
+    return from < to && scan_curved_by_series(scan, from, to);
 }
 
 /* A guard that rests on zero can leave by either side. */
@@ -217,8 +217,14 @@ __attribute__((noinline)) static bool scan_near(Run *run, GuardTangent *first, d
 }
 
 __attribute__((noinline)) static bool scan_all(Run *run, double to, Passage *passage) {
-    for (GuardTangent *tangent = run->stage->tangents; tangent < run->stage->tangents_end;
-         tangent++) {
+    const saltus_step *step = &run->step;
+    GuardTangent *end = run->stage->tangents_end;
+    bool ranged = step->degree >= LEAST_RANGED_DEGREE && driver_on_series(run->stage) &&
+                  run->t == step->origin && to == step->end;
+    for (GuardTangent *tangent = run->stage->tangents; tangent < end; tangent++) {
+        if (ranged && (tangent = scan_series_skip_clear(run, tangent)) == end) {
+            break;
+        }
         scan_guard(run, tangent->guard, run->t, to, true, 0);
     }
     return run->stage->passage_count > 0 && next_passage(run, to, passage);

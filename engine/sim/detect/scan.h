@@ -41,10 +41,6 @@ static inline const Polynomial *scan_polynomial_of(Run *run, const Guard *guard)
 bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to);
 bool scan_curved(Scan *scan, double from, double to);
 
-/* Isolates the roots of a curved guard's own series, where the solver gives one, and returns the
- * time up to which that keeps it well on its side. Close to zero the series is too coarse. */
-double scan_series_clear_until(Scan *scan, double from, double to);
-
 /* A curved guard on the dense output, with its first `order` derivatives (at most 2). */
 void scan_curved_slopes(Run *run, const Guard *guard, double t, int order, double *out);
 

@@ -165,28 +165,3 @@ bool scan_polynomial(Scan *scan, const Polynomial *p, double from, double to) {
     polynomial_to_bernstein(&piece);
     return search(scan, &piece, from, to, 0);
 }
-
-double scan_series_clear_until(Scan *scan, double from, double to) {
-    const saltus_step *step = &scan->run->step;
-    if (!scan->guard->low_degree || !step->guard_coefficients || scan->slack > 0 ||
-        step->degree < 2) {
-        return from;
-    }
-    Polynomial p;
-    polynomial_from_column(&p, step, step->guard_coefficients + scan->guard->series_index);
-    double reach = larger(fabs(step_variable(step, from)), fabs(step_variable(step, to)));
-    /* The series is trusted to within a multiple of its last two terms, and of the rounding of all.
-     */
-    double margin = 0;
-    for (int k = p.degree; k >= 0; k--) {
-        margin = margin * reach +
-                 fabs(p.terms[k]) * (k >= step->degree - 1 ? RESOLUTION : PATIENCE * TIGHTEST_RTOL);
-    }
-    p.terms[0] -= scan->side * margin;
-    if (p.degree < 2 ||
-        !(scan->side * polynomial_value(&p, step_variable(step, from)) > -scan->slack)) {
-        return from;
-    }
-    scan_saw(scan, from, scan->side * p.terms[0]);
-    return scan_polynomial(scan, &p, from, to) ? scan->passage->left : to;
-}

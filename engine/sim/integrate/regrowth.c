@@ -7,16 +7,11 @@
 #include "sim/rehearsal.h"
 #include "sim/status.h"
 
-/* Below this a state has few digits to spare, or none. */
-static double lost_below(const Stage *stage, int state) {
-    return RESOLUTION * stage->run->accuracy.resolution * stage->atol[state];
-}
-
 /* A state that is exactly zero has no error, unless it has got there by underflow. */
 static inline bool is_faint(Stage *stage, int state, double value) {
     Scale *scale = &stage->scales[state];
     double size = fabs(value);
-    if (size >= lost_below(stage, state)) {
+    if (size >= regrowth_lost_below(stage, state)) {
         return false;
     }
     scale->underflows = size == 0 ? scale->underflows : size < sqrt(TIGHTEST_ATOL);
@@ -50,11 +45,11 @@ static void drop_passers(Stage *stage, double t) {
     const saltus_pattern *pattern = stage->problem.pattern;
     double *driven = stage->trial;
     for (int i = 0; i < pattern->size; i++) {
-        driven[i] = lost_below(stage, i) * harmless_rate(stage->run);
+        driven[i] = regrowth_lost_below(stage, i) * harmless_rate(stage->run);
     }
     for (int j = 0; j < pattern->size; j++) {
         for (int k = pattern->starts[j]; stage->lost[j] && k < pattern->starts[j + 1]; k++) {
-            driven[pattern->rows[k]] += fabs(stage->jacobian[k]) * lost_below(stage, j);
+            driven[pattern->rows[k]] += fabs(stage->jacobian[k]) * regrowth_lost_below(stage, j);
         }
     }
     for (int i = 0; i < pattern->size; i++) {
@@ -142,9 +137,7 @@ static void follow_down(Run *run, double t) {
 }
 
 void regrowth_review(Run *run) {
-    double spacing = (run->settings.until - run->settings.from) / RESOLUTION;
-    run->accuracy.unreviewed = 0;
-    run->accuracy.review_at = run->step.end + spacing;
+    double spacing = regrowth_put_off(run);
     if (!has_faint_end(run->stage) || run->streams.muted || run->doubt.kind || run->doubt.regrown ||
         driver_is_fixed_step(run->stage)) {
         return;

@@ -16,7 +16,7 @@
 #include "sim/variation/variation.h"
 
 /* A step that meets an undefined flow weighs this much, and any other takes 1 off. */
-enum { UNDEFINED_WEIGHT = SIGNIFICANCE, PACE_STEPS = NOISE * 256 };
+enum { UNDEFINED_WEIGHT = SIGNIFICANCE };
 
 static double step_limit(Run *run) {
     double length = run->settings.max_step;
@@ -25,7 +25,7 @@ static double step_limit(Run *run) {
             smaller(length, larger(run->stepping.cap, SIGNIFICANCE * run_time_grain(run, run->t)));
         run->stepping.capped_steps--;
     }
-    return run->t + length < run->due - run_time_grain(run, run->due) ? run->t + length : run->due;
+    return step_longest(run, length);
 }
 
 static saltus_outcome restart(Run *run) {

@@ -4,6 +4,14 @@
 
 #include "sim/run.h"
 
+/* The pace of the run is checked after so many steps. */
+enum { PACE_STEPS = NOISE * 256 };
+
+/* The limit of a step of at most this length. */
+static inline double step_longest(const Run *run, double length) {
+    return run->t + length < run->due - run_time_grain(run, run->due) ? run->t + length : run->due;
+}
+
 /* Opens a step from the run's present point, or else deals with what kept it from that. Returns
  * true if that was a guard, at which the run has then arrived. */
 bool step_take(Run *run, Arrival *arrival);
