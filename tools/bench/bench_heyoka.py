@@ -1,102 +1,148 @@
-"""Smooth models: Saltus against heyoka, hand-written CVODE Adams and SciPy.
+"""Against heyoka, its batch mode and libroadrunner, at equal error.
 
-heyoka and SciPy are optional. They are looked for in the Python named by $SALTUS_PEER_PYTHON, or
-else in this one.
+The rivals must be installed in the Python named by $SALTUS_PEER_PYTHON, or else in this one. There
+this file is run as a script, with the number of rounds and, if not all, the names of some models.
 """
 
+import dataclasses
+import importlib
 import json
 import os
+import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
-from references import KNOWN_TIMES
-from support import Bench, Json, event_times, execute, model_file, print_table, worst_error
+from support import Bench, BenchError, Json, execute, print_table, timer
+from systems import ENSEMBLES, NETWORKS, SYSTEMS, Network, System
 
-TOLERANCES = {"ball": 1e-10, "wall": 1e-10, "lorenz": 1e-10, "henon-heiles": 1e-15}
-PYTHON = os.environ.get("SALTUS_PEER_PYTHON", sys.executable)
-COLUMNS = ["model", "method", "events", "µs per event", "time / Saltus", "error", "compiling, s"]
-NOTE = """The error is the worst of an event's time; for lorenz and henon-heiles, of the first 20.
-SciPy runs a tenth of each span, once. Target: heyoka's time / Saltus is at least 1.25."""
-
-Runner = Callable[[], Json]
+ERROR = 1e-9
+NETWORK_ERROR = 1e-7
+TOLERANCES = [10 ** (-k / 2) for k in range(8, 33)]
+MEMBERS = 2000
 
 
-def is_installed(package: str) -> bool:
-    test = f"import importlib.util; print(importlib.util.find_spec('{package}') is not None)"
-    return execute([PYTHON, "-c", test]).strip() == "True"
+def loosest(state_at: Callable[[float], list[float]], true: list[float], error: float) -> float:
+    """The loosest tolerance that meets the error, as do the next two, so that it is not by luck."""
+    met: list[float] = []
+    for tolerance in TOLERANCES:
+        worst = max(abs(a - b) for a, b in zip(state_at(tolerance), true, strict=True))
+        met = [*met, tolerance] if worst <= error else []
+        if len(met) == 3:
+            break
+    if not met:
+        raise BenchError(f"no tolerance gives an error of {error:g}")
+    return met[0]
 
 
-def on_peer(package: str, model: str) -> Json:
-    script = Path(__file__).parent / "peers/peer.py"
-    result: Json = json.loads(execute([PYTHON, script, package, model]))
-    return result
+@dataclasses.dataclass
+class OnSaltus:
+    bench: Bench
+    scenario: Json
+    folder: Path
+    atol_share: float = 1
+
+    def __post_init__(self) -> None:
+        self.path = self.folder / "model.yaml"
+        self.path.write_text(json.dumps(self.scenario))
+
+    def flags(self, tolerance: float) -> list[str]:
+        return ["--rtol", repr(tolerance), "--atol", repr(tolerance * self.atol_share)]
+
+    def state_at(self, until: float, tolerance: float) -> list[float]:
+        flags = [*self.flags(tolerance), "--until", repr(until), "--json=summary"]
+        final = self.bench.saltus("run", self.path, *flags)["final"]
+        return [final[name] for name in self.scenario["states"]]
+
+    def seconds(self, tolerance: float, native: str) -> float:
+        return self.bench.seconds(self.path, *self.flags(tolerance), "--native", native)
+
+    def sweep(self, tolerance: float, vary: str, native: str) -> None:
+        output = self.folder / "rows.csv"
+        output.unlink(missing_ok=True)
+        flags = [*self.flags(tolerance), "--vary", vary, "--native", native, "-j", "1"]
+        execute([self.bench.program, "sweep", self.path, *flags, "-o", output])
 
 
-def on_saltus(bench: Bench, model: str, native: str, tolerance: float, form: str) -> Json:
-    flags = ["--native", native, "--rtol", f"{tolerance:g}", "--atol", f"{tolerance:g}"]
-    return bench.saltus("run", model_file(model), *flags, form)
+def race(bench: Bench, theirs: Callable[[], float], ours: Callable[[str], float]) -> list[str]:
+    best = bench.best({"rival": theirs, "on": partial(ours, "on"), "off": partial(ours, "off")})
+    ratios = [best["on"] / best["rival"], best["off"] / best["rival"], best["off"] / best["on"]]
+    return [f"{best[key] * 1e3:.3g}" for key in ("rival", "on")] + [f"{r:.2f}" for r in ratios]
 
 
-def error_of(result: Json, reference: list[float]) -> float:
-    return worst_error(event_times(result), reference)
+def tolerances(saltus: OnSaltus, system: System) -> tuple[float, float]:
+    """heyoka's and Saltus's."""
+    heyoka = importlib.import_module("peers.on_heyoka")
+    true = heyoka.true_state(system)
+    return (
+        loosest(partial(heyoka.state_at_horizon, system), true, ERROR),
+        loosest(partial(saltus.state_at, system.horizon), true, ERROR),
+    )
 
 
-def tolerance_to_match(bench: Bench, model: str, error: float, reference: list[float]) -> float:
-    """The model's own, unless a tighter one is needed, and enough, to be as accurate as heyoka."""
-    for factor in (1, 0.3, 0.1, 0.03, 0.01):
-        tolerance = TOLERANCES[model] * factor
-        if error_of(on_saltus(bench, model, "off", tolerance, "--json"), reference) <= error:
-            return tolerance
-    return TOLERANCES[model]
+def single_run(bench: Bench, system: System, folder: Path) -> list[object]:
+    saltus = OnSaltus(bench, system.scenario(), folder)
+    theirs, ours = tolerances(saltus, system)
+    rival = importlib.import_module("peers.on_heyoka").single_run(system, theirs)
+    cells = race(bench, rival, partial(saltus.seconds, ours))
+    return [len(system.states), len(system.events), f"{theirs:.0e}", f"{ours:.0e}", *cells]
 
 
-def seconds_of(runner: Runner) -> float:
-    return float(runner()["stats"]["seconds"])
+def ensemble(bench: Bench, system: System, folder: Path) -> list[object]:
+    """Without events, since those of heyoka's batch mode would have to call Python."""
+    system = dataclasses.replace(system, events={}, until=system.until / 20)
+    saltus = OnSaltus(bench, system.scenario(), folder)
+    theirs, ours = tolerances(saltus, system)
+    name, first = next(iter(system.states.items()))
+    firsts = [first + 0.01 * i / (MEMBERS - 1) for i in range(MEMBERS)]
+    rival = importlib.import_module("peers.on_heyoka").ensemble(system, theirs, firsts)
+    sweep = partial(saltus.sweep, ours, f"{name}={first!r}:{firsts[-1]!r}:{MEMBERS}")
+    cells = race(bench, rival, lambda native: timer(partial(sweep, native))())
+    return [len(system.states), 0, f"{theirs:.0e}", f"{ours:.0e}", *cells]
 
 
-def rows_for(bench: Bench, model: str, packages: list[str]) -> list[list[str]]:
-    reference = KNOWN_TIMES[model]()
-    peers = {package: on_peer(package, model) for package in packages}
-    tolerance = TOLERANCES[model]
-    if "heyoka" in peers:
-        tolerance = tolerance_to_match(
-            bench, model, error_of(peers["heyoka"], reference), reference
-        )
+def reactions(bench: Bench, network: Network, folder: Path) -> list[object]:
+    saltus = OnSaltus(bench, network.scenario(), folder, atol_share=0.01)
+    rival = importlib.import_module("peers.on_roadrunner").Runner(network)
+    true = rival.final_state(1e-13)
+    theirs = loosest(rival.final_state, true, NETWORK_ERROR)
+    ours = loosest(partial(saltus.state_at, network.until), true, NETWORK_ERROR)
+    cells = race(bench, rival.timer(theirs), partial(saltus.seconds, ours))
+    return [len(network.species), 0, f"{theirs:.0e}", f"{ours:.0e}", *cells]
 
-    ours = f"Saltus at {tolerance:g}"
-    first: dict[str, Json] = {}
-    timed: dict[str, Runner] = {}
-    for name, native in ((ours, "on"), ("Saltus, `--native off`", "off")):
-        first[name] = on_saltus(bench, model, native, tolerance, "--json")
-        timed[name] = partial(on_saltus, bench, model, native, tolerance, "--json=summary")
-    if "heyoka" in peers:
-        name = f"heyoka {peers['heyoka']['version']}"
-        first[name], timed[name] = peers["heyoka"], partial(on_peer, "heyoka", model)
-    first["C, CVODE Adams"] = bench.baseline(model, "adams")
-    timed["C, CVODE Adams"] = partial(bench.baseline, model, "adams")
-    if "scipy" in peers:
-        first[f"SciPy {peers['scipy']['version']}, DOP853"] = peers["scipy"]
 
-    best = bench.best({name: partial(seconds_of, runner) for name, runner in timed.items()})
-    rows = []
-    for name, result in first.items():
-        events = len(result["events"])
-        cost = best.get(name, result["stats"]["seconds"]) / events
-        ratio = cost / (best[ours] / len(first[ours]["events"]))
-        error = error_of(result, reference if name in timed else reference[:events])
-        compiling = result["stats"].get("compile_seconds", 0)
-        cells = [f"{cost * 1e6:.2f}", f"{ratio:.2f}", f"{error:.1e}"]
-        rows.append([model, name, str(events), *cells, f"{compiling:.2f}" if compiling else ""])
-    return rows
+def compare(bench: Bench, names: Sequence[str]) -> None:
+    heyoka = f"heyoka {importlib.import_module('peers.on_heyoka').VERSION}"
+    roadrunner = f"libroadrunner {importlib.import_module('peers.on_roadrunner').VERSION}"
+    columns = ["states", "guards", "its tolerance", "ours", "its ms", "our ms", "ours / its"]
+    columns += ["tape / its", "tape / machine code"]
+    sweeps = {f"{name}, {MEMBERS:,} runs": SYSTEMS[name] for name in ENSEMBLES}
+    with tempfile.TemporaryDirectory() as folder:
+
+        def table(title: str, models: Json, measure: Callable[..., list[object]]) -> None:
+            rows = (
+                [name, *measure(bench, make(), Path(folder))]
+                for name, make in models.items()
+                if not names or name in names
+            )
+            print_table([title, *columns], rows)
+
+        table(heyoka, SYSTEMS, single_run)
+        table(f"{heyoka}, batch mode", sweeps, ensemble)
+        table(roadrunner, NETWORKS, reactions)
 
 
 def run(bench: Bench) -> None:
-    packages = [package for package in ("heyoka", "scipy") if is_installed(package)]
-    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, XDG_CACHE_HOME=cache):
-        rows = [row for model in TOLERANCES for row in rows_for(bench, model, packages)]
-    missing = "" if len(packages) == 2 else "\nSet SALTUS_PEER_PYTHON to compare heyoka and SciPy."
-    print_table(COLUMNS, rows, NOTE + missing)
+    python = os.environ.get("SALTUS_PEER_PYTHON", sys.executable)
+    if execute([python, "-c", "import heyoka, roadrunner; print(1)"], exits=(0, 1)) != "1\n":
+        print("Set SALTUS_PEER_PYTHON to a Python that has heyoka and libroadrunner.\n")
+        return
+    env = os.environ | {"SALTUS": str(bench.program)}
+    if subprocess.run([python, "-B", __file__, str(bench.rounds)], env=env).returncode:
+        raise BenchError("the comparison failed")
+
+
+if __name__ == "__main__":
+    compare(Bench(int(sys.argv[1])), sys.argv[2:])

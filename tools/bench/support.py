@@ -1,10 +1,12 @@
 """What benchmarks share: running the programs, fair timing, and Markdown tables."""
 
+import itertools
 import json
 import math
 import os
 import platform
 import subprocess
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -96,6 +98,15 @@ class Bench:
         return least(self.turns(rivals, rounds))
 
 
+def timer(work: Callable[[], object]) -> Callable[[], float]:
+    def seconds() -> float:
+        began = time.perf_counter()
+        work()
+        return time.perf_counter() - began
+
+    return seconds
+
+
 def least(rounds: Sequence[Mapping[Key, float]]) -> dict[Key, float]:
     return {key: min(figures[key] for figures in rounds) for key in rounds[0]}
 
@@ -116,8 +127,8 @@ def worst_error(times: Sequence[float], reference: Sequence[float]) -> float:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], note: str = "") -> None:
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(str(cell).replace("|", "\\|") for cell in row) + " |")
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
+        print("| " + " | ".join(str(cell).replace("|", "\\|") for cell in row) + " |", flush=True)
     print(f"\n{note}\n" if note else "", flush=True)
 
 

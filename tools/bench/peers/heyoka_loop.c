@@ -1,7 +1,7 @@
 /* Steps a heyoka integrator from event to event without Python in between.
  *
  * The wheel has no headers, so this spells out how the x86-64 C++ ABI calls
- * taylor_adaptive<double>::step(double, bool). peer.py checks the result against Python's. */
+ * taylor_adaptive<double>::step(double, bool). The peer checks the result against Python's. */
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -13,23 +13,17 @@ typedef struct {
 
 typedef void (*Step)(StepResult *result, void *integrator, double longest, bool keep_series);
 
-enum { FIRST_EVENT = -1 };
+/* The outcome of event i is -i - 1. It negates *reflected[i], unless that is NULL. */
+void heyoka_loop(Step step, void *integrator, double until, double **reflected, int events);
 
-/* Negates *reflected, if given, at each event. Returns the number of events. */
-long heyoka_loop(Step step, void *integrator, double until, double *reflected);
-
-long heyoka_loop(Step step, void *integrator, double until, double *reflected) {
-    long events = 0;
+void heyoka_loop(Step step, void *integrator, double until, double **reflected, int events) {
     for (double t = 0; until - t > 1e-9;) {
         StepResult result;
         step(&result, integrator, until - t, false);
         t += result.h;
-        if (result.outcome == FIRST_EVENT) {
-            events++;
-            if (reflected) {
-                *reflected = -*reflected;
-            }
+        int64_t event = -result.outcome - 1;
+        if (event >= 0 && event < events && reflected[event]) {
+            *reflected[event] = -*reflected[event];
         }
     }
-    return events;
 }
