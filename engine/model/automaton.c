@@ -235,7 +235,7 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     Arena *scratch = arena_child(arena);
     Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, &planner),
                        freezer_create(scratch, automaton), idiom_allowances(scratch, automaton),
- cusps_rounder(scratch, automaton->graph)};
+                       cusps_rounder(scratch, automaton->graph)};
     ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);
     for (int i = 0; i < count; i++) {
         plans[i] = plan_flows(&planner, i);

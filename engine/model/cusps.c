@@ -117,7 +117,8 @@ void compile_cusps(Compiler *compiler) {
     enum { PARTS = sizeof(CuspReading) / sizeof(double) };
     CompiledMode *mode = compiler->mode;
     Graph *graph = compiler->graph;
-    CuspList cusps = mode->plan.size > mode->plan.differential ? find_cusps(compiler) : (CuspList){0};
+    CuspList cusps =
+        mode->plan.size > mode->plan.differential ? find_cusps(compiler) : (CuspList){0};
     if (cusps.count == 0) {
         return;
     }

@@ -12,9 +12,10 @@ typedef struct {
 } Freezer;
 
 Node slot_for(Graph *graph, SlotRole role, Node node) {
-    unsigned reads = role == SLOT_SIDE || role == SLOT_COUNT || role == SLOT_ALLOWANCE || role == SLOT_WIDTH
-                         ? READS_HELD
-                         : READS_STATE;
+    unsigned reads =
+        role == SLOT_SIDE || role == SLOT_COUNT || role == SLOT_ALLOWANCE || role == SLOT_WIDTH
+            ? READS_HELD
+            : READS_STATE;
     return graph_variable(graph, (int)role << ROLE_SHIFT | node, reads);
 }
 
@@ -35,7 +36,8 @@ static int add_surface(Automaton *automaton, Node key, Node value, int stair) {
     Node side = slot_for(automaton->graph, SLOT_SIDE, key);
     if (node_map_get(&automaton->slot_owners, side) == NO_NODE) {
         node_map_put(&automaton->slot_owners, side, automaton->surfaces.count);
-        LIST_PUSH(automaton->arena, automaton->surfaces, (Surface){.value = value, .side = side, .stair = stair});
+        LIST_PUSH(automaton->arena, automaton->surfaces,
+                  (Surface){.value = value, .side = side, .stair = stair});
     }
     return node_map_get(&automaton->slot_owners, side);
 }

@@ -148,12 +148,12 @@ void journal_warn_at(Run *run, double t, const char *kind, int guard, const char
     va_start(arguments, format);
     const char *text = arena_vformat(memory(run), format, arguments);
     va_end(arguments);
-    const char *subject = guard == JOURNAL_EQUATIONS    ? "in the equations, "
-                          : guard == JOURNAL_NO_SUBJECT ? ""
-                          : guard == JOURNAL_CONTACTS   ? "at the contacts, "
-                          : guard < 0
-                              ? "a guard "
-                              : arena_format(memory(run), "the guard %s ", journal_label(run, guard));
+    const char *subject =
+        guard == JOURNAL_EQUATIONS    ? "in the equations, "
+        : guard == JOURNAL_NO_SUBJECT ? ""
+        : guard == JOURNAL_CONTACTS   ? "at the contacts, "
+        : guard < 0                   ? "a guard "
+                    : arena_format(memory(run), "the guard %s ", journal_label(run, guard));
     add_warning(run, t, kind, surface, subject, text);
     JOURNAL_DECISION(run, guard, "warn", "%s", text);
 }
@@ -179,6 +179,6 @@ void journal_write_decision(Run *run, int guard, const char *decided, const char
     va_start(arguments, why);
     vsnprintf(text, sizeof text, why, arguments);
     va_end(arguments);
-    record_decision(
-        run, &(saltus_decision){run_user_time(run, run->t), journal_label(run, guard), decided, text});
+    record_decision(run, &(saltus_decision){run_user_time(run, run->t), journal_label(run, guard),
+                                            decided, text});
 }

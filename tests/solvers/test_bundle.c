@@ -29,7 +29,8 @@ static void make_pattern(System *system, int n, uint64_t *seed) {
     }
     system->starts[n] = count;
     system->pattern = (saltus_pattern){n, system->starts, system->rows};
-    system->problem = (saltus_problem){.size = n, .differential = n / 2, .pattern = &system->pattern};
+    system->problem =
+        (saltus_problem){.size = n, .differential = n / 2, .pattern = &system->pattern};
 }
 
 static double complex part_of(const double *parts, int lane, int stride) {

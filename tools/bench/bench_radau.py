@@ -57,6 +57,12 @@ def loosest(error_at: Callable[[float], float], error: float) -> float | None:
     return next((a for a, b in pairs if error_at(a) <= error and error_at(b) <= error), None)
 
 
+def nearest(error_at: Callable[[float], float], error: float) -> float | None:
+    """An error that no tolerance meets is relaxed by factors of ten."""
+    tolerances = (loosest(error_at, max(error, KNOWN_TO) * 10**k) for k in range(4))
+    return next(filter(None, tolerances), None)
+
+
 def race(bench: Bench, ours: Callable[[], Outcome], theirs: Callable[[], Outcome]) -> str:
     rounds = bench.rounds * (1 if ours()[0] > 0.05 else 8)
     best = bench.best({"ours": lambda: ours()[0], "theirs": lambda: theirs()[0]}, rounds)
@@ -69,9 +75,7 @@ def compare(bench: Bench, model: Json, ours: Runner, theirs: Runner) -> list[str
     cells = [f"{our_error(None):.0e}"]
     for error in (None, *ERRORS):
         our_rtol = loosest(our_error, error) if error else None
-        their_rtol = loosest(their_error, error or max(our_error(None), KNOWN_TO))
-        if not error and not their_rtol:  # RADAU5 fails before it is as exact
-            their_rtol = loosest(their_error, KNOWN_TO * 100)
+        their_rtol = loosest(their_error, error) if error else nearest(their_error, our_error(None))
         if not their_rtol or (error and not our_rtol):
             cells.append(f"not reached by {'Saltus' if their_rtol else 'RADAU5'}")
         else:

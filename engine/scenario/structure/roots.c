@@ -24,7 +24,8 @@ static Node add_root(System *system, Node base, double exponent) {
 static Node root_rule(void *context, Node base, Node exponent) {
     Roots *roots = context;
     Graph *graph = roots->system->graph;
-    double power = graph_term(graph, exponent)->reads ? 0 : start_value(roots->system->loader, exponent);
+    double power =
+        graph_term(graph, exponent)->reads ? 0 : start_value(roots->system->loader, exponent);
     if (!(power >= 0.5 && power < 1)) {
         return NO_NODE;
     }

@@ -272,7 +272,8 @@ static bool may_hide(const Run *run, int guard, double value) {
            fabs(value) <= RESOLUTION * doubt;
 }
 
-/* A guard whose crossing is postponed may be on the wrong side of a true jump, but only by noise. */
+/* A guard whose crossing is postponed may be on the wrong side of a true jump, but only by noise.
+ */
 static bool is_noise_at_jump(Branches *branches, Tangent *tangent, int guard, double value) {
     Run *run = branches->stage->run;
     return branches->stage->mode->guards[guard].decisive &&

@@ -120,8 +120,8 @@ static bool finish(Path *path) {
     return end_with(path, PATH_SOLVED);
 }
 
-/* Along a null vector, the correction has no sign of its own. Where no switch lies ahead and one lies
- * behind, that one must turn, as a diode does when a coil's current has no other way. */
+/* Along a null vector, the correction has no sign of its own. Where no switch lies ahead and one
+ * lies behind, that one must turn, as a diode does when a coil's current has no other way. */
 static void face_switch(const Path *path) {
     Tangent *tangent = path->tangent;
     tangent_move(tangent, path->y, 1 / LEAST_PART);

@@ -25,7 +25,7 @@ struct Algebraic {
     int crossings; /* of singular points, since a solver last made headway */
     int64_t crossed_at_step;
     double headway_at; /* a solver that gets this far has made headway, in however few steps */
-    int *directions; /* by guard: in which the last of them has carried it through zero */
+    int *directions;   /* by guard: in which the last of them has carried it through zero */
 };
 
 static inline void algebraic_strand(Stage *stage) {

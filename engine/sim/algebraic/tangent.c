@@ -141,8 +141,8 @@ double tangent_aim(Tangent *tangent, double t, const double *y) {
     double rtol = smaller(stage->run->settings.rtol, tangent->past ? DEFAULT_RTOL : 1);
     for (int i = 0; i < tangent->count; i++) {
         tangent->start[i] = y[tangent->first + i];
-        tangent->tolerance[i] = rtol * fabs(tangent->start[i]) +
-                                stage->user_atol[tangent->first + i];
+        tangent->tolerance[i] =
+            rtol * fabs(tangent->start[i]) + stage->user_atol[tangent->first + i];
     }
     return tangent_linearise(tangent, t, y) ? correct(tangent, t, y, tangent->correction) : NAN;
 }

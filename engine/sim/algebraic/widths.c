@@ -1,4 +1,5 @@
-/* How widely a mode's cusps are rounded off (see model/cusps.h), and what the rounding would hide. */
+/* How widely a mode's cusps are rounded off (see model/cusps.h), and what the rounding would hide.
+ */
 #include "sim/algebraic/state.h"
 #include "sim/integrate/accuracy.h"
 #include "sim/sides/departure.h"
@@ -129,7 +130,8 @@ static bool comes_to_rest(Run *run, int index) {
     const Reading *reading = &run->stage->readings[index];
     double side = run->frame[guard->side];
     if (!guard->decisive || fabs(side) != 1 || stair_of(run->stage->mode, index) >= 0 ||
-        side * reading->value > reading->band || run_guard_state(run, index)->peak <= reading->band) {
+        side * reading->value > reading->band ||
+        run_guard_state(run, index)->peak <= reading->band) {
         return false;
     }
     departure_expand(run, 2);

@@ -81,7 +81,8 @@ Names names_of_surfaces(Arena *arena, const Automaton *automaton) {
     int count = automaton->surfaces.count;
     const char **texts = ARENA_NEW(arena, const char *, count);
     for (int i = 0; i < count; i++) {
-        texts[i] = slot_text(&(Naming){arena, automaton, automaton->graph}, automaton->surfaces.items[i].side);
+        texts[i] = slot_text(&(Naming){arena, automaton, automaton->graph},
+                             automaton->surfaces.items[i].side);
     }
     return distinguish(arena, texts, count);
 }

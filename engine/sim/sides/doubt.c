@@ -68,8 +68,7 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
             departure_spread(run, guard, run->accuracy.error_bands * run->stage->tightened_by),
             error);
     }
-    if (!(depth < error) || !may_have_either_sign(run, guard) ||
-        meets_singular_point(run, guard)) {
+    if (!(depth < error) || !may_have_either_sign(run, guard) || meets_singular_point(run, guard)) {
         return VERDICT_BELIEVE;
     }
     double turns = side_of(run, guard) * departure_beyond_turn(run, guard);

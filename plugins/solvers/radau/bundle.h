@@ -1,6 +1,6 @@
 /* The LU factors of four small matrices shift*D - h*J that differ only in their shifts. D is the
- * identity on the differential unknowns, and else 0. The first shift is real and the others complex.
- * All share one order of pivots, so each takes a lane of the same instructions. */
+ * identity on the differential unknowns, and else 0. The first shift is real and the others
+ * complex. All share one order of pivots, so each takes a lane of the same instructions. */
 #ifndef SALTUS_SOLVERS_RADAU_BUNDLE_H
 #define SALTUS_SOLVERS_RADAU_BUNDLE_H
 

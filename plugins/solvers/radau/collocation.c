@@ -211,8 +211,7 @@ bool radau_iterate(Radau *self, double h) {
         rate = count > 1 ? size / before : rate;
         self->iterations = count;
         self->contraction = rate;
-        if (rate < 1 ? size <= largest_last && size * rate <= goal * (1 - rate)
-                     : size < STAGNANT) {
+        if (rate < 1 ? size <= largest_last && size * rate <= goal * (1 - rate) : size < STAGNANT) {
             return true;
         }
         bool hopeless = count > 2 && size > STAGNANT && size * pow(rate, most - count) > 1;
@@ -235,9 +234,9 @@ KERNEL void interpolate(int s, Radau *self) {
         UNROLLED for (int level = 0; level < s; level++) {
             UNROLLED for (int k = s - 1; k >= level; k--) {
                 if (k > 0) {
- c[k] -= c[k - 1];
- }
- c[k] *= table->gaps[k][level];
+                    c[k] -= c[k - 1];
+                }
+                c[k] *= table->gaps[k][level];
             }
         }
         UNROLLED for (int node = s - 2; node >= 0; node--) {

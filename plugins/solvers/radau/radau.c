@@ -171,9 +171,10 @@ static void release(StepDriver *driver) {
 }
 
 static bool allocate(Radau *self, const saltus_problem *problem) {
-    double **vectors[] = {&self->y,           &self->slope,    &self->weights,    &self->point,
-                          &self->error,       &self->is_state, &self->noise.dfdt, &self->noise.level,
-                          &self->noise.moved, &self->noise.rounding};
+    double **vectors[] = {
+        &self->y,           &self->slope,         &self->weights,    &self->point,
+        &self->error,       &self->is_state,      &self->noise.dfdt, &self->noise.level,
+        &self->noise.moved, &self->noise.rounding};
     double **matrices[] = {&self->z, &self->f, &self->work, &self->trial.rows, &self->last.rows};
     size_t vector_count = sizeof vectors / sizeof *vectors;
     size_t matrix_count = sizeof matrices / sizeof *matrices;
