@@ -59,6 +59,7 @@ class Loaded:
         modes = [lib.saltus_model_mode(pointer, i)[0] for i in range(info.mode_count)]
         self.kinds = {decode(variable.name): KINDS[variable.kind] for variable in variables}
         self.indices = {name: i for i, name in enumerate(self.kinds)}
+        self._found: dict[str, list[int]] = {}
         self.settable = {decode(each.name): each.name for each in variables if each.settable}
         self.layout = Layout(
             tuple(self.kinds),
@@ -75,12 +76,12 @@ class Loaded:
 
     def find(self, name: str) -> list[int]:
         """The index of a variable, or those of an array's elements."""
-        if name in self.indices:
-            return [self.indices[name]]
-        found = [self.indices[element] for element in elements(name, self.indices)]
-        if not found:
-            raise KeyError(f"the model has no variable {name!r}{suggest(name, self.indices)}")
-        return found
+        if name not in self._found:
+            found = [name] if name in self.indices else elements(name, self.indices)
+            if not found:
+                raise KeyError(f"the model has no variable {name!r}{suggest(name, self.indices)}")
+            self._found[name] = [self.indices[each] for each in found]
+        return self._found[name]
 
     def split(self, flags: Mapping[str, Any]) -> tuple[Overrides, dict[str, Any]]:
         """Parts what only the loader can read from what a run takes as it is."""
@@ -117,7 +118,8 @@ class Run:
             raise ScenarioError("give either sensitivity or lyapunov")
         for key, value in flags.items():
             self._apply(key, value)
-        self.listen()
+        self.told = 0
+        lib.track_listen(self.address, rows, self.kept, len(self.layout.names))
         if self.track.status == b"refused":
             raise ScenarioError(decode(self.track.message).rstrip("\n"))
 
@@ -152,11 +154,6 @@ class Run:
         self.kept = (ctypes.c_int * len(indices))(*indices)
         self.layout = self.layout.only(indices)
         checked(lib.saltus_run_watch, self.pointer, self.kept, len(indices))
-
-    def listen(self) -> None:
-        """Starts a new record."""
-        self.told = 0
-        lib.track_listen(self.address, self.rows, self.kept, len(self.layout.names))
 
     def go(self, how: int, t: float = 0) -> None:
         on_main_thread = threading.get_ident() == threading.main_thread().ident

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._errors import SimulationError, warn
+from ._errors import ScenarioError, SimulationError, warn
 from ._library import TO_EVENT, TO_TIME, checked, decode, encode, lib
 from ._loaded import GOOD_STATUSES
 from ._records import Events, Record
@@ -110,8 +110,15 @@ class Simulation:
     def restore(self, state: str) -> None:
         """Goes to a state that a simulation of this model has saved, and starts a new record."""
         with self._lock:
-            self._restore(state)
-            self._run.listen()
+            rows, events = self._track.rows, self._track.events
+            sizes = rows.size, events.size
+            rows.size = events.size = 0  # first, since the saved instant may have events left
+            try:
+                self._restore(state)
+            except (TypeError, ScenarioError):
+                rows.size, events.size = sizes
+                raise
+            self._tell()
 
     def _restore(self, state: str) -> None:
         text = encode(state)

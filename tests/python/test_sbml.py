@@ -74,6 +74,7 @@ class Sbml:
 def test_reactions_move_amounts_and_ids_mean_what_they_do_in_formulas(level):
     m = Sbml(level, k=100)
     m.compartment("cell", 2)
+    m.compartment("membrane", math.nan)
     m.add(m.model.createFunctionDefinition(), "lambda(a, t, a*t)", Id="mass_action")
     m.species("A", "cell", InitialAmount=6)
     m.species("B", "cell", InitialConcentration=1, HasOnlySubstanceUnits=True)
@@ -163,6 +164,17 @@ def test_an_earlier_event_of_the_instant_falsifies_a_trigger(delay, persistent, 
     m.event("time >= 0.5 && x < 2", {"seen": "x"}, delay, "x", early, Persistent=persistent)
     m.event("time >= 0.5", {"x": "2"}, priority="x + 1")
     assert m.final().seen == seen
+
+
+def test_what_a_model_leaves_open_is_warned_of():
+    m = Sbml(x=1, y=2)
+    m.add(m.model.createAlgebraicRule(), "x + y - 5")
+    m.compartment("cell", 1)
+    m.species("A", "cell", InitialAmount=1)
+    m.reaction("R", "A", {"A": -1}).unsetKineticLaw()
+    with pytest.warns(saltus.SaltusWarning, match="leave y constant|rate 0: R") as caught:
+        assert m.final() == approx({"x": 3, "y": 2, "cell": 1, "A": 1, "R": 0})
+    assert len(caught) == 2
 
 
 def test_submodels_are_flattened():

@@ -55,6 +55,17 @@ def test_restoring_and_pickling_go_back(ball):
         sim.advance(1)
 
 
+def test_restoring_shows_the_events_that_a_stop_left_waiting():
+    events = {"halt": {"at": 1, "stop": True}, "next": {"at": 1}}
+    sim = saltus.load({"flow": {}, "events": events, "run": {"until": 2}}).start()
+    sim.advance(2)
+    with pytest.raises(saltus.ScenarioError):
+        sim.restore("{}")
+    assert [event.name for event in sim.events] == ["halt"]
+    sim.restore(sim.save())
+    assert [event.name for event in sim.events] == ["next"]
+
+
 def test_an_ended_simulation_says_so(ball):
     sim = ball.start()
     assert sim.advance(20) == "stopped"

@@ -141,9 +141,8 @@ EXPORTED(const saltus_result *, track_read, Track *self) {
     return result;
 }
 
-/* Prepares the run, and starts a new record of `count` variables. `kept` is not copied. */
+/* Prepares the run, and starts to record `count` variables. `kept` is not copied. */
 EXPORTED(void, track_listen, Track *self, bool rows, const int *kept, int count) {
-    self->rows.size = self->events.size = self->words.size = self->known.size = 0;
     self->kept = kept;
     self->variable_count = count;
     saltus_run_on_sample(self->run, rows ? on_sample : NULL, self);

@@ -15,6 +15,9 @@ from ._order import check_order
 from ._scenario import Scenario
 from ._system import System
 
+# Packages that change a model only through functions, each of which is read or refused by name.
+_ONLY_FUNCTIONS = ("l3v2extendedmath", "distrib")
+
 
 def _raise_errors(document: Any, name: str) -> None:
     errors = [document.getError(i) for i in range(document.getNumErrors())]
@@ -46,7 +49,7 @@ def _read(source: str) -> Any:
         package = plugin.getPackageName()
         if package == "fbc" and document.getModel().getPlugin("fbc").getNumObjectives():
             refuse("flux balance constraints (the package fbc)")
-        if document.getLevel() == 3 and package != "l3v2extendedmath" and plugin.getRequired():
+        if document.getLevel() == 3 and package not in _ONLY_FUNCTIONS and plugin.getRequired():
             refuse(f"the package {package}")
     return document
 

@@ -164,15 +164,13 @@ class Events:
 
     def _add_in_two_steps(self, event: Event, entry: dict[str, Any]) -> None:
         """The first waits as SBML's event does, and the second reads the values of its own time."""
-        due, values = self._flag(f"{event.name}_due", 0.0), event.values
-        entry["set"] = {due: 1.0}
+        due, values = f"{event.name}.due", event.values
         if event.early_values:
             values = {name: self._flag(f"{event.name}_{name}", 0.0) for name in values}
-            entry["set"] |= {values[name]: value for name, value in event.values.items()}
-        self.entries[f"{event.name}.due"] = entry
-        assignments = self._assignments(values) | {due: 0.0}
+            entry["set"] = {values[name]: value for name, value in event.values.items()}
+        self.entries[due] = entry
         self.entries[event.name] = {
-            "when": ("==", due, 1.0),
+            "after": due,
             "priority": _FIRST,
-            "set": assignments,
+            "set": self._assignments(values),
         }

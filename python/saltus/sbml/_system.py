@@ -1,10 +1,11 @@
 """The quantities of an SBML model, and the equations that hold between its events."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Set
 from typing import Any
 
-from .._errors import ScenarioError
+from .._errors import ScenarioError, warn
 from ._formula import (
     TIME,
     Tree,
@@ -91,7 +92,8 @@ class System:
         if kind == "parameter":
             return quantity.getValue() if quantity.isSetValue() else None
         if kind == "compartment":
-            return quantity.getSize() if quantity.isSetSize() else 1.0
+            size = quantity.getSize() if quantity.isSetSize() else 1.0
+            return None if math.isnan(size) else size  # as of a membrane that is only drawn
         if kind not in ("species", "specie"):
             return quantity.getStoichiometry() if quantity.isSetStoichiometry() or early else None
         in_amounts, size = self._in_amounts(quantity), self.names[quantity.getCompartment()]
@@ -161,6 +163,10 @@ class System:
         self.algebraic = [name for name in free if place(name, set())]
         if len(owners) < len(reads):
             raise ScenarioError("an algebraic rule has no quantity left to determine")
+        spare = {*free} & set().union(*reads) - {*self.algebraic, *self.assigned}
+        if spare:
+            chosen, kept = ", ".join(self.algebraic), ", ".join(sorted(spare))
+            warn(f"the algebraic rules determine {chosen}, and leave {kept} constant")
 
     def _stoichiometry(self, reference: Any, where: str) -> Tree:
         if with_math([reference.getStoichiometryMath()]):
@@ -178,13 +184,18 @@ class System:
     def _read_reactions(self) -> dict[str, list[Tree]]:
         """Gives the terms of each species' change in amount."""
         changes: dict[str, list[Tree]] = {}
+        lawless: list[str] = []
         for reaction in self.reactions:
             name, law = self.names[reaction.getId()], reaction.getKineticLaw()
             where = f"the reaction {name}"
             if reaction.isSetFast() and reaction.getFast():
                 refuse(f"a fast reaction, {name}")
             if not with_math([law]):
-                raise ScenarioError(f"{where} has no kinetic law, so its rate is not known")
+                self.defines[name] = 0.0
+                lawless += [name] * any(
+                    self._reacts(r.getSpecies()) for r, _ in _references(reaction)
+                )
+                continue
             local: dict[str, Tree] = {}
             for parameter in [*law.getListOfParameters(), *law.getListOfLocalParameters()]:
                 if parameter.getId() not in local:
@@ -196,6 +207,8 @@ class System:
                 if self._reacts(reference.getSpecies()):
                     terms = changes.setdefault(self.names[reference.getSpecies()], [])
                     terms.append(term if is_product else ("neg", term))
+        if lawless:
+            warn(f"reactions without a kinetic law have the rate 0: {', '.join(lawless)}")
         return changes
 
     def _read_species(self, changes: dict[str, list[Tree]]) -> None:
