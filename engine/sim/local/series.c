@@ -88,7 +88,7 @@ static bool renew(Local *local, int index) {
     saltus_step step;
     stepper->solver->restart(stepper->self, &(saltus_start){run->t, stepper->y, NULL, true});
     if (stepper->solver->step(stepper->self, run->t + reach / FIRST_TRY, &step) != SALTUS_DONE ||
-        step.end - run->t <= PATIENCE * run_time_grain(run, run->t)) {
+        step.end - run->t <= run_time_grain(run, run->t)) {
         return false;
     }
     for (int i = 0; i < clock->shape->size; i++) {
