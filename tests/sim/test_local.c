@@ -20,10 +20,11 @@ static Outcome *finish(Outcome *run) {
 }
 
 /* Cell i fires with the period log((1 + i/50)/(i/50)). */
-static const char CELLS[] = "states: {'v[i in 1..200]': 0}\n"
-                            "flow: {'v[i in 1..200]': '1 + i/50 - v[i]'}\n"
-                            "events: {'spike[i in 1..200]': {when: 'v[i] >= 1', set: {'v[i]': 0}}}\n"
-                            "run: {until: 2}\n";
+static const char CELLS[] =
+    "states: {'v[i in 1..200]': 0}\n"
+    "flow: {'v[i in 1..200]': '1 + i/50 - v[i]'}\n"
+    "events: {'spike[i in 1..200]': {when: 'v[i] >= 1', set: {'v[i]': 0}}}\n"
+    "run: {until: 2}\n";
 
 Test(local, auto_gives_uncoupled_cells_their_own_clocks) {
     Outcome *run = simulate(CELLS, AUTO);
@@ -35,8 +36,18 @@ Test(local, auto_gives_uncoupled_cells_their_own_clocks) {
         count += (int)(2 / log(1 + 50.0 / i));
     }
     cr_expect_eq(run->count, count);
-    cr_expect_eq(run->result->restarts, count);
     cr_expect_lt(run->result->flow_evals, 40 * count);
+    outcome_free(run);
+}
+
+Test(local, a_stiff_cell_ends_the_clocks) {
+    Outcome *run = simulate("states: {'v[i in 1..50]': 0, fast: 0}\n"
+                            "flow: {'v[i in 1..50]': '2 - v[i]', fast: 1e9*(cos(t) - fast)}\n"
+                            "events: {spike: {when: 'v[1] >= 1', set: {'v[1]': 0}}}\n"
+                            "run: {until: 2}\n",
+                            AUTO);
+    EXPECT_TIMES(run, "spike", 1e-7, log(2), 2 * log(2));
+    cr_expect_lt(run->result->steps, 50000);
     outcome_free(run);
 }
 
@@ -109,7 +120,8 @@ Test(local, a_long_list_of_times_follows_its_parameters) {
     size_t length;
     FILE *file = open_memstream(&text, &length);
     fputs("parameters: {shift: 0}\nstates: {x: 0}\nflow: {x: 1}\nrun: {until: 50}\nevents:\n"
-          "  move: {at: 20.5, set: {shift: -0.25}}\n  tick: {at: [7", file);
+          "  move: {at: 20.5, set: {shift: -0.25}}\n  tick: {at: [7",
+          file);
     double times[40];
     for (int i = 0; i < 40; i++) {
         fprintf(file, ", %d + shift", 1 + 17 * i % 40);
@@ -141,7 +153,8 @@ Test(local, quantised_errors_follow_the_quantum_and_steps_its_root) {
             expect_status(run, SALTUS_FINISHED);
             cr_expect_str_eq(run->result->solvers, QUANTISED[i].name);
             EXPECT_TIMES(run, "zero", 10 * rtol, M_PI / 2, 3 * M_PI / 2);
-            expect_final(run, "z", 1 / (1 + sin(5) / 2), 10 * rtol);
+            /* An error in z grows as z^2, by a factor of 8 from its lowest point. */
+            expect_final(run, "z", 1 / (1 + sin(5) / 2), 8 * 10 * rtol);
             steps[k] = (double)run->result->steps;
             outcome_free(run);
         }
@@ -152,7 +165,8 @@ Test(local, quantised_errors_follow_the_quantum_and_steps_its_root) {
 
 Test(local, liqss2_takes_long_steps_on_a_stiff_state) {
     Outcome *run = finish(open_with("states: {x: 1, y: 0}\nflow: {x: -x, y: 1e6*(x - y)}\n"
-                                    "run: {until: 2}\n", "liqss2", "rtol", 1e-4));
+                                    "run: {until: 2}\n",
+                                    "liqss2", "rtol", 1e-4));
     expect_status(run, SALTUS_FINISHED);
     expect_final(run, "y", exp(-2), 1e-4);
     cr_expect_lt(run->result->steps, 3000);

@@ -17,8 +17,9 @@
 #include "sim/zeno/zeno.h"
 
 /* Work is counted in states renewed and guards searched. An instant of the whole model costs as
- * much as this part of them, and the clocks may be so many instants in debt, or ahead. */
-static const double INSTANT_WORK = 0.25, FIRST_CREDIT = 64, MOST_CREDIT = 1024;
+ * much as this part of them, and a step this part of that. The clocks may be so many instants in
+ * debt, or ahead. */
+static const double INSTANT_WORK = 0.25, STEP_WORK = 0.5, FIRST_CREDIT = 64, MOST_CREDIT = 1024;
 
 void local_reset(Local *local) {
     local->active = false;
@@ -173,7 +174,7 @@ static bool take_over(Local *local) {
     local->work = INSTANT_WORK * (plan->size + larger(local->mode->guard_count, plan->event_count));
     local->credit = FIRST_CREDIT * local->work;
     run->due = run->settings.until;
-    local->started_at = run->t;
+    local->started_at = local->stepped_at = run->t;
     local->instants = 0;
     return local->active = true;
 }
@@ -197,6 +198,24 @@ static void check_invariants(const Local *local) {
     }
 }
 
+static void earn(Local *local, double instants) {
+    local->credit = smaller(local->credit + instants * local->work, MOST_CREDIT * local->work);
+}
+
+/* The whole model would step as often as its busiest group, though at looser tolerances. A group
+ * that goes on and on may be stiff, and there the whole model has a better solver. */
+static bool step_clock(Local *local, int index) {
+    Clock *clock = &local->clocks[index];
+    double t = local->run->t;
+    if (!local->chosen && clock->steps < PATIENCE) {
+        double length = t - local->tracks[clock->reads[0]].origin;
+        earn(local, smaller((t - local->stepped_at) / length, 1) * STEP_WORK);
+        clock->steps++;
+        local->stepped_at = t;
+    }
+    return local->method->step(local, index);
+}
+
 static const char *play_instant(Local *local) {
     Run *run = local->run;
     Gathering gathering = gather_instant(local);
@@ -207,8 +226,7 @@ static const char *play_instant(Local *local) {
     int64_t events = run->result.events;
     const char *doubt = moment_play(local, gathering.scheduled ? "clock" : "halley");
     local->instants++;
-    local->credit += local->work * larger(1, (double)(run->result.events - events));
-    local->credit = smaller(local->credit, MOST_CREDIT * local->work);
+    earn(local, larger(1, (double)(run->result.events - events)));
     if (!doubt) {
         check_invariants(local);
     }
@@ -236,7 +254,7 @@ static const char *take_turn(Local *local, double pause) {
         status_end(run, SALTUS_FAILED, "the limit of %.0f steps is reached",
                    run->settings.max_steps);
     }
-    return local->method->step(local, local->queue.entries[0].item) ? NULL : "a flow has no series";
+    return step_clock(local, local->queue.entries[0].item) ? NULL : "a flow has no series";
 }
 
 bool local_turn(Local *local, double pause) {

@@ -338,6 +338,7 @@ static const char *let_stand(Local *local) {
             doubt = "a flow has no series";
         }
         clock->changed = clock->jumped = false;
+        clock->steps = 0;
     }
     return doubt;
 }

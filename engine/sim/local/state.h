@@ -47,6 +47,7 @@ typedef struct {
     Shape *shape;
     const int *reads;     /* unknowns, then the nodes of the held inputs */
     double reach;         /* the longest step to try next */
+    int steps;            /* since an instant last changed it, up to PATIENCE */
     bool changed, jumped; /* at the present instant: its flows, and its states */
 } Clock;
 
@@ -116,7 +117,7 @@ struct Local {
     double work;           /* of an instant of the whole model */
     double coarseness;     /* the run's error so far, in those of the tightest tolerances */
     double credit;         /* of work, against what the whole model's steps would take */
-    double started_at;
+    double started_at, stepped_at;
     int64_t instants;       /* since then */
     int skips;              /* reviews until it next tries to play an agenda */
     int64_t wait, patience; /* turns until the next try, and how many the last wait had */
