@@ -252,13 +252,9 @@ static double take_step(Follower *self, double length) {
     length = is_last ? room : length;
     bool closes = is_last ? step_to_bound(self, length, bound) : step(self, length);
     if (closes && is_alike(self) && is_straight(self)) {
-        saltus_orbit_search *search = self->search;
-        inquiry_adopt_warnings(&search->inquiry, search->run,
-                               search->run->journal.warnings.count == 0
-                                   ? ""
-                                   : arena_format(search->inquiry.arena, "with %s = %.9g, ",
-                                                  search->result.followed,
-                                                  value_of(self, &self->next)));
+        if (saltus_run_warning(self->search->run, 0)) {
+            branch_review(self->search, &self->next);
+        }
         shot_swap(&self->here, &self->next);
         add_orbit(self, &self->here);
         return smaller(1.5 * length, LONGEST_STEP);

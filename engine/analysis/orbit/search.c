@@ -107,6 +107,21 @@ void branch_add(saltus_orbit_search *search, const Shot *shot) {
     LIST_PUSH(arena, search->branch, orbit);
 }
 
+void branch_review(saltus_orbit_search *search, const Shot *shot) {
+    Shooter *shooter = &search->shooter;
+    Inquiry *inquiry = &search->inquiry;
+    shooter->section->chained = true;
+    section_lap(shooter->section, &shot->lap, shot_position(shooter, shot), search->returns,
+                &shooter->trial.lap);
+    shooter->section->chained = false;
+    inquiry_adopt_warnings(inquiry, search->run,
+                           search->followed < 0 ? ""
+                                                : arena_format(inquiry->arena, "with %s = %.9g, ",
+                                                               search->result.followed,
+                                                               shot->lap.end[shooter->count]));
+}
+
+/* The trial is the lap after the shot. */
 static void list_variables(saltus_orbit_search *self, const Shot *shot) {
     const Scenario *scenario = self->run->scenario;
     const Section *section = self->shooter.section;
@@ -124,7 +139,7 @@ static void list_variables(saltus_orbit_search *self, const Shot *shot) {
         double size =
             larger(self->run->scales[variable].peak, self->run->atol[variable] / section->error);
         bool drifts =
-            fabs(value - self->shooter.earlier[column]) >
+            fabs(value - self->shooter.trial.lap.after[column]) >
             NOISE * section->error * larger(size, is_state ? 0 : fabs(value) / RESOLUTION);
         if (drifts) {
             LIST_PUSH(self->inquiry.arena, self->drifting, column);
@@ -157,20 +172,17 @@ static bool on_trace(void *user, const saltus_sample *sample) {
     return true;
 }
 
-/* Goes round once more, for the rows and the warnings. */
 static void record_period(saltus_orbit_search *self, const Shot *shot) {
     Run *run = self->run;
-    Shooter *shooter = &self->shooter;
     bool has_grid = !isnan(run->tuned.sample) || run->scenario->run.sample != NO_NODE;
     double rows = (double)MOST_NUMBERS / (double)column_count(self);
     run->settings.sample = larger(has_grid ? run->settings.sample : shot->lap.period / PERIOD_ROWS,
                                   shot->lap.period / rows);
     saltus_run_on_sample(run, on_row, self);
     saltus_run_on_trace(run, on_trace, self);
-    shot_take(shooter, &shot->lap, shot_position(shooter, shot), &shooter->trial);
+    branch_review(self, shot);
     saltus_run_on_sample(run, NULL, NULL);
     saltus_run_on_trace(run, NULL, NULL);
-    inquiry_adopt_warnings(&self->inquiry, run, "");
 }
 
 static void warn_of_orbit(saltus_orbit_search *self, const Shot *shot) {
@@ -231,13 +243,13 @@ static const char *find_orbit(saltus_orbit_search *self, Shot *shot) {
         return shooter->fault;
     }
     branch_add(self, shot);
+    record_period(self, shot);
     list_variables(self, shot);
     if (self->drifting.count > 0 && shot->neutral_count == shooter->count - 1 &&
         shooter->count > 1) {
         self->branch.count = 0;
         return "no state comes back";
     }
-    record_period(self, shot);
     warn_of_orbit(self, shot);
     return self->followed < 0 ? NULL : branch_follow(self, shot);
 }

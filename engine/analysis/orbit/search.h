@@ -29,6 +29,9 @@ struct saltus_orbit_search {
 /* Adds a closed lap to the branch. */
 void branch_add(saltus_orbit_search *search, const Shot *shot);
 
+/* Goes round it once more, for its warnings. */
+void branch_review(saltus_orbit_search *search, const Shot *shot);
+
 /* In follow.c. Returns why the branch ends within the range, or NULL. */
 const char *branch_follow(saltus_orbit_search *search, Shot *first);
 

@@ -18,14 +18,12 @@ Shot shot_create(const Shooter *shooter) {
 }
 
 Shooter shooter_create(Section *section, const Lapack *lapack, int returns) {
-    Shooter self = {
-        section,
-        lapack,
-        section->count,
-        returns,
-        .step = ARENA_NEW(section->arena, double, section->count + 1),
-        .start = ARENA_NEW(section->arena, double, section->count + 1),
-        .earlier = ARENA_NEW(section->arena, double, section->run->scenario->info.variable_count)};
+    Shooter self = {section,
+                    lapack,
+                    section->count,
+                    returns,
+                    .step = ARENA_NEW(section->arena, double, section->count + 1),
+                    .start = ARENA_NEW(section->arena, double, section->count + 1)};
     self.trial = shot_create(&self);
     return self;
 }
@@ -179,10 +177,7 @@ static bool conclude(Shooter *self, Shot *shot) {
                                        "%.6g that the returns take; try another number of them",
                                        misfit, shot->lap.period));
     }
-    /* Ever smaller turns around an equilibrium, or ever lower bounces, close as well. */
-    if (shot_motion(self, shot) < section->error) {
-        return fail(self, "the orbit shrinks to a point");
-    }
+
     find_multipliers(self, shot);
     return true;
 }
@@ -193,12 +188,6 @@ static bool try_lap(Shooter *self, const Shot *shot, const double *position, con
         self->start[k] = position[k] + (step ? share * step[k] * shot->sizes[k] : 0);
     }
     return shot_take(self, &shot->lap, self->start, &self->trial);
-}
-
-static void accept(Shooter *self, Shot *shot) {
-    memcpy(self->earlier, shot->lap.after,
-           (size_t)self->section->run->scenario->info.variable_count * sizeof(double));
-    shot_swap(shot, &self->trial);
 }
 
 /* Of the trial, in the sizes of the shot. */
@@ -217,7 +206,7 @@ static bool advance(Shooter *self, Shot *shot, const double *step, bool searches
     for (int halved = 0; !shot->lap.changed && halved <= (searches ? HALVINGS : 0); halved++) {
         bool taken = try_lap(self, shot, shot_position(self, shot), step, ldexp(1, -halved));
         if (taken && (slight || (is_better(self, shot) && !self->trial.lap.changed))) {
-            accept(self, shot);
+            shot_swap(shot, &self->trial);
             return true;
         }
     }
@@ -227,7 +216,7 @@ static bool advance(Shooter *self, Shot *shot, const double *step, bool searches
                     isnan(shot->lap.period) ? self->fault : "Newton's method does not converge");
     }
     bool taken = try_lap(self, shot, shot->lap.end, NULL, 0);
-    accept(self, shot);
+    shot_swap(shot, &self->trial);
     return taken;
 }
 
@@ -254,9 +243,16 @@ static bool iterate(Shooter *self, const double *normal, bool searches, Shot *sh
     self->moved = 0;
     for (int round = 0, closed = 0; round < (searches ? SEARCH_ROUNDS : CORRECTION_ROUNDS);
          round++) {
+        /* Ever smaller turns around an equilibrium, or ever lower bounces, would close as well. */
+        if (shot_motion(self, shot) < error) {
+            return fail(self, "the orbit shrinks to a point");
+        }
         double left = solve(self, shot, shot->gap, normal, step);
         double size = vector_largest(step, self->count + 1);
-        bool closes = !shot->lap.changed && left <= error && size <= error;
+        double gap = vector_largest(shot->gap, self->count);
+        bool closes = !shot->lap.changed && left <= error &&
+                      (size <= error || gap <= NOISE * rtol) &&
+                      larger(gap, size) <= sqrt(error) * shot_motion(self, shot);
         closed = closes ? closed + 1 : 0;
         if (closed > searches && (size <= rtol || size > last / 2)) {
             return conclude(self, shot);

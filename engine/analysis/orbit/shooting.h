@@ -27,7 +27,6 @@ typedef struct {
     Shot trial;
     double *step, *start;
     double moved;      /* the length of the last search's steps */
-    double *earlier;   /* by column: the values after the event, a lap before the latest solution */
     Arena *scratch;    /* lasts until the next lap */
     const char *fault; /* why the last search failed */
 } Shooter;

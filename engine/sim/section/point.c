@@ -1,5 +1,6 @@
 #include "sim/section/point.h"
 
+#include "sim/contacts/contacts.h"
 #include "sim/instant/instant.h"
 #include "sim/instant/schedule.h"
 #include "sim/integrate/accuracy.h"
@@ -125,7 +126,7 @@ static void clear_rates(Section *self) {
     own->held_for = NULL;
 }
 
-static void set_coordinates(Section *self, const double *start) {
+static void set_coordinates(Section *self, const double *start, const double *slopes) {
     Run *run = self->run;
     Variation *own = run->variation;
     double direction = run->automaton->direction;
@@ -134,13 +135,18 @@ static void set_coordinates(Section *self, const double *start) {
         double *row = kept_row(own, coordinate->variable);
         *(i == 0 ? &run->t : &run->frame[coordinate->variable]) =
             start[i] * self->units[i] + (coordinate->is_stamp ? direction * run->t : 0);
-        row[i] = self->units[i];
+        for (int k = 0; k < self->count; k++) {
+            row[k] = self->units[i] * (slopes ? slopes[i * (self->count + 1) + k] : i == k);
+        }
         if (self->parameter >= 0) {
             row[self->count] = start[i] * self->unit_rates[i];
         }
         for (int k = 0; coordinate->is_stamp && k < own->width; k++) {
             row[k] += direction * kept_row(own, TIME_NODE)[k];
         }
+    }
+    for (int i = 0; slopes && self->parameter >= 0 && i < run->scenario->variable_count; i++) {
+        kept_row(own, i)[self->count] = 0;
     }
     stage_load(run);
     run_prelude(run);
@@ -184,6 +190,13 @@ static void settle(Section *self) {
     for (int i = 0; i < count; i++) {
         run_guard_state(run, i)->on_boundary = self->pinned[i];
         run_guard_state(run, i)->arrival_value = run->stage->readings[i].value;
+        run_guard_state(run, i)->arrival_branch =
+            self->pinned[i] ? 0 : run->frame[run->stage->mode->guards[i].side];
+    }
+    /* Contacts take what is off their zero for drift, and undo it. */
+    if (run->stage->mode->contacts) {
+        contacts_arrive(run);
+        run->settling.contacts_due = true;
     }
     if (sides_settle(run)) {
         instant_at_start(run);
@@ -206,7 +219,7 @@ static void forget_past(const Section *self) {
     run->streams.next_sample++;
 }
 
-void point_write(Section *section, const double *start) {
+void point_write(Section *section, const double *start, const double *slopes) {
     Run *run = section->run;
     double old_time = run->t;
     note_pinned(section);
@@ -218,7 +231,7 @@ void point_write(Section *section, const double *start) {
     for (int i = 0; i < section->chart.switches.count; i++) {
         section->switches[i] = run->frame[section->chart.switches.items[i]];
     }
-    set_coordinates(section, start);
+    set_coordinates(section, start, slopes);
     run->settings.until += run->t - old_time;
     forget_past(section);
     move_timers(run, old_time);
@@ -271,6 +284,7 @@ static void read_coordinate(const Section *self, int i, Lap *lap) {
 static void read_states(const Section *self, Lap *lap) {
     Run *run = self->run;
     const Stage *stage = run->stage;
+    const saltus_mode_info *mode = &run->scenario->mode_infos[stage->mode->plan.index];
     const double *flow = rates_flow(run);
     for (int i = 1; i < self->count; i++) {
         int variable = self->chart.coordinates.items[i].variable;
@@ -279,8 +293,10 @@ static void read_states(const Section *self, Lap *lap) {
                 lap->speeds[i] = flow[j] / self->units[i];
                 lap->sizes[i] =
                     larger(lap->sizes[i], stage->user_atol[j] / self->error / self->units[i]);
-                lap->is_state[i] = run->scenario->variables[variable].kind == VARIABLE_CONTINUOUS;
             }
+        }
+        for (int j = 0; j < mode->state_count; j++) {
+            lap->is_state[i] |= run->scenario->column_variables[mode->variables[j]] == variable;
         }
     }
 }

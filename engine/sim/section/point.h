@@ -7,8 +7,9 @@
 /* Gives each coordinate its longest cycle, by the values that the run has now. */
 void point_choose_cycles(Section *section);
 
-/* Moves the run to these coordinates, seeds the rates, and settles what that changes. */
-void point_write(Section *section, const double *start);
+/* Moves the run to these coordinates, and settles what that changes. The rates start as `slopes`,
+ * or for NULL as the identity. */
+void point_write(Section *section, const double *start, const double *slopes);
 
 /* Adds so much time with the present rates to Lap.mean_slopes. */
 void point_add_to_mean(const Section *section, double length, Lap *lap);

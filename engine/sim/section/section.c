@@ -11,7 +11,7 @@
 #include "sim/variation/state.h"
 
 /* The event is given up after so many times the span of the run; or, once there has been a lap,
- * after so many of those. */
+ * after one span and so many of those. */
 enum { MOST_SPANS = 100, MOST_PERIODS = 20 };
 
 static void tally(Section *self, int mark) {
@@ -201,10 +201,10 @@ bool section_lap(Section *section, const Lap *from, const double *start, int ret
     }
     journal_clear(run);
     snapshot_restore(run, &from->anchor);
-    run->settings.until = run->t + returns * (from->period > 0 ? MOST_PERIODS * from->period
-                                                               : MOST_SPANS * section->span);
+    run->settings.until = run->t + (from->period > 0 ? MOST_PERIODS * from->period + section->span
+                                                     : returns * MOST_SPANS * section->span);
     const Stage *stage = run->stage;
-    point_write(section, start);
+    point_write(section, start, section->chained ? from->slopes : NULL);
     double began = run->t;
     record_row(run);
     while (section->firings < returns) {

@@ -49,6 +49,9 @@ typedef struct {
     LIST(const char *) marks; /* the events and guards that have changed the motion */
     NodeMap guard_marks;
     Lap *lap; /* that is under way */
+    /* The rates go on from the last lap. They then stay on the section, and so warn of no tie that
+     * only a point beside it would meet. */
+    bool chained;
     int firings;
     int64_t laps;
     const char *fault; /* why the last lap failed, until the next */

@@ -2,6 +2,7 @@
  * happen in the order that the run has given them. */
 #include "sim/integrate/accuracy.h"
 #include "sim/journal.h"
+#include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 #include "sim/variation/state.h"
 
@@ -162,11 +163,17 @@ void ties_warn_of_doubt(Run *run, const Cause *cause) {
 
 /* ---- Guards that stay on zero ---- */
 
-static bool has_effect(const CompiledMode *mode, int guard) {
+/* If it came from just the other side. A `crossing` the other way would not fire. */
+static bool has_effect(const Run *run, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    const Reading *reading = &run->stage->readings[guard];
+    double leaves = reading_rate_counts(run, reading) ? reading->rate : 0;
     bool found = mode->guards[guard].steers;
     for (int i = 0; !found && mode->guards[guard].triggers && i < mode->plan.event_count; i++) {
         const CompiledEvent *event = &mode->events[i];
-        for (int k = 0; k < event->guard_count; k++) {
+        bool averted = event->trigger == TRIGGER_CROSSING &&
+                       leaves * event->plan->orientation * event->plan->source->direction < 0;
+        for (int k = 0; !averted && k < event->guard_count; k++) {
             found |= event->guards[k] == guard &&
                      (event->action.source->classes || event->action.source->stop);
         }
@@ -222,7 +229,7 @@ void ties_check_boundaries(Run *run) {
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
         if (!run_guard_state(run, i)->on_boundary || (run->frame[guard->side] == 0 && !at_start) ||
-            has_crossed(own, guard) || !has_effect(mode, i)) {
+            has_crossed(own, guard) || !has_effect(run, i)) {
             continue;
         }
         if (!pushed) {
