@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-enum { USUAL_PLOTS = 4 };
-
 bool inquiry_init(Inquiry *inquiry, const saltus_model *model, const char *purpose,
                   saltus_error **error) {
     inquiry->model = model;
@@ -26,20 +24,10 @@ bool inquiry_show(Inquiry *inquiry, const char *name, saltus_error **error) {
 
 int inquiry_choose_shown(const Inquiry *inquiry, const int *unwanted, int unwanted_count,
                          int *shown) {
-    int count = inquiry->shown_count;
     memcpy(shown, inquiry->shown, sizeof inquiry->shown);
-    const saltus_variable_info *variable;
-    for (int i = 0; inquiry->shown_count == 0 && count < USUAL_PLOTS &&
-                    (variable = saltus_model_variable(inquiry->model, i));
-         i++) {
-        bool wanted = variable->kind == SALTUS_STATE;
-        for (int k = 0; k < unwanted_count; k++) {
-            wanted &= unwanted[k] != i;
-        }
-        shown[count] = i;
-        count += wanted;
-    }
-    return count;
+    return inquiry->shown_count > 0
+               ? inquiry->shown_count
+               : variable_choose_shown(inquiry->model, unwanted, unwanted_count, shown);
 }
 
 bool inquiry_try(Inquiry *inquiry, void (*work)(void *context), void *context,

@@ -29,8 +29,7 @@ bool inquiry_may_change(const Inquiry *inquiry, saltus_error **error);
 
 bool inquiry_show(Inquiry *inquiry, const char *name, saltus_error **error);
 
-/* Fills `shown` with the caller's choice, or else with the first states that are not `unwanted`.
- * Returns how many. */
+/* Fills `shown` with the caller's choice, or else as variable_choose_shown does. */
 int inquiry_choose_shown(const Inquiry *inquiry, const int *unwanted, int unwanted_count,
                          int *shown);
 

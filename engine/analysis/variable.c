@@ -75,3 +75,19 @@ bool event_is_known(const saltus_model *model, const char *name, saltus_error **
                               name, nearest ? "; did you mean '" : "", nearest ? nearest : "",
                               nearest ? "'?" : "");
 }
+
+int variable_choose_shown(const saltus_model *model, const int *unwanted, int unwanted_count,
+                          int *shown) {
+    enum { USUAL_PLOTS = 4 };
+    int count = 0;
+    const saltus_variable_info *variable;
+    for (int i = 0; count < USUAL_PLOTS && (variable = saltus_model_variable(model, i)); i++) {
+        bool wanted = variable->kind == SALTUS_STATE;
+        for (int k = 0; k < unwanted_count; k++) {
+            wanted &= unwanted[k] != i;
+        }
+        shown[count] = i;
+        count += wanted;
+    }
+    return count;
+}

@@ -17,4 +17,8 @@ bool variable_add_shown(const saltus_model *model, const char *name, int *shown,
 /* Whether a run may log an event of this name; if not, the error suggests the nearest. */
 bool event_is_known(const saltus_model *model, const char *name, saltus_error **error);
 
+/* Fills such a list with the first few states that are not `unwanted`, and returns how many. */
+int variable_choose_shown(const saltus_model *model, const int *unwanted, int unwanted_count,
+                          int *shown);
+
 #endif

@@ -1,1 +1,2 @@
 saltus_add_suite(analysis)
+add_dependencies(test_analysis saltus_enclose)

@@ -1,8 +1,10 @@
 """Report pages, as a browser shows them."""
 
+import json
 import math
 import re
 import shutil
+import textwrap
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -288,3 +290,13 @@ def test_bands_hold_every_solution(report, saltus):
         low, high = map(value, re.fullmatch(r"x ∈ \[(.*), (.*)\]", bounds).groups())
         decay = math.exp(-value(time.split()[-1]))
         assert 0.9 * decay < low <= decay and 2 * decay <= high < 2.2 * decay
+
+
+def test_a_fit_shows_data_fit_and_residuals_and_names_stay_text(saltus, report):
+    model = saltus.write(f"name: {json.dumps(HOSTILE)}\n" + textwrap.dedent(THERMOSTAT))
+    saltus.write("t,T\n0.5,21.5\n2,20.7\n", "data.csv")
+    page = report("fit", model, "--free", "T", "--data", "data.csv")
+    assert page.each("h1") == [HOSTILE]
+    assert page.each("h2") == ["Estimates", "T against t", "residual of T against t"]
+    page = report("orbit", model, "--section", "hot")
+    assert "period 6," in page.each("main > p")[0]

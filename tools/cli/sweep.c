@@ -20,5 +20,5 @@ static int sweep_scenario(const CommandLine *given) {
 const Command sweep_command = {"sweep",
                                "Run a scenario for many values, and write a row for each run.",
                                true,
-                               {sweep_options, run_options},
+                               {sweep_options, study_options, run_options},
                                sweep_scenario};

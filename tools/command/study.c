@@ -4,7 +4,6 @@
 #include "base/place.h"
 #include "command/interrupt.h"
 #include "command/message.h"
-#include "output/text/columns.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -65,9 +64,7 @@ bool study_tell(void *self, const char *text) {
     if (command->shows && clock_seconds() > command->shown_at + PROGRESS_SECONDS) {
         command->shown_at = clock_seconds();
         command->has_shown = true;
-        putc('\r', stderr);
-        plain_text(stderr, text);
-        fputs("\033[K", stderr);
+        fprintf(stderr, "\r%s\033[K", text);
     }
     return true;
 }

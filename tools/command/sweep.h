@@ -2,7 +2,7 @@
 #ifndef SALTUS_COMMAND_SWEEP_H
 #define SALTUS_COMMAND_SWEEP_H
 
-#include "command/options.h"
+#include "command/study.h"
 #include "saltus/sweep.h"
 
 extern const Option sweep_options[];
@@ -11,6 +11,8 @@ typedef struct {
     const CommandLine *given;
     saltus_model *model;
     saltus_sweep *sweep;
+    const char *path;   /* of the rows */
+    StudyCommand study; /* for its other outputs */
     bool on_terminal;
     double start, last_shown;
 } SweepCommand;

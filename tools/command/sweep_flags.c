@@ -1,6 +1,7 @@
 /* From the command line to a prepared sweep. */
 #include "command/sweep.h"
 
+#include "base/place.h"
 #include "command/interrupt.h"
 #include "command/load.h"
 #include "command/message.h"
@@ -13,11 +14,13 @@
 enum { MOST_THREADS = 1024 };
 
 const Option sweep_options[] = {
-    {"--output", "FILE", "write a CSV row for each run; required", "-o"},
+    {"--output", "FILE", "write a CSV row for each run; required without --plot or --report", "-o"},
     {"--vary", "NAME=VALUES", "FROM:TO:COUNT or A,B,C; several make a grid", NULL},
     {"--cases", "FILE", "a CSV table with a name over each column and a run in each row", NULL},
     {"--random", "N", "draw N times from the scenario's intervals", NULL},
     {"--seed", "S", "seed of the draws; default 0", NULL},
+    {"--section", "EVENT", "write a row for each firing instead: a bifurcation diagram", NULL},
+    {"--skip", "K", "leave out the first K firings of each run", NULL},
     {"--threads", "N", "default: one for each processor, or under MPI for each rank", "-j"},
     {"--resume", NULL, "complete the file of an interrupted sweep", NULL},
     {0},
@@ -142,17 +145,58 @@ static int create(SweepCommand *self) {
     return EXIT_OK;
 }
 
+static bool plot(void *sweep, const char *name, saltus_error **error) {
+    return saltus_sweep_plot(sweep, name, error);
+}
+
+static int read_diagram(const SweepCommand *self, bool draws) {
+    const char *section = arguments_value(self->given, "--section");
+    uint64_t skip = 0;
+    saltus_error *error = NULL;
+    if (!section && arguments_value(self->given, "--skip")) {
+        return complain(EXIT_USAGE, "--skip needs --section EVENT");
+    }
+    int code = arguments_whole(self->given, "--skip", 0, UINT64_C(1) << 53, &skip);
+    if (!code && ((section && !saltus_sweep_section(self->sweep, section, skip, &error)) ||
+                  (draws && !saltus_sweep_plot(self->sweep, NULL, &error)))) {
+        code = complain_of_flag("--section", error);
+    }
+    return code ? code : study_show(&self->study, plot, self->sweep);
+}
+
+/* The sweep writes its rows itself, and has no summary. */
+static int choose_outputs(SweepCommand *self) {
+    Output *outputs = self->study.outputs;
+    const char *cases = arguments_value(self->given, "--cases");
+    int code = EXIT_OK;
+    study_init(&self->study, self->given);
+    self->path = outputs[STUDY_TABLE].path ? outputs[STUDY_TABLE].path : "/dev/null";
+    outputs[STUDY_TABLE].path = NULL;
+    outputs[STUDY_RESULT].path = outputs[STUDY_RESULT].flag ? "-" : NULL;
+    for (int i = 0; i < STUDY_OUTPUTS && !code; i++) {
+        const char *path = outputs[i].path;
+        code = !path ? EXIT_OK
+               : place_shared(path, self->path)
+                   ? complain(EXIT_USAGE, "-o and %s both write to '%s'", outputs[i].flag, path)
+                   : refuse_overwriting(path, &cases, cases != NULL);
+    }
+    return code;
+}
+
 int sweep_load(SweepCommand *self, const CommandLine *given, int default_threads, int processes) {
     *self = (SweepCommand){.given = given};
-    if (!arguments_value(given, "--output")) {
+    bool draws = arguments_value(given, "--plot") || arguments_value(given, "--report");
+    if (!draws && !arguments_value(given, "--output")) {
         return complain(EXIT_USAGE, "sweep needs -o FILE for its results, or -o - to print them");
     }
     uint64_t threads = default_threads < MOST_THREADS ? default_threads : MOST_THREADS;
     saltus_error *error = NULL;
     int code = arguments_whole(given, "--threads", 1, MOST_THREADS, &threads);
+    code = code ? code : choose_outputs(self);
     code = code ? code : load_model(given, &self->model);
     code = code ? code : create(self);
     code = code ? code : read_plan(self);
+    code = code ? code : read_diagram(self, draws);
     return code || saltus_sweep_prepare(self->sweep, (int)threads, processes, &error)
                ? code
                : complain_of_error(error);
@@ -160,6 +204,8 @@ int sweep_load(SweepCommand *self, const CommandLine *given, int default_threads
 
 void sweep_free(SweepCommand *self) {
     interrupt_forward(NULL, NULL);
+    outputs_close(self->study.outputs, STUDY_OUTPUTS,
+                  EXIT_FILE); /* drops any that are still open */
     saltus_sweep_free(self->sweep);
     saltus_model_free(self->model);
 }

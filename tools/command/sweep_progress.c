@@ -9,6 +9,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 #include <unistd.h>
 
 #define PROGRESS_SECONDS 0.2
@@ -23,12 +24,16 @@ void sweep_catch_interrupts(SweepCommand *self) {
 }
 
 int sweep_start(SweepCommand *self) {
-    const char *path = arguments_value(self->given, "--output");
+    const char *path = self->path;
     self->on_terminal = isatty(STDERR_FILENO) && !place_shared(path, "/dev/stderr") &&
                         !place_shared(path, "/dev/tty");
     self->start = self->last_shown = clock_seconds();
     sweep_catch_interrupts(self);
     saltus_error *error = NULL;
+    int code = study_open(&self->study, self->model);
+    if (code) {
+        return code;
+    }
     if (!saltus_sweep_start(self->sweep, path, arguments_value(self->given, "--resume"), &error)) {
         return complain_of_error(error);
     }
@@ -99,6 +104,11 @@ static void tell_outcome(const SweepCommand *self, const saltus_sweep_info *info
     tell_remark(info->trouble_run, "", info->trouble);
 }
 
+static bool write_sweep(const void *sweep, const char *source, saltus_format format, FILE *file,
+                        saltus_error **error) {
+    return saltus_sweep_write((saltus_sweep *)sweep, source, format, file, error);
+}
+
 int sweep_finish(SweepCommand *self) {
     saltus_error *error = NULL;
     bool finished = saltus_sweep_finish(self->sweep, &error);
@@ -110,12 +120,15 @@ int sweep_finish(SweepCommand *self) {
     if (!finished) {
         code = complain_of_error(error);
     } else if (info->rows < info->run_count) {
-        bool stream = place_is_stream(arguments_value(self->given, "--output"));
+        bool stream = place_is_stream(self->path);
         code = complain(EXIT_INTERRUPTED, "interrupted after %" PRIu64 " of %" PRIu64 " runs%s",
                         info->rows, info->run_count, stream ? "" : "; add --resume to go on");
     } else {
         tell_outcome(self, info);
     }
     tell_remark(info->warning_run, "warning: ", info->warning);
+    int written = finished ? study_write(&self->study, write_sweep, self->sweep) : EXIT_OK;
+    code = outputs_close(self->study.outputs, STUDY_OUTPUTS, written ? written : code);
+    memset(self->study.outputs, 0, sizeof self->study.outputs);
     return code;
 }

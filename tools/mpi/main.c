@@ -81,7 +81,7 @@ static int run_rank(int count, char **words) {
     static const Command sweep = {"sweep",
                                   "Run a scenario for many values, and write a row for each run.",
                                   true,
-                                  {sweep_options, run_options},
+                                  {sweep_options, study_options, run_options},
                                   sweep_scenario};
     static const Command *const commands[] = {&sweep};
     static const CommandSet program = {

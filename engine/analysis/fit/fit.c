@@ -220,9 +220,9 @@ static void conclude(saltus_fit *fit, const Descent *best) {
     }
     result->interrupted = atomic_load(&inquiry->interrupted);
     const char *fault = result->interrupted ? "interrupted"
-                        : best->fault       ? best->fault
-                        : !known            ? fitter->fault
-                                            : unmet_target(fit, &fitter->next);
+                        : known             ? unmet_target(fit, &fitter->next)
+                                            : NULL;
+    fault = fault ? fault : best->fault ? best->fault : known ? NULL : fitter->fault;
     result->converged = !fault;
     result->message = fault ? fault : "";
     result->rms = known ? sqrt(fitter->next.cost / fit->data.count) : NAN;

@@ -48,21 +48,8 @@ static Kind kind_of(const Follower *self, const Shot *shot) {
     return kind;
 }
 
-static int tally_of(const Lap *lap, int mark) {
-    return mark < lap->tallies.count ? lap->tallies.items[mark] : 0;
-}
-
-/* An event or a guard that `next` passes more or less often, or NULL. A lap that has failed says
- * nothing of those that it has not come to. */
 static const char *grazed(const Follower *self) {
-    const Section *section = self->shooter->section;
-    for (int mark = 0; mark < section->marks.count; mark++) {
-        int more = tally_of(&self->next.lap, mark) - tally_of(&self->here.lap, mark);
-        if (more > 0 || (more < 0 && !isnan(self->next.lap.period))) {
-            return section->marks.items[mark];
-        }
-    }
-    return NULL;
+    return lap_differs(self->shooter->section, &self->here.lap, &self->next.lap);
 }
 
 static bool is_alike(const Follower *self) {

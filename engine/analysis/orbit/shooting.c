@@ -43,7 +43,6 @@ bool shot_take(Shooter *shooter, const Lap *from, const double *start, Shot *sho
     int count = shooter->count;
     Lap *lap = &shot->lap;
     if (!section_lap(shooter->section, from, start, shooter->returns, lap)) {
-        lap->period = NAN;
         return fail(shooter, shooter->section->fault);
     }
     arena_destroy(shooter->scratch);
@@ -68,6 +67,10 @@ double *shot_position(const Shooter *shooter, const Shot *shot) {
     return position;
 }
 
+static bool is_nearly_singular(const Shooter *self, const Shot *shot) {
+    return !(shot_isolation(shot) > sqrt(self->section->error));
+}
+
 /* The least change x, in units of the sizes, with (slopes - 1)*x = -gap at right angles to
  * `normal`. What the error of the slopes could make singular is left out; returns the gap that
  * remains. */
@@ -86,7 +89,8 @@ static double solve(Shooter *self, const Shot *shot, const double *gap, const do
         matrix[count * width + k] = normal ? normal[k] / shot->sizes[k] : k == count;
     }
     Svd svd = spectra_svd(self->lapack, self->scratch, matrix, width, width);
-    svd_solve(&svd, svd_parts(&svd, self->scratch, wanted), self->section->error, 0, x);
+    svd_solve(&svd, svd_parts(&svd, self->scratch, wanted),
+              is_nearly_singular(self, shot) ? self->section->error : 0, 0, x);
     x[count] *= normal != NULL;
     for (int i = 0; i < width; i++) {
         wanted[i] -= vector_dot(matrix + i * width, x, width);
@@ -178,7 +182,6 @@ static bool conclude(Shooter *self, Shot *shot) {
                                        misfit, shot->lap.period));
     }
 
-    find_multipliers(self, shot);
     return true;
 }
 
@@ -223,18 +226,18 @@ static bool advance(Shooter *self, Shot *shot, const double *step, bool searches
 static bool give_up(Shooter *self, const Shot *shot) {
     const char *changed = shot->lap.changed;
     Arena *arena = self->section->arena;
-    return fail(self, arena_format(
-                          arena, "%s; try another number of returns, or another start",
-                          !changed ? arena_format(arena,
-                                                  "Newton's method does not converge, and leaves a "
-                                                  "gap of %.2g of the orbit's size",
-                                                  vector_largest(shot->gap, self->count))
-                          : *changed
-                              ? arena_format(arena, "'%s' does not come back to its value", changed)
-                              : "the run does not come back to its mode"));
+    const char *why =
+        !changed   ? is_nearly_singular(self, shot)
+                         ? "Newton's method does not converge, as a multiplier is near 1"
+                         : "Newton's method does not converge"
+        : *changed ? arena_format(arena, "'%s' does not come back to its value", changed)
+                   : "the run does not come back to its mode";
+    return fail(self,
+                arena_format(arena, "%s; try another number of returns, or another start", why));
 }
 
-/* A search must close twice running, which a model that changes with time would not do. */
+/* A search must close twice running, which a model that changes with time would not do. Steps that
+ * no longer shrink are down to the errors, unless they go back and forth across a grazing. */
 static bool iterate(Shooter *self, const double *normal, bool searches, Shot *shot) {
     double error = self->section->error;
     double rtol = larger(self->section->run->settings.rtol, TIGHTEST_RTOL);
@@ -247,6 +250,7 @@ static bool iterate(Shooter *self, const double *normal, bool searches, Shot *sh
         if (shot_motion(self, shot) < error) {
             return fail(self, "the orbit shrinks to a point");
         }
+        find_multipliers(self, shot);
         double left = solve(self, shot, shot->gap, normal, step);
         double size = vector_largest(step, self->count + 1);
         double gap = vector_largest(shot->gap, self->count);
@@ -254,7 +258,9 @@ static bool iterate(Shooter *self, const double *normal, bool searches, Shot *sh
                       (size <= error || gap <= NOISE * rtol) &&
                       larger(gap, size) <= sqrt(error) * shot_motion(self, shot);
         closed = closes ? closed + 1 : 0;
-        if (closed > searches && (size <= rtol || size > last / 2)) {
+        if (closed > searches &&
+            (size <= rtol ||
+             (size > last / 2 && !lap_differs(self->section, &self->trial.lap, &shot->lap)))) {
             return conclude(self, shot);
         }
         last = size;

@@ -13,7 +13,7 @@ typedef struct {
     double *gap;    /* likewise */
     int neutral_count;
 
-    /* Once it has closed. */
+    /* Once Newton's method has looked at it. */
     int multiplier_count;
     double *multipliers;
     double *tangent; /* of its branch */

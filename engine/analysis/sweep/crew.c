@@ -1,5 +1,6 @@
 #include "analysis/sweep/crew.h"
 
+#include "analysis/sweep/firings.h"
 #include "analysis/sweep/row.h"
 #include "analysis/sweep/shift.h"
 #include "base/error.h"
@@ -13,13 +14,16 @@ struct SweepWorker {
     pthread_t thread;
     bool started;
     Shift *shift;
+    Firings *firings; /* in its place, if there is a section */
 };
 
 static void *work(void *user) {
     SweepWorker *worker = user;
 
     for (saltus_sweep_job job; worker->source.take(worker->source.user, &job);) {
-        worker->source.give(worker->source.user, shift_do_job(worker->shift, job));
+        worker->source.give(worker->source.user, worker->shift
+                                                     ? shift_do_job(worker->shift, job)
+                                                     : firings_do_job(worker->firings, job));
     }
 
     return NULL;
@@ -34,8 +38,12 @@ bool crew_prepare(Crew *crew, const SweepPlan *plan, const saltus_run *pattern, 
     }
     while (crew->count < count) {
         SweepWorker *worker = &crew->workers[crew->count++];
-        worker->shift = shift_create(plan, pattern, &crew->interrupted, error);
-        if (!worker->shift) {
+        if (plan->section) {
+            worker->firings = firings_create(plan, pattern, &crew->interrupted, error);
+        } else {
+            worker->shift = shift_create(plan, pattern, &crew->interrupted, error);
+        }
+        if (!worker->shift && !worker->firings) {
             return false;
         }
     }
@@ -62,7 +70,8 @@ bool crew_start(Crew *crew, JobSource source, saltus_error **error) {
 void crew_interrupt(Crew *crew) {
     atomic_store(&crew->interrupted, true);
     for (int i = atomic_load(&crew->ready) - 1; i >= 0; i--) {
-        shift_interrupt(crew->workers[i].shift);
+        const SweepWorker *worker = &crew->workers[i];
+        worker->shift ? shift_interrupt(worker->shift) : firings_interrupt(worker->firings);
     }
 }
 
@@ -78,6 +87,7 @@ void crew_join(Crew *crew) {
 void crew_free(Crew *crew) {
     for (int i = 0; i < crew->count; i++) {
         shift_free(crew->workers[i].shift);
+        firings_free(crew->workers[i].firings);
     }
     free(crew->workers);
 }

@@ -26,6 +26,7 @@ void plan_free(SweepPlan *plan) {
     for (int i = 0; i < plan->axis_count; i++) {
         free(plan->lists[i]);
     }
+    free(plan->section);
     free(plan->cases_path);
     free(plan->axes);
     free(plan->lists);
@@ -196,4 +197,20 @@ bool saltus_sweep_draw(saltus_sweep *sweep, uint64_t count, uint64_t seed, saltu
                : error_set(error, SALTUS_ERROR_INPUT,
                            "there is no interval to draw from; write [LO, HI] for a value in the "
                            "scenario, or add --set 'NAME=[LO, HI]'");
+}
+
+bool saltus_sweep_section(saltus_sweep *sweep, const char *event, uint64_t skip,
+                          saltus_error **error) {
+    SweepPlan *plan = &sweep->plan;
+    if (!may_grow(plan, 1, error) || !event_is_known(plan->model, event, error)) {
+        return false;
+    }
+    char *copy = strdup(event);
+    if (!copy) {
+        return error_no_memory(error);
+    }
+    free(plan->section);
+    plan->section = copy;
+    plan->skip = skip;
+    return true;
 }

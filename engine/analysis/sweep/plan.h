@@ -14,6 +14,8 @@ typedef struct {
     bool *varied; /* by variable */
     const saltus_table *cases;
     char *cases_path;
+    char *section; /* the event with a row for each firing; NULL for a row at the end of each run */
+    uint64_t skip;
     bool closed; /* it may no longer change */
 } SweepPlan;
 

@@ -16,7 +16,9 @@ typedef struct {
     char *start;
     FILE *starts; /* writes to `start` how the next row must begin */
     char *header;
-    int end_cells; /* in a row, after that beginning */
+    off_t run_start;    /* where the rows of the last run begin, */
+    StatusTally before; /* and the tally without it */
+    int end_cells;      /* in a row, after that beginning */
 } RowReader;
 
 /* The length of the next line, or 0 at the end or at a broken line. A power cut can leave zeros. */
@@ -69,8 +71,16 @@ static bool accept_header(RowReader *reader, SweepResults *results) {
     return strcmp(reader->line, reader->header) == 0;
 }
 
-static bool accept_row(RowReader *reader, SweepResults *results) {
+static bool accept_row(RowReader *reader, SweepResults *results, off_t place) {
+    bool has_several = reader->plan->section;
+    if (has_several && results->rows > 0 && status_of_row(reader, results->rows - 1) >= 0) {
+        return true;
+    }
     int status = status_of_row(reader, results->rows);
+    if (status >= 0 && has_several) {
+        reader->run_start = place;
+        reader->before = results->tally;
+    }
     if (status >= 0) {
         results->tally.statuses[status]++;
         results->tally.warned += !results->narrow && strrchr(reader->line, ',')[1] != '0';
@@ -82,7 +92,7 @@ static bool accept_row(RowReader *reader, SweepResults *results) {
 static bool read_rows(RowReader *reader, SweepResults *results, off_t *size, saltus_error **error) {
     errno = 0;
     for (uint64_t line = 1, length; (length = read_whole_line(reader)) > 0; line++) {
-        if (!(line == 1 ? accept_header(reader, results) : accept_row(reader, results))) {
+        if (!(line == 1 ? accept_header(reader, results) : accept_row(reader, results, *size))) {
             return error_set(error, SALTUS_ERROR_INPUT,
                              "cannot resume '%s': line %" PRIu64 " is not as this sweep wrote it; "
                              "leave out --resume to start again",
@@ -94,6 +104,12 @@ static bool read_rows(RowReader *reader, SweepResults *results, off_t *size, sal
     if (ferror(reader->file) || (errno == ENOMEM && !feof(reader->file))) {
         return error_set(error, SALTUS_ERROR_FILE, "cannot read '%s': %s", results->path,
                          strerror(errno));
+    }
+    /* Nothing tells whether the last run has all its firings, so it is done again. */
+    if (reader->plan->section && results->rows > 0) {
+        results->rows--;
+        results->tally = reader->before;
+        *size = reader->run_start;
     }
     return true;
 }

@@ -124,6 +124,7 @@ void results_append(SweepResults *results, saltus_sweep_chunk *chunk) {
     if (!results->error) {
         results->error = place_write(results->descriptor, chunk->text, size);
     }
+    diagram_add(results->diagram, chunk->text, size, results->narrow);
     results->rows += chunk->rows;
     StatusTally *tally = &results->tally;
     for (int i = 0; i < STATUS_COUNT; i++) {

@@ -5,6 +5,7 @@
 #define SALTUS_ANALYSIS_SWEEP_RESULTS_H
 
 #include "analysis/sweep/chunk.h"
+#include "analysis/sweep/diagram.h"
 #include "analysis/sweep/plan.h"
 #include "analysis/sweep/stamp.h"
 
@@ -16,7 +17,8 @@ typedef struct {
     bool narrow;        /* it was begun without the last column, `warnings`, and stays so */
     int descriptor;     /* -1 unless it is open */
     int error;          /* the errno of the first failed write */
-    uint64_t rows;
+    uint64_t rows;      /* runs, if they have several */
+    Diagram *diagram;   /* that gets the rows too */
     StatusTally tally;
     char path[PATH_MAX], target[PATH_MAX], stamp[PATH_MAX + 16], partial[PATH_MAX + 16];
 } SweepResults;

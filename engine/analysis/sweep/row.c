@@ -5,32 +5,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CELL_ROOM = 26, CHUNK_BYTES = 1 << 18 };
+enum { CELL_ROOM = 26, CHUNK_BYTES = 1 << 18, FIRINGS_BYTES = 1 << 26 };
 
 /* Quoting and apostrophes can at most double a text. */
 static size_t text_room(const char *text) {
     return 2 * strlen(text) + CELL_ROOM;
 }
 
-#define OUTCOME_HEADER "status,t,mode,events"
+static const char *outcome_header(const SweepPlan *plan) {
+    return plan->section ? "status,t,mode,firing" : "status,t,mode,events";
+}
 
-static bool is_own_column(const char *name) {
-    return csv_has_column("run," OUTCOME_HEADER, name);
+static bool is_own_column(const SweepPlan *plan, const char *name) {
+    return strcmp(name, "run") == 0 || csv_has_column(outcome_header(plan), name);
 }
 
 /* A varied name heads two columns; the second is told apart, for readers that go by name. */
 static void write_header(FILE *file, const SweepPlan *plan) {
     fputs("run,", file);
     for (int i = 0; i < plan->axis_count; i++) {
-        fputs(is_own_column(plan->axes[i].name) ? "variable." : "", file);
+        fputs(is_own_column(plan, plan->axes[i].name) ? "variable." : "", file);
         csv_write_text(file, plan->axes[i].name);
         putc(',', file);
     }
-    fputs(OUTCOME_HEADER, file);
+    fputs(outcome_header(plan), file);
     const saltus_variable_info *variable;
     for (int i = 0; (variable = saltus_model_variable(plan->model, i)); i++) {
         const char *name = variable->name;
-        fputs(plan->varied[i] || is_own_column(name) ? ",final." : ",", file);
+        fputs(plan->varied[i] || is_own_column(plan, name) ? ",final." : ",", file);
         csv_write_text(file, name);
     }
     /* A variable keeps the column of its own name. */
@@ -65,11 +67,11 @@ size_t row_room(const SweepPlan *plan) {
 }
 
 uint64_t chunk_most_rows(const SweepPlan *plan) {
-    return 1 + CHUNK_BYTES / row_room(plan);
+    return plan->section ? 1 : 1 + CHUNK_BYTES / row_room(plan);
 }
 
 size_t chunk_room(const SweepPlan *plan) {
-    return chunk_most_rows(plan) * row_room(plan);
+    return plan->section ? FIRINGS_BYTES + row_room(plan) : chunk_most_rows(plan) * row_room(plan);
 }
 
 static void write_count(FILE *file, uint64_t count) {
@@ -91,13 +93,13 @@ void row_write_start(FILE *file, const SweepPlan *plan, uint64_t number) {
 }
 
 void row_write_end(FILE *file, CsvValues *columns, const saltus_result *result) {
-    if (!result) {
-        fputs_unlocked(saltus_status_name(SALTUS_REFUSED), file);
+    if (!result || !result->values) {
+        fputs_unlocked(saltus_status_name(result ? result->status : SALTUS_REFUSED), file);
         fputs_unlocked(",,,0", file);
         for (int i = 0; i < columns->count; i++) {
             putc_unlocked(',', file);
         }
-        fputs_unlocked(",0\n", file);
+        fprintf(file, ",%d\n", result ? result->warning_count : 0);
         return;
     }
     fputs_unlocked(saltus_status_name(result->status), file);

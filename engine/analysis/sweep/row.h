@@ -8,7 +8,7 @@
 /* Returns the line, to be freed, or NULL if memory ran out. */
 char *row_header(const SweepPlan *plan);
 
-/* The room that one row can need, and the rows and room of the largest chunk. */
+/* The room that one row can need, and the runs and room of the largest chunk. */
 size_t row_room(const SweepPlan *plan);
 uint64_t chunk_most_rows(const SweepPlan *plan);
 size_t chunk_room(const SweepPlan *plan);
@@ -16,7 +16,7 @@ size_t chunk_room(const SweepPlan *plan);
 /* The run's number and its varied values, each followed by a comma. */
 void row_write_start(FILE *file, const SweepPlan *plan, uint64_t number);
 
-/* The rest of the row. `result` is NULL for a run that was refused. */
+/* The rest of the row. `result` is NULL for a run that was refused, and may have no values. */
 void row_write_end(FILE *file, CsvValues *columns, const saltus_result *result);
 
 /* Takes the last column off whole lines, in place, and returns their new size. */

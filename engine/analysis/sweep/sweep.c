@@ -3,6 +3,7 @@
 
 #include "analysis/pattern.h"
 #include "analysis/sweep/hash.h"
+#include "analysis/variable.h"
 #include "base/error.h"
 
 #include <stdlib.h>
@@ -31,6 +32,7 @@ void saltus_sweep_free(saltus_sweep *sweep) {
         saltus_sweep_interrupt(sweep);
         saltus_sweep_finish(sweep, NULL);
         crew_free(&sweep->crew);
+        diagram_free(&sweep->diagram);
         plan_free(&sweep->plan);
         saltus_run_free(sweep->pattern);
         free(sweep);
@@ -74,6 +76,10 @@ static void take_fingerprint(saltus_sweep *sweep) {
     for (int i = 0; i < sweep->plan.axis_count; i++) {
         parts[PRINT_PLAN] = axis_hash(parts[PRINT_PLAN], &sweep->plan.axes[i]);
     }
+    if (sweep->plan.section) {
+        parts[PRINT_PLAN] =
+            hash_word(hash_text(parts[PRINT_PLAN], sweep->plan.section), sweep->plan.skip);
+    }
     sweep->stamp.run_count = sweep->plan.run_count;
 }
 
@@ -82,13 +88,24 @@ static bool is_in_phase(const saltus_sweep *sweep, SweepPhase phase, saltus_erro
            error_set(error, SALTUS_ERROR_INPUT, "a sweep is prepared once, and then started once");
 }
 
+bool saltus_sweep_plot(saltus_sweep *sweep, const char *name, saltus_error **error) {
+    Diagram *diagram = &sweep->diagram;
+    if (!is_in_phase(sweep, SWEEP_NEW, error) ||
+        (name && !variable_add_shown(sweep->plan.model, name, diagram->shown, &diagram->shown_count,
+                                     error))) {
+        return false;
+    }
+    diagram->chosen |= name != NULL;
+    return diagram->wanted = true;
+}
+
 bool saltus_sweep_prepare(saltus_sweep *sweep, int threads, int processes, saltus_error **error) {
     if (threads < 1 || threads > MOST_THREADS || processes < 1 || processes > MOST_PROCESSES) {
         return error_set(error, SALTUS_ERROR_INPUT,
                          "a sweep takes 1 to %d threads in each of 1 to %d processes", MOST_THREADS,
                          MOST_PROCESSES);
     }
-    if (sweep->plan.axis_count == 0) {
+    if (sweep->plan.axis_count == 0 && !sweep->plan.section) {
         return error_set(error, SALTUS_ERROR_INPUT,
                          "sweep has nothing to vary; give --vary, --cases or --random");
     }
@@ -107,12 +124,17 @@ bool saltus_sweep_prepare(saltus_sweep *sweep, int threads, int processes, saltu
 bool saltus_sweep_start(saltus_sweep *sweep, const char *path, bool resume, saltus_error **error) {
     Ledger *ledger = &sweep->ledger;
     if (!is_in_phase(sweep, SWEEP_PREPARED, error) ||
+        !(diagram_begin(&sweep->diagram, &sweep->plan) || error_no_memory(error)) ||
         !ledger_reserve(ledger, &sweep->plan, sweep->processes * sweep->crew.count, error)) {
         return false;
     }
     if (!results_open(&ledger->results, path, resume, &sweep->plan, &sweep->stamp, error)) {
         ledger_release(ledger);
         return false;
+    }
+    ledger->results.diagram = &sweep->diagram;
+    if (ledger->results.rows > 0) {
+        diagram_add_file(&sweep->diagram, ledger->results.target, ledger->results.narrow);
     }
     sweep->phase = SWEEP_WRITING;
     saltus_error *fault = NULL;

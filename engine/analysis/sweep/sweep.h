@@ -14,6 +14,7 @@ struct saltus_sweep {
     int processes;
     Crew crew;
     Ledger ledger;
+    Diagram diagram;
     saltus_sweep_info info;
     StatusTally tally; /* that `info` points into */
 };

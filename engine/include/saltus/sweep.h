@@ -6,7 +6,7 @@
 #ifndef SALTUS_SWEEP_H
 #define SALTUS_SWEEP_H
 
-#include "saltus.h"
+#include "output.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -36,6 +36,21 @@ SALTUS_API bool saltus_sweep_grid(saltus_sweep *sweep, const char *name, double 
 /* Uniform draws from every interval of the scenario that is not varied yet. */
 SALTUS_API bool saltus_sweep_draw(saltus_sweep *sweep, uint64_t count, uint64_t seed,
                                   saltus_error **error);
+
+/* ---- Diagrams ----
+ * The first two are for before it is prepared. */
+
+/* A row for each firing of the event after the first `skip`, with the values just after it, in
+ * place of a row for each run. Such a sweep may vary nothing. */
+SALTUS_API bool saltus_sweep_section(saltus_sweep *sweep, const char *event, uint64_t skip,
+                                     saltus_error **error);
+
+/* Keeps the points for a plot of this variable, or with NULL of the first states. */
+SALTUS_API bool saltus_sweep_plot(saltus_sweep *sweep, const char *name, saltus_error **error);
+
+/* Once it is finished: its outcome as text or JSON, or with those plots as a page or a figure. */
+SALTUS_API bool saltus_sweep_write(saltus_sweep *sweep, const char *source, saltus_format format,
+                                   FILE *file, saltus_error **error);
 
 /* ---- Running ---- */
 

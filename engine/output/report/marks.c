@@ -9,8 +9,7 @@ static int kind_of(Marks *marks, const char *name) {
         }
     }
     bool last = marks->kind_count == MAX_KINDS - 1;
-    marks->kinds[marks->kind_count] =
-        (MarkKind){.name = last ? "other events" : name, .only_logs = !last};
+    marks->kinds[marks->kind_count] = (MarkKind){.name = last ? "other events" : name};
     return marks->kind_count++;
 }
 
@@ -48,7 +47,6 @@ void marks_add(Marks *marks, const saltus_event *event, const double values[ORBI
     }
     EventMark mark = {.t = event->t, .kind = kind_of(marks, event->name)};
     MarkKind *kind = &marks->kinds[mark.kind];
-    kind->only_logs &= strcmp(event->classes, "SE-O") == 0;
     mark.lot = draw_lot((uint64_t)kind->count++);
     if (survives(marks, &mark)) {
         memcpy(mark.values, values, sizeof mark.values);

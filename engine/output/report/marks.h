@@ -14,7 +14,6 @@ enum { MAX_KINDS = 32, MAX_MARKS = 10000 };
 /* The events of one name. The last kind stands for all names that found no room. */
 typedef struct MarkKind {
     const char *name;
-    bool only_logs; /* every firing was of class SE-O */
     int64_t count;
     int kept;
     int halvings;

@@ -98,7 +98,7 @@ static void write_marks(HtmlPage *page, const Marks *marks) {
         json_begin_object(json, NULL);
         page_name(page, "name", marks->kinds[k].name);
         json_integer(json, "count", marks->kinds[k].count);
-        json_bool(json, "onlyLogs", marks->kinds[k].only_logs);
+        json_bool(json, "named", k < MAX_KINDS - 1);
         json_end_object(json);
     }
     json_end_array(json);

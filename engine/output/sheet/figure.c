@@ -48,7 +48,7 @@ static int legend_height(const Plot *plot) {
 }
 
 static void draw_legend(FILE *out, const Plot *plot, double top) {
-    PlotAxis paper = {.low = 0, .high = 1, .start = 0, .end = 1};
+    PlotAxis paper = {.low = 0, .high = 1e4, .start = 0, .end = 1e4};
     double left = SVG_LEFT;
     for (int i = 0; i < plot->series.count; i++) {
         PlotSeries sample = *plot->series.items[i];

@@ -121,7 +121,8 @@ static void clear_rates(Section *self) {
             memset(kept_row(own, i), 0, (size_t)own->width * sizeof(double));
         }
     }
-    own->causes.count = own->recurring.count = own->delays.count = 0;
+    own->causes.count = own->delays.count = 0;
+    own->recurring = (Recurring){0};
     own->grazed = -1;
     own->held_for = NULL;
 }

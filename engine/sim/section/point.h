@@ -8,7 +8,7 @@
 void point_choose_cycles(Section *section);
 
 /* Moves the run to these coordinates, and settles what that changes. The rates start as `slopes`,
- * or for NULL as the identity. */
+ * with none by the parameter, or for NULL as the identity. */
 void point_write(Section *section, const double *start, const double *slopes);
 
 /* Adds so much time with the present rates to Lap.mean_slopes. */

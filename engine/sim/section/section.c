@@ -192,6 +192,7 @@ bool section_lap(Section *section, const Lap *from, const double *start, int ret
     int width = section->count + 1;
     section->lap = lap;
     section->laps++;
+    lap->period = NAN;
     section->firings = lap->tallies.count = 0;
     memcpy(lap->start, start, (size_t)width * sizeof *start);
     memset(lap->mean_slopes, 0, (size_t)width * (size_t)width * sizeof(double));
@@ -223,6 +224,20 @@ bool section_lap(Section *section, const Lap *from, const double *start, int ret
     }
     point_compare(section, lap);
     return true;
+}
+
+static int tally_of(const Lap *lap, int mark) {
+    return mark < lap->tallies.count ? lap->tallies.items[mark] : 0;
+}
+
+const char *lap_differs(const Section *section, const Lap *one, const Lap *other) {
+    for (int mark = 0; mark < section->marks.count; mark++) {
+        int more = tally_of(other, mark) - tally_of(one, mark);
+        if (more > 0 || (more < 0 && !isnan(other->period))) {
+            return section->marks.items[mark];
+        }
+    }
+    return NULL;
 }
 
 const char *section_pending(Section *section) {

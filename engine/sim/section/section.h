@@ -23,7 +23,7 @@ typedef struct {
     double *speeds, *sizes; /* at the end */
     bool *is_state;         /* of the user's, in the mode at the end */
 
-    double t, period;
+    double t, period; /* NaN after a failure */
     int mode;
     double *before, *after; /* the event, by column */
     int mode_before;
@@ -70,6 +70,10 @@ bool section_reach(Section *section, bool last, Lap *lap);
 
 /* From the coordinates `start` to the firing after so many returns. */
 bool section_lap(Section *section, const Lap *from, const double *start, int returns, Lap *lap);
+
+/* An event or a guard that the second lap passes more or less often, or NULL. If that lap has
+ * failed, it says nothing of those that it has not come to. */
+const char *lap_differs(const Section *section, const Lap *one, const Lap *other);
 
 /* The period of a forcing that does not fit into this time, or 0. */
 double section_misfit(Section *section, double period);

@@ -127,7 +127,7 @@ static void adopt(Run *run, const Basis *basis) {
         }
     }
     variation_adopt(run);
-    own->recurring.count = 0;
+    own->recurring = (Recurring){0};
     own->held_for = NULL;
     step_restart(run);
 }

@@ -17,10 +17,12 @@ typedef struct {
     const char *doubt;          /* why its time has no derivative, or NULL */
 } Cause;
 
-/* The rates of every variable at the last instants of an accumulation, the newest first. */
-enum { RECURRENCE_POINTS = 4 };
+/* The rates of every variable at the last instants of an accumulation, the newest first. After
+ * them come the largest so far, the most certain estimate of the limit, and its error. */
+enum { RECURRENCE_POINTS = 4, RECURRING_PEAK = 4, RECURRING_BEST, RECURRING_DOUBT, RECURRING_ROWS };
 typedef struct {
     int count;
+    bool begun;  /* the rows after the instants hold something */
     bool wanted; /* the present instant is still to be noted */
     double times[RECURRENCE_POINTS];
 } Recurring;

@@ -71,7 +71,7 @@ static void allocate(void *context) {
     }
     own->sizes = ARENA_NEW(arena, double, width);
     own->live = ARENA_NEW(arena, bool, by_variable);
-    own->recurring_rows = ARENA_NEW(arena, double, RECURRENCE_POINTS *by_variable);
+    own->recurring_rows = ARENA_NEW(arena, double, RECURRING_ROWS *by_variable);
     own->growth = ARENA_NEW(arena, double, GROWTH_ROWS *width);
     own->from = ARENA_NEW(arena, double, width);
     own->until = ARENA_NEW(arena, double, width);
@@ -168,7 +168,8 @@ void variation_transfer(Run *run, Transfer *transfer) {
     snapshot_transfer(transfer, &own->delays.count, sizeof own->delays.count);
     snapshot_transfer(transfer, own->delays.items, (size_t)own->delays.count * sizeof(double));
     snapshot_transfer(transfer, &own->recurring, sizeof own->recurring);
-    snapshot_transfer(transfer, own->recurring_rows, (size_t)own->recurring.count * by_variable);
+    snapshot_transfer(transfer, own->recurring_rows,
+                      own->recurring.begun ? RECURRING_ROWS * by_variable : 0);
     snapshot_transfer(transfer, own->growth, GROWTH_ROWS * row_bytes);
     snapshot_transfer(transfer, &own->renormalised_at, sizeof(double));
     snapshot_transfer(transfer, &own->weighted_time, sizeof(double));

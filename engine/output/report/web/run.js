@@ -175,7 +175,7 @@ function runPage(data) {
   const {t, zenoTime} = data.result;
   const planar = data.coordinates.length >= 2;
   const crossings = [...data.kinds.keys()].filter(kind =>
-    data.kinds[kind].onlyLogs && data.kinds[kind].count >= MIN_SECTION_POINTS);
+    data.kinds[kind].named && data.kinds[kind].count >= MIN_SECTION_POINTS);
   return {
     outcome: `at t = ${number(t, 12)}, after ${plural(data.eventCount, "event")}` +
              (zenoTime === null ? "" : `, which accumulate at t = ${number(zenoTime, 12)}`),
