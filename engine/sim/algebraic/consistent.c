@@ -198,7 +198,7 @@ static bool strand(Run *run) {
 static bool starts_singular(const Stage *stage) {
     go_back(stage);
     tangent_linearise(&stage->algebraic->tangent, stage->run->t, stage->y);
-    return stage->algebraic->tangent.singular;
+    return stage->algebraic->tangent.singular || algebraic_is_on_cusp(stage);
 }
 
 static bool recover_from_guess(Run *run, PathEnd end) {

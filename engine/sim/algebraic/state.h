@@ -35,6 +35,9 @@ static inline void algebraic_strand(Stage *stage) {
 /* Whether the states' flows, too, leave some unknown undetermined on the present branches. */
 bool algebraic_step_is_singular(Run *run);
 
+/* Whether some law is regular only because its cusp is rounded off. */
+bool algebraic_is_on_cusp(const Stage *stage);
+
 /* At a solution, with its Jacobian factored: chooses branches that determine all unknowns. */
 void algebraic_fix_free_unknowns(Run *run);
 

@@ -67,6 +67,17 @@ static void note_bases(const Stage *stage, double t, const double *y) {
     }
 }
 
+bool algebraic_is_on_cusp(const Stage *stage) {
+    const CuspReading *cusps =
+        stage->mode->cusps ? read_cusps(stage, stage->run->t, stage->y) : NULL;
+    for (int i = 0; cusps && i < stage->mode->cusp_count; i++) {
+        if (cusps[i].base * cusps[i].base <= stage->run->frame[stage->mode->cusp_widths[i]]) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool algebraic_step_enters_cusp(Run *run) {
     const Stage *stage = run->stage;
     note_bases(stage, run->t, stage->y);
