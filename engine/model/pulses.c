@@ -66,13 +66,18 @@ void compile_pulses(Compiler *compiler) {
     const Walk *walk = compiler->walk;
     Graph *graph = compiler->graph;
     NodeMap *forms = &compiler->degrees; /* which compile_guards has done with */
+    NodeMap divisors = {.arena = compiler->scratch}; /* a pivot divides many entries */
     LIST(Pulse) pulses = {0};
     for (int i = 0; i < walk->order.count && compiler->entries <= MOST_ENTRIES / 2; i++) {
         Node node = walk->order.items[i];
         node_map_put(forms, node, form_of(graph, forms, node));
         Pulse pulse;
         Node argument = find_pulse(graph, forms, *graph_term(graph, node), &pulse);
-        if (argument != NO_NODE) {
+        bool is_divisor = argument != NO_NODE && pulse.kind == PULSE_DIVISOR;
+        if (argument != NO_NODE && !(is_divisor && node_map_get(&divisors, argument) >= 0)) {
+            if (is_divisor) {
+                node_map_put(&divisors, argument, i);
+            }
             pulse.argument = jet_build(&compiler->programs, graph, &argument, 1);
             compiler->entries += pulse.argument->length;
             LIST_PUSH(compiler->arena, pulses, pulse);

@@ -223,6 +223,9 @@ void loop_advance(Run *run, int64_t events, double pause) {
         }
     }
     if (!run_goes_on(run)) {
+        if (run->result.status == SALTUS_FAILED && run->stage->mode->contacts) {
+            contacts_explain_failure(run);
+        }
         local_release(run);
         VARIATION(end, run);
         record_end(run);

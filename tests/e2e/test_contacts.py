@@ -34,8 +34,14 @@ def test_a_saved_run_goes_on_as_the_whole_one(saltus, pause):
     assert rest["final"] == pytest.approx(whole["final"])
 
 
-def test_a_tighter_run_agrees(saltus):
-    assert saltus.json("run", examples(saltus)["wheel"][0], "--verify")["verify"]["agrees"]
+def test_a_tighter_run_agrees_although_it_follows_more_bounces(saltus):
+    wheel = examples(saltus)["wheel"][0]
+    assert saltus.json("run", wheel, "--verify", "--rtol", 1e-4)["verify"]["agrees"]
+    rows = saltus.json("compare", wheel, "--locators", "henon")["rows"]
+    assert [(row["solver"], row["missed"]) for row in rows] == [
+        ("cvode-adams", 0),
+        ("cvode-bdf", 0),
+    ]
 
 
 def test_check_names_the_contacts(saltus):

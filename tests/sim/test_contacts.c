@@ -28,6 +28,16 @@ Test(contacts, bounces_close_the_contact_at_their_limit) {
     }
 }
 
+Test(contacts, a_tiny_ball_bounces_like_any_other) {
+    FOR_EACH_RUN(run, "states: {h: 2e-13, v: 0}\n"
+                      "flow: {h: v, v: N - 4e-13}\n"
+                      "contacts: {ground: {gap: h, force: N, restitution: 0.5}}\n"
+                      "run: {until: 5}\n") {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "ground.close", 1e-6, 3);
+    }
+}
+
 Test(contacts, a_plastic_impact_closes_at_once_and_a_pull_opens) {
     FOR_EACH_RUN(run, "states: {h: 1, v: -1}\n"
                       "flow: {h: v, v: 'N + if(t > 2, t - 3, 0)'}\n"
@@ -251,6 +261,20 @@ Test(contacts, painleve_ends_the_run_and_says_so) {
             expect_message(run, "Painlevé");
         }
         outcome_free(run);
+    }
+}
+
+/* Below the critical angle the force on the tip grows without bound as the rod rises to it. */
+Test(contacts, a_rod_that_slides_into_the_paradox_says_so) {
+    FOR_EACH_RUN(
+        run, "states: {a: 0.6, y: sin(a), u: -90, w: 1, v: cos(a)*w}\n"
+             "flow: {y: v, a: w, u: F, v: N - 1, w: 3*(F*sin(a) - N*cos(a))}\n"
+             "contacts:\n"
+             "  tip: {gap: y - sin(a), force: N, friction: {slip: u + sin(a)*w, force: F, mu: 2}}\n"
+             "run: {until: 1}\n") {
+        cr_expect_eq(run->result->status, SALTUS_FAILED);
+        expect_message(run, "Painlevé");
+        expect_final(run, "a", atan(3 - sqrt(5)), 1e-4);
     }
 }
 

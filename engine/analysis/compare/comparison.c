@@ -65,7 +65,8 @@ static const char *const *default_solvers(const saltus_model *model) {
     static const char *const DAE[] = {"ida", NULL};
     const saltus_mode_info *mode;
     for (int i = 0; (mode = saltus_model_mode(model, i)); i++) {
-        if (mode->algebraic_count == 0 && mode->state_count > 0) {
+        bool is_ode = mode->contact_count > 0 ? mode->index == 0 : mode->algebraic_count == 0;
+        if (is_ode && mode->state_count > 0) {
             return ODE;
         }
     }

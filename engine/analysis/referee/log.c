@@ -1,5 +1,6 @@
 #include "analysis/referee/log.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,6 +37,17 @@ static bool add_tail(FiringLog *log, ZenoTail tail) {
 
 bool log_add_accumulation(FiringLog *log, double t) {
     return add_tail(log, (ZenoTail){log->count ? log->firings[log->count - 1].t : t, t});
+}
+
+bool log_add_closing(FiringLog *log, double t, double leeway, bool extrapolated) {
+    double from = extrapolated && log->count ? log->firings[log->count - 1].t : t;
+    from = fmin(from, t - leeway);
+    ZenoTail *last = log->tail_count ? &log->tails[log->tail_count - 1] : NULL;
+    if (last && last->to >= from) {
+        from = fmin(from, last->from);
+        log->tail_count--;
+    }
+    return add_tail(log, (ZenoTail){from, t});
 }
 
 void log_copy_tails(FiringLog *log, const FiringLog *source) {

@@ -30,6 +30,9 @@ typedef struct {
 bool log_add(FiringLog *log, const char *name, double t);
 bool log_add_accumulation(FiringLog *log, double t);
 
+/* The same for a contact that closes. Where several take turns, their tail has no known end. */
+bool log_add_closing(FiringLog *log, double t, double leeway, bool extrapolated);
+
 void log_copy_tails(FiringLog *log, const FiringLog *source);
 
 /* By name, and within a name by time. */

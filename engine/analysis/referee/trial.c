@@ -11,13 +11,32 @@ static bool is_zeno_action(const char *name) {
     return length > 5 && strcmp(name + length - 5, ".zeno") == 0;
 }
 
+/* As shares of the time run: a bounce as high as the tolerance lasts about its root, and the rest
+ * add up to so many times that, up to a limit. */
+#define CLOSING_BOUNCES 10.0
+#define LONGEST_CLOSING 0.01
+
+static bool note_closing(TrialRun *trial, const saltus_event *event) {
+    const saltus_mode_info *mode = saltus_model_mode(trial->model, event->to);
+    const char *dot = mode->contact_count ? strrchr(event->name, '.') : NULL;
+    for (int i = 0; dot && strcmp(dot, ".close") == 0 && i < mode->contact_count; i++) {
+        size_t length = (size_t)(dot - event->name);
+        if (strncmp(mode->contacts[i], event->name, length) == 0 && !mode->contacts[i][length]) {
+            double share = fmin(CLOSING_BOUNCES * sqrt(trial->result.rtol), LONGEST_CLOSING);
+            return log_add_closing(&trial->log, event->t, share * (event->t - trial->result.from),
+                                   strcmp(event->located_by, "extrapolation") == 0);
+        }
+    }
+    return true;
+}
+
 static bool on_event(void *user, const saltus_event *event) {
     TrialRun *trial = user;
     double t = trial->direction * event->t;
     trial->max_residual = fmax(trial->max_residual, fabs(event->residual));
     return trial->log.count < trial->most_events &&
            (!is_zeno_action(event->name) || log_add_accumulation(&trial->log, t)) &&
-           log_add(&trial->log, event->name, t);
+           note_closing(trial, event) && log_add(&trial->log, event->name, t);
 }
 
 static void keep_result(TrialRun *trial, const saltus_result *result) {
@@ -41,8 +60,10 @@ bool trial_run(Study *study, TrialRun *trial, saltus_run *run, size_t most_event
     saltus_run_on_event(run, on_event, trial);
     saltus_run_prepare(run);
     const saltus_result *result = saltus_run_result(run);
-    *trial =
-        (TrialRun){.direction = result->until < result->from ? -1 : 1, .most_events = most_events};
+    *trial = (TrialRun){.model = study->model,
+                        .result = {.from = result->from, .rtol = result->rtol},
+                        .direction = result->until < result->from ? -1 : 1,
+                        .most_events = most_events};
     bool ran = study_run(study, run);
     result = saltus_run_result(run);
     saltus_run_on_event(run, NULL, NULL);

@@ -8,6 +8,7 @@
 
 /* Starts as all zeros. */
 typedef struct {
+    const saltus_model *model;
     FiringLog log;        /* sorted; its names belong to the run */
     saltus_result result; /* without its pointers */
     char message[MESSAGE_LINE_SIZE], warning[MESSAGE_LINE_SIZE], solvers[100];

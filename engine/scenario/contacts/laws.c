@@ -183,10 +183,10 @@ static void add_own(const Lowering *lowering, Equations *equations, bool implici
     }
 }
 
-/* A full matrix that moves is factored anew by every reading of the graph. Beyond about ten rows
+/* A full matrix that moves is factored anew by every reading of the graph. Beyond about six rows
  * that costs more than leaving it to the solver's own linear algebra. */
 static bool is_costly(const Graph *graph, Node first_new, int rows) {
-    enum { TERMS_PER_ENTRY = 8 };
+    enum { TERMS_PER_ENTRY = 6 };
     long moving = 0;
     for (Node node = first_new; node < graph->terms.count; node++) {
         moving += graph_moves(graph, node);

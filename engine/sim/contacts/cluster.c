@@ -131,8 +131,12 @@ static void factor_row(Cluster *cluster, int place) {
         reduce(cluster, place, cluster->starts[place], cluster->ends[place]);
         *redundant = fabs(row[place]) <= CANCELLED * cluster_mobility(cluster, place);
         cluster->inverted |= !*redundant && row[place] < 0;
+        double share = fabs(row[place]) / cluster_mobility(cluster, place);
         if (*redundant) {
             replace_redundant(cluster, place);
+        } else if (share < cluster->own->weakest_pivot) {
+            cluster->own->weakest_pivot = share;
+            cluster->own->weakest = cluster->rows[place];
         }
         return;
     }

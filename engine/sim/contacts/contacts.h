@@ -26,6 +26,10 @@ bool contacts_limit_applies(const Run *run, int limit);
 /* Tells the listener the state of each contact, for a run that goes on from a saved one. */
 void contacts_report(Run *run);
 
+/* For a run that has failed in a mode with contacts: names Painlevé's paradox if it is the cause.
+ */
+void contacts_explain_failure(Run *run);
+
 /* When the next run of bounces ends; infinity if there is none. */
 double contacts_due_time(const Run *run);
 

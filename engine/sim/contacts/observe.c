@@ -65,8 +65,9 @@ void observe_motion(Contacts *own) {
     double rtol = accuracy_rtol(run);
     for (int i = 0; i < size; i++) {
         own->point[i] = stage->y[i];
+        double atol = stage->settled ? stage->user_atol[i] : accuracy_present_atol(stage, i);
         own->point[PART_TOLERANCES * size + i] =
-            larger(stage->user_atol[i] + rtol * fabs(stage->y[i]), accuracy_error(stage, i));
+            larger(atol + rtol * fabs(stage->y[i]), accuracy_error(stage, i));
     }
     run_program(run, own->compiled->motion, run->t, own->point, (double *)own->motions);
 }

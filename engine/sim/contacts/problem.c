@@ -1,6 +1,7 @@
 /* The complementarity problem of Signorini's and Coulomb's laws, cluster by cluster. */
 #include "numeric/pivoting.h"
 #include "sim/contacts/cluster.h"
+#include "sim/integrate/accuracy.h"
 
 #include <string.h>
 
@@ -188,10 +189,26 @@ static void restore_laws(Cluster *cluster) {
     cluster_solve(cluster);
 }
 
+/* Whether friction that is larger by the run's error would turn a pivot negative. A rod slides into
+ * that point in finite time, and only the solver's error would decide how it comes out. */
+static bool is_on_verge(Cluster *cluster) {
+    double factor = 1 + smaller(sqrt(accuracy_rtol(cluster->own->run)), 1.0 / RESOLUTION);
+    for (int i = 0; i < cluster->count; i++) {
+        cluster_touch(cluster, i)->kinetic *= factor;
+    }
+    cluster_solve(cluster);
+    for (int i = 0; i < cluster->count; i++) {
+        cluster_touch(cluster, i)->kinetic =
+            cluster->own->loads[friction_row(cluster->members[i])].coefficient;
+    }
+    return cluster->inverted;
+}
+
 /* Painlevé's paradox needs sliding friction that turns a pivot negative. Only then are other
  * solutions sought. */
 static bool has_rival(Cluster *cluster) {
     bool inverted = cluster->inverted;
+    bool weak = cluster->own->weakest_pivot < 1.0 / NOISE;
     bool changed = false;
     memcpy(cluster->kept_motions, cluster->motions, (size_t)cluster->size * sizeof(double));
     for (int i = 0; i < cluster->count; i++) {
@@ -201,12 +218,12 @@ static bool has_rival(Cluster *cluster) {
             touch->law.closed = changed = true;
         }
     }
-    if (!changed && !inverted) {
+    if (!changed && !inverted && !weak) {
         return false;
     }
     cluster_solve(cluster);
     int count = inverted || cluster->inverted ? combination_count(cluster) : 0;
-    bool found = inverted && count == 0;
+    bool found = inverted ? count == 0 : weak && !cluster->inverted && is_on_verge(cluster);
     for (int number = 0; number < count && !found; number++) {
         found = combination_holds(cluster, number) && moves_otherwise(cluster);
     }
@@ -250,7 +267,8 @@ static void find_surplus(Cluster *cluster) {
         int normal = cluster->own->rows[normal_row(cluster->members[i])].place;
         cluster->kept[i] = touch->law;
         touch->law.closed |= side_of(cluster, normal) == 0;
-        if (touch->law.push != 0 && !touch->law.moving && side_of(cluster, normal - 1) == 0) {
+        if (touch->law.push != 0 && !touch->law.moving && touch->limit > 0 &&
+            side_of(cluster, normal - 1) == 0) {
             touch->law.push = 0;
         }
         changed |= !same_law(touch->law, cluster->kept[i]);
@@ -346,6 +364,7 @@ Answer problem_solve(Contacts *own, bool lasting) {
     memset(own->shares, 0, (size_t)own->set->shares.count * sizeof *own->shares);
     own->culprit = normal_row(0);
     own->surplus = -1;
+    own->weakest_pivot = 1;
     if (!link_clusters(own)) {
         return ANSWER_NONE;
     }

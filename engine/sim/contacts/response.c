@@ -189,7 +189,21 @@ static void foresee(Contacts *own, const SparseMatrix *matrix, const double *x, 
 
 void response_foresee_sizes(Contacts *own) {
     double span = own->run->settings.until - own->run->settings.from;
+    const SparseMatrix *matrix = &own->set->equations;
+    double *terms = own->entries; /* the largest of each equation */
     response_to(own, own->forces, false);
+    for (int i = 0; i < own->set->implicit_count; i++) {
+        terms[i] = 0;
+    }
+    for (int k = 0; k < matrix->count; k++) {
+        double term = fabs(own->numbers[matrix->first + k] * own->inputs[matrix->columns[k]]);
+        terms[matrix->rows[k]] = fmax(terms[matrix->rows[k]], term);
+    }
+    for (int k = 0; k < matrix->count; k++) {
+        if (matrix->rows[k] == matrix->columns[k]) {
+            own->inputs[matrix->rows[k]] = terms[matrix->rows[k]] / own->numbers[matrix->first + k];
+        }
+    }
     foresee(own, &own->set->drive, own->inputs, own->changes, span / LEVEL_RATIO);
     foresee(own, &own->set->shift, own->changes, own->changes + own->set->state_count,
             span / RESOLUTION);

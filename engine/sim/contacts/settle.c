@@ -3,6 +3,7 @@
 #include "numeric/pivoting.h"
 #include "sim/contacts/state.h"
 #include "sim/instant/queue.h"
+#include "sim/integrate/focus.h"
 #include "sim/journal.h"
 #include "sim/record.h"
 #include "sim/sides/boundary.h"
@@ -13,7 +14,7 @@
 /* ---- By the forces ---- */
 
 /* Starting from rest wherever there can be rest gives the least forces, and static friction. */
-static void pose_forces(Contacts *own) {
+void settle_pose_forces(Contacts *own) {
     for (int r = 0; r < own->row_count; r++) {
         own->forces[r] = 0;
     }
@@ -30,13 +31,15 @@ static void pose_forces(Contacts *own) {
         touch->member = touch->urgent = touch->touches && touch->approach == 0;
         touch->pinned[ROW_NORMAL] = touch->given = false;
         touch->pinned[ROW_FRICTION] = touch->slide != 0;
-        touch->law = (Law){touch->member, touch->slide != 0, touch->slide};
         touch->kinetic = own->loads[friction_row(i)].coefficient;
         touch->limit = own->loads[friction_row(i)].static_limit;
+        /* Friction whose limit is zero holds nothing. */
+        bool idle = has_friction(own->set, i) && touch->limit == 0;
+        touch->law = (Law){touch->member, touch->slide != 0, touch->slide ? touch->slide : idle};
     }
 }
 
-static bool end_without_answer(Contacts *own, Answer answer) {
+bool settle_end_without_answer(Contacts *own, Answer answer) {
     Run *run = own->run;
     const char *name = contact_at(own, own->culprit / ROWS_PER_CONTACT)->name;
     bool slides = own->touches[own->culprit / ROWS_PER_CONTACT].slide != 0;
@@ -58,7 +61,7 @@ static bool end_without_answer(Contacts *own, Answer answer) {
 
 static bool find_forces(Contacts *own) {
     Answer answer = problem_solve(own, true);
-    return answer == ANSWER_FOUND || end_without_answer(own, answer);
+    return answer == ANSWER_FOUND || settle_end_without_answer(own, answer);
 }
 
 static void hold(Run *run, double *variable, double value) {
@@ -73,6 +76,10 @@ static void impose_laws(Contacts *own) {
     for (int i = 0; i < own->set->count; i++) {
         double *held = contact_variables(own, i);
         Law law = own->touches[i].law.closed ? own->touches[i].law : (Law){0};
+        /* The tolerances that its last bounces needed would now resolve only rounding. */
+        if (law.closed && held[CONTACT_CLOSED] == 0 && run->accuracy.focused) {
+            focus_release(run);
+        }
         hold(run, &held[CONTACT_CLOSED], law.closed);
         hold(run, &held[CONTACT_PUSH], law.push);
         hold(run, &held[CONTACT_MOVING], law.moving);
@@ -184,7 +191,7 @@ static bool restore_side(Contacts *own, int contact, ContactLimit limit, int sid
     if (limit != LIMIT_GAP && limit != LIMIT_SLIP &&
         fabs(reading->value) > LEVEL_RATIO * reading->band) {
         own->culprit = normal_row(contact);
-        return end_without_answer(own, ANSWER_NONE);
+        return settle_end_without_answer(own, ANSWER_NONE);
     }
     run->frame[run->stage->mode->guards[guard].side] = side;
     run_guard_state(run, guard)->crossed = 0;
@@ -234,7 +241,7 @@ static bool find_resting(Contacts *own) {
         if (!impact_mend_speeds(own) || is_struck(own)) {
             return false;
         }
-        pose_forces(own);
+        settle_pose_forces(own);
         if (!find_forces(own)) {
             return false;
         }
@@ -305,82 +312,4 @@ void contacts_enter(Run *run) {
     if (sound) {
         contacts_settle(run);
     }
-}
-
-/* ---- Between instants ---- */
-
-static bool has_crossed(const Contacts *own, int contact, ContactLimit limit) {
-    int guard = contact_guard(own, contact, limit);
-    return guard >= 0 && !same_side(side_of(own, contact, limit),
-                                    run_guard_state(own->run, guard)->arrival_branch);
-}
-
-/* Notes how far the flow has left the motions from the zero that they are meant to be on, so that
- * this is not taken for a jump. Returns whether some contact has strayed beyond its tolerance. */
-static bool note_drift(Contacts *own, bool at_instant) {
-    bool strayed = false;
-    observe_motion(own);
-    for (int i = 0; i < own->set->count; i++) {
-        double *held = contact_variables(own, i);
-        const RowMotion *normal = &own->motions[normal_row(i)];
-        const RowMotion *friction = &own->motions[friction_row(i)];
-        bool closed = held[CONTACT_CLOSED] != 0;
-        bool stuck = closed && held[CONTACT_MOVING] == 0;
-        bool lands = closed || normal->gap < 0 || (at_instant && has_crossed(own, i, LIMIT_GAP));
-        bool stops = stuck || held[CONTACT_PUSH] * friction->speed < 0 ||
-                     (at_instant && has_crossed(own, i, LIMIT_SLIP));
-        held[CONTACT_GAP_DRIFT] = lands ? fabs(normal->gap) : 0;
-        held[CONTACT_DRIFT + ROW_NORMAL] = closed ? fabs(normal->speed) : 0;
-        held[CONTACT_DRIFT + ROW_FRICTION] = stops ? fabs(friction->speed) : 0;
-        strayed |= closed && (fabs(normal->gap) > normal->gap_band ||
-                              fabs(normal->speed) > normal->speed_band ||
-                              (stuck && fabs(friction->speed) > friction->speed_band));
-    }
-    return strayed;
-}
-
-void contacts_arrive(Run *run) {
-    Contacts *own = contacts_of(run);
-    bool due = note_drift(own, true);
-    for (int i = 0; !due && i < own->set->count; i++) {
-        for (ContactLimit limit = 0; limit < LIMIT_COUNT; limit++) {
-            due |= has_crossed(own, i, limit);
-        }
-    }
-    run->settling.contacts_due = due;
-}
-
-static bool any_contact(const Contacts *own, ContactVariable variable) {
-    for (int i = 0; i < own->set->count; i++) {
-        if (contact_variables(own, i)[variable] != 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Returns whether some contact slides while the geometry changes, and the forces are posed. */
-static bool pose_sliding(Contacts *own) {
-    if (!own->set->varies || !any_contact(own, CONTACT_MOVING) || !observe_touches(own) ||
-        !observe_loads(own)) {
-        return false;
-    }
-    pose_forces(own);
-    return true;
-}
-
-bool contacts_after_step(Run *run) {
-    Contacts *own = contacts_of(run);
-    if (!any_contact(own, CONTACT_CLOSED)) {
-        return false;
-    }
-    if (note_drift(own, false)) {
-        run->stage->has_drifted = true;
-        run->stage->settled = false;
-        return true;
-    }
-    if (pose_sliding(own) && problem_solve(own, true) == ANSWER_AMBIGUOUS) {
-        end_without_answer(own, ANSWER_AMBIGUOUS);
-    }
-    return false;
 }

@@ -75,8 +75,10 @@ struct Contacts {
     LIST(Coupling) couplings;
 
     Cluster *cluster;
-    int surplus; /* a row whose motion the others hold already, or -1 */
-    int culprit; /* the row to name if a problem has no answer */
+    double weakest_pivot; /* the least share of a row's mobility that the other rows have left it */
+    int weakest;          /* that row */
+    int surplus;          /* a row whose motion the others hold already, or -1 */
+    int culprit;          /* the row to name if a problem has no answer */
 };
 
 static inline int normal_row(int contact) {
@@ -175,6 +177,14 @@ bool impact_mend_speeds(Contacts *own);
 /* After the forces are found: closes the contacts whose next bounce is too low to follow. Returns
  * whether there were any. */
 bool impact_capture(Contacts *own);
+
+/* ---- settle.c ---- */
+
+/* The problem of the lasting forces, for the contacts that touch and rest. */
+void settle_pose_forces(Contacts *own);
+
+/* Returns false. */
+bool settle_end_without_answer(Contacts *own, Answer answer);
 
 /* ---- derivatives.c: only for a run that has Run.variation ---- */
 

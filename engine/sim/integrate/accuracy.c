@@ -77,6 +77,14 @@ static double own_atol(const Stage *stage, int unknown) {
                : atol;
 }
 
+double accuracy_present_atol(const Stage *stage, int unknown) {
+    double size = larger(size_of(stage, unknown), fabs(stage->y[unknown]));
+    bool is_fitted = size > 0 && size < SMALL_SIZE && !stage->scales[unknown].inexact &&
+                     accuracy_has_default_atol(stage, unknown);
+    return smaller(stage->user_atol[unknown],
+                   is_fitted ? DEFAULT_ATOL * stage->run->settings.tighten * size : INFINITY);
+}
+
 /* An atol below what the unknown changes in a rounding error of the time cannot be met. */
 double accuracy_least_atol(const Stage *stage, int unknown, double rate) {
     const Run *run = stage->run;

@@ -170,7 +170,7 @@ bool focus_on(Run *run, int guard, double factor) {
     return true;
 }
 
-static void let_go(Run *run) {
+void focus_release(Run *run) {
     for (int i = 0; i < run->scenario->variable_count; i++) {
         run->scales[i].focus = 0;
     }
@@ -196,7 +196,7 @@ void focus_after_change(Run *run) {
         needless = is_far_beyond_need(run, i);
     }
     if (needless) {
-        let_go(run);
+        focus_release(run);
     }
     run->accuracy.moved_at = run->t;
     run->accuracy.steps = 0;
@@ -207,7 +207,7 @@ bool focus_give_up(Run *run) {
     if (!run->accuracy.focused && run->accuracy.level >= 1) {
         return false;
     }
-    let_go(run);
+    focus_release(run);
     run->accuracy.level = larger(run->accuracy.level, 1);
     run->accuracy.given_up = true;
     JOURNAL_DECISION(run, -1, "loosen", "the solver cannot meet the tightened tolerances");

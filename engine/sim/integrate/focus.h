@@ -11,6 +11,9 @@ bool focus_on(Run *run, int guard, double factor);
 /* Whether focus_on would succeed. */
 bool focus_can_narrow(Run *run, int guard);
 
+/* Goes back to the user's tolerances, until a guard needs more again. */
+void focus_release(Run *run);
+
 /* After an instant that has changed the motion: lets go of what no guard needs any more. */
 void focus_after_change(Run *run);
 

@@ -59,7 +59,10 @@ static Verdict judge_graze(Run *run, int guard, double depth, Course course) {
     bool exact = reading_is_exact(run, guard);
     double error = exact ? run->stage->readings[guard].band
                          : doubt_run_error(run, guard, run->accuracy.error_bands, swing);
-    if (!(depth < smaller(error, swing / NOISE))) {
+    /* A gap that has just opened comes from nowhere. */
+    bool opening =
+        guard_of(run, guard)->limit >= 0 && state->peak <= NOISE * run->stage->readings[guard].band;
+    if (opening || !(depth < smaller(error, swing / NOISE))) {
         return VERDICT_BELIEVE;
     }
     /* Near the zero of a square, say, the states' errors move a guard far less than on its way. */
