@@ -80,6 +80,9 @@ static Node power_of_argument(Graph *graph, Term term, int which, Node power) {
 static Node take_out(Factors *factors, Node node, Node power, int depth) {
     Graph *graph = factors->finder->graph;
     Term term = *graph_term(graph, node);
+    if (term.op == OP_AT_LEAST && factors->side) { /* what keeps a root's argument in its domain */
+        return take_out(factors, term.args[0], power, depth + 1);
+    }
     bool wraps = term.op == OP_ABS || term.op == OP_SIGN || term.op == OP_SQUARE;
     int way = orientation(factors, node);
     bool is_signed = way != 0 || term.op == OP_SIGN;

@@ -13,7 +13,7 @@ enum { MOST_MULTIPLIED = 8 };
 typedef struct {
     Automaton *automaton;
     Rewriter *importer, *freezer, *allowances;
-    PowerFinder *rounder;
+    PowerFinder *rounder, *dampers;
 } Planner;
 
 static Node whole_power(Graph *graph, Node base, int exponent) {
@@ -166,6 +166,11 @@ static ModePlan plan_flows(const Planner *planner, int index) {
     if (size > states) {
         round_cusps(planner->rounder, mode, flows, shown);
     }
+    for (int i = 0; planner->automaton->partial && i < states + mode->shown_count; i++) {
+        Node *node = i < states ? &flows[i] : &shown[i - states];
+        *node = i < states ? powers_replace(planner->dampers, *node)
+                           : rewrite(planner->dampers->rewriter, *node);
+    }
     for (int i = 0; i < size; i++) {
         Node frozen = rewrite(planner->freezer, flows[i]);
         flows[i] = i < states ? in_run_time(planner->automaton, frozen) : frozen;
@@ -235,7 +240,8 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     Arena *scratch = arena_child(arena);
     Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, &planner),
                        freezer_create(scratch, automaton), idiom_allowances(scratch, automaton),
-                       cusps_rounder(scratch, automaton->graph)};
+                       cusps_rounder(scratch, automaton->graph),
+                       powers_create(scratch, automaton->graph, damper_rule, automaton->graph)};
     ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);
     for (int i = 0; i < count; i++) {
         plans[i] = plan_flows(&planner, i);

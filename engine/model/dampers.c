@@ -3,7 +3,7 @@
 
 static const double STEEP_EXPONENT = 0.5;
 
-Node damper_power(Automaton *automaton, Node side, Node magnitude, Node exponent) {
+Node damper_power(Automaton *automaton, Node side, Node magnitude, Node confined, Node exponent) {
     Graph *graph = automaton->graph;
     Node zero = graph_constant(graph, 0);
     Node one = graph_constant(graph, 1);
@@ -23,9 +23,18 @@ Node damper_power(Automaton *automaton, Node side, Node magnitude, Node exponent
                                 graph_unary(graph, OP_SQUARE, surface->width));
     Node lowered = graph_binary(graph, OP_MUL, graph_binary(graph, OP_SUB, exponent, one),
                                 graph_constant(graph, 0.5));
-    Node power = graph_binary(graph, OP_POW, graph_if(graph, soft, squares, magnitude),
+    Node power = graph_binary(graph, OP_POW, graph_if(graph, soft, squares, confined),
                               graph_if(graph, soft, lowered, exponent));
     return graph_binary(graph, OP_MUL, graph_if(graph, soft, magnitude, one), power);
+}
+
+Node damper_rule(void *graph, Node base, Node exponent) {
+    const Term *term = graph_term(graph, exponent);
+    if (term->op != OP_CONSTANT || !(term->value > 0 && term->value < STEEP_EXPONENT)) {
+        return NO_NODE;
+    }
+    Node power = graph_binary(graph, OP_POW, graph_unary(graph, OP_ABS, base), exponent);
+    return graph_binary(graph, OP_MUL, graph_unary(graph, OP_SIGN, base), power);
 }
 
 /* An algebraic unknown may read anything. */

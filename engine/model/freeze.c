@@ -237,7 +237,7 @@ static Node power_of(const Freezer *freezer, Node written, const Node args[3]) {
         return NO_NODE;
     }
     Node side = side_of(freezer, base.args[0], graph_constant(graph, 0), &(int){0});
-    return damper_power(freezer->automaton, side, args[0], args[1]);
+    return damper_power(freezer->automaton, side, translated(freezer, written), args[0], args[1]);
 }
 
 static Node frozen_form(const Freezer *freezer, Term term, const Node args[3]) {

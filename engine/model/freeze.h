@@ -22,8 +22,11 @@ Node slot_for(Graph *graph, SlotRole role, Node node);
 Node slot_new(Graph *graph, unsigned reads);
 
 /* magnitude^exponent, where the first is abs() of the surface with this side; NO_NODE if that can
- * be no damper. */
-Node damper_power(Automaton *automaton, Node side, Node magnitude, Node exponent);
+ * be no damper. `confined` is the magnitude, kept from turning negative beyond its switch. */
+Node damper_power(Automaton *automaton, Node side, Node magnitude, Node confined, Node exponent);
+
+/* A PowerRule that gives all ways of writing a damper one form. */
+Node damper_rule(void *graph, Node base, Node exponent);
 
 /* 0 for a scenario's variable. */
 SlotRole slot_role(const Graph *graph, Node slot);

@@ -211,7 +211,7 @@ static void forget_last_run(Run *run) {
         run->agenda.flags[i] = (EventFlags){0};
     }
     memset(run->sliding.grips, 0, (size_t)run->automaton->surfaces.count * sizeof(Grip));
-    run->sliding.unlogged = false;
+    run->sliding = (Sliding){.grips = run->sliding.grips, .tried_at = NAN, .captured_at = NAN};
     accuracy_reset(run);
     run->history = (History){.last = run->settings.from};
     run->origin.count = 0;

@@ -75,6 +75,8 @@ static void transfer_run(Transfer *transfer, Run *run) {
     TRANSFER_ARRAY(run->guard_states, run->guard_state_capacity);
     TRANSFER_ARRAY(run->scales, run->scenario->variable_count);
     TRANSFER(run->sliding.unlogged);
+    TRANSFER(run->sliding.tried_at);
+    TRANSFER(run->sliding.captured_at);
     TRANSFER_ARRAY(run->sliding.grips, run->automaton->surfaces.count);
     TRANSFER_ARRAY(run->timers, events);
     TRANSFER_ARRAY(run->agenda.flags, events);

@@ -65,12 +65,14 @@ static Node differentiate(Blend *blend, Walk *walk, int which, NodeList *constra
     hold->constraint = constraints->count;
     bool entangled = false;
     Node derivative = mean_of(blend, surface);
+    Node rate = rate_of(blend, derivative);
     for (int order = 1; order <= HIGHEST_ORDER && !blend->fault; order++) {
         LIST_PUSH(blend->scratch, *constraints, derivative);
         derivative = rate_of(blend, derivative);
         Multipliers read = multipliers_read(blend, walk, derivative, which);
         if (read.own && order >= blend->switches[which].least_order) {
             hold->order = order;
+            hold->acts = true;
             return entangled ? blend_fail(blend, "it is of higher order, and another switch that "
                                                  "slides acts on its lower derivatives")
                              : derivative;
@@ -80,8 +82,9 @@ static Node differentiate(Blend *blend, Walk *walk, int which, NodeList *constra
             break;
         }
     }
-    constraints->count = hold->constraint;
-    return graph_constant(blend->graph, 0);
+    constraints->count = hold->constraint + 1;
+    hold->order = 1;
+    return rate;
 }
 
 Node *blend_constraints(Blend *blend, const Node *flows, NodeList *constraints) {

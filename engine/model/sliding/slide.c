@@ -34,13 +34,15 @@ static void hold_coordinates(Form *form) {
     }
     for (int i = 0; i < blend->count; i++) {
         const Hold *hold = &blend->holds[i];
-        Node value = hold->order == 1 ? form->constraints.items[hold->constraint] : TIME_NODE;
-        Term term = *graph_term(graph, value);
-        bool offset = term.op == OP_SUB && !graph_moves(graph, term.args[1]);
-        int state = node_map_get(&places, offset ? term.args[0] : value);
-        if (state >= 0) {
-            form->flows[state] = graph_if(graph, hold->on, graph_unary(graph, OP_NEG, hold->push),
-                                          form->flows[state]);
+        for (int k = 0; k < hold->order; k++) {
+            Node value = form->constraints.items[hold->constraint + k];
+            Term term = *graph_term(graph, value);
+            bool offset = term.op == OP_SUB && !graph_moves(graph, term.args[1]);
+            int state = node_map_get(&places, offset ? term.args[0] : value);
+            if (state >= 0) {
+                form->flows[state] = graph_if(
+                    graph, hold->on, graph_unary(graph, OP_NEG, hold->push), form->flows[state]);
+            }
         }
     }
 }

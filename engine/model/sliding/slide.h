@@ -33,7 +33,8 @@ typedef LIST(Switch) SwitchList;
 /* A switch in the form. Its multiplier goes from -1, for the flow below the surface, to 1. */
 typedef struct {
     int guard;
-    int order;      /* of the surface's first derivative that reads the multiplier; 0 if none does */
+    bool acts;      /* some derivative of the surface reads the multiplier */
+    int order;      /* of the first that does, or else 1 */
     int constraint; /* the place of the first of the derivatives below that, which stay zero */
 
     /* Held slots. While `on`, the flows read the multiplier and the guard reads zero. The multiplier
@@ -73,6 +74,9 @@ static inline bool switch_joins_modes(const Switch *own) {
 }
 
 bool switch_equals(const Switch *a, const Switch *b);
+
+/* Whether it shares its surface or a slot with one of the others. */
+bool switch_overlaps_any(const Switch *own, const Switch *others, int count);
 
 /* Whether a slot has a value of its own under each flow. */
 bool switch_contrasts(const Switch *own, Node slot);

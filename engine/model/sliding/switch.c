@@ -38,6 +38,23 @@ bool switch_equals(const Switch *a, const Switch *b) {
     return same;
 }
 
+static bool overlap(const Switch *a, const Switch *b) {
+    bool shared = a->surface == b->surface;
+    for (int i = 0; i < a->contrast_count; i++) {
+        shared |= switch_contrasts(b, a->contrasts[i].slot);
+    }
+    return shared;
+}
+
+bool switch_overlaps_any(const Switch *own, const Switch *others, int count) {
+    for (int i = 0; i < count; i++) {
+        if (overlap(own, &others[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A stair that rests on an edge has that edge as its lower one. */
 Contrast contrast_across(const Automaton *automaton, int surface, int orientation) {
     const Surface *own = &automaton->surfaces.items[surface];

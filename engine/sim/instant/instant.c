@@ -11,6 +11,8 @@
 #include "sim/sides/crossing.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/sides.h"
+#include "sim/sliding/capture.h"
+#include "sim/sliding/drift.h"
 #include "sim/sliding/sliding.h"
 #include "sim/status.h"
 #include "sim/variation/variation.h"
@@ -22,6 +24,9 @@ static void check_progress(Run *run) {
     progress->repeats =
         run->t - progress->opened_at <= run_time_grain(run, run->t) ? progress->repeats + 1 : 0;
     progress->opened_at = run->t;
+    if (progress->repeats == RESOLUTION) {
+        run->sliding.capture = CAPTURE_ANY;
+    }
     if (progress->repeats > AGENDA_LONGEST_CHAIN + 4 * run->stage->mode->guard_count) {
         status_end(run, SALTUS_CHATTER,
                    "a guard is met again and again without time passing; add hysteresis, or a mode "
@@ -157,7 +162,9 @@ static bool idle(void *context) {
     if (run->settling.attracting < 0) {
         return (run->move.valid && action_completes_relay(run)) ||
                (run->instant.spent >= 0 && action_ends_collapse(run)) ||
-               (run->stage->slide && sliding_conclude(run)) || (run->scenario->now && now_end(run));
+               (run->sliding.capture && capture_here(run)) ||
+               (run->stage->slide && sliding_conclude(run)) ||
+               (run->scenario->now && now_end(run));
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);
@@ -234,6 +241,7 @@ Effects instant_resolve(Run *run, const Arrival *arrival) {
     check_budget(run);
     if (run->stage->slide) {
         record_before(run);
+        drift_note(run);
     }
     VARIATION(arrive, run, arrival);
     crossing_catch_up(run, arrival);

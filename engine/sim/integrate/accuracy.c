@@ -182,7 +182,8 @@ bool accuracy_note_motion(Run *run) {
         }
         scale->inexact = true;
         stage->unmoved--;
-        if (size_of(stage, i) == 0 && fabs(end) < SMALL_SIZE &&
+        bool has_own_variable = stage->variables[i] == stage->mode->plan.unknowns[i];
+        if (has_own_variable && size_of(stage, i) == 0 && fabs(end) < SMALL_SIZE &&
             accuracy_has_default_atol(stage, i)) {
             scale->unsized = true;
             run->doubt.kind = run->streams.muted ? run->doubt.kind : DOUBT_SIZES;

@@ -1,26 +1,10 @@
 #include "sim/integrate/dampers.h"
 
 #include "sim/algebraic/algebraic.h"
-#include "sim/integrate/accuracy.h"
 #include "sim/journal.h"
+#include "sim/sides/reading.h"
 
 #include <string.h>
-
-/* With bands for the user's tolerances, and for each unknown at its largest. */
-static const Reading *read_guards(Run *run, bool solve) {
-    Stage *stage = run->stage;
-    int size = stage->problem.size;
-    memcpy(stage->trial, stage->y, (size_t)(PART_COUNT * size) * sizeof *stage->y);
-    if (solve && stage->algebraic) {
-        algebraic_solve(stage, run->t, stage->trial);
-    }
-    for (int i = 0; i < size; i++) {
-        stage->trial[PART_TOLERANCES * size + i] =
-            stage->user_atol[i] + accuracy_rtol(run) * stage->scales[i].peak;
-    }
-    run_program(run, stage->mode->readings, run->t, stage->trial, stage->out);
-    return (const Reading *)stage->out;
-}
 
 static void set_width(const Run *run, Node slot, double width) {
     run->frame[slot] = width;
@@ -29,9 +13,9 @@ static void set_width(const Run *run, Node slot, double width) {
 
 /* An infinite width takes the damper away, which leaves the other forces. */
 static bool is_forced(Run *run, int guard, Node slot) {
-    double rate = read_guards(run, true)[guard].rate;
+    double rate = reading_at_tolerances(run, true)[guard].rate;
     set_width(run, slot, INFINITY);
-    double others = read_guards(run, true)[guard].rate;
+    double others = reading_at_tolerances(run, true)[guard].rate;
     set_width(run, slot, 0);
     return !(fabs(rate - others) > NOISE * fabs(others));
 }
@@ -57,7 +41,7 @@ bool dampers_review(Run *run) {
         if (run->frame[surface->damps] == 0) {
             continue;
         }
-        readings = readings ? readings : memcpy(run->stage->damper_readings, read_guards(run, false),
+        readings = readings ? readings : memcpy(run->stage->damper_readings, reading_at_tolerances(run, false),
                                                 (size_t)mode->guard_count * sizeof *readings);
         double width = width_wanted(run, guard, surface->width, readings[guard]);
         if (width != run->frame[surface->width]) {

@@ -11,6 +11,8 @@
 #include "sim/integrate/pulses.h"
 #include "sim/integrate/singular.h"
 #include "sim/journal.h"
+#include "sim/sides/reading.h"
+#include "sim/sliding/capture.h"
 #include "sim/status.h"
 #include "sim/stopwatch.h"
 #include "sim/variation/variation.h"
@@ -127,6 +129,11 @@ static bool reaches_guard(Run *run, Stall stall, Arrival *arrival) {
     return true;
 }
 
+static bool may_be_held(Run *run, Arrival *arrival) {
+    *arrival = (Arrival){"boundary", -1, .owed_time = run->detection.owed_time};
+    return run_goes_on(run) && capture_may_help(run) && reading_take(run);
+}
+
 /* Returns whether the run has arrived at a guard. */
 static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
     Stepping *stepping = &run->stepping;
@@ -154,7 +161,7 @@ static bool recover(Run *run, saltus_outcome outcome, Arrival *arrival) {
         return status_solver_failed(run, outcome);
     }
     return !(progressed && ++stepping->failures < RETRIES) &&
-           (reaches_guard(run, STALL_FAILED, arrival) ||
+           (reaches_guard(run, STALL_FAILED, arrival) || may_be_held(run, arrival) ||
             (!(run->stage->algebraic && algebraic_fails_by_rounding(run)) &&
              status_solver_failed(run, outcome)));
 }

@@ -12,7 +12,7 @@
 #include "sim/sliding/drift.h"
 #include "sim/sliding/form.h"
 #include "sim/sliding/grip.h"
-#include "sim/sliding/sliding.h"
+#include "sim/sliding/log.h"
 #include "sim/stage.h"
 #include "sim/status.h"
 

@@ -94,7 +94,7 @@ static void layout_one(Codec *codec, Switch *own, int mode) {
     codec_within(codec, "level", &grip->level, 0, -1, 1);
     codec_size(codec, "leeway", &grip->leeway);
     codec_flag(codec, "unlogged", &unlogged);
-    *grip = (Grip){true, !redundant, !unlogged, grip->level, grip->leeway};
+    *grip = (Grip){true, !redundant, !unlogged, grip->level, grip->leeway, 0};
     layout_flow(codec, own, NEAR);
     layout_flow(codec, own, FAR);
     own->contrasts = layout_contrasts(codec, codec->arena, own->contrasts, &own->contrast_count);

@@ -52,6 +52,11 @@ static double departure_side(Run *run, int guard, double side) {
     const Reading *reading = &run->stage->readings[guard];
     const GuardState *state = run_guard_state(run, guard);
     double change = fabs(reading->rate - state->arrival_rate);
+    if (state->crossed && run->automaton->partial && !reading_rate_counts(run, reading) &&
+        run->stage->mode->guards[guard].decisive && !run->sliding.capture &&
+        run->sliding.tried_at != run->t) {
+        run->sliding.capture = CAPTURE_CROSSED;
+    }
     /* If nothing has changed its rate, the crossing itself is the better witness. */
     if (state->crossed && (reading_rate_counts(run, reading)
                                ? change <= reading->rate_band

@@ -4,6 +4,8 @@
 #include "sim/integrate/accuracy.h"
 #include "sim/sides/departure.h"
 
+#include <string.h>
+
 void reading_find_errors(const Run *run) {
     const Stage *stage = run->stage;
     double *restrict errors = stage->y + PART_TOLERANCES * stage->problem.size;
@@ -84,6 +86,21 @@ bool reading_take(Run *run) {
     }
     reading_take_as_solved(run);
     return true;
+}
+
+const Reading *reading_at_tolerances(Run *run, bool solve) {
+    Stage *stage = run->stage;
+    int size = stage->problem.size;
+    memcpy(stage->trial, stage->y, (size_t)(PART_COUNT * size) * sizeof *stage->y);
+    if (solve && stage->algebraic) {
+        algebraic_solve(stage, run->t, stage->trial);
+    }
+    for (int i = 0; i < size; i++) {
+        stage->trial[PART_TOLERANCES * size + i] =
+            stage->user_atol[i] + accuracy_rtol(run) * stage->scales[i].peak;
+    }
+    run_program(run, stage->mode->readings, run->t, stage->trial, stage->out);
+    return (const Reading *)stage->out;
 }
 
 void reading_refresh(Run *run) {

@@ -17,6 +17,10 @@ void reading_take_as_solved(Run *run);
 /* The same for the sake of the bands alone: it changes no unknown, and cannot fail. */
 void reading_refresh(Run *run);
 
+/* Readings in Stage.out, with bands for the user's tolerances and each unknown at its largest. With
+ * `solve`, the equations are solved again first. */
+const Reading *reading_at_tolerances(Run *run, bool solve);
+
 /* Whether the guard reads no unknown that carries a solver's error. */
 bool reading_is_exact(const Run *run, int guard);
 

@@ -28,6 +28,7 @@ typedef struct {
     bool on_boundary;      /* its derivatives give its side */
     bool unknown;          /* new to the mode or moved by a jump: its old side says nothing */
     bool flipped;          /* the last settling changed its side */
+    bool is_continuous;    /* the flows are known not to jump at it */
     int64_t mark;
 } GuardState;
 

@@ -33,7 +33,8 @@ static bool has_lost_effect(Run *run) {
 }
 
 static bool is_free_to_turn(const Run *run, int which) {
-    return !switch_is_relay(switch_of(run, which)) && hold_of(run, which)->order > 0;
+    return !switch_is_relay(switch_of(run, which)) &&
+           (hold_of(run, which)->acts || grip_of(run, which)->on);
 }
 
 /* Those that still have an effect take hold again as the pivoting goes on. */
@@ -68,7 +69,8 @@ int choose_exit(Run *run, int which) {
 }
 
 int choose_jump(const Run *run, int which) {
-    int beyond = grip_of(run, which)->on ? drift_beyond(run, which, 0, RESOLUTION) : -1;
+    const Grip *grip = grip_of(run, which);
+    int beyond = grip->on ? drift_beyond(run, which, 0, RESOLUTION + 2 * grip->offset) : -1;
     return beyond < 0 ? 0 : (int)sign_of(run->stage->holding->drift[2 * beyond]);
 }
 
@@ -124,6 +126,11 @@ static bool others_are_basic(const Run *run) {
 static Wish wish_of(Run *run, int which, Trial *trial) {
     bool on = grip_of(run, which)->on;
     double level = level_of(run, which);
+    if (!hold_of(run, which)->acts) {
+        const int *exits = hold_of(run, which)->exits;
+        const double *wanted = run->stage->wanted_sides;
+        return wanted[exits[0]] <= 0 && wanted[exits[1]] <= 0 ? KEEP : LET_GO;
+    }
     double direction = on ? NAN : direction_of(run, which);
     bool leaves = direction != 0 && (direction == level || level == 0);
     if (!on && leaves && !others_are_basic(run)) {
@@ -133,12 +140,19 @@ static Wish wish_of(Run *run, int which, Trial *trial) {
     if (trial_is_redundant(*trial)) {
         return on && choose_exit(run, which) == 0 ? KEEP : BE_REDUNDANT;
     }
+    double margin = SIMULTANEOUS * trial->gain;
+    if (trial->attracts_alone && trial->rates[0] < -margin && trial->rates[1] > margin) {
+        status_end(run, SALTUS_CHATTER,
+                   "%s meets a surface that slides, and the motion can leave it to either side, so "
+                   "it is not unique. Add an event that chooses",
+                   journal_label(run, hold_of(run, which)->guard));
+        return KEEP;
+    }
     if (on) {
         direction = direction_of(run, which);
         return trial_attracts(*trial) && (direction != level || level == 0) ? BE_BASIC : LET_GO;
     }
     /* At rest, it must be held from both sides, or else its relations stay literal. */
-    double margin = SIMULTANEOUS * trial->gain;
     bool held = direction != 0 || (trial->rates[0] > margin && trial->rates[1] < -margin);
     return !leaves && held && trial_attracts(*trial) ? BE_BASIC : KEEP;
 }
@@ -269,9 +283,11 @@ bool choose_grips(Run *run, bool sound) {
         return !run_goes_on(run);
     }
     if (!pivoting_choose(&memory->pivoting, memory->wrong, 2 * slide->count)) {
-        return !status_end(run, SALTUS_CHATTER,
-                           "surfaces meet, and no choice of those to slide on agrees with the flow "
-                           "that it gives, so there is no unique motion. Add a mode for it");
+        for (int i = 0; i < 2 * slide->count; i++) {
+            run->settling.attracting =
+                memory->wrong[i] ? hold_of(run, i / 2)->guard : run->settling.attracting;
+        }
+        return true;
     }
     for (int i = 0; i < slide->count && run_goes_on(run) && run->settling.attracting < 0; i++) {
         if (memory->wrong[2 * i] || memory->wrong[2 * i + 1]) {

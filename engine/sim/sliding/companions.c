@@ -1,6 +1,7 @@
 #include "sim/sliding/companions.h"
 
 #include "sim/sides/stairs.h"
+#include "sim/sliding/form.h"
 #include "sim/sliding/grip.h"
 
 enum { PROBES = 3 };
@@ -79,12 +80,19 @@ void companions_add(Run *run, Arena *arena, Switch *own, int guard) {
     }
 }
 
+Switch companions_describe(Run *run, Arena *arena, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    Switch own = switch_at(arena, run->automaton, mode->plan.index, mode->guards[guard].surface);
+    int known = form_switch_on(run, own.surface);
+    own.least_order = known < 0 ? 0 : run->stage->slide->switches[known].least_order;
+    companions_add(run, arena, &own, guard);
+    return own;
+}
+
 bool companions_differ(Run *run, int which) {
     const Switch *known = &run->stage->slide->switches[which];
     Arena *scratch = arena_child(run->arena);
-    Switch own = switch_at(scratch, run->automaton, known->modes[NEAR], known->surface);
-    own.least_order = known->least_order;
-    companions_add(run, scratch, &own, run->stage->slide->holds[which].guard);
+    Switch own = companions_describe(run, scratch, run->stage->slide->holds[which].guard);
     bool differ = !switch_equals(&own, known);
     arena_destroy(scratch);
     return differ;

@@ -8,6 +8,9 @@
 /* Adds to a switch the guards of the present mode that coincide with `guard`, its surface. */
 void companions_add(Run *run, Arena *arena, Switch *own, int guard);
 
+/* The switch at a guard of the present mode, with those. */
+Switch companions_describe(Run *run, Arena *arena, int guard);
+
 /* Whether a switch of the present form, which is not on, has others than these. */
 bool companions_differ(Run *run, int which);
 

@@ -1,15 +1,35 @@
 #include "sim/sliding/drift.h"
 
 #include "sim/algebraic/algebraic.h"
-#include "sim/sides/reading.h"
+#include "sim/integrate/accuracy.h"
+#include "sim/journal.h"
 #include "sim/sliding/grip.h"
 
 #include <string.h>
 
 void drift_measure(Run *run) {
     Stage *stage = run->stage;
-    reading_find_errors(run);
-    run_program(run, stage->slide->drift, run->t, stage->y, stage->holding->drift);
+    int size = stage->problem.size;
+    for (int i = 0; i < size; i++) {
+        double tolerance = stage->user_atol[i] + accuracy_rtol(run) * fabs(stage->y[i]);
+        stage->trial[i] = stage->y[i];
+        stage->trial[PART_TOLERANCES * size + i] =
+            larger(accuracy_error(stage, i), stage->scales[i].inexact ? tolerance : 0);
+    }
+    run_program(run, stage->slide->drift, run->t, stage->trial, stage->holding->drift);
+}
+
+void drift_note(Run *run) {
+    const Slide *slide = run->stage->slide;
+    drift_measure(run);
+    for (int i = 0; i < slide->count; i++) {
+        const double *drift = run->stage->holding->drift + 2 * slide->holds[i].constraint;
+        Grip *grip = grip_of(run, i);
+        grip->offset = 0;
+        for (int k = 0; grip->on && k < slide->holds[i].order; k++) {
+            grip->offset = fmax(grip->offset, fabs(drift[2 * k]) / drift[2 * k + 1]);
+        }
+    }
 }
 
 int drift_beyond(const Run *run, int which, int from, double bands) {
@@ -155,7 +175,9 @@ bool drift_undo(Run *run) {
     if (!drifted) {
         return false;
     }
+    JOURNAL_DECISION(run, -1, "project", "the motion has drifted off a surface that it slides on");
     drift_project(run);
     run->stage->has_drifted = true;
+    run->stage->settled = false;
     return !run->stage->algebraic || algebraic_make_consistent(run);
 }

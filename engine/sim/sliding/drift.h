@@ -4,12 +4,15 @@
 
 #include "sim/run.h"
 
-/* Fills SlideMemory.drift. */
+/* Fills SlideMemory.drift. Its bands are those of the user's tolerances, however tight the solver's. */
 void drift_measure(Run *run);
 
 /* After that: the first of a switch's constraints, from order `from` on, that is more than so many
  * bands from zero; or -1. */
 int drift_beyond(const Run *run, int which, int from, double bands);
+
+/* Sets Grip.offset, by which a jump is told from drift. */
+void drift_note(Run *run);
 
 /* Puts the states on the surfaces of the switches that are on. To the guards that is no jump. */
 void drift_project(Run *run);

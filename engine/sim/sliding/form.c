@@ -6,23 +6,6 @@
 
 #include <stdlib.h>
 
-static bool overlap(const Switch *a, const Switch *b) {
-    bool shared = a->surface == b->surface;
-    for (int i = 0; i < a->contrast_count; i++) {
-        shared |= switch_contrasts(b, a->contrasts[i].slot);
-    }
-    return shared;
-}
-
-static bool overlaps_any(const Switch *own, const Switch *others, int count) {
-    for (int i = 0; i < count; i++) {
-        if (overlap(own, &others[i])) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static int by_surface(const void *a, const void *b) {
     return ((const Switch *)a)->surface - ((const Switch *)b)->surface;
 }
@@ -31,7 +14,7 @@ static SwitchList joined(Arena *arena, SwitchList first, SwitchList second) {
     SwitchList all = {first.items, first.count, first.count};
     all.items = arena_copy(arena, first.items, (size_t)first.count, sizeof(Switch));
     for (int i = 0; i < second.count; i++) {
-        if (!overlaps_any(&second.items[i], first.items, first.count)) {
+        if (!switch_overlaps_any(&second.items[i], first.items, first.count)) {
             LIST_PUSH(arena, all, second.items[i]);
         }
     }
@@ -120,7 +103,7 @@ static SwitchList kept_switches(Run *run, Arena *scratch, int mode, SwitchList a
     for (int i = 0; slide && i < slide->count; i++) {
         const Switch *own = &slide->switches[i];
         bool on = grip_of(run, i)->on;
-        bool gives_way = own->modes[NEAR] != mode || overlaps_any(own, added.items, added.count);
+        bool gives_way = own->modes[NEAR] != mode || switch_overlaps_any(own, added.items, added.count);
         if (gives_way && on) {
             grip_release(run, i, 0);
         }

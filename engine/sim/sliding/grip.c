@@ -48,8 +48,10 @@ Trial grip_try(Run *run, int which) {
         alone &= run->frame[slide->holds[i].basic] == 0;
         run->frame[slide->holds[i].basic] = 0;
     }
-    trial.gain = fabs(alone ? trial.rates[0] - trial.rates[1]
-                            : rate_at(run, which, -1) - rate_at(run, which, 1));
+    double pull = alone ? trial.rates[0] - trial.rates[1]
+                        : rate_at(run, which, -1) - rate_at(run, which, 1);
+    trial.gain = fabs(pull);
+    trial.attracts_alone = pull > 0;
     grip_write(run, slide);
     run_prelude(run);
     if (stage->algebraic) {
@@ -128,12 +130,13 @@ void grip_release(Run *run, int which, int side) {
     Grip *grip = grip_of(run, which);
     const Hold *hold = &run->stage->slide->holds[which];
     JOURNAL_DECISION(run, hold->guard, "lets go", "no value between the two flows holds it");
+    double bands = RESOLUTION + 2 * grip->offset;
     *grip = (Grip){.logged = grip->logged, .level = side};
     set_contrasts(run, which, side);
     note_change(run);
     drift_measure(run);
     /* Any further off, it has jumped. */
-    if (hold->order > 0 && drift_beyond(run, which, 0, RESOLUTION) != hold->constraint) {
+    if (drift_beyond(run, which, 0, bands) != hold->constraint) {
         run_guard_state(run, hold->guard)->arrival_value =
             run->stage->holding->drift[2 * hold->constraint];
     }

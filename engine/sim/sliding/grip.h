@@ -23,6 +23,7 @@ void grip_write(const Run *run, const Slide *slide);
 typedef struct {
     double rates[2]; /* of its surface, under the flow below it and the flow above */
     double gain;     /* the size of their difference if no other were basic */
+    bool attracts_alone;
 } Trial;
 
 /* Leaves the two flows and the shown values in SlideMemory. */

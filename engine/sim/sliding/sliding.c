@@ -5,11 +5,13 @@
 #include "sim/journal.h"
 #include "sim/record.h"
 #include "sim/sides/sides.h"
+#include "sim/sliding/capture.h"
 #include "sim/sliding/choose.h"
 #include "sim/sliding/companions.h"
 #include "sim/sliding/drift.h"
 #include "sim/sliding/form.h"
 #include "sim/sliding/grip.h"
+#include "sim/sliding/log.h"
 #include "sim/stage.h"
 #include "sim/status.h"
 
@@ -22,42 +24,9 @@ static bool settle(Run *run) {
     return schedule_timers(run) && sides_settle(run);
 }
 
-/* ---- The log ---- */
-
-void sliding_report(Run *run, int surface) {
-    if (run->listeners.phase) {
-        record_phase(run, journal_surface(run, surface),
-                     run->sliding.grips[surface].logged ? "sliding" : "free");
-    }
-}
-
-/* Logs the switches that have become `on`. Unless `recorded`, the values before are those of the
- * instant's start or of its last event. Returns whether there were any. */
-static bool log_changes(Run *run, bool on, int from, bool recorded) {
-    bool any = false;
-    bool rest = false;
-    for (int i = 0; i < run->automaton->surfaces.count; i++) {
-        Grip *grip = &run->sliding.grips[i];
-        if (grip->on == on && grip->logged != on && run_goes_on(run)) {
-            if (any || (!recorded && run->history.last == run->t)) {
-                record_before(run);
-            }
-            grip->logged = on;
-            run->streams.surface = record_wants_events(run) ? journal_surface(run, i) : NULL;
-            record_event(run, on ? "slide.begin" : "slide.end", CLASS_D, from, true);
-            run->streams.surface = NULL;
-            sliding_report(run, i);
-            any = true;
-        }
-        rest |= grip->on != grip->logged;
-    }
-    run->sliding.unlogged = rest;
-    return any;
-}
-
 static void settle_and_log(Run *run, int from) {
-    if (settle(run) && run->settling.attracting < 0) {
-        log_changes(run, true, from, !log_changes(run, false, from, true));
+    if (settle(run)) {
+        sliding_log_all(run, from);
     }
 }
 
@@ -81,26 +50,6 @@ static bool enter(Run *run, Switch own, const char *surface) {
                       surface, reason);
 }
 
-/* Asks for the next derivative, if the present one does not feel the switch. */
-static bool deepen(Run *run, int which, Switch *own) {
-    int order = run->stage->slide->holds[which].order;
-    bool felt = order > 0 && grip_try(run, which).gain != 0;
-    if (felt || (order == 0 && own->least_order > 0)) {
-        return false;
-    }
-    own->least_order = order > 0 ? order + 1 : 2;
-    return true;
-}
-
-static Switch describe(Run *run, Arena *scratch, int guard) {
-    Switch own =
-        switch_at(scratch, run->automaton, mode_of(run), run->stage->mode->guards[guard].surface);
-    int known = form_switch_on(run, own.surface);
-    own.least_order = known < 0 ? 0 : run->stage->slide->switches[known].least_order;
-    companions_add(run, scratch, &own, guard);
-    return own;
-}
-
 void sliding_begin_on_switch(Run *run) {
     int guard = run->settling.attracting;
     const char *surface = journal_label(run, guard);
@@ -109,13 +58,16 @@ void sliding_begin_on_switch(Run *run) {
         return;
     }
     Arena *scratch = arena_child(run->arena);
-    Switch own = describe(run, scratch, guard);
+    Switch own = companions_describe(run, scratch, guard);
     int known = form_switch_on(run, own.surface);
     if (known >= 0 && switch_equals(&own, &run->stage->slide->switches[known]) &&
-        !deepen(run, known, &own)) {
-        refuse(run, surface,
-               "but no value between them holds the motion there, so they define no sliding flow. "
-               "Add a mode for the motion along it");
+        (grip_of(run, known)->on || !capture_deepen(run, known, &own))) {
+        run->sliding.capture = CAPTURE_ANY;
+        if (!capture_here(run)) {
+            refuse(run, surface,
+                   "but no choice of values between the flows, here and on the surfaces that meet "
+                   "it, agrees with the motion that it gives. Add a mode for the motion along it");
+        }
     } else if (enter(run, own, surface)) {
         settle_and_log(run, own.modes[NEAR]);
     }
@@ -177,50 +129,6 @@ void sliding_begin_on_relay(Run *run, Switch relay, int guard) {
     arena_destroy(scratch);
 }
 
-static bool enter_deep_enough(Run *run, SwitchList switches) {
-    const char *reason = NULL;
-    bool deeper = true;
-    while (deeper && form_enter(run, mode_of(run), switches, &reason) &&
-           (!run->stage->algebraic || algebraic_make_consistent(run))) {
-        deeper = false;
-        for (int i = 0; i < switches.count; i++) {
-            deeper |= deepen(run, form_switch_on(run, switches.items[i].surface), &switches.items[i]);
-        }
-    }
-    return !deeper;
-}
-
-bool sliding_begin_at_limit(Run *run, const bool *guards) {
-    Arena *scratch = arena_child(run->arena);
-    SwitchList switches = {0};
-    bool held = false;
-    for (int i = 0; i < run->stage->mode->guard_count; i++) {
-        const Guard *guard = &run->stage->mode->guards[i];
-        if (guards[i] && guard->steers && guard->decisive && guard->shape != GUARD_CLOCK &&
-            guard->surface < run->automaton->surfaces.count) {
-            LIST_PUSH(scratch, switches,
-                      switch_at(scratch, run->automaton, mode_of(run), guard->surface));
-        }
-    }
-    record_before(run);
-    if (run->scenario->run.sliding && switches.count > 0 && enter_deep_enough(run, switches)) {
-        for (int i = 0; i < switches.count; i++) {
-            int which = form_switch_on(run, switches.items[i].surface);
-            if (run->stage->slide->holds[which].order > 0) {
-                grip_of(run, which)->level = 0;
-                grip_take(run, which, false);
-            }
-        }
-        drift_project(run);
-        settle_and_log(run, mode_of(run));
-        for (int i = 0; i < switches.count; i++) {
-            held |= run->sliding.grips[switches.items[i].surface].on;
-        }
-    }
-    arena_destroy(scratch);
-    return held || !run_goes_on(run);
-}
-
 /* ---- Leaving ---- */
 
 static bool any_is_on(const Run *run) {
@@ -267,7 +175,7 @@ static void release_relay(Run *run, int which, int side) {
         move_to(run, own->modes[side == -own->region ? FAR : NEAR], true);
     }
     if (run_goes_on(run) && settle(run)) {
-        log_changes(run, false, from, true);
+        sliding_log(run, false, from, true);
     }
 }
 
@@ -283,7 +191,7 @@ void sliding_review(Run *run) {
         }
     }
     if (run->sliding.unlogged && run->settling.attracting < 0) {
-        log_changes(run, false, mode_of(run), false);
+        sliding_log(run, false, mode_of(run), false);
     }
 }
 
@@ -311,7 +219,7 @@ bool sliding_conclude(Run *run) {
             return true;
         }
     }
-    if (run->sliding.unlogged && log_changes(run, true, mode_of(run), false)) {
+    if (run->sliding.unlogged && sliding_log(run, true, mode_of(run), false)) {
         return true;
     }
     if (!slide || any_is_on(run)) {
@@ -349,6 +257,6 @@ void sliding_make_way(Run *run, const CompiledEvent *event, const Action *action
         move_to(run, event->plan->mode, action->target == event->plan->mode);
     }
     if (any && run_goes_on(run) && settle(run)) {
-        log_changes(run, false, from, true);
+        sliding_log(run, false, from, true);
     }
 }

@@ -4,18 +4,11 @@
 
 #include "sim/run.h"
 
-/* Tells the listener of phases what the log says of a surface. */
-void sliding_report(Run *run, int surface);
-
 /* Slides along the switch in Settling.attracting. */
 void sliding_begin_on_switch(Run *run);
 
 /* `guard` is the surface in the present mode, with its reading under the near flow. */
 void sliding_begin_on_relay(Run *run, Switch relay, int guard);
-
-/* At the limit of switches that have accumulated: holds the motion on their surfaces, if it can.
- * `guards` marks them among those of the present mode. */
-bool sliding_begin_at_limit(Run *run, const bool *guards);
 
 /* After settling: logs the ends, and lets go of a relay that a jump has left behind. */
 void sliding_review(Run *run);

@@ -11,11 +11,21 @@ typedef struct {
     bool on, basic;
     bool logged; /* as on */
     double level, leeway;
+    double offset; /* from its surface as the instant began, in bands */
 } Grip;
+
+/* What the instant is to try; see capture.h. */
+typedef enum {
+    CAPTURE_NONE,
+    CAPTURE_CROSSED, /* a switch has been crossed at no clear rate */
+    CAPTURE_ANY      /* the run is about to give up */
+} Capture;
 
 typedef struct {
     Grip *grips;  /* by surface of the automaton */
     bool unlogged; /* some may differ from what the log says */
+    Capture capture;
+    double tried_at, captured_at; /* the times of the last try, and of the last with CAPTURE_ANY */
 } Sliding;
 
 /* A sliding form's memory for its work within an instant. */

@@ -6,7 +6,7 @@
 #include "sim/journal.h"
 #include "sim/record.h"
 #include "sim/sides/departure.h"
-#include "sim/sliding/sliding.h"
+#include "sim/sliding/capture.h"
 #include "sim/snapshot.h"
 #include "sim/stage.h"
 #include "sim/status.h"
@@ -173,6 +173,9 @@ static void watch_for_stall(Run *run, InstantKind *kind, int guard) {
                     (every->mark_count == 3 ? SLOW_HALVING : HOPELESS) * every->interval;
     bool unresolved = every->interval <= NOISE * grain || (every->size <= NOISE && hopeless);
     kind->unresolved = unresolved ? kind->unresolved + 1 : 0;
+    if (kind->unresolved == PATIENCE / 2) {
+        run->sliding.capture = CAPTURE_ANY;
+    }
     if (kind->has_converged && every->interval <= grain && !run->zeno->state.reached &&
         !is_chain_of_impacts(run, guard, grain)) {
         zeno_declare_now(run);
@@ -312,7 +315,7 @@ static bool leap_and_slide(Run *run) {
     }
     zeno_leap(run);
     run->instant.moved = run->instant.leapt = true;
-    bool slides = run_goes_on(run) && sliding_begin_at_limit(run, guards);
+    bool slides = run_goes_on(run) && capture_at_limit(run, guards);
     arena_destroy(scratch);
     return slides;
 }
