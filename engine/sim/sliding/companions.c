@@ -4,19 +4,35 @@
 #include "sim/sliding/form.h"
 #include "sim/sliding/grip.h"
 
-enum { PROBES = 3 };
+enum { PROBES = 4 };
+
+/* From -1 to 1, with no pattern in its arguments. */
+static double scatter(int probe, int index) {
+    return sin(PATIENCE * sin(probe * (PATIENCE + sqrt(index + 2)))) * (probe > 0);
+}
 
 /* The guards' values a little way off, in a direction that no model shares. A surface that is on
  * shows its own value. */
 static void probe(Run *run, int number, double *values) {
     Stage *stage = run->stage;
-    double reach = number ? LAST_STRETCH / RESOLUTION : 0;
+    double reach = LAST_STRETCH / RESOLUTION;
     for (int i = 0; i < stage->problem.size; i++) {
         double size = fabs(stage->y[i]) + stage->scales[i].peak + stage->user_atol[i] / run->settings.rtol;
-        stage->trial[i] = stage->y[i] + reach * size * sin(number * (i + 2) * (i + 2));
+        stage->trial[i] = stage->y[i] + reach * size * scatter(number, i);
     }
-    double later = reach * sin(number) * (run->settings.until - run->settings.from);
+    double later = reach * scatter(number, -1) * (run->settings.until - run->settings.from);
     run_program(run, stage->mode->guard_values, run->t + later / RESOLUTION, stage->trial, values);
+}
+
+static bool share_an_input(const Guard *a, const Guard *b) {
+    for (int i = 0; i < guard_input_count(a); i++) {
+        for (int k = 0; k < guard_input_count(b); k++) {
+            if (guard_input(a, i) == guard_input(b, k)) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 static bool may_coincide(const Run *run, int guard, int other) {
@@ -24,7 +40,7 @@ static bool may_coincide(const Run *run, int guard, int other) {
     const Guard *own = &mode->guards[other];
     return other != guard && own->steers && own->decisive && own->shape != GUARD_CLOCK &&
            own->surface < run->automaton->surfaces.count &&
-           run_guard_state(run, other)->on_boundary &&
+           run_guard_state(run, other)->on_boundary && share_an_input(own, &mode->guards[guard]) &&
            (stair_of(mode, other) < 0 || stair_of(mode, other) != stair_of(mode, guard));
 }
 
