@@ -121,6 +121,14 @@ def test_the_strip_and_the_diagram_show_the_modes(report, saltus):
     assert page.rows("#automaton")[0] == ["hot", "when T >= 22", "heating → cooling", "SE-D"]
 
 
+def test_a_strip_shows_when_each_surface_slides(report, saltus):
+    page = report("run", saltus.root / "scenarios/two-clutch-gearbox.yaml")
+    assert page.each("#time .phases text").count("sliding") == 2
+    assert "engine - r1*wheel sliding" in page.hover(page.point(TIME, 0.3))
+    assert "engine - r1*wheel free" in page.hover(page.point(TIME, 0.9))
+    assert "engine - r2*wheel sliding" in page.hover(page.point(TIME, 0.9))
+
+
 def test_a_backward_run_is_drawn_against_rising_time(report, saltus):
     model = saltus.write("{states: {x: 0}, flow: {x: 2}, run: {until: -4}}")
     shown = readings(report("run", model), 0.25)

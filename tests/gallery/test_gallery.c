@@ -156,6 +156,23 @@ Test(gallery, dry_friction_sticks_after_five_half_swings) {
     log_free(&log);
 }
 
+Test(gallery, the_gearbox_hands_the_torque_from_one_clutch_to_the_other) {
+    LoggedRun log = run_with(GALLERY "two-clutch-gearbox.yaml", NULL, 0);
+    EXPECT_NEAR(firing(&log, "slide.begin", 0)->t, 0.3125, 1e-9);
+    log_expect_times(&log, "slide.end", &(double){1 + 0.4 * 82 / 106.25}, 1, 1e-9);
+    EXPECT_NEAR(final(&log, "engine"), 8 * final(&log, "wheel"), 1e-9);
+    EXPECT_NEAR(final(&log, "T2"), 150 - 0.25 * 8 * (8 * 150 - 200) / (140 + 0.25 * 64), 1e-9);
+    log_free(&log);
+}
+
+Test(gallery, the_sliding_mode_controller_applies_the_equivalent_control) {
+    LoggedRun log = run_with(GALLERY "sliding-mode-control.yaml", NULL, 0);
+    cr_expect_eq(log.result->events, 1);
+    EXPECT_NEAR(final(&log, "x"), 0, 1e-9);
+    EXPECT_NEAR(final(&log, "u"), (1 - sin(4)) * M_PI * M_PI / 4, 1e-7);
+    log_free(&log);
+}
+
 /* The period and the fall are from Moreau's time stepping. */
 Test(gallery, the_woodpecker_settles_on_its_cycle) {
     LoggedRun log = run_with(GALLERY "woodpecker.yaml", NULL, 0);
