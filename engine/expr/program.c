@@ -83,6 +83,8 @@ static inline double execute(const Graph *graph, const Instruction *step, const 
         return -a;
     case OP_ABS:
         return fabs(a);
+    case OP_IF:
+        return isnan(a) ? a : a != 0 ? b : frame[step->c];
     case OP_SIN:
         return sin(a);
     case OP_COS:

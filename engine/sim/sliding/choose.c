@@ -164,7 +164,8 @@ static bool differs(double a, double b, double least) {
 }
 
 /* A redundant multiplier is free, so nothing that matters may depend on it. */
-static bool check_redundancy(Run *run, int which, Trial trial) {
+static bool check_redundancy(Run *run, int which) {
+    Trial trial = grip_try(run, which);
     const Stage *stage = run->stage;
     const SlideMemory *memory = stage->holding;
     int guard = hold_of(run, which)->guard;
@@ -211,7 +212,7 @@ static void turn(Run *run, int which) {
         grip_release(run, which, side);
     } else if (wish != KEEP && !grip->on && companions_differ(run, which)) {
         run->settling.attracting = hold_of(run, which)->guard;
-    } else if (wish == BE_BASIC || (wish == BE_REDUNDANT && check_redundancy(run, which, trial))) {
+    } else if (wish == BE_BASIC || wish == BE_REDUNDANT) {
         grip->level = level_of(run, which);
         grip->leeway = 2 * SIMULTANEOUS * trial.gain;
         grip_take(run, which, wish == BE_BASIC);
@@ -280,6 +281,12 @@ bool choose_grips(Run *run, bool sound) {
         any |= mark(run, i, memory->wrong + 2 * i);
     }
     if (!any) {
+        for (int i = 0; sound && memory->pivoting.fewest > 0 && i < slide->count; i++) {
+            if (grip_of(run, i)->on && !grip_of(run, i)->basic && hold_of(run, i)->acts &&
+                !check_redundancy(run, i)) {
+                break;
+            }
+        }
         return !run_goes_on(run);
     }
     if (!pivoting_choose(&memory->pivoting, memory->wrong, 2 * slide->count)) {

@@ -4,24 +4,25 @@
 #include "sim/sliding/form.h"
 #include "sim/sliding/grip.h"
 
-enum { PROBES = 4 };
+#include <string.h>
 
-/* From -1 to 1, with no pattern in its arguments. */
-static double scatter(int probe, int index) {
-    return sin(PATIENCE * sin(probe * (PATIENCE + sqrt(index + 2)))) * (probe > 0);
-}
+typedef struct {
+    double own, other;
+} Probe;
 
-/* The guards' values a little way off, in a direction that no model shares. A surface that is on
- * shows its own value. */
-static void probe(Run *run, int number, double *values) {
+/* Two guards with one unknown moved a little `way`, or with -1 time. */
+static Probe probe(Run *run, int guard, int other, int unknown, double way) {
     Stage *stage = run->stage;
-    double reach = LAST_STRETCH / RESOLUTION;
-    for (int i = 0; i < stage->problem.size; i++) {
-        double size = fabs(stage->y[i]) + stage->scales[i].peak + stage->user_atol[i] / run->settings.rtol;
-        stage->trial[i] = stage->y[i] + reach * size * scatter(number, i);
+    double reach = way * LAST_STRETCH / RESOLUTION;
+    double later = unknown < 0 ? reach * (run->settings.until - run->settings.from) : 0;
+    memcpy(stage->trial, stage->y, (size_t)stage->problem.size * sizeof *stage->y);
+    if (unknown >= 0) {
+        stage->trial[unknown] += reach * (fabs(stage->y[unknown]) + stage->scales[unknown].peak +
+                                          stage->user_atol[unknown] / run->settings.rtol);
     }
-    double later = reach * scatter(number, -1) * (run->settings.until - run->settings.from);
-    run_program(run, stage->mode->guard_values, run->t + later / RESOLUTION, stage->trial, values);
+    run_program(run, stage->mode->guard_values, run->t + later / RESOLUTION, stage->trial,
+                stage->out);
+    return (Probe){stage->out[guard], stage->out[other]};
 }
 
 static bool share_an_input(const Guard *a, const Guard *b) {
@@ -44,23 +45,37 @@ static bool may_coincide(const Run *run, int guard, int other) {
            (stair_of(mode, other) < 0 || stair_of(mode, other) != stair_of(mode, guard));
 }
 
+/* The inputs of one guard, then of the other, then time. */
+static int input_of(const Guard *a, const Guard *b, int k) {
+    int later = k - guard_input_count(a);
+    return later < 0 ? guard_input(a, k) : later < guard_input_count(b) ? guard_input(b, later) : -1;
+}
+
 /* 1 or -1 if the other guard is a multiple of this one with that sign, else 0. */
-static int orientation_of(const Run *run, int guard, int other, double *const values[PROBES + 1]) {
+static int orientation_of(Run *run, int guard, int other) {
+    const Guard *a = &run->stage->mode->guards[guard];
+    const Guard *b = &run->stage->mode->guards[other];
+    Probe here = probe(run, guard, other, -1, 0);
     double ratio = NAN;
-    for (int i = 1; i <= PROBES; i++) {
-        double next = (values[i][other] - values[0][other]) / (values[i][guard] - values[0][guard]);
+    for (int k = 0; k < 2 * (guard_input_count(a) + guard_input_count(b) + 1); k++) {
+        Probe there = probe(run, guard, other, input_of(a, b, k / 2), k % 2 ? -1 : 1);
+        if (there.own == here.own && there.other == here.other) {
+            continue;
+        }
+        double next = (there.other - here.other) / (there.own - here.own);
         if (!isfinite(next) || next == 0 || fabs(next - ratio) > fabs(next) / PATIENCE) {
             return 0;
         }
         ratio = next;
     }
-    double apart = fabs(values[0][other] - ratio * values[0][guard]);
     const Reading *readings = run->stage->readings;
-    return apart <= readings[other].band + fabs(ratio) * readings[guard].band + fabs(values[0][other]) / PATIENCE
+    double room = readings[other].band + fabs(ratio) * readings[guard].band;
+    return fabs(here.other - ratio * here.own) <= room + fabs(here.other) / PATIENCE
                ? (int)sign_of(ratio)
                : 0;
 }
 
+/* A surface that is on then has its own value. */
 static void show_surfaces(const Run *run) {
     const Slide *slide = run->stage->slide;
     for (int i = 0; slide && i < slide->count; i++) {
@@ -72,17 +87,16 @@ static void show_surfaces(const Run *run) {
 void companions_add(Run *run, Arena *arena, Switch *own, int guard) {
     const CompiledMode *mode = run->stage->mode;
     LIST(Contrast) contrasts = {(Contrast *)own->contrasts, own->contrast_count, own->contrast_count};
-    double *values[PROBES + 1] = {0};
+    bool shown = false;
     for (int other = 0; other < mode->guard_count; other++) {
         if (!may_coincide(run, guard, other)) {
             continue;
         }
-        for (int i = 0; i <= PROBES && !values[PROBES]; i++) {
+        if (!shown) {
             show_surfaces(run);
-            values[i] = ARENA_NEW(arena, double, mode->guard_count);
-            probe(run, i, values[i]);
+            shown = true;
         }
-        int orientation = orientation_of(run, guard, other, values) * own->region;
+        int orientation = orientation_of(run, guard, other) * own->region;
         Contrast contrast = contrast_across(run->automaton, mode->guards[other].surface, orientation);
         if (orientation != 0 && !switch_contrasts(own, contrast.slot)) {
             LIST_PUSH(arena, contrasts, contrast);
@@ -90,7 +104,7 @@ void companions_add(Run *run, Arena *arena, Switch *own, int guard) {
             own->contrast_count = contrasts.count;
         }
     }
-    if (run->stage->slide && values[0]) {
+    if (run->stage->slide && shown) {
         grip_write(run, run->stage->slide);
         run_prelude(run);
     }
