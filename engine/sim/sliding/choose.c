@@ -4,6 +4,7 @@
 #include "sim/journal.h"
 #include "sim/sides/boundary.h"
 #include "sim/sides/departure.h"
+#include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 #include "sim/sliding/companions.h"
 #include "sim/sliding/drift.h"
@@ -96,9 +97,12 @@ static double level_of(const Run *run, int which) {
     return grip->on ? grip->level : side;
 }
 
+/* The others may have stopped it just short of its own crossing. */
 static bool is_on_surface(const Run *run, int which) {
-    return run_guard_state(run, hold_of(run, which)->guard)->on_boundary &&
-           !isnan(level_of(run, which)) && drift_beyond(run, which, 1, NOISE) < 0;
+    int guard = hold_of(run, which)->guard;
+    bool is_there = run_guard_state(run, guard)->on_boundary;
+    return (is_there || !reading_rate_counts(run, &run->stage->readings[guard])) &&
+           !isnan(level_of(run, which)) && drift_beyond(run, which, is_there, NOISE) < 0;
 }
 
 /* Where a redundant switch's surface would go; its exits have the derivatives. */
