@@ -47,8 +47,6 @@ void taylor_convoy_leave(TaylorConvoy *convoy, int lane, void *solver) {
     for (int i = 0; i < taylor->size; i++) {
         taylor->y[i] = convoy->series.rows[i * convoy->series.runs + lane];
     }
-    /* An empty lane stands still. */
-    convoy->limit[lane] = convoy->t[lane];
 }
 
 INLINE Expansion expansion_of(const TaylorConvoy *convoy, int first) {

@@ -19,7 +19,7 @@ from support import Bench, BenchError, Json, execute, print_table, timer
 from systems import ENSEMBLES, NETWORKS, SYSTEMS, Network, System
 
 ERROR = 1e-9
-NETWORK_ERROR = 1e-7
+NETWORK_ERROR = 1e-6
 TOLERANCES = [10 ** (-k / 2) for k in range(8, 33)]
 MEMBERS = 2000
 
@@ -92,7 +92,7 @@ def single_run(bench: Bench, system: System, folder: Path) -> list[object]:
 
 def ensemble(bench: Bench, system: System, folder: Path) -> list[object]:
     """Without events, since those of heyoka's batch mode would have to call Python."""
-    system = dataclasses.replace(system, events={}, until=system.until / 20)
+    system = dataclasses.replace(system, events={}, until=system.until / 10)
     saltus = OnSaltus(bench, system.scenario(), folder)
     theirs, ours = tolerances(saltus, system)
     name, first = next(iter(system.states.items()))
@@ -106,9 +106,14 @@ def ensemble(bench: Bench, system: System, folder: Path) -> list[object]:
 def reactions(bench: Bench, network: Network, folder: Path) -> list[object]:
     saltus = OnSaltus(bench, network.scenario(), folder, atol_share=0.01)
     rival = importlib.import_module("peers.on_roadrunner").Runner(network)
-    true = rival.final_state(1e-13)
-    theirs = loosest(rival.final_state, true, NETWORK_ERROR)
-    ours = loosest(partial(saltus.state_at, network.until), true, NETWORK_ERROR)
+
+    def course(state_at: Callable[[float, float], list[float]], tolerance: float) -> list[float]:
+        """Early times too, since any tolerance finds a steady state."""
+        return [x for k in range(4) for x in state_at(network.until / 10**k, tolerance)]
+
+    true = course(rival.state_at, 1e-12)
+    theirs = loosest(partial(course, rival.state_at), true, NETWORK_ERROR)
+    ours = loosest(partial(course, saltus.state_at), true, NETWORK_ERROR)
     cells = race(bench, rival.timer(theirs), partial(saltus.seconds, ours))
     return [len(network.species), 0, f"{theirs:.0e}", f"{ours:.0e}", *cells]
 

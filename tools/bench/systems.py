@@ -36,28 +36,28 @@ def crossing(guard: str, direction: str = "falling", reflects: str = "") -> Json
 
 def ball() -> System:
     events = {"bounce": crossing("h", reflects="v")}
-    return System({"h": 10, "v": 0}, {"h": "v", "v": "-9.81"}, 57113, 1000, events=events)
+    return System({"h": 10, "v": 0}, {"h": "v", "v": "-9.81"}, 10000, 1000, events=events)
 
 
 def wall() -> System:
     flow = {"phi": "omega", "omega": "-9.81*sin(phi)"}
     events = {"hit": crossing("phi + 0.2", reflects="omega")}
-    return System({"phi": 1, "omega": 0}, flow, 4800, 100, events=events)
+    return System({"phi": 1, "omega": 0}, flow, 1000, 100, events=events)
 
 
 def lorenz() -> System:
     flow = {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}
-    return System(dict.fromkeys(flow, 1), flow, 1500, 10, events={"section": crossing("z - 27")})
+    return System(dict.fromkeys(flow, 1), flow, 400, 10, events={"section": crossing("z - 27")})
 
 
 def henon_heiles() -> System:
     states = {"x": 0.1, "y": 0.2587703282931232, "u": -0.2525875586263492, "v": -0.2178423952983717}
     flow = {"x": "u", "y": "v", "u": "-x - 2*x*y", "v": "y^2 - y - x^2"}
-    return System(states, flow, 20000, 100, events={"section": crossing("x", "rising")})
+    return System(states, flow, 5000, 100, events={"section": crossing("x", "rising")})
 
 
 def van_der_pol() -> System:
-    return System({"x": 2, "v": 0}, {"x": "v", "v": "2*(1 - x^2)*v - x"}, 5000, 100)
+    return System({"x": 2, "v": 0}, {"x": "v", "v": "2*(1 - x^2)*v - x"}, 2500, 100)
 
 
 def double_pendulum() -> System:
@@ -66,7 +66,7 @@ def double_pendulum() -> System:
     define |= {"f": "-q^2*s - 19.62*sin(a)", "g": "p^2*s - 9.81*sin(b)"}
     flow = {"a": "p", "b": "q", "p": "(f - c*g)/d", "q": "(2*g - c*f)/d"}
     states = {"a": 1.2, "b": 0.4, "p": 0.0, "q": 0.0}
-    return System(states, flow, 500, 10, define, {"down": crossing("b")})
+    return System(states, flow, 150, 10, define, {"down": crossing("b")})
 
 
 def bodies(masses: list[float], starts: list[list[float]], near: float) -> System:
@@ -95,7 +95,7 @@ def three_bodies() -> System:
     """The figure-eight orbit of equal masses."""
     x, y, u, v = 0.97000436, -0.24308753, 0.466203685, 0.43236573
     system = bodies([1, 1, 1], [[x, y, u, v], [-x, -y, u, v], [0, 0, -2 * u, -2 * v]], 0.75)
-    system.until, system.horizon = 1000, 50
+    system.until, system.horizon = 250, 50
     return system
 
 
@@ -106,13 +106,13 @@ def eight_bodies() -> System:
         cos, sin, speed = math.cos(angle), math.sin(angle), radius**-0.5
         starts.append([radius * cos, radius * sin, 0, -speed * sin, speed * cos, 0.01 + 0.003 * i])
     system = bodies([1, *(1e-5 * (2 + i % 3) for i in range(7))], starts, 0.6)
-    system.until, system.horizon = 1000, 100
+    system.until, system.horizon = 200, 100
     return system
 
 
 def chain() -> System:
     """100 masses on hardening springs between two walls, each with an elastic stop."""
-    system = System({}, {}, 300, 20)
+    system = System({}, {}, 100, 20)
     places = ["0", *(f"x{i}" for i in range(100)), "0"]
     for i in range(101):
         system.define[f"d{i}"] = f"{places[i + 1]} - {places[i]}"
@@ -120,7 +120,7 @@ def chain() -> System:
     for i in range(100):
         system.states |= {f"x{i}": 0.2 * math.sin(0.3 * i * i), f"v{i}": 0.2 * math.cos(1.7 * i)}
         system.flow |= {f"x{i}": f"v{i}", f"v{i}": f"f{i + 1} - f{i}"}
-        system.events[f"stop{i}"] = crossing(f"x{i} + 0.5", reflects=f"v{i}")
+        system.events[f"stop{i}"] = crossing(f"x{i} + 0.35", reflects=f"v{i}")
     return system
 
 
@@ -128,7 +128,7 @@ def phases() -> System:
     """A ring of 32 phase oscillators."""
     define = {f"s{i}": f"sin(p{(i + 1) % 32} - p{i})" for i in range(32)}
     flow = {f"p{i}": f"{math.sin(i * i):.3f} + 0.4*(s{i} - s{(i - 1) % 32})" for i in range(32)}
-    return System({name: math.cos(i) for i, name in enumerate(flow)}, flow, 3000, 20, define)
+    return System({name: math.cos(i) for i, name in enumerate(flow)}, flow, 400, 20, define)
 
 
 def lorenz_96(size: int, until: float) -> System:
@@ -150,7 +150,7 @@ SYSTEMS: dict[str, Callable[[], System]] = {
     "ring of phases": phases,
     "eight bodies": eight_bodies,
     "chain with stops": chain,
-    "Lorenz 96": lambda: lorenz_96(500, 30),
+    "Lorenz 96": lambda: lorenz_96(500, 5),
 }
 
 ENSEMBLES = ["van der Pol", "Lorenz", "Hénon-Heiles", "double pendulum", "three bodies"]

@@ -42,6 +42,9 @@ INLINE void execute(const Instruction *step, double *frame, int runs) {
     case OP_ABS:
         BY_VECTOR(lanes_abs(AT(frame, step->a)))
         break;
+    case OP_SQRT:
+        EACH_LANE(sqrt(ARG(a)))
+        break;
     case OP_SIN:
         EACH_LANE(sin(ARG(a)))
         break;

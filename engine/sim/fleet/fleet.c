@@ -2,8 +2,8 @@
 
 #include "backend/native/native.h"
 #include "backend/series/convoy.h"
+#include "sim/detect/scan_series.h"
 #include "sim/fleet/quiet.h"
-#include "sim/integrate/step.h"
 #include "sim/loop.h"
 #include "sim/rehearsal.h"
 
@@ -14,9 +14,7 @@ enum { GROUPS = FLEET_SEATS / LANES, LONGEST_WAIT = 64 };
 typedef struct {
     TaylorConvoy solvers;
     int first_seat;
-    double *floors, *starts;
-    Ranges *ranges;   /* by group of four lanes, then by column */
-    LIST(int) ranged; /* the columns that guards read */
+    QuietLanes *books;
 } Convoy;
 
 /* Without AVX-512 the seats make two convoys. */
@@ -29,7 +27,6 @@ typedef struct {
 typedef struct {
     Run *run;
     Convoy *convoy; /* NULL while the run is alone */
-    int allowance, passed;
     int wait, patience; /* steps to take alone: yet, and after the next vain try */
 } Seat;
 
@@ -76,25 +73,11 @@ int64_t fleet_steps(const Fleet *fleet) {
 }
 
 static Convoy *create_convoy(Arena *arena, const Run *run, const Kernel *kernel) {
-    const Stage *stage = run->stage;
     int stride = kernel->plan->stride;
     Convoy *convoy = (Convoy *)kernel_doubles(arena, sizeof(Convoy) / sizeof(double));
     taylor_convoy_begin(&convoy->solvers, convoy_series_open(arena, kernel, run->native),
                         kernel_doubles(arena, CONVOY_VECTORS * stride * kernel->runs));
-    convoy->floors = ARENA_NEW(arena, double, stride * kernel->runs);
-    convoy->starts = ARENA_NEW(arena, double, stage->mode->guard_count);
-    convoy->ranges = ARENA_NEW(arena, Ranges, stride * GROUPS);
-    bool *listed = ARENA_NEW(arena, bool, stride);
-    for (const GuardTangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
-        const Guard *guard = &stage->mode->guards[tangent->guard];
-        for (int k = 0; k < series_input_count(guard); k++) {
-            int column = series_input(run, guard, k);
-            if (!listed[column]) {
-                LIST_PUSH(arena, convoy->ranged, column);
-            }
-            listed[column] = true;
-        }
-    }
+    convoy->books = quiet_create(arena, run->stage, &convoy->solvers);
     return convoy;
 }
 
@@ -137,7 +120,8 @@ static bool join(Fleet *fleet, int index, Run *run, bool may_join) {
     Seat *seat = &fleet->seats[index];
     Convoy *convoy = seat->wait-- > 0 ? NULL : convoy_for(fleet, index, run);
     seat->wait = seat->wait < 0 ? 0 : seat->wait;
-    if (!convoy || (seat->allowance = quiet_allowance(run)) <= 0) {
+    int allowance = convoy ? quiet_allowance(run) : 0;
+    if (allowance <= 0) {
         return false;
     }
     fleet->is_useful = true;
@@ -149,13 +133,9 @@ static bool join(Fleet *fleet, int index, Run *run, bool may_join) {
         return false;
     }
     convoy_series_load(&solvers->series, lane, taylor_series(stage->first.self), run->t, stage->y);
-    for (int i = 0; i < stage->problem.size; i++) {
-        convoy->floors[i * solvers->series.runs + lane] = quiet_floor(stage, i);
-    }
-    solvers->limit[lane] = step_longest(run, run->settings.max_step);
+    quiet_join(convoy->books, lane, run, allowance);
     seat->run = run;
     seat->convoy = convoy;
-    seat->passed = 0;
     return true;
 }
 
@@ -175,55 +155,23 @@ void fleet_advance(Fleet *fleet, int seat, Run *run, bool may_join) {
 
 /* A run that gets nowhere in a convoy tries again ever more seldom. */
 static void leave(Fleet *fleet, Seat *seat, int lane) {
+    int passed = quiet_leave(seat->convoy->books, lane);
     taylor_convoy_leave(&seat->convoy->solvers, lane, seat->run->stage->first.self);
     seat->convoy = NULL;
-    seat->patience = seat->passed > 0 ? 1 : seat->patience + seat->patience + 1;
+    seat->patience = passed > 0 ? 1 : seat->patience + seat->patience + 1;
     seat->wait = seat->patience = seat->patience < LONGEST_WAIT ? seat->patience : LONGEST_WAIT;
-    fleet->steps += seat->passed;
-}
-
-INLINE void find_ranges(const Convoy *convoy) {
-    const TaylorConvoy *solvers = &convoy->solvers;
-    const ConvoySeries *series = &solvers->series;
-    for (int i = 0; i < convoy->ranged.count; i++) {
-        int column = convoy->ranged.items[i];
-        for (int first = 0; first < series->runs; first += LANES) {
-            convoy->ranges[first / LANES * series->stride + column] = series_ranges(
-                series->rows + column * series->runs + first, series->stride * series->runs,
-                solvers->order, LANES_AT(&solvers->s[first]));
-        }
-    }
-}
-
-WITH_FMA static void find_ranges_in_vectors(const Convoy *convoy) {
-    find_ranges(convoy);
+    fleet->steps += passed;
 }
 
 static unsigned step_convoy(Fleet *fleet, Convoy *convoy) {
-    TaylorConvoy *solvers = &convoy->solvers;
-    taylor_convoy_try(solvers);
-    processor_fuses() ? find_ranges_in_vectors(convoy) : find_ranges(convoy);
-    QuietStep step = {.degree = solvers->order,
-                      .runs = solvers->series.runs,
-                      .y = solvers->y,
-                      .floors = convoy->floors,
-                      .starts = convoy->starts};
-    unsigned before = solvers->taken;
-    for (unsigned rest = before; rest; rest &= rest - 1) {
-        int lane = step.lane = __builtin_ctz(rest);
-        Seat *seat = &fleet->seats[convoy->first_seat + lane];
-        step.end = solvers->end[lane];
-        step.ranges = convoy->ranges + lane / LANES * solvers->series.stride;
-        if (solvers->ordinary[lane] && seat->passed < seat->allowance &&
-            quiet_pass(seat->run, &step)) {
-            seat->passed++;
-            solvers->limit[lane] = step_longest(seat->run, seat->run->settings.max_step);
-        } else {
-            leave(fleet, seat, lane);
-        }
+    taylor_convoy_try(&convoy->solvers);
+    unsigned leaving = quiet_judge(convoy->books);
+    for (unsigned rest = leaving; rest; rest &= rest - 1) {
+        leave(fleet, &fleet->seats[convoy->first_seat + __builtin_ctz(rest)], __builtin_ctz(rest));
     }
-    taylor_convoy_accept(solvers);
-    return (before ^ solvers->taken) << convoy->first_seat;
+    quiet_accept(convoy->books);
+    taylor_convoy_accept(&convoy->solvers);
+    return leaving << convoy->first_seat;
 }
 
 unsigned fleet_step(Fleet *fleet) {

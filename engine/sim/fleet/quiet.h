@@ -4,7 +4,8 @@
 #ifndef SALTUS_SIM_FLEET_QUIET_H
 #define SALTUS_SIM_FLEET_QUIET_H
 
-#include "sim/detect/scan_series.h"
+#include "sim/run.h"
+#include "solvers/taylor_convoy.h"
 
 /* Whether a stage can have quiet steps at all. */
 bool quiet_is_possible(const Stage *stage);
@@ -12,21 +13,21 @@ bool quiet_is_possible(const Stage *stage);
 /* Of a run that is about to step: at most how many steps in a row are quiet. */
 int quiet_allowance(const Run *run);
 
-/* The least size of an unknown on a quiet step. */
-double quiet_floor(const Stage *stage, int unknown);
+/* Keeps the books of a convoy's runs, which are out of date until they leave. */
+typedef struct QuietLanes QuietLanes;
 
-/* The step that a lane of a convoy has tried. */
-typedef struct {
-    double end;
-    int degree;
-    int lane, runs;  /* the lane's entries in the next two are at lane + runs*column */
-    const double *y; /* at the end */
-    const double *floors;
-    const Ranges *ranges; /* by column; of the lane's group of four, and only those of guards */
-    double *starts;       /* room for a number for each guard */
-} QuietStep;
+/* Must run under arena_try. */
+QuietLanes *quiet_create(Arena *arena, const Stage *stage, TaylorConvoy *solvers);
 
-/* Moves the run over the step, if that is quiet. */
-bool quiet_pass(Run *run, const QuietStep *step);
+void quiet_join(QuietLanes *lanes, int lane, Run *run, int allowance);
+
+/* Returns a bit for each lane whose tried step is not quiet. Those must leave before the others
+ * accept their steps. */
+unsigned quiet_judge(QuietLanes *lanes);
+
+/* Returns how many steps the run has taken in its lane. */
+int quiet_leave(QuietLanes *lanes, int lane);
+
+void quiet_accept(QuietLanes *lanes);
 
 #endif

@@ -137,7 +137,9 @@ static void follow_down(Run *run, double t) {
 }
 
 void regrowth_review(Run *run) {
-    double spacing = regrowth_put_off(run);
+    double spacing = regrowth_spacing(run);
+    run->accuracy.unreviewed = 0;
+    run->accuracy.review_at = run->step.end + spacing;
     if (!has_faint_end(run->stage) || run->streams.muted || run->doubt.kind || run->doubt.regrown ||
         driver_is_fixed_step(run->stage)) {
         return;

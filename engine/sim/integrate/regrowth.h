@@ -11,12 +11,9 @@ static inline double regrowth_lost_below(const Stage *stage, int state) {
     return RESOLUTION * stage->run->accuracy.resolution * stage->atol[state];
 }
 
-/* Counts the present step as reviewed. Returns the longest time between two reviews. */
-static inline double regrowth_put_off(Run *run) {
-    double spacing = (run->settings.until - run->settings.from) / RESOLUTION;
-    run->accuracy.unreviewed = 0;
-    run->accuracy.review_at = run->step.end + spacing;
-    return spacing;
+/* The longest time between two reviews. */
+static inline double regrowth_spacing(const Run *run) {
+    return (run->settings.until - run->settings.from) / RESOLUTION;
 }
 
 /* Judges the open step. It may ask for a replay, or warn. */

@@ -48,15 +48,15 @@ class Runner:
         self.model.integrator.maximum_num_steps = 10**7
         self.model.timeCourseSelections = list(network.species)
 
-    def final_state(self, tolerance: float) -> list[float]:
+    def state_at(self, until: float, tolerance: float) -> list[float]:
         self.model.reset()
         self.model.integrator.relative_tolerance = tolerance
         self.model.integrator.absolute_tolerance = tolerance / 100
-        return [float(value) for value in self.model.simulate(0, self.network.until, 2)[-1]]
+        return [float(value) for value in self.model.simulate(0, until, 2)[-1]]
 
     def timer(self, tolerance: float) -> Callable[[], float]:
         """Resetting the model is not counted."""
-        self.final_state(tolerance)
+        self.state_at(self.network.until, tolerance)
         simulate = timer(lambda: self.model.simulate(0, self.network.until, 2))
 
         def seconds() -> float:
