@@ -1,8 +1,8 @@
 #include "sim/acceleration.h"
 
 #include "backend/native/native.h"
-#include "model/contacts.h"
 #include "backend/series/series.h"
+#include "model/contacts.h"
 #include "sim/status.h"
 
 #include <pthread.h>

@@ -78,7 +78,7 @@ INLINE void judge_steps(TaylorConvoy *convoy, int first, const double *probe) {
     Expansion e = expansion_of(convoy, first);
     Lanes h = OF(h);
     LaneMask has_top = {0};
-    EACH_VECTOR(&e, i, 0, e.size) {
+    EACH_VECTOR(&e, 0, e.size) {
         has_top |= term(&e, e.order, i) != 0;
     }
     Lanes shortest = lanes_greater(RESOLVED * DBL_EPSILON * lanes_abs(OF(t)), lanes_of(LEAST_STEP));

@@ -27,9 +27,10 @@ typedef struct {
     Lanes rtol;
 } Expansion;
 
-#define EACH_VECTOR(e, i, first, end)                                                              \
+/* Takes i to each vector that holds a column from `first` up to `end`. */
+#define EACH_VECTOR(e, first, end)                                                                 \
     for (int i = (e)->alone ? ((first) < (end) ? (first) & -LANES : (end)) : (first) * (e)->runs;  \
-         (i) < (end) * (e)->runs; (i) += (e)->alone ? LANES : (e)->runs)
+         i < (end) * (e)->runs; i += (e)->alone ? LANES : (e)->runs)
 
 INLINE LaneMask among(const Expansion *e, int i, int first, int end) {
     if (!e->alone) {
@@ -68,7 +69,7 @@ INLINE Lanes rough_exp2(Lanes x) {
 INLINE Lanes log_step_for_unknowns(const Expansion *e, Lanes *broken) {
     Lanes below_norm = {0};
     Lanes top_norm = {0};
-    EACH_VECTOR(e, i, 0, e->size) {
+    EACH_VECTOR(e, 0, e->size) {
         Lanes tolerance = LANES_AT(&e->atol[i]) + e->rtol * lanes_abs(term(e, 0, i));
         tolerance = lanes_if(tolerance > 0, tolerance, lanes_of(LEAST_TOLERANCE));
         LANES_AT(&e->tolerances[i]) = tolerance;
@@ -118,7 +119,7 @@ INLINE LaneMask passes_margin(const Expansion *e, int i, Lanes s) {
 /* A shorter step loses less of a margin, so their order does not matter. */
 INLINE Lanes step_within_margins(const Expansion *e, Lanes s) {
     Lanes gentle = s * 0.4; /* four tries at three quarters */
-    EACH_VECTOR(e, i, e->first_margin, e->end) {
+    EACH_VECTOR(e, e->first_margin, e->end) {
         for (LaneMask passes; lanes_any(passes = passes_margin(e, i, s));) {
             Lanes shorter = s * lanes_if(s > gentle, lanes_of(0.75), lanes_of(0.25));
             s = e->alone ? shorter : lanes_if(passes, shorter, s);
@@ -133,7 +134,7 @@ INLINE Lanes allowed_step(const Expansion *e, Lanes most) {
     Lanes log_step = log_step_for_unknowns(e, &broken);
     log_step = e->alone ? lanes_least(log_step) : log_step;
     Lanes of_guards = log_step;
-    EACH_VECTOR(e, i, e->size, e->end) {
+    EACH_VECTOR(e, e->size, e->end) {
         Lanes value = term(e, 0, i);
         broken += 0 * (value + term(e, e->order - 1, i) + term(e, e->order, i));
         broken =
@@ -143,7 +144,7 @@ INLINE Lanes allowed_step(const Expansion *e, Lanes most) {
     if (e->alone && lanes_any(singular)) {
         return lanes_of(NAN);
     }
-    EACH_VECTOR(e, i, e->size, e->first_margin) {
+    EACH_VECTOR(e, e->size, e->first_margin) {
         of_guards = log_step_for_guard(e, i, e->order - 1, of_guards);
         of_guards = log_step_for_guard(e, i, e->order, of_guards);
     }
@@ -160,7 +161,7 @@ INLINE LaneMask disagrees(const Expansion *e, const double *probe, const double 
                           Lanes s) {
     Lanes rtol = lanes_greater(e->rtol, lanes_of(16 * DBL_EPSILON));
     LaneMask found = {0};
-    EACH_VECTOR(e, i, 0, e->size) {
+    EACH_VECTOR(e, 0, e->size) {
         Lanes defect = lanes_abs(LANES_AT(&e->slopes[i]) - scale * LANES_AT(&probe[i]));
         if (noise) {
             defect -= scale * LANES_AT(&noise[i]);
@@ -169,7 +170,7 @@ INLINE LaneMask disagrees(const Expansion *e, const double *probe, const double 
         found |= among(e, i, 0, e->size) &
                  ~(defect * s + 0 * size <= LANES_AT(&e->tolerances[i]) + rtol * size);
     }
-    EACH_VECTOR(e, i, e->size, e->first_margin) {
+    EACH_VECTOR(e, e->size, e->first_margin) {
         Lanes y = LANES_AT(&e->y[i]);
         Lanes size =
             lanes_abs(term(e, 0, i)) + lanes_abs(y) + lanes_abs(LANES_AT(&e->slopes[i])) * s;
@@ -183,7 +184,7 @@ INLINE LaneMask disagrees(const Expansion *e, const double *probe, const double 
 /* The largest term of one power, in units of the tolerance. */
 INLINE Lanes term_size(const Expansion *e, int k, Lanes s) {
     Lanes norm = {0};
-    EACH_VECTOR(e, i, 0, e->size) {
+    EACH_VECTOR(e, 0, e->size) {
         norm = lanes_greater(lanes_abs(term(e, k, i)) / LANES_AT(&e->tolerances[i]), norm);
     }
     if (e->alone) {

@@ -85,17 +85,6 @@ def lorenz() -> list[float]:
     return sections(rates, lambda y: 27 - y[2], [1, 1, 1], 1 / 64, 20)
 
 
-def henon_heiles() -> list[float]:
-    """The first 20."""
-
-    def rates(series: Series, k: int, _: float) -> Sequence[float]:
-        x, y, u, v = series
-        return u[k], v[k], -x[k] - 2 * product(x, y, k), product(y, y, k) - y[k] - product(x, x, k)
-
-    start = [0, 0.2587703282931232, -0.2525875586263492, -0.2178423952983717]
-    return sections(rates, lambda y: y[0], start, 1 / 4, 20)
-
-
 def two_state() -> list[float]:
     """Closed form; the fast mode has died long before each switch."""
     c1, c3 = 2.7e6, 3.5651205
@@ -142,7 +131,6 @@ KNOWN_TIMES: dict[str, Callable[[], list[float]]] = {
     "ball": ball,
     "wall": wall,
     "lorenz": lorenz,
-    "henon-heiles": henon_heiles,
     "two-state": two_state,
     "robertson": robertson,
     "diode": diode,

@@ -19,7 +19,7 @@ typedef struct {
 } Operand;
 
 static inline Operand in_register(int reg) {
-    return (Operand){reg, NO_PLACE};
+    return (Operand){reg, 0};
 }
 
 static inline Operand in_memory(Place place) {

@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     Run *run;
-    Convoy *convoy; /* NULL while the run is alone */
+    Convoy *convoy;     /* NULL while the run is alone */
     int wait, patience; /* steps to take alone: yet, and after the next vain try */
 } Seat;
 

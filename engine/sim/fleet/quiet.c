@@ -48,8 +48,9 @@ static bool is_undisturbed(const Run *run) {
     return !stepping->restart && stepping->capped_steps == 0 && stepping->undefined_weight == 0 &&
            stepping->slow_stretches == 0 && stepping->crawling == 0 && stage->unmoved == 0 &&
            !run->accuracy.outdated && run->accuracy.steps > 0 && !run->settling.postponing &&
-           driver_on_series(stage) && stage->is_inexact && !stage->local && !run->variation && !run->stopwatch.on &&
-           !record_wants_rows(run) && !run_solver_finds_roots(run) && run->settings.step == 0;
+           driver_on_series(stage) && stage->is_inexact && !stage->local && !run->variation &&
+           !run->stopwatch.on && !record_wants_rows(run) && !run_solver_finds_roots(run) &&
+           run->settings.step == 0;
 }
 
 int quiet_allowance(const Run *run) {
@@ -175,7 +176,8 @@ INLINE bool stays_clear(const QuietLanes *lanes, int lane) {
         lanes->starts[tangent->guard] = bound.start;
     }
     for (const GuardTangent *tangent = stage->tangents; tangent < stage->tangents_end; tangent++) {
-        guard_note_peak(&run->guard_states[tangent->surface], lanes->starts[tangent->guard], run->t);
+        guard_note_peak(&run->guard_states[tangent->surface], lanes->starts[tangent->guard],
+                        run->t);
     }
     return true;
 }
@@ -213,8 +215,10 @@ INLINE void keep_books(QuietLanes *lanes) {
         OF(lanes->error_bands) += STEP_ERROR * STEP_ERROR;
         OF(lanes->passed) += 1;
         OF(lanes->last_start) = OF(solvers->t);
-        for (int i = 0; i < solvers->series.size * solvers->series.runs; i += solvers->series.runs) {
-            OF(lanes->peaks + i) = lanes_greater(lanes_abs(OF(solvers->y + i)), OF(lanes->peaks + i));
+        for (int i = 0; i < solvers->series.size * solvers->series.runs;
+             i += solvers->series.runs) {
+            OF(lanes->peaks + i) =
+                lanes_greater(lanes_abs(OF(solvers->y + i)), OF(lanes->peaks + i));
         }
         Lanes limit = end + OF(lanes->max_step);
         OF(solvers->limit) =

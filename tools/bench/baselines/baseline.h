@@ -46,7 +46,7 @@ typedef struct BaselineResult {
     double times[MOST_EVENTS];
 } BaselineResult;
 
-extern const BaselineModel ball, wall, lorenz, henon_heiles, two_state, robertson, diode;
+extern const BaselineModel ball, wall, lorenz, two_state, robertson, diode;
 
 /* False if SUNDIALS failed, and then it has said why. */
 bool run_cvode(const BaselineModel *model, int formula, SUNContext context, BaselineResult *result);

@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const BaselineModel *find_model(const char *name) {
-    static const BaselineModel *const models[] = {&ball,      &wall,      &lorenz, &henon_heiles,
-                                                  &two_state, &robertson, &diode,  NULL};
+    static const BaselineModel *const models[] = {&ball,      &wall,  &lorenz, &two_state,
+                                                  &robertson, &diode, NULL};
     const BaselineModel *const *model = models;
     while (*model && strcmp((*model)->name, name) != 0) {
         model++;
@@ -33,7 +33,7 @@ static void print(const BaselineResult *result) {
 int main(int argc, char **argv) {
     const BaselineModel *model = argc == 3 ? find_model(argv[1]) : NULL;
     if (!model || !suits(model, argv[2])) {
-        fprintf(stderr, "usage: saltus-baseline ball|wall|lorenz|henon-heiles|two-state adams|bdf\n"
+        fprintf(stderr, "usage: saltus-baseline ball|wall|lorenz|two-state adams|bdf\n"
                         "       saltus-baseline robertson|diode ida\n");
         return 2;
     }

@@ -111,35 +111,6 @@ const BaselineModel lorenz = {"lorenz",
                               lorenz_jacobian,
                               lorenz_guards};
 
-FLOW(henon_heiles_flow) {
-    F(0) = Y(2);
-    F(1) = Y(3);
-    F(2) = -Y(0) - 2 * Y(0) * Y(1);
-    F(3) = Y(1) * Y(1) - Y(1) - Y(0) * Y(0);
-    return 0;
-}
-
-JACOBIAN(henon_heiles_jacobian) {
-    J(0, 2) = J(1, 3) = 1;
-    J(2, 0) = -1 - 2 * Y(1);
-    J(2, 1) = J(3, 0) = -2 * Y(0);
-    J(3, 1) = 2 * Y(1) - 1;
-    return 0;
-}
-
-const BaselineModel henon_heiles = {
-    "henon-heiles",
-    4,
-    1,
-    {1},
-    {0, 0.2587703282931232, -0.2525875586263492, -0.2178423952983717},
-    2000,
-    1e-15,
-    {1e-15, 1e-15, 1e-15, 1e-15},
-    .flow = henon_heiles_flow,
-    henon_heiles_jacobian,
-    first_unknown};
-
 #define C1 2.7e6
 #define C3 3.5651205
 
