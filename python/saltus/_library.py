@@ -112,7 +112,7 @@ _SIGNATURES: dict[str, list[Any]] = {  # the result's type comes first
     "track_create": [_P, _P, _P],
     "track_free": [None, _P],
     "track_read": [_P, _P],
-    "track_listen": [None, _P, c_bool, _P, c_int],
+    "track_listen": [None, _P, c_bool, c_bool, _P, c_int],
     "track_summarize": [None, _P],
     "track_go": [c_bool, _P, c_int, c_double, c_bool, _P],
 }

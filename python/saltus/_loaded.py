@@ -119,9 +119,12 @@ class Run:
         for key, value in flags.items():
             self._apply(key, value)
         self.told = 0
-        lib.track_listen(self.address, rows, self.kept, len(self.layout.names))
+        lib.track_listen(
+            self.address, rows, "times" not in flags, self.kept, len(self.layout.names)
+        )
         if self.track.status == b"refused":
             raise ScenarioError(decode(self.track.message).rstrip("\n"))
+        self.tell_warnings()
 
     def _apply(self, key: str, value: Any) -> None:
         if key == "set":

@@ -38,6 +38,14 @@ class Result:
 
     __module__ = "saltus"
 
+    # Those of a run, for type checkers and editors.
+    status: str
+    t: NDArray[Any]
+    final: Record
+    events: Events
+    warnings: list[Record]
+    stats: Record
+
     def __init__(
         self,
         command: str,

@@ -142,6 +142,7 @@ def failing_allocator(tmp_path_factory):
         "run ball.yaml --native off --save out",
         "run ball.yaml --native off -o out --times 1,2 --trace log --solver ode23s --verify",
         "sweep ball.yaml --native off --vary e=0.7,0.8 -j 1 -o out",
+        "export ball.yaml --native off --set e=0.7 -o out",
     ],
 )
 def test_any_failed_allocation_is_an_error_or_harmless(saltus, ball, failing_allocator, words):

@@ -91,11 +91,14 @@ def test_a_dictionary_keeps_any_text():
 
 def test_a_model_keeps_its_files_through_pickling():
     Path("u.csv").write_bytes("t;u\n0;0\n2;4,0\n".encode("utf-16"))
+    Path("part.yaml").write_text("states: {y: 0}\nflow: {y: 1}")
     Path("m.yaml").write_text(
-        "inputs: {u: {file: u.csv}}\nstates: {x: 0}\nflow: {x: u}\nrun: {until: 2}"
+        "inputs: {u: {file: u.csv}}\nstates: {x: 0}\nflow: {x: u + p.y - t}\nrun: {until: 2}\n"
+        "components: {clock: {file: part.yaml}}\nparts: {p: {use: clock}}"
     )
     frozen = pickle.dumps(saltus.load(Path("m.yaml")))
     Path("u.csv").unlink()
+    Path("part.yaml").unlink()
     Path("m.yaml").write_text("changed")
     model = pickle.loads(frozen)
     assert pickle.loads(pickle.dumps(model.run())).final.x == approx(4)
@@ -115,6 +118,10 @@ def test_bad_input_is_named(ball):
             command(set={"ee": 1})
     with pytest.raises(saltus.ScenarioError, match="t = 8"):
         ball.run(times=[8])
+    with pytest.raises(MemoryError, match="sample"):
+        ball.run(sample=1e-13)
+    with pytest.raises(saltus.ScenarioError, match="ball.yaml"):
+        ball.run(output="ball.yaml")
     with pytest.raises(KeyError, match="did you mean 'mode'"):
         ball.run()["mod"]
 

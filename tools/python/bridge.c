@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct {
     char *bytes;
@@ -38,10 +39,16 @@ typedef struct {
     SALTUS_API type name(__VA_ARGS__);                                                             \
     type name(__VA_ARGS__)
 
+/* Python copies a buffer. Where memory is overcommitted, realloc would not fail before the system
+ * killed the interpreter. */
+static bool fits(double size) {
+    return size < 1e8 || 4 * size < (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+}
+
 static void append(Track *self, Buffer *buffer, const void *bytes, size_t size) {
     if (buffer->size + size > buffer->capacity) {
         size_t capacity = 2 * (buffer->size + size) + 1024;
-        char *grown = realloc(buffer->bytes, capacity);
+        char *grown = fits((double)capacity / 2) ? realloc(buffer->bytes, capacity) : NULL;
         if (!grown) {
             self->out_of_memory = true;
             return;
@@ -142,7 +149,7 @@ EXPORTED(const saltus_result *, track_read, Track *self) {
 }
 
 /* Prepares the run, and starts to record `count` variables. `kept` is not copied. */
-EXPORTED(void, track_listen, Track *self, bool rows, const int *kept, int count) {
+EXPORTED(void, track_listen, Track *self, bool rows, bool on_grid, const int *kept, int count) {
     self->kept = kept;
     self->variable_count = count;
     saltus_run_on_sample(self->run, rows ? on_sample : NULL, self);
@@ -150,6 +157,10 @@ EXPORTED(void, track_listen, Track *self, bool rows, const int *kept, int count)
     saltus_run_prepare(self->run);
     const saltus_result *result = track_read(self);
     self->by_count = result->by ? result->by_count : 0;
+    if (rows && on_grid && result->status == SALTUS_RUNNING) {
+        double width = (2 + count * (1.0 + self->by_count)) * sizeof(double);
+        self->out_of_memory = !fits(fabs(result->until - result->from) / result->sample * width);
+    }
     for (int i = 0; i < self->by_count; i++) {
         index_of_word(self, result->by[i]);
     }

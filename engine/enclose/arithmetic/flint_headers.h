@@ -1,5 +1,5 @@
-/* The one place that knows where Arb lives. Built and tested with Arb 2.23 on FLINT 2.9; the
- * branch for FLINT 3, which contains Arb, has not been built. */
+/* The one place that knows where Arb lives. Built and tested with Arb 2.23 on FLINT 2.9, and
+ * with FLINT 3.5, which contains Arb. */
 #ifndef SALTUS_ENCLOSE_ARITHMETIC_FLINT_HEADERS_H
 #define SALTUS_ENCLOSE_ARITHMETIC_FLINT_HEADERS_H
 
