@@ -159,7 +159,12 @@ def test_sweeps_take_arrays_of_any_length_and_tables(ball):
     cases = pandas.DataFrame({"g": [1, 2], "v": [3, 4]})
     result = ball.sweep(cases=cases, vary={"h": "0.5:1:2"}, until=1, output="kept.csv")
     assert result["final.h"] == approx([3, 3.5, 3.5, 4])
-    assert list(pandas.read_csv("kept.csv").status) == list(result.status) == 4 * ["finished"]
+    assert list(pandas.read_csv("kept.csv").status) == list(result["status"]) == 4 * ["finished"]
+
+
+def test_a_sweep_gives_a_row_for_each_firing(ball):
+    result = ball.sweep(vary={"e": [0.8, 0.9]}, section="bounce", skip=1, until=5)
+    assert result.t == approx([2.6 * FALL, 2.8 * FALL])
 
 
 def test_a_fit_takes_tables_and_targets(ball):
