@@ -121,17 +121,23 @@ bool saltus_enclosure_tune(saltus_enclosure *enclosure, const char *key, double 
     } else if (strcmp(key, "split") == 0) {
         valid = value == 0 || is_whole(key, value, 1, MOST_PIECES, error);
         request->split = valid ? (int)value : request->split;
+    } else if (strcmp(key, "threads") == 0) {
+        valid = value == 0 || is_whole(key, value, 1, MOST_THREADS, error);
+        request->threads = valid ? (int)value : request->threads;
     } else if (strcmp(key, "max_steps") == 0) {
         valid = is_whole(key, value, 1, 0x1p53, error);
         request->max_steps = valid ? (int64_t)value : request->max_steps;
     } else if (strcmp(key, "sensitivity") == 0) {
         request->sensitivity = value != 0;
+    } else if (strcmp(key, "grazes") == 0) {
+        request->grazes = value != 0;
     } else if (strcmp(key, "tube") == 0) {
         request->tube = value != 0;
     } else {
-        return error_set(error, SALTUS_ERROR_INPUT,
-                         "'%s' is not one of precision, split, sensitivity, tube and max_steps",
-                         key);
+        return error_set(
+            error, SALTUS_ERROR_INPUT,
+            "'%s' is not one of precision, split, sensitivity, tube, grazes, threads and max_steps",
+            key);
     }
     return valid;
 }
@@ -173,6 +179,11 @@ const saltus_proof *saltus_enclosure_prove(saltus_enclosure *enclosure, saltus_e
         error_set(error, SALTUS_ERROR_INPUT,
                   "a periodic orbit is proved in one piece and has no initial values: leave out "
                   "the split and the sensitivity");
+        return NULL;
+    }
+    if (request->periodic && request->scenario->run.has_always) {
+        error_set(error, SALTUS_ERROR_INPUT,
+                  "'always' is about the run from the start, and not about a periodic orbit");
         return NULL;
     }
     arena_destroy(enclosure->results);

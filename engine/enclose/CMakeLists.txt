@@ -19,5 +19,9 @@ add_library(saltus_enclose MODULE ${sources} ../base/arena.c ../expr/derive.c ..
                                   ../expr/op.c ../expr/table.c ../expr/walk.c ../semantics/agenda.c)
 target_include_directories(saltus_enclose PRIVATE .. ../include)
 target_compile_definitions(saltus_enclose PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(saltus_enclose PRIVATE saltus_arb)
+target_link_libraries(saltus_enclose PRIVATE saltus_arb Threads::Threads)
 set_target_properties(saltus_enclose PROPERTIES PREFIX "" OUTPUT_NAME saltus-enclose)
+
+# Taylor models are all inner loops: unoptimised, their tests would take minutes.
+file(GLOB kernels models/*.c)
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -O3)

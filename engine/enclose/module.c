@@ -89,7 +89,7 @@ static bool gets_further(const PassOutcome *next, const PassOutcome *last) {
     return !next->failure.reason || (last->failure.reason && gain > 1e-3 * fabs(reached));
 }
 
-static Attempt *best_attempt(Prover *prover) {
+static Attempt *attempt_in_balls(Prover *prover) {
     if (prover->request->precision) {
         return attempt_at(prover, prover->request->precision, false);
     }
@@ -108,6 +108,62 @@ static Attempt *best_attempt(Prover *prover) {
         attempt = next;
     }
     return attempt;
+}
+
+static Attempt *attempt_in_cells(Prover *prover) {
+    Attempt *attempt = attempt_create(prover, FIRST_PRECISION);
+    prover->wanted_bits = 0;
+    if (!attempt->refusal) {
+        prove_in_cells(attempt);
+    }
+    return attempt;
+}
+
+/* Rounding in doubles would be much of the width of a narrower box. */
+static bool is_wide(Prover *prover) {
+    Arena *scratch = arena_child(prover->arena);
+    prover_set_precision(prover, FIRST_PRECISION);
+    Box box = box_of_scenario(scratch, prover);
+    bool wide = false;
+    for (int j = 0; j < box.intervals; j++) {
+        double low = ball_middle(box.low + j);
+        double high = ball_middle(box.high + j);
+        wide = wide || high - low > 0x1p-20 * fmax(fmax(-low, high), 0x1p-10);
+    }
+    arena_destroy(scratch);
+    return wide;
+}
+
+static bool has_failed(const Attempt *attempt) {
+    return !attempt->refusal && !attempt->prover->interrupted && attempt->outcome->failure.reason;
+}
+
+/* Cells follow members that differ, and nonlinear sets; they have no more digits to give. */
+static bool cells_may_do_better(const Attempt *balls) {
+    Reason reason = has_failed(balls) ? balls->outcome->failure.reason : REASON_NONE;
+    return reason && reason <= (box_dimension(balls->box) ? REASON_UNDEFINED : REASON_UNDECIDED);
+}
+
+/* The kind that suits the box goes first, and the other is tried if that fails. */
+static Attempt *best_attempt(Prover *prover) {
+    const ProofRequest *request = prover->request;
+    bool needs_balls = request->precision || request->sensitivity || request->periodic;
+    bool wide = !needs_balls && is_wide(prover);
+    Attempt *cells = wide || prover->scenario->run.has_always ? attempt_in_cells(prover) : NULL;
+    if (cells && (cells->refusal || prover->interrupted || (wide && !has_failed(cells)))) {
+        return cells;
+    }
+    Attempt *best = attempt_in_balls(prover);
+    bool open = !needs_balls && (wide ? has_failed(best) : cells_may_do_better(best));
+    cells = cells || !open ? cells : attempt_in_cells(prover);
+    if (open && !cells->refusal &&
+        (!cells->outcome->failure.reason ||
+         attempt_reach(cells, cells->outcome) > 1.05 * attempt_reach(best, best->outcome))) {
+        best = cells;
+    }
+    best->always = cells ? cells->always : best->always;
+    prover_set_precision(prover, best->bits);
+    return best;
 }
 
 static void answer_call(void *context) {

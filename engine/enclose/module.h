@@ -7,14 +7,14 @@
 
 #include <stdatomic.h>
 
-enum { LEAST_PRECISION = 24, GREATEST_PRECISION = 4096, MOST_PIECES = 65536 };
+enum { LEAST_PRECISION = 24, GREATEST_PRECISION = 4096, MOST_PIECES = 65536, MOST_THREADS = 256 };
 
 typedef struct {
     const Scenario *scenario;
     Node (*parse_constant)(Graph *graph, const char *text);
 
-    int precision, split; /* 0 leaves the choice to the module */
-    bool sensitivity, tube;
+    int precision, split, threads; /* 0 leaves the choice to the module */
+    bool sensitivity, tube, grazes;
     int64_t max_steps;
     const char *periodic; /* the section's event, or NULL */
 

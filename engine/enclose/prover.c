@@ -2,9 +2,9 @@
 
 enum { SLOPE_BITS = 64 };
 
-Prover *prover_create(Arena *arena, const ProofRequest *request) {
+static Prover *prover_on(Arena *arena, const ProofRequest *request, const Graph *original) {
     const Scenario *scenario = request->scenario;
-    Graph *graph = graph_clone(arena, scenario->graph);
+    Graph *graph = graph_clone(arena, original);
     int count = scenario->variable_count + FIRST_DELAY_SLOT + DELAY_SLOTS;
     Prover *prover = ARENA_NEW(arena, Prover, 1);
     *prover = (Prover){.request = request,
@@ -16,6 +16,7 @@ Prover *prover_create(Arena *arena, const ProofRequest *request) {
                        .slots = ARENA_NEW(arena, Node, count),
                        .next_symbol = count,
                        .knots = ARENA_NEW(arena, Knots, graph->tables.count),
+                       .muted = ARENA_NEW(arena, bool, scenario->event_id_count),
                        .walk = walk_create(arena, graph),
                        .rewritten = {.arena = arena},
                        .frozen = {.arena = arena},
@@ -25,6 +26,16 @@ Prover *prover_create(Arena *arena, const ProofRequest *request) {
         prover->slots[i] = i < scenario->variable_count ? scenario->variables[i].node
                                                         : graph_variable(graph, i, READS_HELD);
     }
+    return prover;
+}
+
+Prover *prover_create(Arena *arena, const ProofRequest *request) {
+    return prover_on(arena, request, request->scenario->graph);
+}
+
+Prover *prover_copy(Arena *arena, const Prover *original) {
+    Prover *prover = prover_on(arena, original->request, original->graph);
+    prover->direction = original->direction;
     return prover;
 }
 

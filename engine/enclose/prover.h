@@ -58,6 +58,10 @@ typedef struct {
     int wanted_bits;
     double given_up_at;
 
+    /* Guards that change no value can be left unwatched, where a set cannot cross them squarely. */
+    bool keeps_kinks, met_kink;
+    bool *muted; /* by event id */
+
     Failure failure; /* of the present pass */
     bool interrupted;
     int pass;
@@ -65,6 +69,10 @@ typedef struct {
 } Prover;
 
 Prover *prover_create(Arena *arena, const ProofRequest *request);
+
+/* For another thread, with the nodes and the direction that the original has so far. */
+Prover *prover_copy(Arena *arena, const Prover *original);
+
 void prover_set_precision(Prover *prover, slong bits);
 
 static inline int prover_slot(const Prover *prover, int extra) {

@@ -192,6 +192,9 @@ static void check_repeated_size(Loader *loader) {
 void build_modes(Loader *loader) {
     check_repeated_size(loader);
     loader->modes = ARENA_NEW(loader->arena, Mode, loader->drafts.count);
+    Expression *always =
+        parse_expression(&loader->scope, loader->run[RUN_ALWAYS].value, "'always'");
+    loader->scenario->run.has_always = always;
     for (int m = 0; m < loader->drafts.count; m++) {
         const ModeDraft *draft = &loader->drafts.items[m];
         Mode *mode = &loader->modes[m];
@@ -203,6 +206,7 @@ void build_modes(Loader *loader) {
         bool sound = build_equations(loader, draft, mode);
         build_events(loader, m);
         list_shown(loader, draft, mode);
+        mode->always = build_condition(&loader->scope, always);
         ContactSet *contacts = build_contacts(loader, draft);
         if (sound && arrange_equations(loader, draft, mode) && contacts &&
             loader->reader->errors.count == 0) {

@@ -141,6 +141,7 @@ typedef struct {
       .words = WORDS("auto", "on", "off"))                                                         \
     X(RUN_SAMPLE, "sample", "positive",                                                            \
       "The spacing of trajectory rows; 1/500 of the span by default.")                             \
+    X(RUN_ALWAYS, "always", "expression", "A condition that 'saltus enclose' is to prove.")       \
     X(RUN_SLIDING, "sliding", "flag", "Whether to follow sliding motion; true by default.")          \
     X(RUN_DRIVEN, "driven", "flag", "Whether a program that steps the run may set its inputs.")
 

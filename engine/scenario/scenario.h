@@ -167,6 +167,8 @@ typedef struct {
     int shown_count;
     const Shown *shown; /* in the order of saltus_mode_info.variables */
 
+    Node always; /* the condition for enclose to prove, or NO_NODE */
+
     const char *solver; /* NULL if the mode names none */
     Position where, solver_where;
 } Mode;
@@ -179,6 +181,7 @@ typedef struct {
     /* "auto" by default. Never a path, but not checked against the known methods. */
     const char *solver, *locator;
     const char *native; /* "auto", "on" or "off" */
+    bool has_always;
     bool sliding;
     Position where, solver_where, locator_where;
 } RunSection;

@@ -11,6 +11,7 @@ import subprocess
 from fractions import Fraction
 
 import pytest
+from conftest import ROOT
 
 FALL = """
 parameters: {g: 9.81}
@@ -334,3 +335,31 @@ def test_run_and_enclose_agree_on_crowded_instants(saltus):
         assert inside(run["final"]["n"], proof["final"]["n"]), model
         fired += len(names(run))
     assert fired > 150
+
+
+CLOUD = ROOT / "scenarios/enclose/bouncing-cloud.yaml"
+
+
+def test_possible_events_have_a_field_of_their_own(saltus):
+    result = saltus.json("enclose", CLOUD, "--threads", "1")
+    assert [event["name"] for event in result["events"]] == ["bounce", "bounce"]
+    assert all("ordinal" not in event for event in result["events"])
+    assert [event["ordinal"] for event in result["possible_events"]] == [3, 4, 5, 6]
+    summary = saltus("enclose", CLOUD).stdout
+    assert "with 2 events and 4 possible" in summary and "not the proved ones" not in summary
+
+
+def test_always_answers_with_the_exit_code_and_a_witness_that_run_confirms(saltus):
+    assert "holds for all" in saltus("enclose", CLOUD, "--always", "h >= 0").stdout
+    always = saltus.json("enclose", CLOUD, "--always", "v > -14", code=3)["always"]
+    assert always["verdict"] == "fails"
+    values = [f"--set={name}={ends[0]}" for name, ends in always["witness"].items()]
+    assert saltus.json("run", CLOUD, *values, "--until", always["t"][0])["final"]["v"] <= -14
+    assert "'speed'" in saltus("enclose", CLOUD, "--always", "speed < 3", code=2).stderr
+
+
+# The greatest widths are JuliaReach's. The ranges are from ordinary runs at the corners.
+def test_laub_loomis_is_as_narrow_as_published(saltus):
+    model = ROOT / "scenarios/enclose/laub-loomis.yaml"
+    x4 = saltus.json("enclose", model, "--set", "W=0.01")["final"]["x4"]
+    assert inside(Fraction("2.68204"), x4) and inside(Fraction("2.68455"), x4) and width(x4) < 0.003

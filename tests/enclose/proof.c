@@ -19,6 +19,8 @@ Proof attempt(Settings settings, const char *format, ...) {
     cr_assert(saltus_enclosure_tune(enclosure, "split", settings.split, NULL));
     cr_assert(saltus_enclosure_tune(enclosure, "sensitivity", settings.sensitivity, NULL));
     cr_assert(saltus_enclosure_tune(enclosure, "tube", settings.tube, NULL));
+    cr_assert(saltus_enclosure_tune(enclosure, "grazes", settings.grazes, NULL));
+    cr_assert(saltus_enclosure_tune(enclosure, "threads", settings.threads, NULL));
     cr_assert(!settings.max_steps ||
               saltus_enclosure_tune(enclosure, "max_steps", settings.max_steps, NULL));
     cr_assert(!settings.periodic || saltus_enclosure_periodic(enclosure, settings.periodic, NULL));
@@ -49,14 +51,14 @@ void assert_events(Proof proof, const char *names) {
     cr_assert_str_eq(found, names, "the events are: %s", found);
 }
 
-static int variable(Proof proof, const char *name) {
+int variable_index(Proof proof, const char *name) {
     int index = saltus_model_find(proof.model, name);
     cr_assert_geq(index, 0);
     return index;
 }
 
 saltus_bound final_value(Proof proof, const char *name) {
-    return proof.is->values[variable(proof, name)];
+    return proof.is->values[variable_index(proof, name)];
 }
 
 saltus_bound event_time(Proof proof, int index) {
@@ -66,9 +68,10 @@ saltus_bound event_time(Proof proof, int index) {
 
 saltus_bound derivative(Proof proof, const char *of, const char *by) {
     int source = 0;
-    while (source < proof.is->source_count && proof.is->sources[source] != variable(proof, by)) {
+    while (source < proof.is->source_count &&
+           proof.is->sources[source] != variable_index(proof, by)) {
         source++;
     }
     cr_assert_lt(source, proof.is->source_count);
-    return proof.is->sensitivities[variable(proof, of) * proof.is->source_count + source];
+    return proof.is->sensitivities[variable_index(proof, of) * proof.is->source_count + source];
 }

@@ -7,8 +7,8 @@
 #include <criterion/criterion.h>
 
 typedef struct {
-    int precision, split, max_steps;
-    bool sensitivity, tube;
+    int precision, split, max_steps, threads;
+    bool sensitivity, tube, grazes;
     const char *periodic;
     saltus_bounds_callback on_sample;
     saltus_progress_callback on_progress;
@@ -30,6 +30,7 @@ void assert_reason(Proof proof, const char *reason);
 /* Asserts that it is proved, with the events of these names, each followed by a space. */
 void assert_events(Proof proof, const char *names);
 
+int variable_index(Proof proof, const char *name);
 saltus_bound final_value(Proof proof, const char *name);
 saltus_bound event_time(Proof proof, int index);
 saltus_bound derivative(Proof proof, const char *of, const char *by);

@@ -66,7 +66,8 @@ Test(failures, a_dead_bounce_does_not_fall_through_the_floor) {
 }
 
 Test(failures, pieces_are_proved_to_a_common_time) {
-    Proof proof = attempt((Settings){.split = 4}, "states: {x: 0, v: [0.9, 1.1]}\n" THROWN);
+    Proof proof =
+        attempt((Settings){.precision = 80, .split = 4}, "states: {x: 0, v: [0.9, 1.1]}\n" THROWN);
     cr_assert_eq(proof.is->status, SALTUS_NOT_PROVED);
     cr_assert(proof.is->t.low > 0.5 && proof.is->t.width < 1e-15 && proof.is->event_count == 0);
     EXPECT_HOLDS(final_value(proof, "v"), 0.2001, "0.9000001 - %s", proof.is->t.low_text);

@@ -1,12 +1,9 @@
 /* Wide boxes: single trajectories from them must be inside, and the bounds must not be lax. */
-#include "enclose/proof.h"
+#include "enclose/members.h"
 #include "support/random.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-
-enum { MOST_ROWS = 16, MOST_COLUMNS = 8, TEXT_SIZE = 64 };
 
 /* Each has the intervals a, x and y, and takes its end from the caller. */
 static const char *const models[] = {
@@ -24,117 +21,6 @@ static const char *const models[] = {
     "events: {ramp: {crossing: x - 0.3, set: {u: a*(t - te)}}}",
 };
 
-typedef struct {
-    char texts[2][TEXT_SIZE];
-    saltus_bound bound;
-} Kept;
-
-typedef struct {
-    int count;
-    Kept values[MOST_ROWS][MOST_COLUMNS], tubes[MOST_ROWS][MOST_COLUMNS];
-    int columns;
-} Rows;
-
-static void keep(Kept *kept, saltus_bound bound) {
-    kept->bound = bound;
-    if (bound.low_text) {
-        snprintf(kept->texts[0], TEXT_SIZE, "%s", bound.low_text);
-        snprintf(kept->texts[1], TEXT_SIZE, "%s", bound.high_text);
-        kept->bound.low_text = kept->texts[0];
-        kept->bound.high_text = kept->texts[1];
-    }
-}
-
-/* Leaves out the last row of a proof that failed, which is at no time of the grid. */
-static bool keep_row(void *user, const saltus_bounds_sample *sample) {
-    Rows *rows = user;
-    if (rows->count > 0 && !sample->tube) {
-        return true;
-    }
-    cr_assert_lt(rows->count, MOST_ROWS);
-    for (int i = 0; i < rows->columns; i++) {
-        keep(&rows->values[rows->count][i], sample->values[i]);
-        keep(&rows->tubes[rows->count][i], (sample->tube ? sample->tube : sample->values)[i]);
-    }
-    rows->count++;
-    return true;
-}
-
-static void expect_inside(const saltus_bound *points, const saltus_bound *boxes, int count) {
-    for (int i = 0; i < count; i++) {
-        cr_expect(!points[i].low_text || overlap(points[i], boxes[i]), "%s is outside [%s, %s]",
-                  points[i].low_text, boxes[i].low_text, boxes[i].high_text);
-    }
-}
-
-static void expect_run_inside(Proof point, Proof box) {
-    int count = saltus_model_describe(box.model)->variable_count;
-    cr_assert_geq(point.is->event_count, box.is->event_count);
-    for (int k = 0; k < box.is->event_count; k++) {
-        const saltus_proved_event *single = point.is->events[k];
-        cr_assert_str_eq(single->name, box.is->events[k]->name);
-        expect_inside(&single->t, &box.is->events[k]->t, 1);
-        expect_inside(single->before, box.is->events[k]->before, count);
-        expect_inside(single->after, box.is->events[k]->after, count);
-    }
-    if (box.is->status == SALTUS_PROVED) {
-        cr_assert_eq(point.is->event_count, box.is->event_count);
-        expect_inside(point.is->values, box.is->values, count);
-    }
-}
-
-/* The point has a row between each two of the box's, to test the tubes. */
-static void expect_rows_inside(const Rows *point, const Rows *box) {
-    for (int k = 0; k < 2 * box->count - 1; k++) {
-        for (int i = 0; i < box->columns; i++) {
-            const Kept *wide = k % 2 ? &box->tubes[k / 2 + 1][i] : &box->values[k / 2][i];
-            expect_inside(&point->values[k][i].bound, &wide->bound, 1);
-        }
-    }
-}
-
-typedef struct {
-    const char *model;
-    double low[3], high[3];
-} Trial;
-
-static Proof prove_at(const Trial *trial, const double *low, const double *high, Settings settings,
-                      double sample) {
-    char values[3][TEXT_SIZE];
-    for (int j = 0; j < 3; j++) {
-        snprintf(values[j], TEXT_SIZE, high ? "[%.6f, %.6f]" : "%.6f", low[j], high ? high[j] : 0);
-    }
-    settings.on_sample = keep_row;
-    settings.tube = true;
-    return attempt(settings,
-                   "parameters: {a: %s}\nstates: {x: %s, y: %s}\n%s\nrun: {until: 1.6, sample: %g}",
-                   values[0], values[1], values[2], trial->model, sample);
-}
-
-static bool check_trial(const Trial *trial, int split, uint64_t *seed) {
-    static Rows wide;
-    static Rows narrow;
-    wide = (Rows){.columns = 3};
-    Settings settings = {.precision = 40 + random_below(seed, 40), .split = split, .user = &wide};
-    Proof box = prove_at(trial, trial->low, trial->high, settings, 0.4);
-    for (int k = 0; k < 11; k++) {
-        double at[3];
-        for (int j = 0; j < 3; j++) {
-            double corner = k >> j & 1 ? trial->high[j] : trial->low[j];
-            at[j] = k < 8 ? corner : random_between(seed, trial->low[j], trial->high[j]);
-        }
-        narrow = (Rows){.columns = 3};
-        Proof point = prove_at(trial, at, NULL, (Settings){.precision = 100, .user = &narrow}, 0.2);
-        assert_reason(point, "");
-        expect_run_inside(point, box);
-        expect_rows_inside(&narrow, &wide);
-        proof_free(point);
-    }
-    bool proved = box.is->status == SALTUS_PROVED;
-    proof_free(box);
-    return proved;
-}
-
 Test(intervals, corners_and_random_points_are_inside) {
     enum { MODELS = sizeof models / sizeof *models };
     const char *asked = getenv("SALTUS_ENCLOSE_TRIALS");
@@ -142,12 +28,13 @@ Test(intervals, corners_and_random_points_are_inside) {
     uint64_t seed = 5;
     int proved = 0;
     for (int i = 0; i < trials; i++) {
-        Trial trial = {.model = models[i % MODELS]};
+        Trial trial = {.model = models[i % MODELS], .until = 1.6};
         for (int j = 0; j < 3; j++) {
             trial.low[j] = random_between(&seed, 0.8, 1.2) - (j == 2 ? 0.5 : 0);
             trial.high[j] = trial.low[j] + pow(10, random_between(&seed, -4, -1.2));
         }
-        proved += check_trial(&trial, i / MODELS % 3, &seed);
+        Settings settings = {.precision = 40 + random_below(&seed, 40), .split = i / MODELS % 3};
+        proved += check_members(&trial, settings, &seed).proved;
     }
     cr_expect_gt(proved, trials * 2 / 3);
 }
@@ -207,12 +94,12 @@ Test(intervals, an_action_may_take_several_branches) {
 Test(intervals, splitting_proves_what_one_piece_cannot) {
     const char *model =
         "states: {x: [0.5, 1.5], y: 0}\nflow: {x: y, y: -9.81*sin(x)}\nrun: {until: 2}";
-    Proof whole = attempt((Settings){.split = 1}, "%s", model);
+    Proof whole = attempt((Settings){.precision = 80, .split = 1}, "%s", model);
     assert_reason(whole, "blow-up");
-    Proof split = attempt((Settings){.split = 16}, "%s", model);
+    Proof split = attempt((Settings){.precision = 80, .split = 16}, "%s", model);
     assert_reason(split, "");
     cr_expect_eq(split.is->pieces, 16);
-    Proof adaptive = attempt((Settings){0}, "%s", model);
+    Proof adaptive = attempt((Settings){.precision = 80}, "%s", model);
     assert_reason(adaptive, "");
     cr_expect_lt(final_value(adaptive, "x").width, 1.05 * final_value(split, "x").width);
     proof_free(whole);

@@ -126,3 +126,30 @@ Test(periodic, a_value_that_the_orbit_carries_is_not_taken_from_the_middle) {
         proof_free(proof);
     }
 }
+
+/* x' = 1 - x for a share D of each period and -x for the rest. */
+Test(periodic, a_model_may_be_forced_through_mod_or_floor) {
+    static const char *const phases[] = {"mod(t, T)", "T*mod(t/T, 1)", "t - T*floor(t/T)"};
+    for (size_t i = 0; i < sizeof phases / sizeof *phases; i++) {
+        Proof proof = attempt(
+            (Settings){.periodic = "clock"},
+            "parameters: {T: 0.7, D: 0.4}\nstates: {x: 0}\n"
+            "flow: {x: \"if(%s < D*T, 1, 0) - x\"}\nevents: {clock: {every: T}}\nrun: {until: 7}",
+            phases[i]);
+        assert_reason(proof, "");
+        EXPECT_HOLDS(final_value(proof, "x"), 1e-18, "(exp(0.28) - 1)/(exp(0.7) - 1)");
+        proof_free(proof);
+    }
+}
+
+Test(periodic, a_mod_of_another_period_or_a_bare_floor_does_not_repeat) {
+    static const char *const forcings[] = {"1e-9*mod(t, sqrt(2))", "1e-9*floor(t)"};
+    for (size_t i = 0; i < sizeof forcings / sizeof *forcings; i++) {
+        Proof proof = attempt((Settings){.periodic = "clock"},
+                              "states: {x: 0}\nflow: {x: \"1 + %s - x\"}\n"
+                              "events: {clock: {every: 1}}\nrun: {until: 7}",
+                              forcings[i]);
+        assert_reason(proof, "no-orbit");
+        proof_free(proof);
+    }
+}

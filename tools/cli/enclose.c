@@ -107,10 +107,13 @@ static int create_enclosure(Session *session) {
     }
     bool sensitivity = arguments_value(session->given, "--sensitivity");
     saltus_enclosure_tune(enclosure, "sensitivity", sensitivity, NULL);
+    saltus_enclosure_tune(enclosure, "grazes", arguments_value(session->given, "--grazes") != NULL,
+                          NULL);
     saltus_enclosure_tune(enclosure, "tube", session->sink.csv_tube || session->outputs[PAGE].path,
                           NULL);
     int code = tune_count(session, "--precision", "precision");
     code = code ? code : tune_count(session, "--split", "split");
+    code = code ? code : tune_count(session, "--threads", "threads");
     code = code ? code : tune_count(session, "--max-steps", "max_steps");
     if (!code && session->outputs[SUMMARY].path && !section) {
         code = create_run(session->given, session->model, &session->ordinary.run);
@@ -141,6 +144,11 @@ static int connect_outputs(Session *session) {
 
 static int complain_of_proof(const saltus_proof *proof) {
     char time[DIGITS_SIZE];
+    if (proof->status == SALTUS_PROVED && proof->always > SALTUS_ALWAYS_HOLDS) {
+        bool fails = proof->always == SALTUS_ALWAYS_FAILS;
+        return complain(EXIT_UNFINISHED, "the condition %s at t = %s",
+                        fails ? "fails" : "is undecided", agreed_digits(time, proof->always_t));
+    }
     if (proof->status == SALTUS_PROVED) {
         return EXIT_OK;
     }
@@ -222,6 +230,10 @@ static const Option options[] = {
     {"--sample", "DT", "spacing of the rows of -o", NULL},
     {"--precision", "BITS", "working precision; by default 80, raised as needed", NULL},
     {"--split", "N", "cut every interval into N parts; by default as needed", NULL},
+    {"--grazes", NULL, "go on where trajectories may only touch the guard of an action", NULL},
+    {"--threads", "N", "prove so many pieces at once; by default one for each core", NULL},
+    {"--always", "CONDITION", "prove that it holds at all times, or find values that break it",
+     NULL},
     {"--periodic", "EVENT", "prove a periodic orbit, with this event as its section", NULL},
     {"--sensitivity", NULL, "enclose the derivatives by the initial values", NULL},
     {"--max-steps", "N", "give up a pass after N steps; by default 200000", NULL},

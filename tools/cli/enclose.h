@@ -12,6 +12,11 @@ enum { DIGITS_SIZE = 3000 };
 /* A bound in short, still rounded outward: 1.23456[71, 89], 0.095 ± 2e-24 or [1.5, 2.25]. */
 const char *agreed_digits(char text[DIGITS_SIZE], saltus_bound bound);
 
+static inline const char *always_verdict(const saltus_proof *proof) {
+    static const char *const verdicts[] = {"", "holds", "fails", "undecided"};
+    return verdicts[proof->always];
+}
+
 /* The same scenario, run in the ordinary way. */
 typedef struct {
     saltus_run *run;

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_FACT_VALUES = 24, OTHER_FACTS = 5 };
+enum { MOST_FACT_VALUES = 24, OTHER_FACTS = 7 };
 
 static int variable_count(const BoundsSink *sink) {
     return saltus_model_describe(sink->model)->variable_count;
@@ -105,6 +105,13 @@ static void list_facts(Facts *facts, const BoundsSink *sink, const saltus_proof 
             agreed_digits(add_fact(facts, variable->name), proof->values[i]);
             shown++;
         }
+    }
+    if (proof->always) {
+        snprintf(add_fact(facts, "always"), DIGITS_SIZE, "%s", always_verdict(proof));
+    }
+    if (proof->possible_count) {
+        snprintf(add_fact(facts, "possible events"), DIGITS_SIZE, "%d, which are not drawn",
+                 proof->possible_count);
     }
     snprintf(add_fact(facts, "work"), DIGITS_SIZE, "%d bits, %lld steps, pieces: %d",
              proof->precision, (long long)proof->steps, proof->pieces);

@@ -24,13 +24,17 @@ static void put_mode(JsonWriter *json, const char *key, const saltus_model *mode
     json_string(json, key, mode < 0 ? NULL : saltus_model_mode(model, mode)->name);
 }
 
-static void put_events(JsonWriter *json, const saltus_model *model, const saltus_proof *proof) {
-    json_begin_array(json, "events");
-    for (int k = 0; k < proof->event_count; k++) {
-        const saltus_proved_event *event = proof->events[k];
+static void put_events(JsonWriter *json, const char *key, const saltus_model *model,
+                       const saltus_proved_event *const *events, int count) {
+    json_begin_array(json, key);
+    for (int k = 0; k < count; k++) {
+        const saltus_proved_event *event = events[k];
         json_begin_object(json, NULL);
         put_bound(json, "t", event->t);
         json_string(json, "name", event->name);
+        if (event->ordinal) {
+            json_integer(json, "ordinal", event->ordinal);
+        }
         json_string(json, "class", event->classes);
         put_mode(json, "from", model, event->from);
         put_mode(json, "to", model, event->to);
@@ -59,6 +63,16 @@ static void put_sensitivity(JsonWriter *json, const saltus_model *model,
     json_end_object(json);
 }
 
+static void put_always(JsonWriter *json, const saltus_model *model, const saltus_proof *proof) {
+    json_begin_object(json, "always");
+    json_string(json, "verdict", always_verdict(proof));
+    put_bound(json, "t", proof->always_t);
+    if (proof->witness) {
+        put_values(json, "witness", model, proof->witness);
+    }
+    json_end_object(json);
+}
+
 void enclose_write_json(FILE *file, const saltus_model *model, const saltus_proof *proof,
                         bool with_events) {
     JsonWriter json = {.file = file};
@@ -81,10 +95,15 @@ void enclose_write_json(FILE *file, const saltus_model *model, const saltus_proo
         put_sensitivity(&json, model, proof);
     }
     if (with_events) {
-        put_events(&json, model, proof);
+        put_events(&json, "events", model, proof->events, proof->event_count);
+        put_events(&json, "possible_events", model, proof->possible, proof->possible_count);
+    }
+    if (proof->always) {
+        put_always(&json, model, proof);
     }
     json_begin_object(&json, "stats");
     json_integer(&json, "events", proof->event_count);
+    json_integer(&json, "possible_events", proof->possible_count);
     json_integer(&json, "steps", proof->steps);
     json_integer(&json, "precision", proof->precision);
     json_integer(&json, "pieces", proof->pieces);

@@ -9,9 +9,27 @@
 /* Where a proof has failed, the run must not be what keeps the user waiting. */
 static const double MOST_STEPS = 2e6;
 
+static bool is_within(const saltus_event *event, const saltus_proved_event *proved) {
+    return strcmp(event->name, proved->name) == 0 && event->t >= proved->t.low &&
+           event->t <= proved->t.high;
+}
+
+static bool is_only_possible(const Ordinary *ordinary, const saltus_event *event) {
+    const saltus_proof *proof = ordinary->proof;
+    bool possible = false;
+    for (int k = 0; k < proof->possible_count; k++) {
+        possible = possible || is_within(event, proof->possible[k]);
+    }
+    return possible && (ordinary->matched == proof->event_count ||
+                        !is_within(event, proof->events[ordinary->matched]));
+}
+
 static bool on_event(void *user, const saltus_event *event) {
     Ordinary *ordinary = user;
     const saltus_proof *proof = ordinary->proof;
+    if (is_only_possible(ordinary, event)) {
+        return true;
+    }
     if (ordinary->matched == proof->event_count) {
         ordinary->differs |= proof->status == SALTUS_PROVED;
         return proof->status == SALTUS_PROVED;

@@ -40,7 +40,30 @@ static void write_outcome(const SummaryPage *page) {
         fputs(" in mode ", page->file);
         plain_text(page->file, saltus_model_mode(page->model, proof->mode)->name);
     }
-    fprintf(page->file, ", with %d event%s\n", proof->event_count, plural(proof->event_count));
+    fprintf(page->file, ", with %d event%s", proof->event_count, plural(proof->event_count));
+    fprintf(page->file, proof->possible_count ? " and %d possible\n" : "\n", proof->possible_count);
+}
+
+static void write_always(const SummaryPage *page) {
+    const saltus_proof *proof = page->proof;
+    char text[DIGITS_SIZE];
+    if (proof->always == SALTUS_ALWAYS_HOLDS) {
+        fputs("The condition holds for all trajectories at all times.\n", page->file);
+    } else if (proof->always == SALTUS_ALWAYS_UNDECIDED) {
+        fprintf(page->file, "The condition is undecided for t in %s, and holds at other times.\n",
+                agreed_digits(text, proof->always_t));
+    } else if (proof->always == SALTUS_ALWAYS_FAILS) {
+        fprintf(page->file, "The condition fails at t = %s", agreed_digits(text, proof->always_t));
+        const char *joint = " for ";
+        for (int i = 0; i < saltus_model_describe(page->model)->variable_count; i++) {
+            if (proof->witness[i].low_text) {
+                fprintf(page->file, "%s%s = %s", joint, saltus_model_variable(page->model, i)->name,
+                        agreed_digits(text, proof->witness[i]));
+                joint = ", ";
+            }
+        }
+        fputs(".\n", page->file);
+    }
 }
 
 /* The error is known as well as the bound is narrow. */
@@ -93,6 +116,28 @@ static bool write_events(const SummaryPage *page) {
     bool written = columns_write(&table, page->file);
     if (skipped) {
         fprintf(page->file, "  and %d more in between; --json writes them all\n", skipped);
+    }
+    return written;
+}
+
+static bool write_possible_events(const SummaryPage *page) {
+    const saltus_proof *proof = page->proof;
+    if (proof->possible_count == 0) {
+        return true;
+    }
+    Columns table = {.layout = "lrll", .indent = 2};
+    columns_add_each(&table, "possible event|firing|time|width");
+    for (int k = 0; k < proof->possible_count && k < MOST_EVENTS; k++) {
+        const saltus_proved_event *event = proof->possible[k];
+        columns_add(&table, "%s", event->name);
+        columns_add(&table, event->ordinal ? "%d" : "any", event->ordinal);
+        add_bound(&table, event->t);
+    }
+    putc('\n', page->file);
+    bool written = columns_write(&table, page->file);
+    if (proof->possible_count > MOST_EVENTS) {
+        fprintf(page->file, "  and %d more; --json writes them all\n",
+                proof->possible_count - MOST_EVENTS);
     }
     return written;
 }
@@ -184,7 +229,9 @@ bool enclose_write_summary(FILE *file, const saltus_model *model, const saltus_p
                            const Ordinary *ordinary) {
     SummaryPage page = {file, model, proof, ordinary};
     write_outcome(&page);
-    if (!write_events(&page) || !write_values(&page) || !write_sensitivities(&page)) {
+    write_always(&page);
+    if (!write_events(&page) || !write_possible_events(&page) || !write_values(&page) ||
+        !write_sensitivities(&page)) {
         return false;
     }
     char time[DURATION_SIZE];

@@ -28,10 +28,9 @@ typedef struct {
 
 /* These may be expressions of parameters, so the loader reads them. */
 static const FlagKey loaded[] = {
-    {"--from", "run.from"},     {"--until", "run.until"},
-    {"--rtol", "run.rtol"},     {"--atol", "run.atol"},
-    {"--step", "run.step"},     {"--max-step", "run.max_step"},
-    {"--sample", "run.sample"}, {0},
+    {"--always", "run.always"},     {"--from", "run.from"},     {"--until", "run.until"},
+    {"--rtol", "run.rtol"},         {"--atol", "run.atol"},     {"--step", "run.step"},
+    {"--max-step", "run.max_step"}, {"--sample", "run.sample"}, {0},
 };
 
 /* These may name a plugin by its path, which a scenario may not. */

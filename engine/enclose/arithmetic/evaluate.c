@@ -14,6 +14,10 @@ Evaluator *values_create(Arena *arena, Prover *prover, const Set *set) {
     return values;
 }
 
+Evaluator *values_of_constants(Arena *arena, Prover *prover) {
+    return values_create(arena, prover, set_of_seeds(arena, NULL, 0, prover->bits, false));
+}
+
 void values_put(Evaluator *values, int slot, Form form) {
     values->slots[slot] = form;
     values->stamp = ++values->prover->last_stamp;
@@ -76,6 +80,9 @@ static Form evaluate_smooth(Evaluator *values, Term term) {
     values->prover->work += 20 + (varies ? 10 * values->set->size * (values->set->size + 2) : 0);
     if (!varies) {
         arb_set(form.center, form.range);
+        if (values->refiner) {
+            values->refiner->lift(values->refiner, &form, term.op, args);
+        }
         return form;
     }
     ball_apply(form.center, term.op, args[0].center, args[1].center, bits);
@@ -119,7 +126,21 @@ Form evaluate(Evaluator *values, Node node) {
     } else {
         form = evaluate_smooth(values, term);
     }
-    node_map_put(&prover->evaluated, node, values->results.count);
-    LIST_PUSH(values->arena, values->results, form);
+    if (prover->evaluated_stamp == values->stamp) { /* a refiner may have evaluated too */
+        node_map_put(&prover->evaluated, node, values->results.count);
+        LIST_PUSH(values->arena, values->results, form);
+    }
     return form;
+}
+
+unsigned form_signs(const Evaluator *values, const Form *form) {
+    arb_srcptr range = form->range;
+    if (!arb_is_finite(range)) {
+        return 0;
+    }
+    unsigned signs = (arb_contains_negative(range) ? NEGATIVE : 0U) |
+                     (arb_contains_zero(range) ? ZERO : 0U) |
+                     (arb_contains_positive(range) ? POSITIVE : 0U);
+    bool refines = form->model && signs & ZERO && signs & NONZERO;
+    return refines ? values->refiner->signs(values->refiner, form) : signs;
 }

@@ -2,9 +2,6 @@
 
 #include "enclose/arithmetic/symbols.h"
 
-/* The signs that a quantity may have, as bits. None is set if it may be undefined. */
-enum { NEGATIVE = 1, ZERO = 2, POSITIVE = 4, NONZERO = NEGATIVE | POSITIVE };
-
 Form form_rough(Arena *arena, const arb_t range) {
     Form form = form_constant(arena, range);
     form.rough = true;
@@ -12,12 +9,8 @@ Form form_rough(Arena *arena, const arb_t range) {
 }
 
 static unsigned signs_of(Evaluator *values, Node node) {
-    arb_srcptr range = evaluate(values, node).range;
-    if (!arb_is_finite(range)) {
-        return 0;
-    }
-    return (arb_contains_negative(range) ? NEGATIVE : 0U) | (arb_contains_zero(range) ? ZERO : 0U) |
-           (arb_contains_positive(range) ? POSITIVE : 0U);
+    Form form = evaluate(values, node);
+    return form_signs(values, &form);
 }
 
 static Form either(Evaluator *values, Form a, Form b) {

@@ -154,7 +154,7 @@ void set_derivatives(arb_ptr derivatives, const Set *set, const Form *form) {
 
 Form form_create(Arena *arena, int size) {
     arb_ptr all = balls(arena, 2 + size);
-    return (Form){all, all + 1, size ? all + 2 : NULL, false};
+    return (Form){all, all + 1, size ? all + 2 : NULL, false, NULL};
 }
 
 Form form_constant(Arena *arena, const arb_t value) {

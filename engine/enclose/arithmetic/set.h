@@ -37,6 +37,7 @@ typedef struct {
     arb_ptr center, range;
     arb_ptr slope; /* NULL stands for zeros */
     bool rough;
+    const struct TaylorModel *model; /* the same quantity for a Refiner, or NULL */
 } Form;
 
 /* The box of the seeds themselves. */

@@ -61,6 +61,15 @@ bool symbols_mention(Prover *prover, Node node, int first, int last) {
     return false;
 }
 
+bool symbols_have_kink(Prover *prover, Node node) {
+    bool found = false;
+    for (int i = prover->keeps_kinks ? symbols_size(prover, node) - 1 : -1; i >= 0; i--) {
+        Op op = graph_term(prover->graph, prover->walk->order.items[i])->op;
+        found = found || op == OP_ABS || op == OP_TABLE;
+    }
+    return found;
+}
+
 Node symbols_rate(Prover *prover, Node node, const Node *rates) {
     node_map_clear(&prover->rewritten);
     for (int slot = 0; slot < prover->scenario->variable_count; slot++) {

@@ -24,6 +24,9 @@ NodeList symbols_parts(Arena *arena, Prover *prover, Node node);
 /* Whether it reads a variable with an index from `first` to `last`. */
 bool symbols_mention(Prover *prover, Node node, int first, int last);
 
+/* Whether it has an abs or a table, as a frozen expression may if the prover keeps kinks. */
+bool symbols_have_kink(Prover *prover, Node node);
+
 /* The derivative of a smooth expression along a flow, given the rates by slot. */
 Node symbols_rate(Prover *prover, Node node, const Node *rates);
 

@@ -78,8 +78,9 @@ int freeze_side(BranchFreezer *freezer, Node node) {
     int side = moves && sign == 0 ? side_at_zero(freezer, node) : sign;
     if (watched && !guard_find(&freezer->guards, node)) {
         LIST_PUSH(freezer->state->arena, freezer->guards,
-                  (SignedGuard){node, side, 0, sign == 0, freezer->owner});
+                  (SignedGuard){node, side, 0, sign == 0, freezer->owner, freezer->at_kink});
     }
+    freezer->on_kink |= moves && sign == 0;
     return orientation * side;
 }
 
@@ -242,6 +243,34 @@ static bool is_continuous(const Graph *graph, Term term) {
            (term.op == OP_TABLE && !graph->tables.items[term.index].hold);
 }
 
+/* With abs as the only corner besides those of tables. */
+static Node kept_kink(Graph *graph, Term term, const Node *args) {
+    if (op_arity(term.op) == 1) {
+        return graph_rebuild(graph, term, args);
+    }
+    Node gap = graph_unary(graph, OP_ABS, graph_binary(graph, OP_SUB, args[0], args[1]));
+    Node twice = graph_binary(graph, term.op == OP_MAX ? OP_ADD : OP_SUB,
+                              graph_binary(graph, OP_ADD, args[0], args[1]), gap);
+    return graph_binary(graph, OP_MUL, graph_constant(graph, 0.5), twice);
+}
+
+static Node operate_or_keep(BranchFreezer *freezer, Term term, const Node *args) {
+    Prover *prover = freezer->state->prover;
+    bool outer = freezer->continuous;
+    bool moves = graph_moves(prover->graph, args[0]) ||
+                 (args[1] != NO_NODE && graph_moves(prover->graph, args[1]));
+    freezer->at_kink = is_continuous(prover->graph, term);
+    freezer->continuous |= freezer->at_kink;
+    bool in_flow = freezer->at_kink && freezer->lasting && moves;
+    prover->met_kink |= in_flow;
+    Node result = in_flow && prover->keeps_kinks ? kept_kink(prover->graph, term, args)
+                                                 : operate(freezer, term, args);
+    freezer->continuous = outer;
+    freezer->at_kink = false;
+    freezer->stair = NO_NODE;
+    return result;
+}
+
 static bool freeze_arguments(BranchFreezer *freezer, Term term, Node args[3]) {
     for (int i = 0; i < op_arity(term.op); i++) {
         args[i] = freeze(freezer, term.args[i]);
@@ -261,11 +290,7 @@ static Node freeze_term(BranchFreezer *freezer, Term term) {
     } else if (term.op == OP_AND || term.op == OP_OR) {
         result = connective(freezer, term);
     } else if (freeze_arguments(freezer, term, args)) {
-        bool outer = freezer->continuous;
-        freezer->continuous |= is_continuous(graph_of(freezer), term);
-        result = operate(freezer, term, args);
-        freezer->continuous = outer;
-        freezer->stair = NO_NODE;
+        result = operate_or_keep(freezer, term, args);
     }
     /* What is left undecided must still see the sides that are known, in every branch. */
     if (result == NO_NODE && !freezer->lasting && freeze_arguments(freezer, term, args)) {
@@ -293,4 +318,19 @@ Node freeze_as_seen(InstantState *state, const GuardList *seen, Node node) {
 
 Node freeze_literally(InstantState *state, Node node) {
     return freeze_as_seen(state, &(GuardList){0}, node);
+}
+
+Node freeze_unforked(InstantState *state, Node node) {
+    Oracle *oracle = state->oracle;
+    state->oracle = NULL;
+    node = freeze_literally(state, node);
+    state->oracle = oracle;
+    return node;
+}
+
+Node freeze_off_kinks(InstantState *state, Node node) {
+    const GuardList none = {0};
+    BranchFreezer freezer = freezer_start(state, &none, false);
+    node = freeze(&freezer, node);
+    return freezer.on_kink || symbols_have_kink(state->prover, node) ? NO_NODE : node;
 }

@@ -18,6 +18,7 @@ typedef struct {
     int contact; /* if it leaves zero: the order of its first derivative that is not zero */
     bool on_boundary;
     Owner owner;
+    bool at_kink; /* it was first met as the corner of a continuous function */
 } SignedGuard;
 
 typedef LIST(SignedGuard) GuardList;
@@ -37,8 +38,10 @@ typedef struct {
     Node stair; /* the floor or table whose step is being decided, or NO_NODE */
 
     bool continuous; /* the side that is being decided makes no result jump */
+    bool at_kink;    /* the same, because of the function itself */
     bool on_jump;    /* the side of a tie has been decided where it may */
 
+    bool on_kink;   /* a moving argument of a kink has been found to be zero */
     Node undecided; /* the last expression whose sign was not known */
 } BranchFreezer;
 
@@ -55,6 +58,12 @@ int freeze_side(BranchFreezer *freezer, Node node);
 /* The expression at the instant itself: as a mode with these switches sees it, or literally. */
 Node freeze_as_seen(InstantState *state, const GuardList *seen, Node node);
 Node freeze_literally(InstantState *state, Node node);
+
+/* Literally, but piecewise where the members differ. */
+Node freeze_unforked(InstantState *state, Node node);
+
+/* As it is in a neighbourhood of the instant; NO_NODE if a kink may be in that. */
+Node freeze_off_kinks(InstantState *state, Node node);
 
 /* The one of g and -g that guards are listed by. Negates *sign if that is -g. */
 Node guard_orient(Graph *graph, Node node, int *sign);

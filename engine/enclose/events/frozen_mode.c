@@ -15,6 +15,19 @@ bool fail_undecided(InstantState *state, Node node, Owner owner) {
                        "the bounds lie on both sides of %s, and it is not provably zero", what);
 }
 
+bool fail_zeno(Prover *prover) {
+    return prover_fail(prover, REASON_ZENO,
+                       "events seem to accumulate just after this time: no finite proof reaches "
+                       "past a Zeno point");
+}
+
+bool fail_graze(Prover *prover, Owner owner) {
+    return prover_fail(prover, REASON_GRAZE,
+                       "trajectories may graze %s: they are proved neither to cross it "
+                       "transversally nor to miss it",
+                       owner_text(prover->arena, owner));
+}
+
 static bool freeze_flows(BranchFreezer *freezer, FrozenMode *frozen) {
     Prover *prover = freezer->state->prover;
     const Mode *mode = &prover->scenario->modes[frozen->mode];
@@ -41,7 +54,7 @@ static bool freeze_triggers(BranchFreezer *freezer, FrozenMode *frozen) {
         const Event *event = &mode->events[i];
         frozen->crossings[i] = NO_NODE;
         if ((event->trigger != TRIGGER_WHEN && event->trigger != TRIGGER_CROSSING) ||
-            !state_is_in(freezer->state, event->home)) {
+            freezer->state->prover->muted[event->id] || !state_is_in(freezer->state, event->home)) {
             continue;
         }
         freezer->owner = (Owner){OWNER_EVENT, event->name};
@@ -96,7 +109,7 @@ const Node *frozen_mode_lasting(InstantState *state, const FrozenMode *frozen) {
     Node *lasting = ARENA_NEW(state->arena, Node, prover->slot_count);
     for (int slot = 0; slot < prover->slot_count; slot++) {
         Node rate = frozen->rates[slot];
-        bool still = rate == NO_NODE || state_sign(state, rate) == 0;
+        bool still = rate == NO_NODE || state_is_zero(state, rate);
         lasting[slot] = still ? state->exact[slot] : NO_NODE;
     }
     for (bool changed = true; changed;) {
@@ -132,8 +145,17 @@ static bool depart(InstantState *state, const FrozenMode *frozen, SignedGuard *g
     Prover *prover = state->prover;
     Node derivatives[GREATEST_CONTACT + 1] = {guard->node};
     bool tied = state_is_tie(state, guard->node);
+    bool analytic = true;
     for (int order = 1; order <= GREATEST_CONTACT; order++) {
-        Node rate = symbols_rate(prover, derivatives[order - 1], frozen->rates);
+        Node smooth = derivatives[order - 1];
+        if (symbols_have_kink(prover, smooth)) {
+            smooth = freeze_off_kinks(state, smooth);
+            analytic = false;
+        }
+        if (smooth == NO_NODE) {
+            break;
+        }
+        Node rate = symbols_rate(prover, smooth, frozen->rates);
         derivatives[order] = rate;
         if (symbols_size(prover, rate) > LARGEST_DERIVATIVE) {
             break;
@@ -147,7 +169,7 @@ static bool depart(InstantState *state, const FrozenMode *frozen, SignedGuard *g
         if (guard->side == SIGN_UNKNOWN) {
             break;
         }
-        if (guard->side != 0 || stays_zero(state, frozen, derivatives, order)) {
+        if (guard->side != 0 || (analytic && stays_zero(state, frozen, derivatives, order))) {
             return true;
         }
     }
@@ -214,13 +236,13 @@ void frozen_mode_keep_zeros(InstantState *state, FrozenMode *frozen, const Guard
     for (int i = 0; i < earlier->count; i++) {
         SignedGuard guard = earlier->items[i];
         if (guard.owner.kind > OWNER_EVENT || guard_find(&frozen->guards, guard.node) ||
-            !is_polynomial_in_values(state, guard.node) || state_sign(state, guard.node) != 0) {
+            !is_polynomial_in_values(state, guard.node) || !state_is_zero(state, guard.node)) {
             continue;
         }
         Node derivatives[] = {guard.node, symbols_rate(state->prover, guard.node, frozen->rates)};
         if (stays_zero(state, frozen, derivatives, 1)) {
             LIST_PUSH(state->arena, frozen->guards,
-                      (SignedGuard){guard.node, 0, 0, true, guard.owner});
+                      (SignedGuard){.node = guard.node, .on_boundary = true, .owner = guard.owner});
         }
     }
 }

@@ -18,7 +18,8 @@ typedef struct {
 } FrozenMode;
 
 static inline bool event_only_logs(const Event *event) {
-    return !event->action.classes && !event->action.set_count && !event->action.stop;
+    const Action *action = &event->action;
+    return !action->classes && !action->set_count && !action->stop && !action->followers.count;
 }
 
 /* Decides every branch. A guard that is exactly zero takes the side to which the flow takes it,
@@ -41,5 +42,10 @@ FrozenMode *frozen_mode_copy(Arena *arena, const Prover *prover, const FrozenMod
 
 /* Fails the proof because the sign of an expression is not known. */
 bool fail_undecided(InstantState *state, Node node, Owner owner);
+
+/* The same, because trajectories are not known to cross a guard or to miss it. */
+bool fail_graze(Prover *prover, Owner owner);
+
+bool fail_zeno(Prover *prover);
 
 #endif

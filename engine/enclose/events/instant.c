@@ -58,6 +58,9 @@ static bool trigger_conditions_and_timers(InstantProof *instant) {
     for (int i = 0; i < mode->event_count; i++) {
         const Event *event = &mode->events[i];
         bool now = false;
+        if (instant->prover->muted[event->id]) {
+            continue;
+        }
         if (event->trigger == TRIGGER_WHEN) {
             agenda_see_condition(&instant->agenda, event, instant->frozen->holds[i]);
         } else if (event->trigger != TRIGGER_CROSSING && state_is_in(instant->state, event->home) &&
@@ -106,6 +109,10 @@ static FrozenMode *settle(InstantProof *instant) {
 
 static bool review(void *context) {
     InstantProof *instant = context;
+    Oracle *oracle = instant->state->oracle;
+    if (oracle && !instant->prover->failure.reason) {
+        oracle->observe(oracle, instant->state, instant->discrete->mode);
+    }
     instant->frozen = is_over(instant) ? NULL : settle(instant);
     if (instant->frozen && instant->state->nominal) {
         ties_drop_derivatives(instant->state, instant->frozen);

@@ -1,7 +1,7 @@
 #include "enclose/events/locate.h"
 
-#include "enclose/arithmetic/algebra.h"
 #include "enclose/arithmetic/symbols.h"
+#include "enclose/events/naming.h"
 
 enum { NEWTON_ROUNDS = 4, RATE_PARTS = 4 };
 
@@ -126,69 +126,6 @@ static void project(InstantState *state, Node guard) {
     }
 }
 
-/* Time and the states get new symbols, but a state with a constant rate follows from the time. */
-static void name_values(InstantState *state, const Segment *segment) {
-    Prover *prover = state->prover;
-    Graph *graph = prover->graph;
-    Node now = symbol_fresh(prover);
-    Node waited =
-        graph_binary(graph, OP_SUB, prover->direction > 0 ? now : segment->exact[TIME_SLOT],
-                     prover->direction > 0 ? segment->exact[TIME_SLOT] : now);
-    for (int slot = 0; slot < prover->slot_count; slot++) {
-        Node exact = segment->exact[slot];
-        if (slot == TIME_SLOT) {
-            exact = now;
-        } else if (segment->clock_rates[slot] != NO_NODE) {
-            Node gain = graph_binary(graph, OP_MUL, segment->clock_rates[slot], waited);
-            exact = algebra_simplify(prover, graph_binary(graph, OP_ADD, exact, gain));
-            exact = exact == NO_NODE ? symbol_fresh(prover) : exact;
-        } else if (segment->frozen->rates[slot] != NO_NODE) {
-            exact = symbol_fresh(prover);
-        }
-        state->exact[slot] = exact;
-    }
-}
-
-/* The value of a new symbol in terms of older ones, from the guard being zero; or NO_NODE. */
-static Node solve_for(InstantState *state, Node zero, int symbol, int first_new) {
-    Prover *prover = state->prover;
-    if (!symbols_mention(prover, zero, symbol, symbol)) {
-        return NO_NODE;
-    }
-    Node factor = NO_NODE;
-    Node node = graph_variable(prover->graph, symbol, READS_HELD);
-    Node product = algebra_isolate(prover, zero, node, &factor);
-    if (product == NO_NODE || !symbols_closed(prover, factor) ||
-        ball_sign(evaluate(state->values, factor).range) == 0 ||
-        symbols_mention(prover, product, first_new, prover->next_symbol)) {
-        return NO_NODE;
-    }
-    return graph_binary(prover->graph, OP_DIV, product, factor);
-}
-
-static void locate_exactly(InstantState *state, const Segment *segment, Node guard) {
-    Prover *prover = state->prover;
-    int first_new = prover->next_symbol;
-    name_values(state, segment);
-    Node zero = state_exact(state, guard);
-    Node solution = NO_NODE;
-    int symbol = first_new - 1;
-    while (solution == NO_NODE && ++symbol < prover->next_symbol) {
-        solution = solve_for(state, zero, symbol, first_new);
-    }
-    for (int i = 0; i < segment->size; i++) {
-        int slot = segment->coordinates[i];
-        Node exact = state->exact[slot];
-        if (solution != NO_NODE) {
-            Node solved = graph_variable(prover->graph, symbol, READS_HELD);
-            exact = symbols_replace(prover, exact, solved, solution);
-        }
-        if (segment->frozen->rates[slot] != NO_NODE) {
-            state_put(state, slot, state->values->slots[slot], exact);
-        }
-    }
-}
-
 static InstantState *locate_on(const Detection *detection, Arena *parent, int guard) {
     const Segment *segment = detection->segment;
     RootBracket bracket = detection->brackets[guard];
@@ -205,7 +142,8 @@ static InstantState *locate_on(const Detection *detection, Arena *parent, int gu
     Form *forms = segment_shifted(state->arena, detection->step, s, middle, offset);
     state->values = segment_values(state->arena, segment, forms);
     project(state, segment->frozen->guards.items[guard].node);
-    locate_exactly(state, segment, segment->frozen->guards.items[guard].node);
+    naming_at_guard(state, (Journey){segment->frozen->rates, segment->exact, segment->clock_rates},
+                    segment->frozen->guards.items[guard].node);
     segment->prover->work +=
         400 * segment->size * segment->size + 100 * detection->step->center.order;
     return state;

@@ -82,7 +82,8 @@ int state_nominal_sign(InstantState *state, Node node) {
     if (sign != SIGN_UNKNOWN) {
         LIST_PUSH(state->arena, state->signs, (KnownSign){exact, sign});
     }
-    return sign;
+    return sign == SIGN_UNKNOWN && state->oracle ? state->oracle->decide(state->oracle, state, node)
+                                                 : sign;
 }
 
 bool state_is_tie(InstantState *state, Node node) {
@@ -95,6 +96,14 @@ bool state_is_tie(InstantState *state, Node node) {
 
 int state_sign(InstantState *state, Node node) {
     return state_is_tie(state, node) ? SIGN_UNKNOWN : state_nominal_sign(state, node);
+}
+
+bool state_is_zero(InstantState *state, Node node) {
+    Oracle *oracle = state->oracle;
+    state->oracle = NULL;
+    bool zero = state_sign(state, node) == 0;
+    state->oracle = oracle;
+    return zero;
 }
 
 void state_learn(InstantState *state, Node node, int sign) {

@@ -13,7 +13,15 @@ typedef struct {
     int sign;
 } KnownSign;
 
-typedef struct {
+struct InstantState;
+
+/* Answers where the members differ, by narrowing them to those with one answer. */
+typedef struct Oracle {
+    int (*decide)(struct Oracle *oracle, struct InstantState *state, Node node);
+    void (*observe)(struct Oracle *oracle, struct InstantState *state, int mode);
+} Oracle;
+
+typedef struct InstantState {
     Prover *prover;
     Arena *arena;
     Evaluator *values;
@@ -29,6 +37,8 @@ typedef struct {
 
     /* The reverse: the members are neighbours of an orbit for which alone the zeros hold. */
     bool off_section;
+
+    Oracle *oracle; /* may be NULL */
 } InstantState;
 
 /* With no values yet, in an arena of its own. */
@@ -42,6 +52,7 @@ void state_remove(InstantState *state, int slot);
 /* These take expressions in slots. */
 Node state_exact(InstantState *state, Node node);
 int state_sign(InstantState *state, Node node);
+bool state_is_zero(InstantState *state, Node node); /* for all members, so without the oracle */
 void state_learn(InstantState *state, Node node, int sign);
 
 /* Whether a part is in that mode; true for no part. */

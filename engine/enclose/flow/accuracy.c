@@ -49,7 +49,7 @@ double *accuracy_scales(Arena *arena, const TaylorStep *step, double length) {
     double largest = -INFINITY;
     for (int row = 0; row < step->rows; row++) {
         arb_srcptr series = step->spread.values + row * (step->spread.order + 1);
-        scales[row] = -INFINITY;
+        scales[row] = row < step->set->size ? step->floors[row] : -INFINITY;
         for (int k = 0; k < LEAST_ORDER - 1; k++) {
             scales[row] = fmax(scales[row], ball_log_size(series + k) + k * log2(length));
         }

@@ -32,6 +32,7 @@ static void observe(Flowpipe *flowpipe, const TaylorStep *step, double length) {
 
 static Advance move(Flowpipe *flowpipe, const Detection *detection, double length) {
     observe(flowpipe, detection->step, length);
+    monitor_note_floors(&flowpipe->monitor, detection->step);
     segment_move(flowpipe->segment, detection->arena, detection->step, length);
     monitor_note_set(&flowpipe->monitor, flowpipe->segment);
     flowpipe->finished =
@@ -95,10 +96,7 @@ static Advance fail_at_guard(Flowpipe *flowpipe, const Detection *detection) {
                     "the trajectories reach %s too far apart to be carried across it together",
                     name);
     } else {
-        prover_fail(flowpipe->prover, REASON_GRAZE,
-                    "trajectories may graze %s: they are proved neither to cross it "
-                    "transversally nor to miss it",
-                    name);
+        fail_graze(flowpipe->prover, guards[blocking].owner);
     }
     return ADVANCE_OVER;
 }
@@ -218,7 +216,7 @@ static bool may_go_on(Flowpipe *flowpipe) {
     }
     if (monitor_time_to_zeno(&flowpipe->monitor) < ZENO_SHARE * fmin(remaining, gone) &&
         flowpipe->monitor.segment_count == REMEMBERED_SEGMENTS && flowpipe->segment->elapsed == 0) {
-        return flowpipe_fail_zeno(flowpipe);
+        return fail_zeno(prover);
     }
     int wanted = prover->wanted_bits + (fraction < 0.5 ? EARLY_SPARE_BITS : 0);
     if (prover->wanted_bits && monitor_width(&flowpipe->monitor, flowpipe->segment) > -wanted) {

@@ -104,6 +104,7 @@ bool flowpipe_act(Flowpipe *flowpipe, const Arrival *arrival) {
     const FrozenMode *frozen = pass_instant(flowpipe, arrival);
     if (frozen) {
         Segment *next = segment_create(flowpipe->arena, state, frozen);
+        monitor_note_branches(&flowpipe->monitor, state);
         state_destroy(state);
         segment_destroy(flowpipe->segment);
         flowpipe->segment = next;
@@ -123,12 +124,6 @@ bool flowpipe_act(Flowpipe *flowpipe, const Arrival *arrival) {
     return false;
 }
 
-bool flowpipe_fail_zeno(Flowpipe *flowpipe) {
-    return prover_fail(flowpipe->prover, REASON_ZENO,
-                       "events seem to accumulate just after this time: no finite proof reaches "
-                       "past a Zeno point");
-}
-
 /* Replaces the symptom by the likely cause. */
 static void diagnose(Flowpipe *flowpipe) {
     Prover *prover = flowpipe->prover;
@@ -140,7 +135,7 @@ static void diagnose(Flowpipe *flowpipe) {
     double ahead = monitor_time_to_zeno(&flowpipe->monitor) - flowpipe->segment->elapsed;
     double gone = fabs(now - ball_middle(flowpipe->plan.span->start));
     if (ahead < flowpipe_remaining(flowpipe) && ahead < 1e-3 * gone) {
-        flowpipe_fail_zeno(flowpipe);
+        fail_zeno(prover);
     } else if (reason != REASON_BLOW_UP &&
                monitor_error(&flowpipe->monitor, flowpipe->segment) > -4) {
         prover_fail(prover, REASON_BLOW_UP, "the bounds have grown too wide: %s",
@@ -183,19 +178,6 @@ PassOutcome *flowpipe_finish(Flowpipe *flowpipe) {
     return outcome;
 }
 
-static bool starts_defined(InstantState *state) {
-    const Scenario *scenario = state->prover->scenario;
-    for (int slot = 0; slot < scenario->variable_count; slot++) {
-        arb_srcptr range = state->values->slots[slot].range;
-        if (range && !arb_is_finite(range)) {
-            return prover_fail(state->prover, REASON_UNDEFINED,
-                               "the initial value of '%s' may be undefined",
-                               scenario->variables[slot].name);
-        }
-    }
-    return true;
-}
-
 PassOutcome *flowpipe_prove(Arena *parent, Prover *prover, PassPlan plan) {
     Flowpipe *flowpipe = flowpipe_create(parent, prover, plan);
     Arrival arrival = {.state =
@@ -205,7 +187,7 @@ PassOutcome *flowpipe_prove(Arena *parent, Prover *prover, PassPlan plan) {
         state_put(start, prover_slot(prover, END_SLOT), evaluate(start->values, plan.horizon),
                   plan.horizon);
     }
-    if (!starts_defined(start)) {
+    if (!state_is_defined(start)) {
         flowpipe->outcome->final =
             snapshot_of_state(flowpipe->outcome->arena, start, flowpipe->discrete.mode);
         return flowpipe_finish(flowpipe);

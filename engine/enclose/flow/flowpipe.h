@@ -48,8 +48,6 @@ bool flowpipe_act(Flowpipe *flowpipe, const Arrival *arrival); /* destroys the a
 bool flowpipe_advance(Flowpipe *flowpipe, Arrival *arrival);
 PassOutcome *flowpipe_finish(Flowpipe *flowpipe); /* destroys the path */
 
-bool flowpipe_fail_zeno(Flowpipe *flowpipe);
-
 /* How far it is from the set's center to the end; a long way if there is none. */
 double flowpipe_remaining(const Flowpipe *flowpipe);
 

@@ -49,8 +49,7 @@ static Node *grid_times(Arena *arena, Evaluator *values, const Span *span, int *
 
 Grid *grid_create(Arena *arena, Prover *prover, const Span *span) {
     Arena *scratch = arena_child(arena);
-    Set *none = set_of_seeds(scratch, NULL, 0, prover->bits, false);
-    Evaluator *values = values_create(scratch, prover, none);
+    Evaluator *values = values_of_constants(scratch, prover);
     Grid *grid = ARENA_NEW(arena, Grid, 1);
     grid->times = grid_times(arena, values, span, &grid->count);
     grid->rows = ARENA_NEW(arena, Window, grid->count);
@@ -66,20 +65,48 @@ Grid *grid_create(Arena *arena, Prover *prover, const Span *span) {
     return grid->times ? grid : NULL;
 }
 
+static Window *windows_like(Arena *arena, const Prover *prover, const Window *windows, int count) {
+    Window *copies = windows ? ARENA_NEW(arena, Window, count) : NULL;
+    for (int k = 0; k < count && windows; k++) {
+        copies[k] = window_create(arena, prover, windows[k].times, windows[k].times);
+    }
+    return copies;
+}
+
+Grid *grid_like(Arena *arena, const Prover *prover, const Grid *grid) {
+    Grid copy = {grid->count, windows_like(arena, prover, grid->rows, grid->count),
+                 windows_like(arena, prover, grid->tubes, grid->count), grid->times};
+    return arena_copy(arena, &copy, 1, sizeof copy);
+}
+
+void grid_join(Grid *hull, const Prover *prover, const Grid *other) {
+    for (int k = 0; k < hull->count; k++) {
+        snapshot_join(hull->rows[k].arena, prover, &hull->rows[k].bounds, other->rows[k].bounds, 0);
+        if (hull->tubes) {
+            snapshot_join(hull->tubes[k].arena, prover, &hull->tubes[k].bounds,
+                          other->tubes[k].bounds, 0);
+        }
+    }
+}
+
+int grid_first_row(const Grid *grid, const Prover *prover, const arb_t times) {
+    int first = 0;
+    for (int high = grid->count; first < high;) {
+        int middle = first + (high - first) / 2;
+        bool passed = (prover->direction > 0 ? arb_lt : arb_gt)(grid->rows[middle].times, times);
+        first = passed ? middle + 1 : first;
+        high = passed ? high : middle;
+    }
+    return first;
+}
+
 void grid_observe(Grid *grid, Stretch stretch) {
     int (*before)(const arb_t, const arb_t) =
         stretch.segment->prover->direction > 0 ? arb_lt : arb_gt;
     Arena *scratch = arena_child(stretch.segment->arena);
     arb_ptr times = balls(scratch, 1);
     stretch_times(times, stretch);
-    int first = 0;
-    for (int high = grid->count; first < high;) {
-        int middle = first + (high - first) / 2;
-        bool passed = before(grid->rows[middle].times, times);
-        first = passed ? middle + 1 : first;
-        high = passed ? high : middle;
-    }
-    for (int k = first; k < grid->count; k++) {
+    for (int k = grid_first_row(grid, stretch.segment->prover, times); k < grid->count; k++) {
         window_observe(&grid->rows[k], stretch, 0);
         if (grid->tubes && k > 0) {
             window_observe(&grid->tubes[k], stretch, TUBE_DEPTH);

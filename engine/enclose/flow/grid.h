@@ -16,6 +16,13 @@ typedef struct {
  * NULL if there would be too many rows. */
 Grid *grid_create(Arena *arena, Prover *prover, const Span *span);
 
+/* An empty one with the same times. */
+Grid *grid_like(Arena *arena, const Prover *prover, const Grid *grid);
+void grid_join(Grid *hull, const Prover *prover, const Grid *other);
+
+/* The first row that is not surely before these times. */
+int grid_first_row(const Grid *grid, const Prover *prover, const arb_t times);
+
 void grid_observe(Grid *grid, Stretch stretch);
 
 /* Adds values with which trajectories end, and which no step has therefore passed through. */

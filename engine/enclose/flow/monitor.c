@@ -38,6 +38,20 @@ void monitor_note_set(Monitor *monitor, const Segment *segment) {
     monitor->first_peak = isfinite(monitor->first_peak) ? monitor->first_peak : monitor->peak;
 }
 
+void monitor_note_branches(Monitor *monitor, const InstantState *state) {
+    for (int slot = 0; slot < state->prover->slot_count; slot++) {
+        Form form = state->values->slots[slot];
+        monitor->peaks[slot] =
+            fmax(monitor->peaks[slot], form.rough ? ball_log_size(form.range) : -INFINITY);
+    }
+}
+
+void monitor_note_floors(Monitor *monitor, const TaylorStep *step) {
+    for (int i = 0; i < step->set->size; i++) {
+        monitor->peak = fmax(monitor->peak, step->floors[i]);
+    }
+}
+
 bool monitor_is_exploding(const Monitor *monitor) {
     return monitor->peak > monitor->first_peak + 16;
 }

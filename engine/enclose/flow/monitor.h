@@ -16,6 +16,13 @@ typedef struct {
 
 Monitor monitor_create(Arena *arena, const Prover *prover);
 void monitor_note_set(Monitor *monitor, const Segment *segment);
+
+/* A value that covers several branches is as large as its range, which is no error. */
+void monitor_note_branches(Monitor *monitor, const InstantState *state);
+
+/* Likewise the least sizes that a step gave to states at zero. */
+void monitor_note_floors(Monitor *monitor, const TaylorStep *step);
+
 void monitor_note_segment(Monitor *monitor, double duration);
 
 /* Logarithms, relative to the peak: of the widest state, and of the most that one is wider than

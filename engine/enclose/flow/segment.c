@@ -1,6 +1,6 @@
 #include "enclose/flow/segment.h"
 
-#include "enclose/arithmetic/symbols.h"
+#include "enclose/events/naming.h"
 
 /* The work of evaluating one slope, in rows of a matrix product. */
 enum { SLOPE_WORK = 12 };
@@ -9,17 +9,8 @@ enum { SLOPE_WORK = 12 };
 static Form *choose_coordinates(Segment *segment, InstantState *state) {
     Prover *prover = segment->prover;
     Form *forms = ARENA_NEW(state->arena, Form, prover->slot_count);
-    const Node *lasting =
-        state->nominal || state->off_section ? NULL : frozen_mode_lasting(state, segment->frozen);
     for (int slot = 0; slot < prover->slot_count; slot++) {
         Form form = state->values->slots[slot];
-        Node rate = segment->frozen->rates[slot];
-        bool steady = rate != NO_NODE && !graph_moves(prover->graph, rate);
-        rate = steady ? state_exact(state, rate) : NO_NODE;
-        if (lasting && lasting[slot] != NO_NODE && segment->frozen->rates[slot] != NO_NODE) {
-            rate = graph_constant(prover->graph, 0);
-        }
-        segment->clock_rates[slot] = symbols_closed(prover, rate) ? rate : NO_NODE;
         if (!form.center) {
             arb_indeterminate(segment->held + slot);
             continue;
@@ -62,7 +53,7 @@ Segment *segment_create(Arena *parent, InstantState *state, const FrozenMode *fr
                          .coordinates = ARENA_NEW(arena, int, slots),
                          .held = balls(arena, slots),
                          .exact = arena_copy(arena, state->exact, (size_t)slots, sizeof(Node)),
-                         .clock_rates = ARENA_NEW(arena, Node, slots),
+                         .clock_rates = naming_clock_rates(arena, state, frozen),
                          .set_arena = arena_child(arena)};
     const Form *forms = choose_coordinates(segment, state);
     segment->set = set_image(segment->set_arena, state->values->set, forms, segment->size);

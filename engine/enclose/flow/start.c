@@ -155,14 +155,14 @@ static void add_offset(InstantState *state, int slot, int seed) {
     values_put(state->values, slot, form);
 }
 
-InstantState *state_at_start(Arena *parent, Prover *prover, Box box, bool derivatives) {
+void state_put_start(InstantState *state, Box box, const Form *seeds, const Node *exact) {
+    Prover *prover = state->prover;
     const Scenario *scenario = prover->scenario;
     prover->next_symbol = prover->slot_count;
-    InstantState *state = state_of_seeds(parent, prover, box, derivatives);
     for (int slot = 0, seed = 0; slot < scenario->variable_count; slot++) {
         if (seed < box.intervals && box.slots[seed] == slot) {
-            Form form = form_coordinate(state->arena, state->values->set, seed++);
-            state_put(state, slot, form, NO_NODE);
+            state_put(state, slot, seeds[seed], exact ? exact[seed] : NO_NODE);
+            seed++;
         } else if (has_initial_value(scenario, slot)) {
             put_expression(state, slot, scenario->variables[slot].initial);
         }
@@ -172,11 +172,33 @@ InstantState *state_at_start(Arena *parent, Prover *prover, Box box, bool deriva
     put_expression(state, prover_slot(prover, START_SLOT), run->from);
     Node far = prover->direction > 0 ? run->until_high : run->until_low;
     put_expression(state, prover_slot(prover, END_SLOT), far == NO_NODE ? run->until : far);
+}
+
+InstantState *state_at_start(Arena *parent, Prover *prover, Box box, bool derivatives) {
+    InstantState *state = state_of_seeds(parent, prover, box, derivatives);
+    Form *seeds = ARENA_NEW(state->arena, Form, box.intervals);
+    for (int j = 0; j < box.intervals; j++) {
+        seeds[j] = form_coordinate(state->arena, state->values->set, j);
+    }
+    state_put_start(state, box, seeds, NULL);
     for (int seed = box.intervals; seed < box.count && box.offsets; seed++) {
         add_offset(state, box.slots[seed], seed);
         state->nominal = true;
     }
     return state;
+}
+
+bool state_is_defined(InstantState *state) {
+    const Scenario *scenario = state->prover->scenario;
+    for (int slot = 0; slot < scenario->variable_count; slot++) {
+        arb_srcptr range = state->values->slots[slot].range;
+        if (range && !arb_is_finite(range)) {
+            return prover_fail(state->prover, REASON_UNDEFINED,
+                               "the initial value of '%s' may be undefined",
+                               scenario->variables[slot].name);
+        }
+    }
+    return true;
 }
 
 static Node closed_value(InstantState *state, Node node) {

@@ -34,4 +34,10 @@ void box_cut(Box box, int seed, int part, int parts, slong bits);
 /* Before any event. The caller may still replace values. */
 InstantState *state_at_start(Arena *parent, Prover *prover, Box box, bool derivatives);
 
+/* The same for a caller that has the seeds' bounds, and perhaps their exact values. */
+void state_put_start(InstantState *state, Box box, const Form *seeds, const Node *exact);
+
+/* Fails the proof if not. */
+bool state_is_defined(InstantState *state);
+
 #endif

@@ -190,19 +190,50 @@ static bool find_length(StepTrial *trial, StepControl *control) {
     return false;
 }
 
+/* A state at zero has no size of its own, and its first terms may be the far tail of a pulse. What
+ * time alone may add to it later says how much of that tail matters. */
+static double *find_floors(Arena *arena, System *system, const Set *set, double limit) {
+    double *floors = ARENA_NEW(arena, double, set->size);
+    bool any = false;
+    for (int i = 0; i < set->size; i++) {
+        floors[i] = -INFINITY;
+        any = any || (i > 0 && arb_contains_zero(set->box + i));
+    }
+    if (!any || !isfinite(limit)) {
+        return floors;
+    }
+    arb_ptr box = balls_copy(arena, set->box, set->size);
+    arb_ptr ahead = balls(arena, 1);
+    arb_set_d(ahead, limit);
+    arb_add_error(box, ahead);
+    Expansion rates = expansion_create(arena, system_rows(system), 1, 0);
+    any = system_expand(system, box, rates, set->bits.slope);
+    for (int i = 1; i < set->size && any; i++) {
+        double gain = ball_log_size(last_of(rates.values, 1, i)) + log2(limit);
+        floors[i] =
+            arb_contains_zero(set->box + i) ? gain - 2 * (double)set->bits.value : -INFINITY;
+    }
+    return floors;
+}
+
 TaylorStep *step_take(Arena *arena, System *system, const Set *set, StepControl *control) {
     int rows = system_rows(system);
     int order = accuracy_order(system, set, control->held_back);
     int slope_order = accuracy_slope_order(set, order, control->accurate_slopes);
     TaylorStep *step = ARENA_NEW(arena, TaylorStep, 1);
-    *step = (TaylorStep){set, rows, 0, expansion_create(arena, rows, order, 0),
-                         expansion_create(arena, rows, slope_order, set->size)};
+    *step = (TaylorStep){set,
+                         rows,
+                         0,
+                         expansion_create(arena, rows, order, 0),
+                         expansion_create(arena, rows, slope_order, set->size),
+                         NULL};
     control->undefined = !balls_finite(set->box, set->size) ||
                          !system_expand(system, set->center, step->center, set->bits.value) ||
                          !system_expand(system, set->box, step->spread, set->bits.slope);
     if (control->undefined) {
         return NULL;
     }
+    step->floors = find_floors(arena, system, set, control->limit);
     Arena *scratch = arena_child(arena);
     StepTrial trial = {scratch, system, step, balls(scratch, set->size),
                        expansion_create(scratch, rows, slope_order, set->size)};

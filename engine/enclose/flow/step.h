@@ -12,6 +12,7 @@ typedef struct {
     double length;
     Expansion center; /* of the solution from the set's center */
     Expansion spread; /* of all solutions from the set's box, with their slopes */
+    double *floors;   /* by coordinate: the logarithm of the least size that it counts as having */
 } TaylorStep;
 
 typedef struct {

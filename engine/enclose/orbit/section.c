@@ -2,6 +2,7 @@
 
 #include "enclose/arithmetic/algebra.h"
 #include "enclose/arithmetic/symbols.h"
+#include "enclose/orbit/repeat.h"
 
 #include <string.h>
 
@@ -121,53 +122,31 @@ static bool timer_repeats(const Dynamics *dynamics, const Event *event, const No
         !algebra_integer(&ticks, prover, graph_binary(graph, OP_DIV, shift, period))) {
         return false;
     }
-    Arena *arena = dynamics->attempt->arena;
-    Evaluator *values =
-        values_create(arena, prover, set_of_seeds(arena, NULL, 0, prover->bits, false));
+    Evaluator *values = values_of_constants(dynamics->attempt->arena, prover);
     arb_srcptr since = evaluate(values, graph_binary(graph, OP_SUB, now, origin)).range;
     return ball_sign(since) == prover->direction;
 }
 
-static bool value_repeats(Prover *prover, Node node, Node later) {
-    return algebra_equal(prover, node,
-                         symbols_replace(prover, node, prover->slots[TIME_SLOT], later));
-}
-
-static bool is_smooth_in(Op op, int argument) {
-    return op == OP_NEG || op == OP_SQUARE || op == OP_SIN || op == OP_COS || op == OP_ADD ||
-           op == OP_SUB || op == OP_MUL || (op == OP_DIV && argument == 0);
-}
-
-/* Algebra cancels log(9 - t) - log(9 - t), which has no value in later periods. So whatever decides
- * where an expression is smooth must repeat as well. */
-static bool expression_repeats(Arena *arena, Prover *prover, Node root, Node later) {
-    bool repeats = value_repeats(prover, root, later);
-    NodeList parts = symbols_parts(arena, prover, root);
-    for (int k = 0; k < parts.count && repeats; k++) {
-        Term term = *graph_term(prover->graph, parts.items[k]);
-        for (int i = 0; i < op_arity(term.op) && repeats; i++) {
-            repeats = is_smooth_in(term.op, i) || value_repeats(prover, term.args[i], later);
-        }
+static Node *lasting_values(const Dynamics *dynamics, const Section *section) {
+    int count = dynamics->attempt->prover->slot_count;
+    Node *lasting = ARENA_NEW(dynamics->attempt->arena, Node, count);
+    for (int slot = 0; slot < count; slot++) {
+        bool lasts = slot != TIME_SLOT && !dynamics->matters[slot];
+        lasting[slot] = lasts ? section->exact[slot] : NO_NODE;
     }
-    return repeats;
+    return lasting;
 }
 
 bool dynamics_repeat(const Dynamics *dynamics, const Section *section, Node shift) {
     Prover *prover = dynamics->attempt->prover;
     const Scenario *scenario = prover->scenario;
-    Node *lasting = ARENA_NEW(dynamics->attempt->arena, Node, prover->slot_count);
-    for (int slot = 0; slot < prover->slot_count; slot++) {
-        bool lasts = slot != TIME_SLOT && !dynamics->matters[slot];
-        lasting[slot] = lasts ? section->exact[slot] : NO_NODE;
-    }
-    Node time = prover->slots[TIME_SLOT];
-    Node later = graph_binary(prover->graph, OP_ADD, time, shift);
+    Node *lasting = lasting_values(dynamics, section);
     Node began = graph_binary(prover->graph, OP_SUB, section->exact[TIME_SLOT], shift);
     NodeList roots = find_readers(prover).roots;
     bool repeats = true;
     for (int i = 0; i < roots.count && repeats; i++) {
         Node root = symbols_substitute(prover, roots.items[i], lasting);
-        repeats = expression_repeats(dynamics->attempt->arena, prover, root, later);
+        repeats = expression_repeats(dynamics->attempt->arena, prover, root, shift);
     }
     for (int m = 0; m < scenario->info.mode_count; m++) {
         for (int i = 0; i < scenario->modes[m].event_count && repeats; i++) {
@@ -238,14 +217,49 @@ Section *section_next(Arena *arena, Flowpipe *flowpipe) {
     return NULL;
 }
 
+typedef struct {
+    Prover *prover;
+    Node *first, *second; /* what lasts at each section, and its time */
+} Comparison;
+
+/* A frozen `mod` or `floor` has another count in each period. What matters is that the expression
+ * is the same function of the state at the two sections. */
+static bool nodes_match(Comparison comparison, Node a, Node b) {
+    Prover *prover = comparison.prover;
+    return a == b ||
+           (a != NO_NODE && b != NO_NODE && symbols_closed(prover, comparison.first[TIME_SLOT]) &&
+            symbols_closed(prover, comparison.second[TIME_SLOT]) &&
+            algebra_equal(prover, symbols_substitute(prover, a, comparison.first),
+                          symbols_substitute(prover, b, comparison.second)));
+}
+
 /* The guards of timers differ from tick to tick; dynamics_repeat covers them. */
-static bool guards_match(const GuardList *a, const GuardList *b) {
+static bool guard_matches(Comparison comparison, const SignedGuard *a, const SignedGuard *b) {
+    if (a->owner.kind == OWNER_TIMER) {
+        return b->owner.kind == OWNER_TIMER;
+    }
+    Node opposite = graph_unary(comparison.prover->graph, OP_NEG, b->node);
+    return (a->side == b->side && nodes_match(comparison, a->node, b->node)) ||
+           (a->side == -b->side && nodes_match(comparison, a->node, opposite));
+}
+
+static bool guards_match(Comparison comparison, const GuardList *a, const GuardList *b) {
     bool match = a->count == b->count;
     for (int i = 0; match && i < a->count; i++) {
-        const SignedGuard *x = &a->items[i];
-        const SignedGuard *y = &b->items[i];
-        match = x->owner.kind == OWNER_TIMER ? y->owner.kind == OWNER_TIMER
-                                             : x->node == y->node && x->side == y->side;
+        match = guard_matches(comparison, &a->items[i], &b->items[i]);
+    }
+    return match;
+}
+
+static bool frozen_modes_match(const Dynamics *dynamics, const Section *a, const Section *b) {
+    Prover *prover = dynamics->attempt->prover;
+    Comparison comparison = {prover, lasting_values(dynamics, a), lasting_values(dynamics, b)};
+    comparison.first[TIME_SLOT] = a->exact[TIME_SLOT];
+    comparison.second[TIME_SLOT] = b->exact[TIME_SLOT];
+    bool match = guards_match(comparison, &a->frozen->guards, &b->frozen->guards) &&
+                 guards_match(comparison, &a->crossed, &b->crossed);
+    for (int i = 0; match && i < prover->scenario->modes[a->discrete.mode].event_count; i++) {
+        match = nodes_match(comparison, a->frozen->crossings[i], b->frozen->crossings[i]);
     }
     return match;
 }
@@ -253,7 +267,6 @@ static bool guards_match(const GuardList *a, const GuardList *b) {
 bool sections_match(const Dynamics *dynamics, const Section *a, const Section *b) {
     const Prover *prover = dynamics->attempt->prover;
     size_t ids = (size_t)prover->scenario->event_id_count;
-    size_t events = (size_t)prover->scenario->modes[a->discrete.mode].event_count;
     for (int delay = 0; delay < DELAY_SLOTS; delay++) {
         if (a->discrete.delayed[delay] || b->discrete.delayed[delay]) {
             return false;
@@ -261,9 +274,7 @@ bool sections_match(const Dynamics *dynamics, const Section *a, const Section *b
     }
     return a->discrete.mode == b->discrete.mode &&
            !memcmp(a->discrete.flags, b->discrete.flags, ids * sizeof(EventFlags)) &&
-           !memcmp(a->frozen->crossings, b->frozen->crossings, events * sizeof(Node)) &&
-           guards_match(&a->frozen->guards, &b->frozen->guards) &&
-           guards_match(&a->crossed, &b->crossed);
+           frozen_modes_match(dynamics, a, b);
 }
 
 static void restore_values(InstantState *state, const Dynamics *dynamics, const Section *section,

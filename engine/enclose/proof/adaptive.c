@@ -23,21 +23,9 @@ static bool interrupted(const Partition *partition) {
     return partition->attempt->prover->interrupted;
 }
 
-static int seed_to_cut(const SubBox *piece) {
-    const double *influence = piece->outcome->influence;
-    int best = -1;
-    for (int j = 0; j < piece->box.intervals; j++) {
-        if (!arb_equal(piece->box.low + j, piece->box.high + j) &&
-            (best < 0 || (influence && influence[j] > influence[best]))) {
-            best = j;
-        }
-    }
-    return best;
-}
-
 static bool bisect(Partition *partition, const SubBox *piece, SubBox halves[2]) {
     Attempt *attempt = partition->attempt;
-    int seed = seed_to_cut(piece);
+    int seed = box_seed_to_cut(piece->box, piece->outcome->influence);
     for (int half = 0; half < 2; half++) {
         if (seed < 0 || interrupted(partition)) {
             return false;

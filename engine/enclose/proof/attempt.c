@@ -37,6 +37,17 @@ int box_dimension(Box box) {
     return dimension;
 }
 
+int box_seed_to_cut(Box box, const double *influence) {
+    int best = -1;
+    for (int j = 0; j < box.intervals; j++) {
+        if (!arb_equal(box.low + j, box.high + j) &&
+            (best < 0 || (influence && influence[j] > influence[best]))) {
+            best = j;
+        }
+    }
+    return best;
+}
+
 double box_agreed_bits(Box box) {
     double agreed = INFINITY;
     arb_t width;

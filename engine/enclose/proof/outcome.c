@@ -10,12 +10,15 @@ Snapshot snapshot_empty(Arena *arena, const Prover *prover) {
 
 static Bound bound_of(Arena *arena, Evaluator *values, Node node, InstantState *state) {
     const Set *set = values->set;
-    node = state ? freeze_literally(state, node) : node;
+    node = state ? freeze_unforked(state, node) : node;
     Form form = evaluate(values, node);
     bool derivatives = state && set->drift && set->seeds > 0;
     arb_ptr all = balls(arena, 2 + (derivatives ? set->seeds : 0));
-    Bound bound = {all, all + 1, NO_NODE, derivatives ? all + 2 : NULL};
+    Bound bound = {all, all + 1, NO_NODE, derivatives ? all + 2 : NULL, {0}, 0};
     ball_ends(bound.low, bound.high, form.range, set->bits.value);
+    if (form.model && arb_is_finite(form.range)) {
+        bound.slack = values->refiner->narrow(values->refiner, &form, bound.low, bound.high);
+    }
     if (derivatives) {
         set_derivatives(bound.derivatives, set, &form);
     }
@@ -59,13 +62,18 @@ Snapshot snapshot_of_state(Arena *arena, InstantState *state, int mode) {
 
 static void bound_join(Arena *arena, Bound *hull, const Bound *other, int seeds, slong bits) {
     if (!hull->low) {
-        *hull = (Bound){balls_copy(arena, other->low, 1), balls_copy(arena, other->high, 1),
+        *hull = (Bound){balls_copy(arena, other->low, 1),
+                        balls_copy(arena, other->high, 1),
                         other->exact,
-                        other->derivatives ? balls_copy(arena, other->derivatives, seeds) : NULL};
+                        other->derivatives ? balls_copy(arena, other->derivatives, seeds) : NULL,
+                        {other->ratio[0], other->ratio[1]},
+                        other->slack};
         return;
     }
     arf_min(arb_midref(hull->low), arb_midref(hull->low), arb_midref(other->low));
     arf_max(arb_midref(hull->high), arb_midref(hull->high), arb_midref(other->high));
+    hull->slack = fmax(hull->slack, other->slack);
+    hull->ratio[1] *= hull->ratio[0] == other->ratio[0] && hull->ratio[1] == other->ratio[1];
     hull->exact = hull->exact == other->exact ? hull->exact : NO_NODE;
     hull->derivatives = other->derivatives ? hull->derivatives : NULL;
     for (int j = 0; j < seeds && hull->derivatives; j++) {
@@ -147,7 +155,7 @@ void outcome_join(const Prover *prover, PassOutcome *hull, const PassOutcome *ot
     hull->stopped = other->stopped;
     for (int i = hull->firings.count; i < other->firings.count; i++) {
         FiringBounds firing = {other->firings.items[i].event, snapshot_empty(arena, prover),
-                               snapshot_empty(arena, prover)};
+                               snapshot_empty(arena, prover), 0};
         LIST_PUSH(arena, hull->firings, firing);
     }
     for (int i = 0; i < outcome_snapshots(other); i++) {

@@ -9,6 +9,8 @@ typedef struct {
     arb_ptr low, high;   /* exact; NULL if there is no value */
     Node exact;          /* a closed expression for it, or NO_NODE */
     arb_ptr derivatives; /* by the seeds, or NULL */
+    double ratio[2];     /* its value as a fraction, where `exact` was in another graph; or 0/0 */
+    double slack;        /* of a Taylor model: about how much of it is error */
 } Bound;
 
 enum { NO_MODE = -2, SEVERAL_MODES = -1 };
@@ -22,13 +24,14 @@ typedef struct {
 typedef struct {
     const Event *event;
     Snapshot before, after;
+    int ordinal; /* in a tally: which firing of the event it is, or 0 for any number of them */
 } FiringBounds;
 
 typedef struct {
     Arena *arena;
     Failure failure;
-    bool stopped;
-    LIST(FiringBounds) firings;
+    bool stopped, may_stop; /* all members, and in a tally some */
+    LIST(FiringBounds) firings, possible;
     Snapshot final;
 
     int64_t work;

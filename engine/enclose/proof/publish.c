@@ -3,6 +3,9 @@
 #include "enclose/arithmetic/decimal.h"
 #include "enclose/proof/attempt.h"
 
+#include <float.h>
+#include <stdlib.h>
+
 enum {
     LEAST_DIGITS = 17,
     GUARD_DIGITS = 4 /* beyond those on which the ends agree */
@@ -15,8 +18,9 @@ static const struct {
     const char *word, *advice;
 } reasons[] = {
     [REASON_NONE] = {"", ""},
-    [REASON_GRAZE] = {"graze", "narrow the intervals until all trajectories cross or all miss, or "
-                               "end the run earlier; a near miss may need a higher precision"},
+    [REASON_GRAZE] =
+        {"graze", "allow grazes, narrow the intervals until all trajectories cross or all miss, or "
+                  "end the run earlier; a near miss may need a higher precision"},
     [REASON_ORDER] = {"order", "narrow or split the intervals, raise the precision, or move one of "
                                "the two; things meant to coincide should share one expression"},
     [REASON_UNDECIDED] = {"undecided", "narrow the intervals to one side, or raise the precision"},
@@ -64,7 +68,12 @@ static saltus_bound publish_bound(const Publisher *publisher, const Bound *bound
     arf_srcptr high = arb_midref(bound->high);
     saltus_bound result = {.low = arf_get_d(low, ARF_RND_FLOOR),
                            .high = arf_get_d(high, ARF_RND_CEIL)};
-    result.low_text = result.high_text = exact_text(publisher, bound->exact);
+    Graph *graph = publisher->prover->graph;
+    Node exact = bound->ratio[1] == 0
+                     ? bound->exact
+                     : graph_binary(graph, OP_DIV, graph_constant(graph, bound->ratio[0]),
+                                    graph_constant(graph, bound->ratio[1]));
+    result.low_text = result.high_text = exact_text(publisher, exact);
     if (!result.low_text) {
         result.width = bound_width(bound);
         double size = fmax(ball_log_size(bound->low), ball_log_size(bound->high));
@@ -82,7 +91,7 @@ static saltus_bound publish_ball(const Publisher *publisher, arb_srcptr ball, No
     arb_init(ends);
     arb_init(ends + 1);
     ball_ends(ends, ends + 1, ball, publisher->prover->bits.value);
-    saltus_bound result = publish_bound(publisher, &(Bound){ends, ends + 1, exact, NULL});
+    saltus_bound result = publish_bound(publisher, &(Bound){ends, ends + 1, .exact = exact});
     arb_clear(ends);
     arb_clear(ends + 1);
     return result;
@@ -109,8 +118,28 @@ static const saltus_proved_event *publish_firing(const Publisher *publisher,
                                    mode,
                                    firing->after.mode,
                                    publish_values(publisher, firing->before),
-                                   publish_values(publisher, firing->after)};
+                                   publish_values(publisher, firing->after),
+                                   firing->ordinal};
     return event;
+}
+
+static int by_time(const void *first, const void *second, void *direction) {
+    const saltus_proved_event *a = *(const saltus_proved_event *const *)first;
+    const saltus_proved_event *b = *(const saltus_proved_event *const *)second;
+    double gap = *(int *)direction > 0 ? a->t.low - b->t.low : b->t.high - a->t.high;
+    return gap != 0 ? (gap > 0) - (gap < 0) : a->ordinal - b->ordinal;
+}
+
+static const saltus_proved_event **
+publish_firings(const Publisher *publisher, const FiringBounds *firings, int count, bool numbered) {
+    const saltus_proved_event **events =
+        ARENA_NEW(publisher->arena, const saltus_proved_event *, count);
+    for (int k = 0; k < count; k++) {
+        FiringBounds firing = firings[k];
+        firing.ordinal = numbered ? firing.ordinal : 0;
+        events[k] = publish_firing(publisher, &firing);
+    }
+    return events;
 }
 
 static int column_of(const Scenario *scenario, int slot) {
@@ -119,6 +148,31 @@ static int column_of(const Scenario *scenario, int slot) {
         column++;
     }
     return column;
+}
+
+static void publish_always(const Publisher *publisher, const Attempt *attempt,
+                           saltus_proof *proof) {
+    const Scenario *scenario = publisher->prover->scenario;
+    Always always = attempt->always;
+    arb_ptr ends = balls(attempt->arena, 2);
+    arb_set_d(ends, always.from);
+    arb_set_d(ends + 1, always.to);
+    proof->always = always.verdict;
+    proof->always_t = always.verdict > SALTUS_ALWAYS_HOLDS
+                          ? publish_bound(publisher, &(Bound){ends, ends + 1, .exact = NO_NODE})
+                          : absent;
+    if (always.verdict == SALTUS_ALWAYS_FAILS) {
+        saltus_bound *values =
+            ARENA_NEW(publisher->arena, saltus_bound, scenario->info.variable_count);
+        for (int i = 0; i < scenario->info.variable_count; i++) {
+            values[i] = absent;
+        }
+        for (int j = 0; j < attempt->box.intervals; j++) {
+            values[column_of(scenario, attempt->box.slots[j])] =
+                publish_ball(publisher, always.ranges + j, always.values[j]);
+        }
+        proof->witness = values;
+    }
 }
 
 static void publish_sensitivities(const Publisher *publisher, const Attempt *attempt,
@@ -168,7 +222,7 @@ static SampleRow grid_row(const Attempt *attempt, int k) {
     const Grid *grid = attempt->grid;
     arb_ptr ends = balls(attempt->arena, 2);
     ball_ends(ends, ends + 1, grid->rows[k].times, attempt->bits);
-    return (SampleRow){{ends, ends + 1, grid->times[k], NULL},
+    return (SampleRow){{ends, ends + 1, .exact = grid->times[k]},
                        grid->rows[k].bounds,
                        grid->tubes && k > 0 ? &grid->tubes[k].bounds : NULL,
                        false};
@@ -179,8 +233,8 @@ static int count_full_rows(const Attempt *attempt) {
     const PassOutcome *outcome = attempt->outcome;
     const Grid *grid = attempt->grid;
     const Bound *reached = snapshot_time(outcome->final);
-    bool complete = !outcome->failure.reason && !outcome->stopped && !attempt->period &&
-                    attempt->span.exact_far != NO_NODE;
+    bool complete = !outcome->failure.reason && !outcome->stopped && !outcome->may_stop &&
+                    !attempt->period && attempt->span.exact_far != NO_NODE;
     int k = 0;
     for (; k < grid->count && grid->rows[k].bounds.mode != NO_MODE; k++) {
         arb_srcptr time = grid->rows[k].times;
@@ -209,7 +263,7 @@ static bool send_partial_rows(const Attempt *attempt, int first) {
         }
         row.partial = true;
         if (last) {
-            row.time = (Bound){latest, latest, exact, NULL};
+            row.time = (Bound){latest, latest, .exact = exact};
             row.values = final;
         }
         if (!send_sample(attempt, row)) {
@@ -239,11 +293,10 @@ const saltus_proof *attempt_publish(const Attempt *attempt, Arena *results, doub
     Publisher publisher = {attempt->prover, results};
     const PassOutcome *outcome = attempt->outcome;
     Reason reason = outcome->failure.reason;
-    const saltus_proved_event **events =
-        ARENA_NEW(results, const saltus_proved_event *, outcome->firings.count);
-    for (int k = 0; k < outcome->firings.count; k++) {
-        events[k] = publish_firing(&publisher, &outcome->firings.items[k]);
-    }
+    const saltus_proved_event **possible =
+        publish_firings(&publisher, outcome->possible.items, outcome->possible.count, true);
+    qsort_r(possible, (size_t)outcome->possible.count, sizeof *possible, by_time,
+            &attempt->prover->direction);
     saltus_proof_status failed =
         reason == REASON_INTERRUPTED ? SALTUS_PROOF_INTERRUPTED : SALTUS_NOT_PROVED;
     saltus_proof *proof = ARENA_NEW(results, saltus_proof, 1);
@@ -257,13 +310,17 @@ const saltus_proof *attempt_publish(const Attempt *attempt, Arena *results, doub
         .mode = outcome->final.mode,
         .values = publish_values(&publisher, outcome->final),
         .event_count = outcome->firings.count,
-        .events = events,
+        .events =
+            publish_firings(&publisher, outcome->firings.items, outcome->firings.count, false),
         .period = attempt->period ? publish_ball(&publisher, attempt->period, NO_NODE) : absent,
         .returns = attempt->returns,
-        .precision = (int)attempt->bits,
+        .precision = attempt->in_doubles ? DBL_MANT_DIG : (int)attempt->bits,
         .pieces = attempt->pieces,
         .steps = attempt->prover->steps,
-        .seconds = seconds};
+        .seconds = seconds,
+        .possible_count = outcome->possible.count,
+        .possible = possible};
+    publish_always(&publisher, attempt, proof);
     if (attempt->box.offsets && !reason) {
         publish_sensitivities(&publisher, attempt, proof);
     }

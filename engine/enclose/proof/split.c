@@ -35,14 +35,12 @@ double attempt_reach(const Attempt *attempt, const PassOutcome *outcome) {
            (ball_middle(direction > 0 ? time->low : time->high) - ball_middle(attempt->span.start));
 }
 
-/* A time a little before the one that a failed piece reached, or NO_NODE if that is the start. It
- * takes the place of the end, so it must come before that of every trajectory. */
-static Node earlier_horizon(Attempt *attempt, const PassOutcome *failed, int retreats) {
+Node attempt_horizon(Attempt *attempt, double reach, int retreats) {
     Prover *prover = attempt->prover;
     const Span *span = &attempt->span;
     double start = ball_middle(span->start);
     double first_end = ball_bound(span->far, -prover->direction);
-    double length = fmin(attempt_reach(attempt, failed), prover->direction * (first_end - start));
+    double length = fmin(reach, prover->direction * (first_end - start));
     length *= 1 - ldexp(1, retreats - MOST_RETREATS);
     double horizon = start + prover->direction * length;
     bool worthwhile = length > 0x1p-40 * fabs(start) && !prover->interrupted &&
@@ -55,7 +53,7 @@ static Node earlier_horizon(Attempt *attempt, const PassOutcome *failed, int ret
 void prove_until_failure(Attempt *attempt, const Box *pieces, const PassOutcome *failed) {
     Failure failure = failed->failure;
     for (int retreats = 0; failed; retreats++) {
-        Node horizon = earlier_horizon(attempt, failed, retreats);
+        Node horizon = attempt_horizon(attempt, attempt_reach(attempt, failed), retreats);
         if (horizon == NO_NODE) {
             attempt_prove_start(attempt);
             break;
@@ -76,19 +74,24 @@ static Box nth_piece(const Attempt *attempt, int number, int parts) {
     return piece;
 }
 
-void prove_in_equal_parts(Attempt *attempt, int parts) {
+const Box *attempt_equal_parts(Attempt *attempt, int parts) {
     double count = pow(parts, box_dimension(attempt->box));
     if (count > MOST_PIECES) {
         attempt->refusal =
             arena_format(attempt->arena, "the split gives more than %d pieces", MOST_PIECES);
-        return;
+        return NULL;
     }
     attempt->pieces = (int)count;
     Box *pieces = ARENA_NEW(attempt->arena, Box, attempt->pieces);
     for (int i = 0; i < attempt->pieces; i++) {
         pieces[i] = nth_piece(attempt, i, parts);
     }
-    PassOutcome *failed = prove_pieces(attempt, pieces, NO_NODE);
+    return pieces;
+}
+
+void prove_in_equal_parts(Attempt *attempt, int parts) {
+    const Box *pieces = attempt_equal_parts(attempt, parts);
+    PassOutcome *failed = pieces ? prove_pieces(attempt, pieces, NO_NODE) : NULL;
     if (failed && attempt->pieces > 1) {
         prove_until_failure(attempt, pieces, failed);
     } else if (failed) {

@@ -28,6 +28,9 @@ typedef struct saltus_proved_event {
     const char *name, *classes;
     int from, to; /* modes */
     const saltus_bound *before, *after;
+
+    /* Of a possible event: which firing of the event it is, from 1; or 0 for any number of them. */
+    int ordinal;
 } saltus_proved_event;
 
 typedef enum saltus_proof_status {
@@ -36,8 +39,16 @@ typedef enum saltus_proof_status {
     SALTUS_PROOF_INTERRUPTED
 } saltus_proof_status;
 
-/* Whatever the status, every bound in it is proved: each trajectory has exactly these events, and
- * then these values at a time within `t`. */
+/* The answer to the condition of the setting "run.always". */
+typedef enum saltus_always {
+    SALTUS_ALWAYS_UNASKED,
+    SALTUS_ALWAYS_HOLDS,
+    SALTUS_ALWAYS_FAILS,
+    SALTUS_ALWAYS_UNDECIDED
+} saltus_always;
+
+/* Whatever the status, every bound in it is proved: each trajectory has these events in this order,
+ * no others but possible ones, and then these values at a time within `t`. */
 typedef struct saltus_proof {
     saltus_proof_status status;
 
@@ -45,7 +56,7 @@ typedef struct saltus_proof {
      * sliding, loop, limit, no-orbit or interrupted. */
     const char *reason, *message, *advice;
 
-    bool stopped; /* an event ended the run */
+    bool stopped; /* an event ended the run of every trajectory */
     saltus_bound t;
     int mode; /* -1 if trajectories may be in different modes */
     const saltus_bound *values;
@@ -65,6 +76,16 @@ typedef struct saltus_proof {
     int precision, pieces; /* as used */
     int64_t steps;         /* those of attempts that were given up included */
     double seconds;
+
+    /* Firings that only some trajectories may have, or not all at one place in the order. */
+    int possible_count;
+    const saltus_proved_event *const *possible;
+
+    /* If the condition fails, it does so at a time within `always_t` when the variables that are
+     * intervals have the values of `witness`. If it is undecided, it holds outside `always_t`. */
+    saltus_always always;
+    saltus_bound always_t;
+    const saltus_bound *witness;
 } saltus_proof;
 
 /* One row of the sampling grid, valid during the callback only. */
@@ -102,6 +123,8 @@ SALTUS_API void saltus_enclosure_free(saltus_enclosure *enclosure);
  *   "split"        cut every interval into so many parts; 0, the default, splits as needed
  *   "sensitivity"  if not 0, enclose the derivatives by the initial values
  *   "tube"         if not 0, samples also bound the time between them
+ *   "grazes"       if not 0, an event that some trajectories may only touch is a possible one
+ *   "threads"      for the pieces of a wide box; 0, the default, is one for each core
  *   "max_steps"    give up a pass that needs more steps; 200000 by default */
 SALTUS_API bool saltus_enclosure_tune(saltus_enclosure *enclosure, const char *key, double value,
                                       saltus_error **error);
