@@ -13,7 +13,11 @@ INLINE GuardTangent *skip_clear(Run *run, GuardTangent *tangent) {
         }
         GuardBound bound = series_bound_begin(run, guard, step->end);
         for (int k = 0; k < series_input_count(guard); k++) {
-            int column = series_input(run, guard, k);
+            /* In a run with derivatives, those lie between the unknowns and the guards. */
+            int column =
+                guard->shape == GUARD_CURVED
+                    ? (int)(step->guard_coefficients - step->coefficients) + guard->series_index
+                    : series_input(run, guard, k);
             if ((column & -LANES) != ranged) {
                 ranged = column & -LANES;
                 ranges = series_ranges(step->coefficients + ranged, step->stride, step->degree, s);
