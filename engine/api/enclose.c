@@ -1,4 +1,6 @@
 /* The public side of enclose: settings, and opening the module that does the work. */
+#include "analysis/orbit/guess.h"
+#include "analysis/variable.h"
 #include "api/model.h"
 #include "base/error.h"
 #include "base/module.h"
@@ -12,6 +14,7 @@ enum { DEFAULT_MAX_STEPS = 200000 };
 
 struct saltus_enclosure {
     const EncloseModule *module;
+    const saltus_model *model;
     ProofRequest request;
     Arena *results;
     atomic_bool interrupted;
@@ -90,6 +93,7 @@ saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_erro
         return NULL;
     }
     enclosure->module = module;
+    enclosure->model = model;
     enclosure->request = (ProofRequest){.scenario = model->scenario,
                                         .parse_constant = scenario_parse_constant,
                                         .max_steps = DEFAULT_MAX_STEPS,
@@ -145,7 +149,6 @@ bool saltus_enclosure_tune(saltus_enclosure *enclosure, const char *key, double 
 bool saltus_enclosure_periodic(saltus_enclosure *enclosure, const char *event,
                                saltus_error **error) {
     const Scenario *scenario = enclosure->request.scenario;
-    const char *nearest = NULL;
     for (int m = 0; m < scenario->info.mode_count; m++) {
         for (int i = 0; i < scenario->modes[m].event_count; i++) {
             const char *name = scenario->modes[m].events[i].name;
@@ -153,12 +156,10 @@ bool saltus_enclosure_periodic(saltus_enclosure *enclosure, const char *event,
                 enclosure->request.periodic = name;
                 return true;
             }
-            nearest = nearest ? nearest : saltus_nearest(event, &name, 1);
         }
     }
-    return error_set(error, SALTUS_ERROR_INPUT, "the scenario has no event '%s'%s%s%s", event,
-                     nearest ? "; did you mean '" : "", nearest ? nearest : "",
-                     nearest ? "'?" : "");
+    return event_is_known(enclosure->model, event, error) &&
+           error_set(error, SALTUS_ERROR_INPUT, "enclose does not cover '%s'", event);
 }
 
 void saltus_enclosure_on_sample(saltus_enclosure *enclosure, saltus_bounds_callback callback,
@@ -188,6 +189,10 @@ const saltus_proof *saltus_enclosure_prove(saltus_enclosure *enclosure, saltus_e
     }
     arena_destroy(enclosure->results);
     enclosure->results = arena_create();
+    if (enclosure->results && request->periodic &&
+        !orbit_guess(enclosure->model, &enclosure->request, enclosure->results, error)) {
+        return NULL;
+    }
     ProofAnswer answer = {0};
     if (enclosure->results) {
         answer = enclosure->module->prove(request, enclosure->results);

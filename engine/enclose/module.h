@@ -9,6 +9,15 @@
 
 enum { LEAST_PRECISION = 24, GREATEST_PRECISION = 4096, MOST_PIECES = 65536, MOST_THREADS = 256 };
 
+/* A periodic orbit as an ordinary run finds it, for the middle of the intervals. */
+typedef struct {
+    int returns;
+    int firing;           /* of the run from the start, which is near it; from 0 */
+    int mode;             /* before the event, as are */
+    const double *values; /* these, by variable; NaN where unknown */
+    const char *fault;    /* why there is none, or NULL */
+} OrbitGuess;
+
 typedef struct {
     const Scenario *scenario;
     Node (*parse_constant)(Graph *graph, const char *text);
@@ -17,6 +26,7 @@ typedef struct {
     bool sensitivity, tube, grazes;
     int64_t max_steps;
     const char *periodic; /* the section's event, or NULL */
+    OrbitGuess guess;
 
     saltus_bounds_callback on_sample;
     saltus_progress_callback on_progress;

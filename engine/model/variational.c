@@ -16,20 +16,25 @@ static void add_inputs(Arena *arena, Variational *self, const Walk *held, int kn
     }
 }
 
-static void add_prelude(Arena *arena, Arena *scratch, Variational *self, const CompiledMode *mode,
-                        int size) {
-    Walk *walk = walk_create(scratch, self->graph);
-    ProgramBuilder builder = {.arena = arena, .held = walk_create(scratch, self->graph)};
-    for (int i = 0; i < size + mode->curved_count; i++) {
-        walk_visit(walk, i < size ? self->flows[i] : mode->curved[i - size], READS_MOVING);
+static void add_programs(Arena *arena, Arena *scratch, Variational *self, const CompiledMode *mode,
+                         int size) {
+    NodeMap places = {.arena = scratch};
+    for (int i = 0; i < size; i++) {
+        node_map_put(&places, self->unknowns[i], i);
     }
-    for (int i = 0; i < walk->order.count; i++) {
-        if (!graph_moves(self->graph, walk->order.items[i])) {
-            walk_visit(builder.held, walk->order.items[i], 0);
-        }
-    }
+    ProgramBuilder builder = {arena, walk_create(scratch, self->graph), &places,
+                              walk_create(scratch, self->graph)};
+    self->flow = program_build(&builder, self->flows, size);
+    builder.arena = scratch;
+    program_build(&builder, mode->curved,
+                  mode->curved_count); /* for what the series holds of them */
+    builder.arena = arena;
     self->prelude = program_build_prelude(&builder);
     add_inputs(arena, self, builder.held, mode->graph->terms.count);
+}
+
+static int place_of(const ModePlan *plan, int width, int block, int unknown) {
+    return variational_place(1 + width, plan->size, plan->differential, block, unknown);
 }
 
 Variational *variational_compile(Arena *arena, const CompiledMode *mode, int variable_count,
@@ -43,17 +48,17 @@ Variational *variational_compile(Arena *arena, const CompiledMode *mode, int var
     self->flows = ARENA_NEW(arena, Node, size);
     Walk *walk = walk_create(scratch, graph);
     for (int i = 0; i < plan->size; i++) {
-        self->unknowns[i] = plan->unknowns[i];
-        self->flows[i] = plan->flows[i];
+        self->unknowns[place_of(plan, width, 0, i)] = plan->unknowns[i];
+        self->flows[place_of(plan, width, 0, i)] = plan->flows[i];
         walk_visit(walk, plan->flows[i], 0);
     }
     NodeMap rates = {.arena = scratch};
     for (int k = 0; k < width; k++) {
-        int first = (1 + k) * plan->size;
         node_map_clear(&rates);
         for (int i = 0; i < plan->size; i++) {
-            self->unknowns[first + i] = new_variable(graph, READS_STATE);
-            node_map_put(&rates, plan->unknowns[i], self->unknowns[first + i]);
+            self->unknowns[place_of(plan, width, 1 + k, i)] = new_variable(graph, READS_STATE);
+            node_map_put(&rates, plan->unknowns[i],
+                         self->unknowns[place_of(plan, width, 1 + k, i)]);
         }
         for (int at = 0; at < walk->order.count; at++) {
             Node node = walk->order.items[at];
@@ -68,10 +73,10 @@ Variational *variational_compile(Arena *arena, const CompiledMode *mode, int var
         }
         derive_along(graph, walk, &rates);
         for (int i = 0; i < plan->size; i++) {
-            self->flows[first + i] = node_map_get(&rates, plan->flows[i]);
+            self->flows[place_of(plan, width, 1 + k, i)] = node_map_get(&rates, plan->flows[i]);
         }
     }
-    add_prelude(arena, scratch, self, mode, size);
+    add_programs(arena, scratch, self, mode, size);
     arena_destroy(scratch);
     return self;
 }

@@ -1,4 +1,4 @@
-/* The variational equations of an ODE mode as expressions, from which their series can be planned.
+/* The variational equations of a mode as expressions, for machine code and for their series.
  * They live on a copy of the mode's graph, and so need a frame of their own. */
 #ifndef SALTUS_MODEL_VARIATIONAL_H
 #define SALTUS_MODEL_VARIATIONAL_H
@@ -13,10 +13,17 @@ typedef struct {
 
 typedef struct {
     Graph *graph;
-    Node *unknowns, *flows; /* the mode's, then their rates direction by direction */
-    const Program *prelude;
+    Node *unknowns, *flows; /* in the order of variational_place */
+    const Program *prelude, *flow;
     LIST(VariationalInput) inputs;
 } Variational;
+
+/* Block 0 is the mode itself, and each further one the rates in a direction. The states of all
+ * blocks come before their algebraic unknowns. */
+static inline int variational_place(int blocks, int size, int states, int block, int unknown) {
+    return unknown < states ? block * states + unknown
+                            : (blocks - 1) * states + block * (size - states) + unknown;
+}
 
 /* `live` tells, for each of the scenario's variables and each direction, whether a held value has
  * a rate. Must run under arena_try. */

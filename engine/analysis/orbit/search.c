@@ -273,7 +273,7 @@ static void search_within_run(void *context) {
         self->shooter.range = fabs(self->to - self->from);
         Shot shot = shot_create(&self->shooter);
         const char *fault = find_orbit(self, &shot);
-        self->result.message = fault ? arena_string(section->arena, fault, strlen(fault)) : "";
+        self->result.message = fault ? fault : "";
         self->result.runs = section->laps;
     }
 }

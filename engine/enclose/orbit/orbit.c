@@ -20,12 +20,11 @@ typedef struct {
     /* Of the last pass. */
     const Section *closing;
     PassOutcome *outcome;
-    int early_return; /* the first at which the orbit may be back at its start, or 0 */
 } OrbitProof;
 
 static bool fail(const OrbitProof *orbit, const char *why) {
     return prover_fail(orbit->prover, REASON_NO_ORBIT,
-                       "the orbit nearly closes after %d return%s, but %s", orbit->returns,
+                       "an orbit seems to close after %d return%s, but %s", orbit->returns,
                        orbit->returns == 1 ? "" : "s", why);
 }
 
@@ -51,18 +50,6 @@ static bool closes_exactly(const OrbitProof *orbit, const Section *closing) {
     return closes;
 }
 
-static bool may_be_start(const OrbitProof *orbit, const Section *section, arb_srcptr x) {
-    bool overlaps = section->discrete.mode == orbit->start->discrete.mode;
-    for (int slot = 0, j = 0; overlaps && slot < orbit->prover->slot_count; slot++) {
-        if (j < orbit->unknowns && unknown_slots(orbit)[j] == slot) {
-            overlaps = arb_overlaps(section->values + slot, x + j++);
-        } else if (orbit->dynamics->matters[slot] && orbit->start->exact[slot] != NO_NODE) {
-            overlaps = arb_overlaps(section->values + slot, orbit->start->values + slot);
-        }
-    }
-    return overlaps;
-}
-
 static Box box_with(const OrbitProof *orbit, Box intervals, arb_srcptr x) {
     Arena *arena = orbit->attempt->arena;
     int first = intervals.intervals;
@@ -81,14 +68,10 @@ static bool go_around(OrbitProof *orbit, Box intervals, arb_srcptr x, Grid *grid
     Flowpipe *flowpipe =
         section_leave(orbit->dynamics, orbit->start, box_with(orbit, intervals, x), grid);
     orbit->closing = NULL;
-    orbit->early_return = 0;
     for (int k = 1; flowpipe && k <= orbit->returns; k++) {
         orbit->closing = section_next(orbit->attempt->arena, flowpipe);
         if (!orbit->closing) {
             break;
-        }
-        if (k < orbit->returns && !orbit->early_return && may_be_start(orbit, orbit->closing, x)) {
-            orbit->early_return = k;
         }
     }
     orbit->outcome = flowpipe ? flowpipe_finish(flowpipe) : NULL;
@@ -281,7 +264,7 @@ static bool conclude(OrbitProof *orbit, arb_srcptr fixed_point) {
 }
 
 /* A value that has repeated exactly is taken as it is, unless the middle may have chosen it. */
-static void choose_unknowns(OrbitProof *orbit, const Section *last) {
+static void choose_unknowns(OrbitProof *orbit, const Section *last, const double *guess) {
     Box box = orbit->attempt->box;
     for (int j = 0; j < box.intervals; j++) {
         orbit->slots[j] = box.slots[j];
@@ -291,34 +274,27 @@ static void choose_unknowns(OrbitProof *orbit, const Section *last) {
             (orbit->dynamics->branches ||
              !same_closed_value(orbit->prover, orbit->start, last, slot))) {
             arb_get_mid_arb(orbit->point + orbit->unknowns, orbit->start->values + slot);
+            if (isfinite(guess[slot])) {
+                arb_set_d(orbit->point + orbit->unknowns, guess[slot]);
+            }
             orbit->slots[box.intervals + orbit->unknowns++] = slot;
         }
     }
 }
 
-bool orbit_prove(const Dynamics *dynamics, const Section *first, const Section *last, int returns) {
+bool orbit_prove(const Dynamics *dynamics, const Section *first, const Section *last,
+                 const OrbitGuess *guess) {
     Attempt *attempt = dynamics->attempt;
     int most = attempt->prover->scenario->variable_count;
     OrbitProof orbit = {.dynamics = dynamics,
                         .attempt = attempt,
                         .prover = attempt->prover,
                         .start = first,
-                        .returns = returns,
+                        .returns = guess->returns,
                         .slots = ARENA_NEW(attempt->arena, int, 2 * most),
                         .point = balls(attempt->arena, most)};
-    choose_unknowns(&orbit, last);
+    choose_unknowns(&orbit, last, guess->values);
     orbit.inverse = balls(attempt->arena, orbit.unknowns * orbit.unknowns);
     arb_srcptr fixed_point = refine(&orbit) ? enclose_fixed_point(&orbit) : NULL;
-
-    /* Newton's method may have found a shorter orbit, gone round several times. */
-    if (fixed_point && orbit.early_return) {
-        OrbitProof shorter = orbit;
-        shorter.returns = orbit.early_return;
-        shorter.point = balls_copy(attempt->arena, orbit.point, orbit.unknowns);
-        arb_srcptr other = refine(&shorter) ? enclose_fixed_point(&shorter) : NULL;
-        if (other && conclude(&shorter, other)) {
-            return true;
-        }
-    }
     return fixed_point && conclude(&orbit, fixed_point);
 }

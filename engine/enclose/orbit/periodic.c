@@ -1,101 +1,65 @@
-/* --periodic: following the section from the scenario's start until the orbit nearly closes. */
+/* --periodic: an ordinary run has found the orbit. What it cannot give, the signs of the guards and
+ * the exact values at the section, comes from a pass that goes there from the scenario's start. */
 #include "enclose/arithmetic/symbols.h"
 #include "enclose/orbit/orbit.h"
-
-enum { MOST_SECTIONS = 400, MOST_RETURNS = 24, MOST_TRIES = 12 };
-
-/* Nearly closed, relative to the size of each variable. */
-static const double NEAR = 0.05;
 
 typedef struct {
     Dynamics dynamics;
     Flowpipe *flowpipe;
-    arb_ptr start; /* by slot */
     LIST(const Section *) sections;
-    double nearest[MOST_RETURNS + 1]; /* by returns: how near a try must start to be worth it */
-    int tries;
     Failure failure; /* of the last try */
 } OrbitSearch;
 
-static double distance(const OrbitSearch *search, arb_srcptr a, arb_srcptr b) {
-    const Monitor *monitor = &search->flowpipe->monitor;
-    double largest = 0;
-    for (int slot = 0; slot < search->flowpipe->prover->slot_count; slot++) {
-        double first = ball_middle(a + slot);
-        double gap = fabs(first - ball_middle(b + slot));
-        double size = fmax(exp2(monitor->peaks[slot]), fabs(first));
-        if (search->dynamics.matters[slot] && gap > 0) {
-            largest = fmax(largest, gap / fmax(size, exp2(monitor->peak - 20)));
+static bool reach(OrbitSearch *search, int firing) {
+    Attempt *attempt = search->dynamics.attempt;
+    while (search->sections.count <= firing) {
+        const Section *section = section_next(attempt->arena, search->flowpipe);
+        if (!section) {
+            return false;
         }
+        if (search->dynamics.forced &&
+            !symbols_closed(attempt->prover, section->exact[TIME_SLOT])) {
+            attempt->refusal = "the model depends on time, so the section of a periodic orbit "
+                               "must be an 'every' event with the period of the forcing";
+            return false;
+        }
+        LIST_PUSH(attempt->arena, search->sections, section);
     }
-    return largest;
+    return true;
 }
 
-/* Of the sections in one turn, the one nearest to where the scenario starts. */
-static const Section *nearest_to_start(const OrbitSearch *search, const Section *const *turn,
-                                       int returns) {
-    const Section *nearest = turn[0];
-    for (int k = 1; k < returns; k++) {
-        if (distance(search, turn[k]->values, search->start) <
-            distance(search, nearest->values, search->start)) {
-            nearest = turn[k];
-        }
-    }
-    return nearest;
-}
-
-static bool try_turn(OrbitSearch *search, const Section *const *turn, int returns) {
+static bool try_turn(OrbitSearch *search, int firing) {
     Prover *prover = search->flowpipe->prover;
-    const Section *nearest = nearest_to_start(search, turn, returns);
-
+    const OrbitGuess *guess = &prover->request->guess;
+    const Section *first = search->sections.items[firing];
+    const Section *last = search->sections.items[firing + guess->returns];
+    if (first->discrete.mode != guess->mode || !sections_match(&search->dynamics, first, last)) {
+        return false;
+    }
     /* The tries number their symbols from the beginning, and the search has its own. */
     int next_symbol = prover->next_symbol;
-    bool proved = nearest != turn[0] && orbit_prove(&search->dynamics, nearest, nearest, returns);
-    if (!proved && !prover->interrupted) {
-        proved = orbit_prove(&search->dynamics, turn[0], turn[returns], returns);
-    }
+    bool proved = orbit_prove(&search->dynamics, first, last, guess);
     prover->next_symbol = next_symbol;
     search->failure = proved ? (Failure){0} : prover->failure;
     prover->failure = (Failure){0};
     return proved;
 }
 
-static bool try_latest(OrbitSearch *search) {
-    int count = search->sections.count;
-    const Section *last = search->sections.items[count - 1];
-    for (int returns = 1; returns < count && returns <= MOST_RETURNS; returns++) {
-        const Section *first = search->sections.items[count - 1 - returns];
-        double gap = distance(search, first->values, last->values);
-        if (gap > NEAR || !sections_match(&search->dynamics, first, last)) {
-            continue;
-        }
-        if (gap >= search->nearest[returns]) {
-            return false;
-        }
-        search->nearest[returns] = gap / 3;
-        search->tries += gap < 1e-9 ? MOST_TRIES : 1;
-        return try_turn(search, search->sections.items + count - 1 - returns, returns);
-    }
-    return false;
-}
-
+/* The first turn mostly has the orbit's events already. Otherwise the one near the orbit has, or
+ * the next. */
 static bool follow(OrbitSearch *search) {
-    Attempt *attempt = search->dynamics.attempt;
-    Prover *prover = attempt->prover;
-    while (search->sections.count < MOST_SECTIONS && search->tries < MOST_TRIES &&
-           !prover->interrupted &&
-           (prover->work < WORK_FOR_A_PROOF || search->sections.count <= MOST_RETURNS)) {
-        const Section *section = section_next(attempt->arena, search->flowpipe);
-        if (!section) {
+    const Prover *prover = search->flowpipe->prover;
+    const OrbitGuess *guess = &prover->request->guess;
+    if (!reach(search, 0) || guess->fault) {
+        return false;
+    }
+    const int firings[] = {guess->firing % guess->returns, guess->firing,
+                           guess->firing + guess->returns};
+    for (int i = firings[0] == firings[1]; i < 3 && !prover->interrupted; i++) {
+        if (!reach(search, firings[i] + guess->returns)) {
             return false;
         }
-        if (search->dynamics.forced && !symbols_closed(prover, section->exact[TIME_SLOT])) {
-            attempt->refusal = "the model depends on time, so the section of a periodic orbit "
-                               "must be an 'every' event with the period of the forcing";
-            return false;
-        }
-        LIST_PUSH(attempt->arena, search->sections, section);
-        if (try_latest(search)) {
+        if (try_turn(search, firings[i])) {
             return true;
         }
     }
@@ -139,9 +103,13 @@ static Failure explain(const OrbitSearch *search, Failure of_search) {
     Reason reason = of_search.reason == REASON_SLIDING || of_search.reason == REASON_ZENO
                         ? of_search.reason
                         : REASON_NO_ORBIT;
-    prover_fail(prover, reason, "the orbit did not close in %d firings of '%s'%s%s",
-                search->sections.count, prover->request->periodic,
-                of_search.reason ? ", and then " : "", of_search.reason ? of_search.message : "");
+    const char *fault = prover->request->guess.fault;
+    prover_fail(prover, reason, "%s%s",
+                fault              ? fault
+                : of_search.reason ? "an orbit was found, but on the way to it "
+                                   : "an orbit was found, but the guards or delays at its section "
+                                     "differ from turn to turn",
+                !fault && of_search.reason ? of_search.message : "");
     return prover->failure;
 }
 
@@ -149,17 +117,9 @@ void prove_periodic(Attempt *attempt) {
     Prover *prover = attempt->prover;
     Box middle = box_middle(attempt->arena, attempt->box);
     OrbitSearch search = {.dynamics = dynamics_of(attempt)};
-    for (int returns = 0; returns <= MOST_RETURNS; returns++) {
-        search.nearest[returns] = INFINITY;
-    }
     PassPlan plan = {&attempt->span, middle, .horizon = NO_NODE, .endless = true};
     search.flowpipe = flowpipe_create(attempt->arena, prover, plan);
     Arrival start = {.state = state_at_start(search.flowpipe->arena, prover, middle, false)};
-    search.start = balls(attempt->arena, prover->slot_count);
-    for (int slot = 0; slot < prover->slot_count; slot++) {
-        const Form *form = &start.state->values->slots[slot];
-        _arb_vec_set(search.start + slot, form->range, form->range != NULL);
-    }
     if (flowpipe_act(search.flowpipe, &start) && follow(&search)) {
         keep_only_the_orbit(&search.dynamics);
         return;

@@ -118,7 +118,7 @@ static bool fail(Section *self, const char *never) {
     self->fault = run->result.status == SALTUS_FINISHED
                       ? arena_format(self->arena, "'%s' %s by t = %.6g", self->event, never,
                                      run_user_time(run, run->t))
-                      : run->message;
+                      : arena_format(self->arena, "%s", run->message);
     return false;
 }
 

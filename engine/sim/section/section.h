@@ -54,7 +54,7 @@ typedef struct {
     bool chained;
     int firings;
     int64_t laps;
-    const char *fault; /* why the last lap failed, until the next */
+    const char *fault; /* why the last lap failed */
 
     bool (*goes_on)(void *user); /* is asked at each firing */
     void *user;

@@ -4,10 +4,9 @@
 #ifndef SALTUS_SIM_VARIATION_BLOCKS_H
 #define SALTUS_SIM_VARIATION_BLOCKS_H
 
-#include "base/arena.h"
+#include "model/variational.h"
 #include "saltus/plugin.h"
 
-/* Block 0 is the mode itself. The states of all blocks come before their algebraic unknowns. */
 typedef struct {
     int count, size, differential;
     const saltus_pattern *one; /* NULL if the mode has no Jacobian */
@@ -15,10 +14,7 @@ typedef struct {
 } Blocks;
 
 static inline int blocks_place(const Blocks *blocks, int block, int unknown) {
-    int states = blocks->differential;
-    return unknown < states
-               ? block * states + unknown
-               : (blocks->count - 1) * states + block * (blocks->size - states) + unknown;
+    return variational_place(blocks->count, blocks->size, blocks->differential, block, unknown);
 }
 
 void blocks_make_pattern(Arena *arena, Blocks *blocks);

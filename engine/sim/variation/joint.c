@@ -5,8 +5,12 @@
 #include "model/variational.h"
 #include "sim/detect/polynomial.h"
 #include "sim/integrate/accuracy.h"
+#include "sim/status.h"
 #include "sim/variation/blocks.h"
 #include "sim/variation/state.h"
+
+/* Beyond so many, the rates are not written out as machine code. */
+static const double MOST_OPERATIONS = 1e6;
 
 struct Joint {
     Stage *stage;
@@ -16,7 +20,8 @@ struct Joint {
     double *atol, *y, *rates;
     double *own_y, *own_flow, *own_jacobian, *own_coefficients; /* of block 0 */
 
-    const Variational *variational; /* NULL unless a series has been opened */
+    const Variational *variational; /* NULL unless a series or machine code needs it */
+    bool has_code;
     const SeriesPlan *plan;
     const saltus_series *series;
     double *frame;
@@ -61,11 +66,11 @@ static int store_rows(const Joint *self, const Node *nodes, double *all) {
     return undefined;
 }
 
-static saltus_outcome flow(void *host, double t, const double *y, double *f) {
+/* In numbers, where a rate of 0 stays 0 however steep a function is. */
+static saltus_outcome push_flow(void *host, double t, const double *y, double *f) {
     Joint *self = host;
     Run *run = self->stage->run;
     const CompiledMode *mode = self->stage->mode;
-    run->result.flow_evals++;
     rates_hold(run);
     load_rows(self, y);
     rates_push(run, mode->flow, t, own_part(self, y, self->own_y), self->own_flow);
@@ -80,6 +85,21 @@ static saltus_outcome flow(void *host, double t, const double *y, double *f) {
     run->stepping.met_undefined = true;
     run->stepping.last_undefined = undefined;
     return SALTUS_UNDEFINED;
+}
+
+static saltus_outcome flow(void *host, double t, const double *y, double *f) {
+    Joint *self = host;
+    Run *run = self->stage->run;
+    double sum = NAN;
+    run->result.flow_evals++;
+    if (self->has_code) {
+        program_run(self->variational->flow, true, self->frame, t, y, f);
+        sum = 0;
+        for (int i = 0; i < self->problem.size; i++) {
+            sum += f[i];
+        }
+    }
+    return isfinite(sum) ? SALTUS_DONE : push_flow(self, t, y, f);
 }
 
 static void jacobian(void *host, double t, const double *y, double *dfdy, double *dfdt) {
@@ -107,26 +127,44 @@ static void roots_done(void *host) {
     self->stage->problem.roots_done(self->stage);
 }
 
-/* ---- The series ---- */
+/* ---- Machine code and the series ---- */
+
+static void make_expressions(Joint *self) {
+    Run *run = self->stage->run;
+    if (!self->variational) {
+        const Variational *made =
+            variational_compile(run->workspace, self->stage->mode, run->scenario->variable_count,
+                                run->variation->live, run->variation->width);
+        self->frame = ARENA_NEW(run->workspace, double, made->graph->terms.count);
+        frame_fill(made->graph, self->frame, 0);
+        program_interpret(made->prelude, self->frame, 0, NULL, NULL);
+        self->variational = made;
+    }
+}
+
+static void make_code(Joint *self) {
+    Run *run = self->stage->run;
+    double began = status_clock();
+    make_expressions(self);
+    self->has_code = native_compile_programs(run->workspace, &self->variational->flow, 1);
+    run->result.compile_seconds += status_clock() - began;
+}
 
 static void make_series(void *context) {
     Joint *self = context;
     Run *run = self->stage->run;
     const CompiledMode *mode = self->stage->mode;
     if (!self->plan) {
-        const Variational *made =
-            variational_compile(run->workspace, mode, run->scenario->variable_count,
-                                run->variation->live, run->variation->width);
-        self->frame = ARENA_NEW(run->workspace, double, made->graph->terms.count);
-        frame_fill(made->graph, self->frame, 0);
-        program_interpret(made->prelude, self->frame, 0, NULL, NULL);
+        double began = status_clock();
+        make_expressions(self);
+        const Variational *made = self->variational;
         self->plan = series_plan(run->workspace,
                                  &(SeriesSource){made->graph, self->problem.size, made->unknowns,
                                                  made->flows, mode->curved_count, mode->curved});
         if (run->native) {
             native_compile_series(run->workspace, self->plan);
+            run->result.compile_seconds += status_clock() - began;
         }
-        self->variational = made;
     }
     self->series = series_open(run->workspace, self->plan,
                                (SeriesUser){&self->frame, &run->native, &run->result.flow_evals});
@@ -211,6 +249,11 @@ void *variation_create_solver(Stage *stage, const Method *method, const char **r
     blocks_announce(&self->blocks);
     void *solver = method->solver->create(&self->problem, method->options, refusal);
     blocks_announce(NULL);
+    bool is_small = (double)self->blocks.count * stage->mode->flow->length < MOST_OPERATIONS;
+    if (solver && stage->run->native && is_small && !self->has_code &&
+        (!self->series || method != &stage->first.method)) {
+        make_code(self);
+    }
     return solver;
 }
 
@@ -223,6 +266,9 @@ saltus_outcome variation_restart(Stage *stage, const saltus_start *start) {
     store_rows(self, stage->mode->plan.unknowns, self->y);
     for (int i = 0; i < blocks->size; i++) {
         self->y[blocks_place(blocks, 0, i)] = start->y[i];
+    }
+    if (self->variational) {
+        update_frame(self);
     }
     /* A series finds the rates itself. */
     bool on_series = self->series && stage->driver == &stage->first;

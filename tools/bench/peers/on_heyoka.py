@@ -153,3 +153,30 @@ def ensemble(system: System, tolerance: float, firsts: list[float]) -> Timer:
             batch = hy.taylor_adaptive_batch(symbolic.flow, first, tol=tolerance, **options)
             timers.append(timer(functools.partial(run_batches, batch, starts, system.until)))
     return fastest(timers)
+
+
+def variational(symbolic: Symbolic, tolerance: float, **options: bool) -> Any:
+    """With the derivatives by the initial values, which follow the states row by row."""
+    system = hy.var_ode_sys(symbolic.flow, hy.var_args.vars)
+    tol = symbolic.kind(tolerance)
+    return hy.taylor_adaptive(system, symbolic.start, tol=tol, fp_type=symbolic.kind, **options)
+
+
+def derivatives_at_horizon(system: System, tolerance: float) -> list[float]:
+    symbolic = Symbolic(system, numpy.longdouble if tolerance < 1e-16 else float)
+    integrator = variational(symbolic, tolerance, compact_mode=True)
+    integrator.propagate_until(symbolic.kind(system.horizon))
+    return [float(value) for value in integrator.state[len(system.states) :]]
+
+
+def variational_run(system: System, loosest: float) -> Timer:
+    def propagate(integrator: Any, start: Any) -> None:
+        integrator.time = 0.0
+        integrator.state[:] = start
+        integrator.propagate_until(float(system.until))
+
+    timers = []
+    for tolerance, options in itertools.product((loosest, loosest / 1000), ({}, TUNED)):
+        integrator = variational(Symbolic(system), tolerance, **options)
+        timers.append(timer(functools.partial(propagate, integrator, integrator.state.copy())))
+    return fastest(timers)
