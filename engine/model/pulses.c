@@ -65,7 +65,7 @@ static Node find_pulse(const Graph *graph, const NodeMap *forms, Term term, Puls
 void compile_pulses(Compiler *compiler) {
     const Walk *walk = compiler->walk;
     Graph *graph = compiler->graph;
-    NodeMap *forms = &compiler->degrees; /* which compile_guards has done with */
+    NodeMap *forms = &compiler->degrees;             /* which compile_guards has done with */
     NodeMap divisors = {.arena = compiler->scratch}; /* a pivot divides many entries */
     LIST(Pulse) pulses = {0};
     for (int i = 0; i < walk->order.count && compiler->entries <= MOST_ENTRIES / 2; i++) {

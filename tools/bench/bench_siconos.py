@@ -14,7 +14,7 @@ from support import ROOT, Bench, BenchError, execute, model_file, print_table
 ERRORS = (1e-3, 1e-6)
 TOLERANCES = (1e-3, 1e-5, 1e-7, 1e-9)
 STEPS = [10 ** (-k / 2) for k in range(6, 16)]
-LONGEST = 8  # seconds; Siconos gets no shorter step after a run that took this long
+LONGEST = 5  # seconds; Siconos gets no shorter step after a run that took this long
 COLUMNS = ["model", "error", "Saltus, ms", "its error", "Siconos, ms", "its step", "time ratio"]
 NOTE = """The error is the largest of a position, against Saltus at rtol 1e-12. A figure with ~ is
 extrapolated at first order from the shortest step that was run."""

@@ -1,10 +1,10 @@
 /* siconos MODEL STEP UNTIL ROWS: the woodpecker or the beads on Siconos's Moreau-Jean scheme.
- * Prints the positions at so many equally spaced times, and then the seconds that stepping took. */
+ * Prints the positions at so many equally spaced times, and then the CPU seconds of stepping. */
 #include <SiconosKernel.hpp>
 #include <SolverOptions.h>
 
-#include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <vector>
 
 using std::make_shared;
@@ -94,19 +94,19 @@ int main(int count, char **words) {
                                          make_shared<MoreauJeanOSI>(0.5), problem_for(toy));
     run->setNewtonOptions(SICONOS_TS_LINEAR);
     run->initialize();
-    std::chrono::duration<double> spent{};
+    std::clock_t spent = 0;
     for (long row = 0; row < rows; row++) {
-        auto began = std::chrono::steady_clock::now();
+        auto began = std::clock();
         for (long k = 0; k < steps; k++) {
             run->computeOneStep();
             run->nextStep();
         }
-        spent += std::chrono::steady_clock::now() - began;
+        spent += std::clock() - began;
         for (const auto &body : bodies) {
             for (unsigned i = 0; i < body->dimension(); i++) {
                 printf("%.17g ", body->q()->getValue(i));
             }
         }
     }
-    printf("%g\n", spent.count());
+    printf("%g\n", (double)spent / CLOCKS_PER_SEC);
 }
