@@ -80,13 +80,17 @@ static Slopes slopes_of(const Graph *graph, const Term *term, double x, double b
     return (Slopes){0, 0};
 }
 
-static double times(double slope, double rate) {
+static double times(double slope, double rate, double *dropped) {
+    if (dropped && isinf(slope)) {
+        *dropped = fmax(*dropped, fabs(rate));
+        return 0;
+    }
     return slope == 0 || rate == 0 ? 0 : slope * rate;
 }
 
 /* `at` gives the places of the arguments, then that of the result, in `values` and `rates`. */
 static inline void push_term(const Graph *graph, const Term *term, const int at[4],
-                             const double *values, double *rates, size_t width) {
+                             const double *values, double *rates, size_t width, double *dropped) {
     double *restrict out = rates + (size_t)at[3] * width;
     const double *a = rates + (size_t)at[0] * width;
     const double *b = rates + (size_t)at[1] * width;
@@ -99,17 +103,19 @@ static inline void push_term(const Graph *graph, const Term *term, const int at[
     for (size_t k = 0; k < width; k++) {
         sum += out[k] = slopes.a * a[k] + slopes.b * b[k];
     }
-    for (size_t k = 0; isnan(sum) && k < width; k++) {
-        out[k] = times(slopes.a, a[k]) + times(slopes.b, b[k]);
+    for (size_t k = 0; !isfinite(sum) && k < width; k++) {
+        double *most = dropped ? dropped + k : NULL;
+        out[k] = times(slopes.a, a[k], most) + times(slopes.b, b[k], most);
     }
 }
 
-void push_program(const Program *program, const double *frame, double *rates, int width) {
+void push_program(const Program *program, const double *frame, double *rates, int width,
+                  double *dropped) {
     for (int i = 0; i < program->length; i++) {
         const Instruction *step = &program->code[i];
         push_term(program->graph, graph_term(program->graph, step->result),
                   (const int[]){step->a, step->b, step->c, step->result}, frame, rates,
-                  (size_t)width);
+                  (size_t)width, dropped);
     }
 }
 
@@ -127,7 +133,7 @@ void push_walk(const Walk *walk, int first, const double *variables, double *rat
                 term->op == OP_VARIABLE ? variables[(size_t)term->index * size + k] : 0;
         }
         if (arity > 0) {
-            push_term(walk->graph, term, at, walk->values, rates, size);
+            push_term(walk->graph, term, at, walk->values, rates, size, NULL);
         }
     }
 }

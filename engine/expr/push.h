@@ -6,8 +6,10 @@
 
 #include "expr/program.h"
 
-/* After program_interpret on this frame. `rates` is by node, and has the rows of what it reads. */
-void push_program(const Program *program, const double *frame, double *rates, int width);
+/* After program_interpret on this frame. `rates` is by node, and has the rows of what it reads.
+ * Unless `dropped` is NULL, an infinite slope passes no rate on, and that row notes the largest. */
+void push_program(const Program *program, const double *frame, double *rates, int width,
+                  double *dropped);
 
 /* After walk_evaluate. `variables` has a row for each variable's index, and `rates` gets one for
  * each place in the walk's order, from `first` on. */

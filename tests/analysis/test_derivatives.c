@@ -215,6 +215,32 @@ Test(derivatives, that_do_not_exist_are_warned_of_by_name) {
                    "graze", "'touch'");
 }
 
+/* Torricelli's tank runs dry at t = 2/a, and the second gets all that it held. */
+Test(derivatives, go_on_when_a_tank_has_run_dry) {
+    saltus_model *model = model_of("parameters: {a: 1}\nstates: {y: 0, h: 1}\nflow: {y: a*sqrt(h) "
+                                   "- y, h: -a*sqrt(h)}\nrun: {until: 3}");
+    saltus_run *run = saltus_run_create(model, NULL);
+    cr_assert(saltus_run_differentiate(run, NAMES, 1, NULL));
+    cr_assert(saltus_run_to_end(run) == SALTUS_FINISHED && !saltus_run_warning(run, 0));
+    EXPECT_NEAR(saltus_run_result(run)->sensitivity[0], -2 * exp(-3), 1e-6);
+    saltus_run_free(run);
+    saltus_model_free(model);
+    expect_warning("states: {x: a - 1}\nflow: {x: -sqrt(x)}\nrun: {until: 1}", "derivative", "'a'");
+}
+
+/* x trails y = exp(-a*t) by a nanosecond, and its flow is all error. */
+Test(derivatives, at_the_guard_of_a_stiff_state) {
+    saltus_model *model =
+        model_of("parameters: {a: 1}\nstates: {x: 1, y: 1}\nflow: {x: 1e9*(y - x), y: -a*y}\n"
+                 "events: {half: {when: x <= 0.5, stop: true}}\nrun: {until: 3, rtol: 1e-7}");
+    saltus_run *run = saltus_run_create(model, NULL);
+    cr_assert(saltus_run_differentiate(run, NAMES, 1, NULL));
+    cr_assert(saltus_run_to_end(run) == SALTUS_STOPPED && !saltus_run_warning(run, 0));
+    EXPECT_NEAR(saltus_run_result(run)->dt[0], -M_LN2, 1e-5);
+    saltus_run_free(run);
+    saltus_model_free(model);
+}
+
 Test(derivatives, of_a_backward_run_that_an_event_stops) {
     saltus_model *model =
         model_of("parameters: {a: 2}\nstates: {x: 1, y: 0}\nflow: {x: -a*x, y: 1}\n"

@@ -56,6 +56,10 @@ const double *variation_of_time(Run *run) {
 void variation_end(Run *run) {
     const Variation *own = run->variation;
     const ModePlan *plan = &run->stage->mode->plan;
+    if (own->kind == VARY_INITIAL) {
+        variation_fill_result(run);
+        ties_check_dropped(run);
+    }
     for (int i = 0; i < plan->differential * own->width; i++) {
         if (!isfinite(kept_row(own, plan->unknowns[i / own->width])[i % own->width])) {
             journal_warn_of(run, "derivative", -1, "'%s' has no finite derivative",

@@ -22,6 +22,7 @@ struct Joint {
 
     const Variational *variational; /* NULL unless a series or machine code needs it */
     bool has_code;
+    bool met_root; /* of zero, somewhere in the last step */
     const SeriesPlan *plan;
     const saltus_series *series;
     double *frame;
@@ -225,8 +226,9 @@ static Joint *joint_create(Stage *stage) {
     return self;
 }
 
-/* A rate is held to the tolerance of its unknown, for a change by the direction's size. Those of
- * algebraic unknowns follow from the others, and are infinite where the equations are singular. */
+/* A rate is held to about the tolerance of its unknown, for a change by the direction's size; less
+ * strictly off a series, where accuracy costs more steps. Those of algebraic unknowns follow from
+ * the others, and are infinite where the equations are singular. */
 static void set_tolerances(Joint *self) {
     const Stage *stage = self->stage;
     const Variation *own = stage->run->variation;
@@ -234,7 +236,10 @@ static void set_tolerances(Joint *self) {
     self->problem.step = stage->problem.step;
     self->problem.grid_origin = stage->problem.grid_origin;
     for (int i = 0; i < self->blocks.size; i++) {
-        double atol = larger(stage->atol[i], stage->problem.rtol * fabs(stage->y[i]) / RESOLUTION);
+        double atol = larger(stage->atol[i],
+                             stage->problem.rtol * (self->series && stage->driver == &stage->first
+                                                        ? fabs(stage->y[i]) / RESOLUTION
+                                                        : NOISE * stage->scales[i].peak));
         self->atol[blocks_place(&self->blocks, 0, i)] = stage->atol[i];
         for (int k = 0; k < own->width; k++) {
             self->atol[blocks_place(&self->blocks, 1 + k, i)] =
@@ -291,10 +296,20 @@ saltus_outcome variation_step(Stage *stage, double limit, saltus_step *step) {
     if (self->variational) {
         update_frame(self);
     }
+    if (stage->run->automaton->partial) {
+        ties_check_dropped(stage->run);
+    }
     self->step = *step;
     saltus_outcome outcome =
         stage->driver->method.solver->step(stage->driver->self, limit, &self->step);
     *step = self->step;
+    /* A solver's trial points do not count. */
+    const Variation *own = stage->run->variation;
+    self->met_root = false;
+    for (int k = 0; k < own->width; k++) {
+        self->met_root |= own->dropped[k] > 0;
+        own->dropped[k] = 0;
+    }
     if (outcome == SALTUS_DONE && stage->algebraic && step->degree <= SALTUS_MAX_DEGREE) {
         for (int k = 0; k <= step->degree; k++) {
             own_part(self, step->coefficients + k * step->stride,
@@ -329,6 +344,9 @@ bool joint_read(Run *run, double t, double lag) {
 void variation_move(Run *run, double t, const double *y) {
     if (joint_read(run, t, 0)) {
         rates_keep(run);
+        if (run->stage->joint->met_root) {
+            rates_push(run, run->stage->mode->flow, t, y, NULL);
+        }
     } else if (t > run->t) {
         rates_step(run, t - run->t, y);
     }

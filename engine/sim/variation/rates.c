@@ -27,14 +27,14 @@ void rates_hold(Run *run) {
     if (run->stage->slide) {
         memset(work_row(own, shared), 0, (size_t)(run->frame_size - shared) * row_bytes);
     }
-    push_program(run->stage->mode->prelude, run->frame, own->work.items, own->width);
+    push_program(run->stage->mode->prelude, run->frame, own->work.items, own->width, NULL);
     own->held_for = run->stage;
 }
 
 void rates_push(Run *run, const Program *program, double t, const double *y, double *out) {
     Variation *own = run->variation;
     program_interpret(program, run->frame, t, y, out ? out : own->numbers.items);
-    push_program(program, run->frame, own->work.items, own->width);
+    push_program(program, run->frame, own->work.items, own->width, own->dropped);
 }
 
 const double *rates_flow(Run *run) {
@@ -75,36 +75,68 @@ void rates_solve(Run *run, double t, const double *y) {
     }
 }
 
-/* The Jacobian, less 1/length on the diagonal of the states. */
-static bool factor_step(Stage *stage, saltus_lu *lu, double *entries, double length,
-                        const double *y) {
+static void release(void *lu) {
+    linear_algebra.destroy(lu);
+}
+
+/* The Jacobian at (t, y), less 1/length on the diagonal of the states; NULL if that is singular. */
+static saltus_lu *factor_step(Stage *stage, Arena *scratch, double length, double t,
+                              const double *y) {
     const saltus_pattern *pattern = &stage->mode->pattern;
-    stage->problem.jacobian(stage, stage->run->t + length, y, entries, NULL);
+    if (!stage->mode->jacobian || pattern->size == 0) {
+        return NULL;
+    }
+    double *entries = ARENA_NEW(scratch, double, pattern->starts[pattern->size]);
+    saltus_lu *lu = linear_algebra.create(pattern);
+    if (!lu) {
+        arena_exhausted(scratch);
+    }
+    arena_defer(scratch, release, lu);
+    stage->problem.jacobian(stage, t, y, entries, NULL);
     for (int j = 0; j < stage->problem.differential; j++) {
         for (int k = pattern->starts[j]; k < pattern->starts[j + 1]; k++) {
             entries[k] -= pattern->rows[k] == j ? 1 / length : 0;
         }
     }
-    return linear_algebra.factor(lu, entries) == SALTUS_DONE;
+    return linear_algebra.factor(lu, entries) == SALTUS_DONE ? lu : NULL;
+}
+
+/* The step's slope, and what an implicit step leaves of the flow's difference from it. */
+void rates_filter_flow(Run *run, double *flow) {
+    const saltus_step *step = &run->step;
+    Stage *stage = run->stage;
+    Arena *scratch = arena_child(run->variation->arena);
+    double length = step->end - step->start;
+    double *rest = ARENA_NEW(scratch, double, stage->problem.size);
+    for (int i = 0; i < stage->problem.differential; i++) {
+        Polynomial course;
+        double slopes[3];
+        polynomial_from_column(&course, step, step->coefficients + i);
+        polynomial_slopes(&course, step_variable(step, run->t), slopes);
+        rest[i] = (slopes[1] / step->scale - flow[i]) / length;
+        flow[i] = slopes[1] / step->scale;
+    }
+    saltus_lu *lu = factor_step(stage, scratch, length, run->t, stage->y);
+    if (lu) {
+        linear_algebra.solve(lu, rest);
+    }
+    for (int i = 0; lu && i < stage->problem.differential; i++) {
+        flow[i] += rest[i];
+    }
+    arena_destroy(scratch);
 }
 
 void rates_step(Run *run, double length, const double *y) {
     Variation *own = run->variation;
     Stage *stage = run->stage;
     const ModePlan *plan = &stage->mode->plan;
-    if (!stage->mode->jacobian || plan->size == 0) {
-        return;
-    }
+    Arena *scratch = arena_child(own->arena);
+    saltus_lu *lu = factor_step(stage, scratch, length, run->t + length, y);
     rates_hold(run);
     memset(work_row(own, TIME_NODE), 0, (size_t)own->width * sizeof(double));
     push_without(run, 0, run->t + length, y);
-    double *column = rows_reserve(own, &own->numbers, stage->mode->pattern.starts[plan->size]);
-    saltus_lu *lu = linear_algebra.create(&stage->mode->pattern);
-    if (!lu) {
-        arena_exhausted(own->arena);
-    }
-    bool regular = factor_step(stage, lu, column, length, y);
-    for (int k = 0; regular && k < own->width; k++) {
+    double *column = own->numbers.items;
+    for (int k = 0; lu && k < own->width; k++) {
         for (int i = 0; i < plan->size; i++) {
             double past = i < plan->differential ? kept_row(own, plan->unknowns[i])[k] / length : 0;
             column[i] = -past - work_row(own, plan->flows[i])[k];
@@ -114,7 +146,7 @@ void rates_step(Run *run, double length, const double *y) {
             kept_row(own, plan->unknowns[i])[k] = column[i];
         }
     }
-    linear_algebra.destroy(lu);
+    arena_destroy(scratch);
 }
 
 void rates_at(Run *run, const double *time, const double *flow) {

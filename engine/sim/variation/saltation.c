@@ -1,6 +1,7 @@
 /* The rates through an instant. Each of its causes has a time of its own, since a change of the
  * parameters may part what coincides. */
 #include "sim/detect/detect.h"
+#include "sim/integrate/driver.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
 #include "sim/variation/state.h"
@@ -30,6 +31,28 @@ static void catch_up(Run *run, int guard) {
     }
 }
 
+/* A stiff flow magnifies the states' errors beyond their rates, which the step itself knows better.
+ */
+static bool has_noisy_rate(const Run *run, int guard) {
+    const Reading *reading = &run->stage->readings[guard];
+    return run->stepping.open && run->step.degree > 0 && !driver_on_series(run->stage) &&
+           reading->rate_band * (run->step.end - run->step.start) > RESOLUTION * reading->band;
+}
+
+/* A guard's rate along the old flow: what a lead in time adds to its row. */
+static double rate_along_flow(Run *run, int guard) {
+    Variation *own = run->variation;
+    const Program *values = run->stage->mode->guard_values;
+    double lead = (run->t - run->settings.from) / own->sizes[0];
+    for (int k = 0; k < own->width; k++) {
+        own->dt[k] = lead;
+    }
+    rates_at(run, own->dt, own->old_flow.items);
+    rates_push(run, values, run->t, run->stage->y, NULL);
+    return (*work_row(own, values->outputs[guard]) - *row_of(own, own->guard_rows.items, guard)) /
+           lead;
+}
+
 void variation_arrive(Run *run, const Arrival *arrival) {
     Variation *own = run->variation;
     const CompiledMode *mode = run->stage->mode;
@@ -47,18 +70,28 @@ void variation_arrive(Run *run, const Arrival *arrival) {
     for (int i = 0; i < mode->guard_count; i++) {
         row_copy(own, row_of(own, rows, i), work_row(own, mode->guard_values->outputs[i]));
     }
+    own->stiff_guard =
+        arrival->guard >= 0 && has_noisy_rate(run, arrival->guard) ? arrival->guard : -1;
+    if (own->stiff_guard >= 0) {
+        rates_filter_flow(run, own->old_flow.items);
+        own->stiff_rate = rate_along_flow(run, arrival->guard);
+    }
 }
 
 static void add_crossing(Run *run, int guard, bool jumps) {
     Variation *own = run->variation;
-    const Reading *reading = &run->stage->readings[guard];
+    Reading reading = run->stage->readings[guard];
+    if (guard == own->stiff_guard) {
+        reading.rate = own->stiff_rate;
+        reading.rate_band = NOISE * reading.band / (run->step.end - run->step.start);
+    }
     const double *rates = row_of(own, own->guard_rows.items, guard);
     double *time = add_cause(run, guard, NULL);
     Cause *cause = &own->causes.items[own->causes.count - 1];
     for (int k = 0; k < own->width; k++) {
-        double rate = jumps ? NAN : -rates[k] / reading->rate;
+        double rate = jumps ? NAN : -rates[k] / reading.rate;
         time[k] = isfinite(rate) ? rate : 0;
-        if (rates[k] != 0 && (!isfinite(rate) || !reading_rate_counts(run, reading))) {
+        if (rates[k] != 0 && (!isfinite(rate) || !reading_rate_counts(run, &reading))) {
             cause->doubt = jumps ? "jumps across zero" : "only just reaches zero";
         }
     }

@@ -61,6 +61,7 @@ struct Variation {
     /* Scratch space by node, in which programs are differentiated. */
     Rows work;
     const Stage *held_for; /* the stage whose prelude `work` holds, or NULL */
+    double *dropped;       /* see expr/push.h */
     Rows flow, old_flow, numbers;
 
     /* The present instant. */
@@ -68,6 +69,8 @@ struct Variation {
     Rows cause_times;
     Rows guard_rows; /* by guard, at a fixed time and with the old sides */
     const Stage *arrived_in;
+    int stiff_guard; /* whose rate is taken from the step, or -1 */
+    double stiff_rate;
     int acting; /* the cause whose turn it is */
     int grazed; /* the cause that is a switch in doubt, or -1 */
 
@@ -122,6 +125,9 @@ void rates_solve(Run *run, double t, const double *y);
 /* Takes the kept rows through a short step that the engine has taken to y, by implicit Euler. */
 void rates_step(Run *run, double length, const double *y);
 
+/* Takes the fast parts of the present flow from the open step, and leaves the slow ones. */
+void rates_filter_flow(Run *run, double *flow);
+
 /* Gives `work` the rows of all variables at the present point, for a time whose row is `time`. NULL
  * stands for a fixed time. `flow` is the one that leads there, or NULL for the present one. */
 void rates_at(Run *run, const double *time, const double *flow);
@@ -164,6 +170,10 @@ void ties_check_limit(Run *run, const double *time, const char *which);
 
 /* Warns of a guard that the instant leaves on zero, and a direction moves off it. */
 void ties_check_boundaries(Run *run);
+
+/* Warns if a root of zero has met a rate that is more than error. That of a tank which has run dry
+ * is not. */
+void ties_check_dropped(Run *run);
 void ties_warn_of_doubt(Run *run, const Cause *cause);
 
 #endif

@@ -161,6 +161,26 @@ void ties_warn_of_doubt(Run *run, const Cause *cause) {
     arena_destroy(scratch);
 }
 
+void ties_check_dropped(Run *run) {
+    Variation *own = run->variation;
+    for (int k = 0; k < own->width; k++) {
+        double size = 0;
+        for (int i = 0; own->dropped[k] > 0 && i < run->stage->problem.size; i++) {
+            size = larger(size, run->stage->scales[i].peak);
+        }
+        if (own->dropped[k] > 0 &&
+            own->dropped[k] * own->sizes[k] > NOISE * sqrt(run->settings.rtol) * size) {
+            Arena *scratch = arena_child(own->arena);
+            journal_warn_of(
+                run, "derivative", -2,
+                "a root or a power of zero has an infinite slope. Derivatives%s may be wrong",
+                by_text(run, scratch, k));
+            arena_destroy(scratch);
+        }
+        own->dropped[k] = 0;
+    }
+}
+
 /* ---- Guards that stay on zero ---- */
 
 /* If it came from just the other side. A `crossing` the other way would not fire. */

@@ -75,6 +75,7 @@ static void allocate(void *context) {
     own->growth = ARENA_NEW(arena, double, GROWTH_ROWS *width);
     own->from = ARENA_NEW(arena, double, width);
     own->until = ARENA_NEW(arena, double, width);
+    own->dropped = ARENA_NEW(arena, double, width);
     own->dt = ARENA_NEW(arena, double, width);
     own->exponents = ARENA_NEW(arena, double, width);
     own->before = ARENA_NEW(arena, double, by_column);
@@ -143,6 +144,7 @@ bool variation_begin(Run *run) {
            (size_t)run->scenario->variable_count * row_bytes);
     memset(rows_reserve(own, &own->work, run->frame_size * own->width), 0,
            (size_t)run->frame_size * row_bytes);
+    memset(own->dropped, 0, row_bytes);
     own->delays.count = own->causes.count = 0;
     own->recurring = (Recurring){0};
     own->held_for = NULL;
