@@ -32,10 +32,11 @@ static void catch_up(Run *run, int guard) {
 }
 
 /* A stiff flow magnifies the states' errors beyond their rates, which the step itself knows better.
- */
+ * Not so in an accumulation, whose steps are down to the rounding of the time. */
 static bool has_noisy_rate(const Run *run, int guard) {
     const Reading *reading = &run->stage->readings[guard];
     return run->stepping.open && run->step.degree > 0 && !driver_on_series(run->stage) &&
+           !run->variation->recurring.begun &&
            reading->rate_band * (run->step.end - run->step.start) > RESOLUTION * reading->band;
 }
 
