@@ -7,6 +7,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 
 /* Under AddressSanitizer each allocation gets a block of its own, so that overruns show. */
 #if defined(__SANITIZE_ADDRESS__) || defined(SALTUS_FUZZING)
@@ -14,6 +16,16 @@ enum { BLOCK_BYTES = 0 };
 #else
 enum { BLOCK_BYTES = 16384 };
 #endif
+
+/* From LARGE_BYTES on, memory comes from the system and goes back to it. Its pages cost nothing
+ * until they are written, so a large list is given room to grow where it is. */
+enum { LARGE_BYTES = 1 << 20, LIST_ROOM = 256 << 20 };
+
+typedef struct Mapping {
+    struct Mapping *next;
+    size_t room, used;
+    alignas(max_align_t) char bytes[];
+} Mapping;
 
 typedef struct Block {
     struct Block *next;
@@ -30,6 +42,8 @@ struct Arena {
     Arena *root, *parent, *first_child, *previous, *next;
     jmp_buf *escape; /* of the root */
     Block *blocks;
+    Mapping *mappings;
+    size_t block_bytes; /* of the blocks that small allocations share */
     char *unused;
     size_t unused_bytes;
     Deferred *deferred;
@@ -81,6 +95,9 @@ static void release_all(Arena *arena) {
         next = block->next;
         free(block);
     }
+    while (arena->mappings) {
+        arena_release(arena, arena->mappings->bytes);
+    }
     free(arena);
 }
 
@@ -108,7 +125,41 @@ void arena_exhausted(Arena *arena) {
     longjmp(*arena->root->escape, 1);
 }
 
+static void *new_mapping(Arena *arena, size_t bytes, size_t room) {
+    Mapping *mapping = mmap(NULL, sizeof *mapping + room, PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) {
+        return NULL;
+    }
+    *mapping = (Mapping){arena->mappings, room, bytes};
+    arena->mappings = mapping;
+    return mapping->bytes;
+}
+
+static Mapping **find_mapping(Arena *arena, const void *memory) {
+    Mapping **link = &arena->mappings;
+    while (*link && (*link)->bytes != memory) {
+        link = &(*link)->next;
+    }
+    return link;
+}
+
+void arena_release(Arena *arena, const void *memory) {
+    Mapping **link = find_mapping(arena, memory), *mapping = *link;
+    if (mapping) {
+        *link = mapping->next;
+        munmap(mapping, sizeof *mapping + mapping->room);
+    }
+}
+
+static bool is_large(size_t bytes) {
+    return BLOCK_BYTES > 0 && bytes >= LARGE_BYTES;
+}
+
 static void *new_block(Arena *arena, size_t bytes) {
+    if (is_large(bytes)) {
+        return new_mapping(arena, bytes, bytes);
+    }
     Block *block = calloc(1, sizeof *block + bytes);
     if (!block) {
         return NULL;
@@ -118,27 +169,44 @@ static void *new_block(Arena *arena, size_t bytes) {
     return block->bytes;
 }
 
-static void *take(Arena *arena, size_t bytes) {
+/* Blocks double once they are large, and huge pages then save most of the faults. */
+static bool refill(Arena *arena) {
+    size_t size = is_large(arena->block_bytes) ? arena->block_bytes : BLOCK_BYTES;
+    char *fresh = new_block(arena, size);
+    if (!fresh) {
+        return false;
+    }
+    if (is_large(size / 4)) {
+        madvise(arena->mappings, size, MADV_HUGEPAGE);
+    }
+    /* No allocation starts where a mapping does, so none can release it. */
+    size_t skip = is_large(size) ? alignof(max_align_t) : 0;
+    arena->block_bytes += size;
+    arena->unused = fresh + skip;
+    arena->unused_bytes = size - skip;
+    return true;
+}
+
+static void *take(Arena *arena, size_t bytes, size_t alignment) {
     if (bytes >= BLOCK_BYTES / 4 + 1 || BLOCK_BYTES == 0) {
         return new_block(arena, bytes);
     }
-    bytes = (bytes + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
-    if (bytes >= arena->unused_bytes) {
-        char *fresh = new_block(arena, BLOCK_BYTES);
-        if (!fresh) {
-            return NULL;
-        }
-        arena->unused = fresh;
-        arena->unused_bytes = BLOCK_BYTES;
+    if (bytes + alignment >= arena->unused_bytes && !refill(arena)) {
+        return NULL;
     }
-    void *memory = arena->unused;
-    arena->unused += bytes;
-    arena->unused_bytes -= bytes;
+    size_t padding = -(uintptr_t)arena->unused & (alignment - 1);
+    void *memory = arena->unused + padding;
+    arena->unused += padding + bytes;
+    arena->unused_bytes -= padding + bytes;
     return memory;
 }
 
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
-    void *memory = size && count > SIZE_MAX / 2 / size ? NULL : take(arena, count * size);
+    /* A struct's alignment divides its size. */
+    bool packs = size > sizeof(double) && size % alignof(max_align_t) != 0;
+    size_t alignment = packs ? sizeof(double) : alignof(max_align_t);
+    void *memory =
+        size && count > SIZE_MAX / 2 / size ? NULL : take(arena, count * size, alignment);
     if (!memory) {
         arena_exhausted(arena);
     }
@@ -146,7 +214,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
 }
 
 void arena_defer(Arena *arena, void (*release)(void *resource), void *resource) {
-    Deferred *entry = take(arena, sizeof *entry);
+    Deferred *entry = take(arena, sizeof *entry, alignof(Deferred));
     if (!entry) {
         release(resource);
         arena_exhausted(arena);
@@ -183,13 +251,28 @@ char *arena_format(Arena *arena, const char *format, ...) {
     return text;
 }
 
+/* NULL if there is no such room. Where address space is limited, it is not spent on that. */
+static void *take_room_to_grow(Arena *arena, size_t bytes) {
+    struct rlimit limit;
+    bool plenty = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur == RLIM_INFINITY;
+    return plenty ? new_mapping(arena, bytes, bytes + LIST_ROOM) : NULL;
+}
+
 void *arena_grow(Arena *arena, void *items, int *capacity, int needed, size_t size) {
     if (needed > INT_MAX / 2) {
         arena_exhausted(arena);
     }
     int grown = needed > 2 * *capacity ? needed : 2 * *capacity;
     grown = grown < 4 ? 4 : grown;
-    void *moved = arena_alloc(arena, (size_t)grown, size);
+    size_t bytes = (size_t)grown * size;
+    Mapping *mapping = is_large(bytes) ? *find_mapping(arena, items) : NULL;
+    if (mapping && mapping->used == (size_t)*capacity * size && bytes <= mapping->room) {
+        mapping->used = bytes;
+        *capacity = grown;
+        return items;
+    }
+    void *moved = is_large(bytes) ? take_room_to_grow(arena, bytes) : NULL;
+    moved = moved ? moved : arena_alloc(arena, (size_t)grown, size);
     if (items) {
         memcpy(moved, items, (size_t)*capacity * size);
     }

@@ -30,13 +30,16 @@ _Noreturn void arena_exhausted(Arena *arena);
 /* Calls release(resource) when the arena is destroyed, last registered first. */
 void arena_defer(Arena *arena, void (*release)(void *resource), void *resource);
 
-/* Zeroed, and aligned for any standard type. */
+/* Zeroed, and aligned for any standard type of that size. */
 void *arena_alloc(Arena *arena, size_t count, size_t size);
 void *arena_copy(Arena *arena, const void *source, size_t count, size_t size);
 char *arena_string(Arena *arena, const char *text, size_t length);
 char *arena_format(Arena *arena, const char *format, ...) __attribute__((format(printf, 2, 3)));
 char *arena_vformat(Arena *arena, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
+
+/* An allocation will not be used again. A large one is given back at once. Accepts NULL. */
+void arena_release(Arena *arena, const void *memory);
 
 void *arena_grow(Arena *arena, void *items, int *capacity, int needed, size_t size);
 

@@ -67,6 +67,9 @@ static void grow_buckets(Graph *graph) {
     const Bucket *old = graph->buckets;
     int old_count = graph->bucket_count;
     int count = old_count ? 2 * old_count : 256;
+    while (graph->terms.count >= count / 4 * 3) {
+        count *= 2;
+    }
     graph->buckets = ARENA_NEW(graph->arena, Bucket, count);
     graph->bucket_count = count;
     for (int i = 0; i < old_count; i++) {
@@ -74,6 +77,17 @@ static void grow_buckets(Graph *graph) {
             *find_bucket(graph, old[i].hash, NULL) = old[i];
         }
     }
+    for (Node node = 0; old_count == 0 && node < graph->terms.count; node++) {
+        uint32_t hash = hash_term(graph_term(graph, node));
+        *find_bucket(graph, hash, NULL) = (Bucket){hash, node};
+    }
+    arena_release(graph->arena, old);
+}
+
+void graph_drop_index(Graph *graph) {
+    arena_release(graph->arena, graph->buckets);
+    graph->buckets = NULL;
+    graph->bucket_count = 0;
 }
 
 static Node intern(Graph *graph, Term term) {
@@ -110,10 +124,13 @@ Node graph_literal(Graph *graph, const char *text, size_t length, double value) 
         return graph_constant(graph, value);
     }
     int index = graph->literals.count;
-    const char *copy = arena_string(graph->arena, text, length);
-    LIST_PUSH(graph->arena, graph->literals, copy);
+    LIST_PUSH(graph->arena, graph->literals, text);
     Node node = leaf(graph, OP_LITERAL, index, 0, value);
-    graph->literals.count -= graph_term(graph, node)->index != index;
+    if (graph_term(graph, node)->index == index) {
+        graph->literals.items[index] = arena_string(graph->arena, text, length);
+    } else {
+        graph->literals.count--;
+    }
     return node;
 }
 

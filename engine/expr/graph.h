@@ -57,6 +57,9 @@ Graph *graph_create(Arena *arena, bool folds);
 /* A copy with the same node numbers, that can grow on its own. Shares tables and literals' text. */
 Graph *graph_clone(Arena *arena, const Graph *graph);
 
+/* Frees the memory that only adding nodes needs. The next new node brings it back. */
+void graph_drop_index(Graph *graph);
+
 /* Invalid once the graph grows. */
 static inline const Term *graph_term(const Graph *graph, Node node) {
     return &graph->terms.items[node];
@@ -74,7 +77,7 @@ Node graph_constant(Graph *graph, double value);
 Node graph_pi(Graph *graph);
 Node graph_variable(Graph *graph, int index, unsigned reads);
 
-/* `text` is an unsigned decimal such as 9.81 or 1e-3, and is copied. */
+/* `text` is an unsigned decimal such as 9.81 or 1e-3, with a NUL at `length`. It is copied. */
 Node graph_literal(Graph *graph, const char *text, size_t length, double value);
 
 Node graph_unary(Graph *graph, Op op, Node a);

@@ -154,7 +154,14 @@ static void read_trigger(Loader *loader, EventDraft *draft, const ItemEntry *fie
         Expression *from = parse_expression(&loader->scope, fields[EVENT_FROM].value, "'from'");
         LIST_PUSH(loader->scratch, draft->times, from);
     }
-    draft->written = write_trigger(loader, draft, fields, key);
+    /* The events of a family share their texts. */
+    draft->trigger_text =
+        fields[key].value->count == 0 && !fields[EVENT_FROM].key ? fields[key].value->text : NULL;
+    const EventDraft *last = draft->event.id > 0 ? draft - 1 : NULL;
+    bool same = last && draft->trigger_text && last->trigger_text == draft->trigger_text &&
+                last->event.where.line == draft->event.where.line &&
+                last->event.where.column == draft->event.where.column;
+    draft->written = same ? last->written : write_trigger(loader, draft, fields, key);
 }
 
 static void read_delay(Loader *loader, EventDraft *draft, const ItemEntry *fields) {

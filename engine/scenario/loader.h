@@ -16,9 +16,9 @@ typedef LIST(Binding) Bindings;
 
 typedef struct {
     Binding binding;
-    int signal;        /* for an input: which of its signals this is, from 1 */
-    SymbolList frozen; /* the names that the signal reads, */
-    int first_hidden;  /* and the variables that hold their values */
+    SymbolList frozen; /* for an input: the names that its signal reads, */
+    int first_hidden;  /* the variables that hold their values, */
+    int signal;        /* and which of its signals this is, from 1 */
 } Setting;
 
 typedef struct {
@@ -37,7 +37,8 @@ typedef struct {
 /* An event, parsed. Building it for a mode makes an Event. */
 typedef struct {
     Event event;         /* with what does not depend on the mode */
-    const char *written; /* the trigger */
+    const char *written,
+        *trigger_text; /* the trigger with its key; and without, if it is one text */
     Expression *expression, *condition, *delay, *priority;
     LIST(Expression *) times;
     ActionDraft action, *zeno;

@@ -95,6 +95,7 @@ static void load(Reader *reader, void *context) {
     read_and_parse(loader);
     build(loader);
     stop_if_faulty(reader);
+    graph_drop_index(loader->scope.graph);
     find_likely_mistakes(loader);
     publish(loader);
 }

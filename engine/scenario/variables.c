@@ -197,7 +197,7 @@ static Node build_start(Loader *loader, const Symbol *symbol, Expression *expres
     const ModeDraft *start = &loader->drafts.items[loader->scenario->info.start_mode];
     Node node = build_number(&loader->scope, expression);
     int first = walk->order.count;
-    if (node != NO_NODE) {
+    if (node != NO_NODE && graph_term(walk->graph, node)->reads & ~READS_PARAMETER) {
         walk_visit(walk, node, 0);
     }
     for (int i = first; i < walk->order.count; i++) {

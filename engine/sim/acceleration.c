@@ -91,7 +91,8 @@ const saltus_series *acceleration_open_series(void *host) {
     return opening.series;
 }
 
-static bool compile_programs(Arena *arena, const CompiledMode *mode) {
+static bool compile_programs(Arena *arena, const Stage *stage) {
+    const CompiledMode *mode = stage->mode;
     Arena *scratch = arena_child(arena);
     const CompiledContacts *contacts = mode->contacts ? mode->contacts : &(CompiledContacts){0};
     const Program *own[] = {mode->flow,         mode->jacobian,   mode->readings, mode->field,
@@ -103,7 +104,8 @@ static bool compile_programs(Arena *arena, const CompiledMode *mode) {
     for (int i = 0; i < count; i++) {
         programs[i] = own[i];
     }
-    for (int i = 0; i < mode->plan.event_count; i++) {
+    /* Local clocks interpret the actions. */
+    for (int i = 0; i < mode->plan.event_count && !stage->local; i++) {
         programs[count++] = mode->events[i].action.values;
         programs[count++] = mode->events[i].condition;
         programs[count++] = mode->events[i].delay;
@@ -116,7 +118,7 @@ static bool compile_programs(Arena *arena, const CompiledMode *mode) {
 static void compile(void *context) {
     ModeWork *work = context;
     const Stage *stage = work->stage;
-    work->done = (stage->mode->flow->native || compile_programs(work->arena, stage->mode)) &&
+    work->done = (stage->mode->flow->native || compile_programs(work->arena, stage)) &&
                  (!stage->series_plan || native_compile_series(work->arena, stage->series_plan));
 }
 

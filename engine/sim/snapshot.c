@@ -14,6 +14,17 @@ struct Transfer {
     const char *from; /* NULL when taking */
 };
 
+/* Most of a large model's state is zeros that nothing has written, and so takes no memory yet. */
+static void copy_changes(char *to, const char *from, size_t bytes) {
+    enum { PAGE = 4096 };
+    for (size_t at = 0; at < bytes; at += PAGE) {
+        size_t length = bytes - at < PAGE ? bytes - at : PAGE;
+        if (length < PAGE || memcmp(to + at, from + at, length) != 0) {
+            memcpy(to + at, from + at, length);
+        }
+    }
+}
+
 void snapshot_transfer(Transfer *transfer, void *memory, size_t bytes) {
     Snapshot *to = transfer->to;
     if (bytes == 0) {
@@ -22,10 +33,10 @@ void snapshot_transfer(Transfer *transfer, void *memory, size_t bytes) {
     if (to) {
         to->items =
             arena_reserve(transfer->arena, to->items, &to->capacity, to->count + (int)bytes, 1);
-        memcpy(to->items + to->count, memory, bytes);
+        copy_changes(to->items + to->count, memory, bytes);
         to->count += (int)bytes;
     } else {
-        memcpy(memory, transfer->from, bytes);
+        copy_changes(memory, transfer->from, bytes);
         transfer->from += bytes;
     }
 }

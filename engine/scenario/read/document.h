@@ -14,19 +14,20 @@ typedef struct {
 } ItemEntry;
 
 struct Item {
-    ItemKind kind;
-    int count;
+    /* In bits, since a large model has millions of items. */
+    ItemKind kind : 2;
+    int count : 30;
+    int weight : 28; /* roughly its bytes when written out in full */
+    bool plain : 1;  /* text without quotes */
+    bool folded : 1; /* text over several lines */
+    bool flat : 1;   /* a key that has been written out, such as v[3] or hall.T */
+    bool joined : 1; /* it follows the item before it after one character, as the 5 in [0,5] */
     union {
         const ItemEntry *entries;
         const struct ModeChoice *choice; /* of a text that stands for one in each mode of a part */
     };
     const char *text; /* never NULL */
     Position where;
-    int weight;  /* roughly its bytes when written out in full */
-    bool plain;  /* text without quotes */
-    bool folded; /* text over several lines */
-    bool flat;   /* a key that has been written out, such as v[3] or hall.T */
-    bool joined; /* it follows the item before it after one character, as the 5 in [0,5] */
 };
 
 /* The document of reader->source. Ends the job on a fault of syntax. */

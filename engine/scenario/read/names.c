@@ -68,6 +68,7 @@ static void grow(NameIndex *index) {
             slots[at & mask] = index->slots[i];
         }
     }
+    arena_release(index->arena, index->slots);
     index->slots = slots;
     index->capacity = capacity;
 }
