@@ -8,6 +8,7 @@
 bool inquiry_init(Inquiry *inquiry, const saltus_model *model, const char *purpose,
                   saltus_error **error) {
     inquiry->model = model;
+    inquiry->shown = selection_of_all(model);
     inquiry->arena = arena_create();
     inquiry->lapack = spectra_open(purpose, error);
     return inquiry->lapack && (inquiry->arena || error_no_memory(error));
@@ -19,15 +20,12 @@ bool inquiry_may_change(const Inquiry *inquiry, saltus_error **error) {
 }
 
 bool inquiry_show(Inquiry *inquiry, const char *name, saltus_error **error) {
-    return variable_add_shown(inquiry->model, name, inquiry->shown, &inquiry->shown_count, error);
+    return variable_choose(&inquiry->shown, name, error);
 }
 
 int inquiry_choose_shown(const Inquiry *inquiry, const int *unwanted, int unwanted_count,
                          int *shown) {
-    memcpy(shown, inquiry->shown, sizeof inquiry->shown);
-    return inquiry->shown_count > 0
-               ? inquiry->shown_count
-               : variable_choose_shown(inquiry->model, unwanted, unwanted_count, shown);
+    return variable_choose_shown(&inquiry->shown, unwanted, unwanted_count, shown);
 }
 
 bool inquiry_try(Inquiry *inquiry, void (*work)(void *context), void *context,

@@ -13,7 +13,7 @@ typedef struct {
     const Lapack *lapack;
     Arena *arena;
     LIST(const saltus_warning *) warnings;
-    int shown[REPORT_MAX_SHOWN], shown_count; /* the columns to plot, if the caller has chosen */
+    Selection shown;
     saltus_study_callback callback;
     void *user;
     bool begun;

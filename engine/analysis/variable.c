@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "output/report/report.h"
 #include "scenario/contacts/contacts.h"
+#include "scenario/read/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -42,16 +43,6 @@ int variable_find_settable(const saltus_model *model, const char *name, saltus_e
     return index;
 }
 
-bool variable_add_shown(const saltus_model *model, const char *name, int *shown, int *count,
-                        saltus_error **error) {
-    if (*count == REPORT_MAX_SHOWN) {
-        return error_set(error, SALTUS_ERROR_INPUT, "at most %d variables can be shown",
-                         REPORT_MAX_SHOWN);
-    }
-    shown[*count] = variable_find(model, name, error);
-    return shown[*count] >= 0 && ++*count;
-}
-
 bool event_is_known(const saltus_model *model, const char *name, saltus_error **error) {
     const Scenario *scenario = model->scenario;
     const char *nearest = NULL;
@@ -76,18 +67,44 @@ bool event_is_known(const saltus_model *model, const char *name, saltus_error **
                               nearest ? "'?" : "");
 }
 
-int variable_choose_shown(const saltus_model *model, const int *unwanted, int unwanted_count,
+int variable_choose_shown(const Selection *selection, const int *unwanted, int unwanted_count,
                           int *shown) {
     enum { USUAL_PLOTS = 4 };
+    bool chosen = selection->variables;
     int count = 0;
-    const saltus_variable_info *variable;
-    for (int i = 0; count < USUAL_PLOTS && (variable = saltus_model_variable(model, i)); i++) {
-        bool wanted = variable->kind == SALTUS_STATE;
-        for (int k = 0; k < unwanted_count; k++) {
+    for (int i = 0; i < selection->count && count < (chosen ? REPORT_MAX_SHOWN : USUAL_PLOTS);
+         i++) {
+        bool wanted = chosen || saltus_model_variable(selection->model, i)->kind == SALTUS_STATE;
+        for (int k = 0; k < unwanted_count && !chosen; k++) {
             wanted &= unwanted[k] != i;
         }
-        shown[count] = i;
+        shown[count] = selection_at(selection, i);
         count += wanted;
     }
     return count;
+}
+
+int saltus_model_select(const saltus_model *model, const char *name, int *variables,
+                        saltus_error **error) {
+    int count = 0;
+    const saltus_variable_info *variable;
+    for (int i = 0; (variable = saltus_model_variable(model, i)); i++) {
+        if (name_covers(name, variable->name)) {
+            variables[count++] = i;
+        }
+    }
+    return count > 0 ? count : variable_find(model, name, error);
+}
+
+bool variable_choose(Selection *selection, const char *name, saltus_error **error) {
+    saltus_error *fault = NULL;
+    if (selection_add(selection, name, &fault)) {
+        return true;
+    }
+    if (fault && error) {
+        *error = fault;
+        return false;
+    }
+    saltus_error_free(fault);
+    return error_no_memory(error);
 }

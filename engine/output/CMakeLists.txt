@@ -1,7 +1,7 @@
 # The scripts share one scope in the page, so their order matters.
 set(web ${CMAKE_CURRENT_SOURCE_DIR}/report/web)
-set(scripts dom.js axis.js layers.js chart.js timeline.js automaton.js run.js compare.js enclose.js
-            sheet.js main.js)
+set(scripts dom.js axis.js layers.js chart.js timeline.js arrays.js automaton.js run.js compare.js
+            enclose.js sheet.js main.js)
 list(TRANSFORM scripts PREPEND ${web}/)
 set(embed ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 add_custom_command(

@@ -22,10 +22,14 @@ static void write_quoted(FILE *file, const char *text) {
 }
 
 static void write_event(FILE *file, int mode, const saltus_event_info *event) {
+    bool in_part = event->part_mode >= 0;
+    fprintf(file, in_part ? "  m%d_%d" : "  m%d", in_part ? event->part : mode, event->part_mode);
     if (event->stops) {
-        fprintf(file, "  m%d -> stop [label=\" ", mode);
+        fputs(" -> stop [label=\" ", file);
+    } else if (event->part >= 0) {
+        fprintf(file, " -> m%d_%d [label=\" ", event->part, event->part_target);
     } else {
-        fprintf(file, "  m%d -> m%d [label=\" ", mode, event->target);
+        fprintf(file, " -> m%d [label=\" ", event->target);
     }
     write_quoted(file, event->name);
     fprintf(file, " (%s) \\n ", event->classes);
@@ -39,6 +43,19 @@ static void write_event(FILE *file, int mode, const saltus_event_info *event) {
     }
 }
 
+static void write_part_modes(FILE *file, const saltus_model *model) {
+    const saltus_variable_info *part;
+    for (int i = 0; (part = saltus_model_variable(model, i)); i++) {
+        for (int m = 0; m < part->mode_count; m++) {
+            fprintf(file, "  m%d_%d [label=\"", i, m);
+            write_quoted(file, part->name);
+            fputc('.', file);
+            write_quoted(file, part->modes[m]);
+            fputs("\"];\n", file);
+        }
+    }
+}
+
 bool saltus_write_dot(const saltus_model *model, FILE *file, saltus_error **error) {
     const saltus_model_info *info = saltus_model_describe(model);
     fputs("digraph automaton {\n  rankdir=LR;\n  fontname=Helvetica;\n  labelloc=t;\n  label=\"",
@@ -49,6 +66,7 @@ bool saltus_write_dot(const saltus_model *model, FILE *file, saltus_error **erro
           file);
     fprintf(file, "  start -> m%d;\n", info->start_mode);
 
+    write_part_modes(file, model);
     bool stops = false;
     for (int m = 0; m < info->mode_count; m++) {
         const saltus_mode_info *mode = saltus_model_mode(model, m);
@@ -57,7 +75,9 @@ bool saltus_write_dot(const saltus_model *model, FILE *file, saltus_error **erro
         fputs("\"];\n", file);
         for (int e = 0; e < mode->event_count; e++) {
             const saltus_event_info *event = saltus_model_event(model, m, e);
-            write_event(file, m, event);
+            if (m == 0 || event->part_mode < 0) {
+                write_event(file, m, event);
+            }
             stops |= event->stops;
         }
     }

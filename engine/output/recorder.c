@@ -16,7 +16,7 @@ struct saltus_recorder {
     const saltus_model *model;
     const char *source;
     FILE *files[FORMAT_COUNT];
-    int shown[REPORT_MAX_SHOWN], shown_count;
+    Selection shown;
 
     bool started;
     saltus_run *run; /* from the start to the finish */
@@ -34,6 +34,7 @@ saltus_recorder *saltus_recorder_create(const saltus_model *model, const char *s
         return NULL;
     }
     self->model = model;
+    self->shown = selection_of_all(model);
     self->source = source ? source : "";
     return self;
 }
@@ -44,6 +45,7 @@ void saltus_recorder_free(saltus_recorder *recorder) {
         csv_values_free(&recorder->event_columns);
         unfired_free(&recorder->summary.unfired);
         run_report_free(recorder->report);
+        selection_free(&recorder->shown);
         free(recorder);
     }
 }
@@ -67,9 +69,7 @@ bool saltus_recorder_add(saltus_recorder *recorder, saltus_format format, FILE *
 }
 
 bool saltus_recorder_show(saltus_recorder *recorder, const char *name, saltus_error **error) {
-    return before_start(recorder, error) &&
-           variable_add_shown(recorder->model, name, recorder->shown, &recorder->shown_count,
-                              error);
+    return before_start(recorder, error) && variable_choose(&recorder->shown, name, error);
 }
 
 static bool on_sample(void *user, const saltus_sample *sample) {
@@ -139,13 +139,17 @@ static bool reads_names_only(const saltus_recorder *self) {
            !files[SALTUS_FORMAT_EVENTS] && !files[SALTUS_FORMAT_JSON] && !self->report;
 }
 
+static bool watches_few(const saltus_recorder *self) {
+    return reads_names_only(self) || (self->shown.variables && !self->report);
+}
+
 static bool allocate(saltus_recorder *self) {
     bool draws = self->files[SALTUS_FORMAT_PAGE] || self->files[SALTUS_FORMAT_FIGURE];
     if (draws) {
-        self->report = run_report_create(self->model, self->source, self->shown, self->shown_count);
+        self->report = run_report_create(&self->shown, self->source);
     }
-    return (!draws || self->report) && csv_values_init(&self->sample_columns, self->model) &&
-           csv_values_init(&self->event_columns, self->model) &&
+    return (!draws || self->report) && csv_values_init(&self->sample_columns, &self->shown) &&
+           csv_values_init(&self->event_columns, &self->shown) &&
            (!self->files[SALTUS_FORMAT_TEXT] || unfired_init(&self->summary.unfired, self->model));
 }
 
@@ -172,13 +176,15 @@ bool saltus_recorder_start(saltus_recorder *recorder, saltus_run *run, saltus_er
         fputs(CSV_DECISION_HEADER "\n", files[SALTUS_FORMAT_DECISIONS]);
     }
     if (files[SALTUS_FORMAT_JSON]) {
-        run_json_begin(&recorder->json, files[SALTUS_FORMAT_JSON], recorder->model, start, true);
+        run_json_begin(&recorder->json, files[SALTUS_FORMAT_JSON], &recorder->shown, start, true);
     }
     if (files[SALTUS_FORMAT_JSON_SUMMARY]) {
-        run_json_begin(&recorder->json_summary, files[SALTUS_FORMAT_JSON_SUMMARY], recorder->model,
+        run_json_begin(&recorder->json_summary, files[SALTUS_FORMAT_JSON_SUMMARY], &recorder->shown,
                        start, false);
     }
-    if (reads_names_only(recorder) && !saltus_run_watch(run, &(int){0}, 0, error)) {
+    size_t watched = reads_names_only(recorder) ? 0 : (size_t)recorder->shown.count;
+    if (watches_few(recorder) &&
+        !saltus_run_watch(run, watched ? recorder->shown.variables : &(int){0}, watched, error)) {
         return false;
     }
     recorder->run = run;
@@ -195,7 +201,7 @@ static bool write_end(saltus_recorder *self, saltus_format format, const RunEndi
     case SALTUS_FORMAT_FIGURE:
         return run_report_write_figure(self->report, file);
     case SALTUS_FORMAT_TEXT:
-        return summary_write(&self->summary, file, self->model, ending);
+        return summary_write(&self->summary, file, &self->shown, ending);
     case SALTUS_FORMAT_JSON:
     case SALTUS_FORMAT_JSON_SUMMARY:
         run_json_end(format == SALTUS_FORMAT_JSON ? &self->json : &self->json_summary, ending);
@@ -216,7 +222,7 @@ bool saltus_recorder_finish(saltus_recorder *recorder, const saltus_verification
         return error_set(error, SALTUS_ERROR_INPUT, "the recorder is not recording a run");
     }
     set_callbacks(recorder, false);
-    if (reads_names_only(recorder)) {
+    if (watches_few(recorder)) {
         saltus_run_watch(recorder->run, NULL, 0, NULL);
     }
     RunEnding ending = {recorder->run, saltus_run_result(recorder->run),

@@ -1,12 +1,19 @@
 #include "output/run_json.h"
 
-#include "output/text/families.h"
+#include "output/text/part_modes.h"
+
+/* The chosen variables, or else those of the mode; -1 after the last. */
+static int listed_variable(const RunJson *record, int mode, int place) {
+    const saltus_mode_info *info = saltus_model_mode(record->model, mode);
+    if (record->shown->variables) {
+        return place < record->shown->count ? record->shown->variables[place] : -1;
+    }
+    return place < info->variable_count ? info->variables[place] : -1;
+}
 
 static void put_values(RunJson *record, const char *key, int mode, const double *values) {
-    const saltus_mode_info *info = saltus_model_mode(record->model, mode);
     json_begin_object(&record->json, key);
-    for (int i = 0; i < info->variable_count; i++) {
-        int variable = info->variables[i];
+    for (int i = 0, variable; (variable = listed_variable(record, mode, i)) >= 0; i++) {
         json_number(&record->json, saltus_model_variable(record->model, variable)->name,
                     values[variable]);
     }
@@ -22,10 +29,8 @@ static void put_derivatives(RunJson *record, const char *key, const double *row)
 }
 
 static void put_sensitivity(RunJson *record, const saltus_result *result) {
-    const saltus_mode_info *info = saltus_model_mode(record->model, result->mode);
     json_begin_object(&record->json, "sensitivity");
-    for (int i = 0; i < info->variable_count; i++) {
-        int variable = info->variables[i];
+    for (int i = 0, variable; (variable = listed_variable(record, result->mode, i)) >= 0; i++) {
         put_derivatives(record, saltus_model_variable(record->model, variable)->name,
                         result->sensitivity + (size_t)variable * (size_t)result->by_count);
     }
@@ -45,22 +50,8 @@ static void put_mode(RunJson *record, const char *key, int mode) {
     json_string(&record->json, key, saltus_model_mode(record->model, mode)->name);
 }
 
-/* Nothing for a model without parts that have modes. */
-static void put_part_modes(JsonWriter *json, const saltus_model *model, const double *values) {
-    bool any = false;
-    const saltus_variable_info *part;
-    for (int i = 0; (part = saltus_model_variable(model, i)); i++) {
-        if (part->mode_count > 0 && !any) {
-            json_begin_object(json, "modes");
-            any = true;
-        }
-        if (part->mode_count > 0) {
-            json_string(json, part->name, part_mode_name(part, values[i]));
-        }
-    }
-    if (any) {
-        json_end_object(json);
-    }
+static double part_value(const void *values, int variable) {
+    return ((const double *)values)[variable];
 }
 
 static void put_stats(JsonWriter *json, const saltus_result *result) {
@@ -122,9 +113,10 @@ static void put_verification(JsonWriter *json, const saltus_verification *verifi
     json_end_object(json);
 }
 
-void run_json_begin(RunJson *record, FILE *file, const saltus_model *model,
-                    const saltus_result *start, bool with_events) {
-    *record = (RunJson){{.file = file}, model, with_events, start->by_count, start->by};
+void run_json_begin(RunJson *record, FILE *file, const Selection *shown, const saltus_result *start,
+                    bool with_events) {
+    *record =
+        (RunJson){{.file = file}, shown->model, shown, with_events, start->by_count, start->by};
     json_begin_object(&record->json, NULL);
     if (with_events) {
         json_begin_array(&record->json, "events");
@@ -170,7 +162,7 @@ void run_json_end(RunJson *record, const RunEnding *ending) {
         json_number(json, "zeno_time", result->zeno_time);
     }
     put_mode(record, "mode", result->mode);
-    put_part_modes(json, record->model, result->values);
+    json_part_modes(json, record->model, part_value, result->values);
     put_values(record, "final", result->mode, result->values);
     if (result->sensitivity) {
         put_sensitivity(record, result);

@@ -1,6 +1,8 @@
 #include "output/summary.h"
 
 #include "output/text/columns.h"
+#include "output/text/families.h"
+#include "output/text/part_modes.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -15,8 +17,12 @@ static bool same(const char *a, const char *b) {
 void summary_event(RunSummary *record, const saltus_event *event) {
     for (int i = 0; i < record->tally_count; i++) {
         SummaryTally *tally = &record->tallies[i];
-        if (same(tally->name, event->name) && same(tally->classes, event->classes) &&
-            same(tally->located_by, event->located_by)) {
+        if ((tally->name == event->name || same_family(tally->name, event->name)) &&
+            same(tally->classes, event->classes) && same(tally->located_by, event->located_by)) {
+            if (!same(tally->name, event->name)) {
+                tally->several = true;
+                unfired_strike(&record->unfired, event->name);
+            }
             tally->count++;
             tally->last = event->t;
             return;
@@ -27,8 +33,8 @@ void summary_event(RunSummary *record, const saltus_event *event) {
         record->others++;
         return;
     }
-    record->tallies[record->tally_count++] =
-        (SummaryTally){event->name, event->classes, event->located_by, 1, event->t, event->t};
+    record->tallies[record->tally_count++] = (SummaryTally){
+        event->name, event->classes, event->located_by, false, 1, event->t, event->t};
 }
 
 static void write_outcome(FILE *file, const saltus_model *model, const saltus_result *result) {
@@ -60,7 +66,8 @@ static bool write_events(const RunSummary *record, FILE *file) {
     columns_add_each(&table, "event|class|located by|count|first|last");
     for (int i = 0; i < record->tally_count; i++) {
         const SummaryTally *tally = &record->tallies[i];
-        columns_add(&table, "%s", tally->name);
+        char family[FAMILY_NAME_SIZE];
+        columns_add(&table, "%s", tally->several ? family_name(family, tally->name) : tally->name);
         columns_add(&table, "%s", tally->classes);
         columns_add(&table, "%s", tally->located_by);
         columns_add(&table, "%lld", tally->count);
@@ -76,7 +83,8 @@ static bool write_events(const RunSummary *record, FILE *file) {
 }
 
 /* Parameters are left out: they are mostly what the user typed. */
-static bool write_values(FILE *file, const saltus_model *model, const saltus_result *result) {
+static bool write_values(FILE *file, const Selection *shown, const saltus_result *result) {
+    const saltus_model *model = shown->model;
     const saltus_mode_info *mode = saltus_model_mode(model, result->mode);
     int by_count = !result->sensitivity                  ? 0
                    : result->by_count < MOST_DERIVATIVES ? result->by_count
@@ -89,9 +97,16 @@ static bool write_values(FILE *file, const saltus_model *model, const saltus_res
     int count = 0;
     for (int i = 0; i < mode->variable_count; i++) {
         const saltus_variable_info *variable = saltus_model_variable(model, mode->variables[i]);
-        if (variable->kind != SALTUS_PARAMETER && count++ < MOST_VALUES) {
+        bool wanted = shown->variables ? shown->chosen[mode->variables[i]]
+                                       : variable->kind != SALTUS_PARAMETER;
+        double value = result->values[mode->variables[i]];
+        if (wanted && count++ < MOST_VALUES) {
             columns_add(&table, "%s", variable->name);
-            columns_add(&table, "%.12g", result->values[mode->variables[i]]);
+            if (part_mode_name(variable, value)) {
+                columns_add(&table, "%s", part_mode_name(variable, value));
+            } else {
+                columns_add(&table, "%.12g", value);
+            }
             for (int k = 0; k < by_count; k++) {
                 columns_add(&table, "%.9g",
                             result->sensitivity[mode->variables[i] * result->by_count + k]);
@@ -141,14 +156,14 @@ static void write_verification(FILE *file, const saltus_verification *verificati
     plain_lines(file, verification->caveats);
 }
 
-bool summary_write(const RunSummary *record, FILE *file, const saltus_model *model,
+bool summary_write(const RunSummary *record, FILE *file, const Selection *shown,
                    const RunEnding *ending) {
-    write_outcome(file, model, ending->result);
+    write_outcome(file, shown->model, ending->result);
     if (!write_events(record, file)) {
         return false;
     }
     unfired_write(&record->unfired, file);
-    if (!write_values(file, model, ending->result)) {
+    if (!write_values(file, shown, ending->result)) {
         return false;
     }
     write_work(file, ending->result);

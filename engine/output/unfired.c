@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* More than so many are listed without their triggers, several to a line. */
-enum { MOST_DESCRIBED = 8, LINE_WIDTH = 96 };
+enum { MOST_DESCRIBED = 8, MOST_NAMED = 200, LINE_WIDTH = 96 };
 
 static bool has_guard(const saltus_event_info *event) {
     return strncmp(event->trigger, "when ", 5) == 0 || strncmp(event->trigger, "crossing ", 9) == 0;
@@ -81,11 +81,12 @@ void unfired_write(const UnfiredEvents *list, FILE *file) {
     for (size_t i = 0; i < list->count; i++) {
         count += !list->events[i].fired;
     }
-    for (size_t i = 0; i < list->count; i++) {
+    for (size_t i = 0, named = 0; i < list->count && named < MOST_NAMED; i++) {
         const saltus_event_info *event = list->events[i].event;
         if (list->events[i].fired) {
             continue;
         }
+        named++;
         bool wraps =
             column == 0 || count <= MOST_DESCRIBED || column + strlen(event->name) > LINE_WIDTH;
         fputs(wraps ? "\n  never fired: " : ", ", file);
@@ -96,6 +97,9 @@ void unfired_write(const UnfiredEvents *list, FILE *file) {
             plain_text(file, event->trigger);
             putc(')', file);
         }
+    }
+    if (count > MOST_NAMED) {
+        fprintf(file, ", and %zu more", count - MOST_NAMED);
     }
     fputs(count > 0 ? "\n" : "", file);
 }

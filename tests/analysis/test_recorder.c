@@ -8,7 +8,7 @@ Test(recorder, writes_every_format_of_one_run) {
         [SALTUS_FORMAT_JSON] = "\"name\": \"bounce\"",
         [SALTUS_FORMAT_PAGE] = "</html>",
         [SALTUS_FORMAT_JSON_SUMMARY] = "{\n  \"status\": \"finished\"",
-        [SALTUS_FORMAT_TRAJECTORY] = "t,mode,h,v,g,e\n0,main,20,0,10,0.5\n",
+        [SALTUS_FORMAT_TRAJECTORY] = "t,mode,v\n0,main,0\n",
         [SALTUS_FORMAT_EVENTS] = ",bounce,SE-S,main,main,",
         [SALTUS_FORMAT_FIGURE] = "</svg>",
         [SALTUS_FORMAT_DECISIONS] = "h <= 0"};

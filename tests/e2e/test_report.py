@@ -308,3 +308,24 @@ def test_a_fit_shows_data_fit_and_residuals_and_names_stay_text(saltus, report):
     assert page.each("h2") == ["Estimates", "T against t", "residual of T against t"]
     page = report("orbit", model, "--section", "hot")
     assert "period 6," in page.each("main > p")[0]
+
+
+def test_a_family_of_events_gets_a_raster_and_an_array_a_heat_map(saltus, report):
+    model = saltus.write("""
+        states: {"x[i in 1..300]": -i/300}
+        flow: {"x[1..300]": 1}
+        events: {"pass[i in 1..300]": {crossing: "x[i]"}}
+        run: {until: 1.5}
+    """)
+    page = report("run", model)
+    ticks = page.evaluate("document.querySelector('.raster .ticks').getAttribute('d')")
+    points = [tuple(map(float, point)) for point in re.findall(r"M(\S+) (\S+?)v", ticks)]
+    assert len(points) == 300
+    assert all(a[0] < b[0] and a[1] > b[1] for a, b in pairwise(points))
+    areas = page.evaluate(
+        "[...document.querySelectorAll('.heat .cells path')].map(path => path.getBBox())"
+        ".map(box => [box.x, box.y])"
+    )
+    assert len(areas) == 26
+    assert areas[0][0] < areas[-1][0], "the lowest values are the earliest"
+    assert areas[0][1] < areas[-1][1], "and those of the last element, which is at the top"

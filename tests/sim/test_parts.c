@@ -178,6 +178,21 @@ Test(parts, sliding_between_two_modes_keeps_the_events_of_both) {
     }
 }
 
+Test(parts, pass_their_units_on) {
+    const char *text =
+        "components: {c: {states: {x: 0, y: 0}, flow: {x: 1, y: 1}, units: {x: m}}}\n"
+        "parts: {'p[1..2]': {use: c}}\n"
+        "units: {t: s, p.y: K, 'p[2].y': °C}\n"
+        "run: {until: 1}\n";
+    const char *const expected[] = {"m", "K", "m", "°C"};
+    Outcome *outcome = outcome_open(text, PAIRINGS[0]);
+    for (int i = 0; i < 4; i++) {
+        cr_expect_str_eq(saltus_model_variable(outcome->model, i)->unit, expected[i]);
+    }
+    cr_expect_str_eq(saltus_model_describe(outcome->model)->time_unit, "s");
+    outcome_free(outcome);
+}
+
 Test(parts, active_also_tests_the_modes_of_the_scenario) {
     const char *text = "states: {x: 0}\ndefine: {rate: 1 + active(b)}\n"
                        "modes:\n"

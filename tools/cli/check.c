@@ -6,18 +6,58 @@
 #include "output/text/columns.h"
 #include "saltus/output.h"
 
+#include <string.h>
+
+enum { SHORT_LIST = 20 };
+
+/* Of a long list, an array or an array of parts shows its first element, an ellipsis and its last.
+ */
+typedef enum { LISTED, ELLIPSIS, SKIPPED } Listing;
+
+typedef struct {
+    bool shortens, skipping;
+    const char *first; /* of the present array */
+} Shortener;
+
+static bool starts_alike(const char *a, const char *b, const char *end) {
+    size_t length = a && b ? strcspn(a, end) : 0;
+    return length > 0 && a[length] && strncmp(a, b, length + 1) == 0;
+}
+
+static Listing shorten(Shortener *list, const char *name, const char *next) {
+    if (!list->shortens || !starts_alike(list->first, name, "[")) {
+        *list = (Shortener){list->shortens, false, name};
+    }
+    if (!starts_alike(name, next, "[") || starts_alike(list->first, name, "]")) {
+        return LISTED;
+    }
+    bool again = list->skipping;
+    list->skipping = true;
+    return again ? SKIPPED : ELLIPSIS;
+}
+
+static Shortener start_list(int count) {
+    return (Shortener){.shortens = count > SHORT_LIST};
+}
+
 static void write_kind(FILE *file, const saltus_model *model, saltus_variable_kind kind) {
     static const char *const labels[] = {"states", "algebraic", "parameters",
                                          "inputs", "outputs",   "defines"};
     int count = 0;
+    Shortener list = start_list(saltus_model_describe(model)->variable_count);
     const saltus_variable_info *variable;
     for (int i = 0; (variable = saltus_model_variable(model, i)); i++) {
-        if (variable->kind != kind) {
+        const saltus_variable_info *next = saltus_model_variable(model, i + 1);
+        Listing listing =
+            variable->kind != kind
+                ? SKIPPED
+                : shorten(&list, variable->name, next && next->kind == kind ? next->name : NULL);
+        if (listing == SKIPPED) {
             continue;
         }
         fprintf(file, count++ ? ", " : "  %-12s", labels[kind]);
-        plain_text(file, variable->name);
-        if (variable->is_interval) {
+        plain_text(file, listing == LISTED ? variable->name : "...");
+        if (variable->is_interval && listing == LISTED) {
             fprintf(file, " in [%.12g, %.12g]", variable->low, variable->high);
         }
     }
@@ -33,14 +73,36 @@ static void add_action(Columns *table, const saltus_model *model, int mode, int 
                                  : ", stop");
 }
 
+static void add_part_action(Columns *table, const saltus_model *model,
+                            const saltus_event_info *event) {
+    const char *const *modes = saltus_model_variable(model, event->part)->modes;
+    bool inside = event->part_mode >= 0, moves = event->part_target != event->part_mode;
+    columns_add(table, "%s%s%s%s%s%s", inside ? "in " : "", inside ? modes[event->part_mode] : "",
+                inside && moves ? ", " : "", moves ? "goto " : "",
+                moves ? modes[event->part_target] : "", event->stops ? ", stop" : "");
+}
+
 static bool write_events(FILE *file, const saltus_model *model, int mode) {
     Columns table = {.layout = "llll", .indent = 2};
     const saltus_event_info *event;
+    Shortener list = start_list(saltus_model_mode(model, mode)->event_count);
     for (int i = 0; (event = saltus_model_event(model, mode, i)); i++) {
+        const saltus_event_info *next = saltus_model_event(model, mode, i + 1);
+        Listing listing = shorten(&list, event->name, next ? next->name : NULL);
+        if (listing == ELLIPSIS) {
+            columns_add_each(&table, "...| | | ");
+        }
+        if (listing != LISTED) {
+            continue;
+        }
         columns_add(&table, "%s", event->name);
         columns_add(&table, "%s", event->classes);
         columns_add(&table, "%s", event->trigger);
-        add_action(&table, model, mode, event->target, event->stops);
+        if (event->part >= 0) {
+            add_part_action(&table, model, event);
+        } else {
+            add_action(&table, model, mode, event->target, event->stops);
+        }
         if (event->zeno_classes) {
             columns_add(&table, "%s.zeno", event->name);
             columns_add(&table, "%s", event->zeno_classes);
@@ -53,9 +115,16 @@ static bool write_events(FILE *file, const saltus_model *model, int mode) {
 
 static void write_names(FILE *file, const saltus_model *model, const char *label,
                         const int *variables, int count) {
+    Shortener list = start_list(count);
     for (int i = 0; i < count; i++) {
-        fputs(i ? ", " : label, file);
-        plain_text(file, saltus_model_variable(model, variables[i])->name);
+        const char *name = saltus_model_variable(model, variables[i])->name;
+        Listing listing =
+            shorten(&list, name,
+                    i + 1 < count ? saltus_model_variable(model, variables[i + 1])->name : NULL);
+        if (listing != SKIPPED) {
+            fputs(i ? ", " : label, file);
+            plain_text(file, listing == LISTED ? name : "...");
+        }
     }
 }
 

@@ -94,6 +94,15 @@ static int tune_count(const Session *session, const char *flag, const char *key)
     return code;
 }
 
+static bool show(void *selection, const char *name, saltus_error **error) {
+    return selection_add(selection, name, error);
+}
+
+static int choose_columns(Session *session) {
+    session->sink.shown = selection_of_all(session->model);
+    return show_variables(session->given, show, &session->sink.shown);
+}
+
 static int create_enclosure(Session *session) {
     saltus_error *error = NULL;
     saltus_enclosure *enclosure = saltus_enclosure_create(session->model, &error);
@@ -174,7 +183,7 @@ static int write_results(Session *session, const saltus_proof *proof) {
         return complain_of_memory();
     }
     if (outputs[JSON].file) {
-        enclose_write_json(outputs[JSON].file, session->model, proof,
+        enclose_write_json(outputs[JSON].file, &session->sink.shown, proof,
                            !*arguments_value(session->given, "--json"));
     }
     bool compared = session->ordinary.run && !interrupt_requested() &&
@@ -207,11 +216,13 @@ static int enclose_scenario(const CommandLine *given) {
     Session session = {.given = given};
     int code = choose_outputs(&session);
     code = code ? code : load_model(given, &session.model);
+    code = code ? code : choose_columns(&session);
     code = code ? code : create_enclosure(&session);
     code = code ? code : prove(&session);
     if (session.sink.report) {
         bounds_report_free(session.sink.report);
     }
+    selection_free(&session.sink.shown);
     free(session.sink.numbers);
     ordinary_free(&session.ordinary);
     saltus_enclosure_free(session.enclosure);
@@ -224,6 +235,7 @@ static const Option options[] = {
     {"--tube", NULL, "make each row of -o cover the whole time since the row before", NULL},
     {"--json", "[=summary]", "print JSON; 'summary' leaves out the list of events", NULL},
     {"--report", "FILE", "write a self-contained HTML page", NULL},
+    {"--show", "A,B,...", "the variables, arrays or parts in the CSV and JSON", NULL},
     {"--set", "NAME=VALUE", "replace a parameter or an initial value, also by '[LO, HI]'", NULL},
     {"--from", "T", "start time", NULL},
     {"--until", "T", "end time, or '[LO, HI]' for bounds over all of that", NULL},

@@ -33,12 +33,13 @@ void ordinary_free(Ordinary *ordinary);
 /* `ordinary` may be NULL. Returns false if memory ran out. */
 bool enclose_write_summary(FILE *file, const saltus_model *model, const saltus_proof *proof,
                            const Ordinary *ordinary);
-void enclose_write_json(FILE *file, const saltus_model *model, const saltus_proof *proof,
+void enclose_write_json(FILE *file, const Selection *shown, const saltus_proof *proof,
                         bool with_events);
 
 /* Where the bounds along the way go. */
 typedef struct {
     const saltus_model *model;
+    Selection shown;
     FILE *csv;
     bool csv_tube;
     BoundsReport *report;

@@ -13,10 +13,10 @@ static int variable_count(const BoundsSink *sink) {
 
 static bool write_header(const BoundsSink *sink) {
     fputs("t_lo,t_hi,mode", sink->csv);
-    for (int i = 0; i < 2 * variable_count(sink); i++) {
+    for (int i = 0; i < 2 * sink->shown.count; i++) {
         char *name = NULL;
-        if (asprintf(&name, "%s_%s", saltus_model_variable(sink->model, i / 2)->name,
-                     i % 2 ? "hi" : "lo") < 0) {
+        if (asprintf(&name, "%s_%s", selection_name(&sink->shown, i / 2), i % 2 ? "hi" : "lo") <
+            0) {
             return false;
         }
         putc(',', sink->csv);
@@ -31,7 +31,8 @@ static void write_row(const BoundsSink *sink, saltus_bound t, int mode,
                       const saltus_bound *values) {
     fprintf(sink->csv, "%s,%s,", t.low_text, t.high_text);
     csv_write_text(sink->csv, mode < 0 ? "" : saltus_model_mode(sink->model, mode)->name);
-    for (int i = 0; i < variable_count(sink); i++) {
+    for (int place = 0; place < sink->shown.count; place++) {
+        int i = selection_at(&sink->shown, place);
         fprintf(sink->csv, ",%s,%s", values[i].low_text ? values[i].low_text : "",
                 values[i].low_text ? values[i].high_text : "");
     }

@@ -1,6 +1,8 @@
 /* enclose --json: as run --json, with each number a pair of decimal strings. */
 #include "cli/enclose.h"
-#include "output/text/json.h"
+#include "output/text/part_modes.h"
+
+#include <math.h>
 
 static void put_bound(JsonWriter *json, const char *key, saltus_bound bound) {
     if (bound.low_text) {
@@ -11,20 +13,26 @@ static void put_bound(JsonWriter *json, const char *key, saltus_bound bound) {
     }
 }
 
-static void put_values(JsonWriter *json, const char *key, const saltus_model *model,
+static void put_values(JsonWriter *json, const char *key, const Selection *shown,
                        const saltus_bound *values) {
     json_begin_object(json, key);
-    for (int i = 0; i < saltus_model_describe(model)->variable_count; i++) {
-        put_bound(json, saltus_model_variable(model, i)->name, values[i]);
+    for (int i = 0; i < shown->count; i++) {
+        put_bound(json, selection_name(shown, i), values[selection_at(shown, i)]);
     }
     json_end_object(json);
 }
 
-static void put_mode(JsonWriter *json, const char *key, const saltus_model *model, int mode) {
-    json_string(json, key, mode < 0 ? NULL : saltus_model_mode(model, mode)->name);
+static void put_mode(JsonWriter *json, const char *key, const Selection *shown, int mode) {
+    json_string(json, key, mode < 0 ? NULL : saltus_model_mode(shown->model, mode)->name);
 }
 
-static void put_events(JsonWriter *json, const char *key, const saltus_model *model,
+/* NaN unless it is proved. */
+static double part_value(const void *values, int variable) {
+    saltus_bound bound = ((const saltus_bound *)values)[variable];
+    return bound.low_text && bound.low == bound.high ? bound.low : NAN;
+}
+
+static void put_events(JsonWriter *json, const char *key, const Selection *shown,
                        const saltus_proved_event *const *events, int count) {
     json_begin_array(json, key);
     for (int k = 0; k < count; k++) {
@@ -36,26 +44,26 @@ static void put_events(JsonWriter *json, const char *key, const saltus_model *mo
             json_integer(json, "ordinal", event->ordinal);
         }
         json_string(json, "class", event->classes);
-        put_mode(json, "from", model, event->from);
-        put_mode(json, "to", model, event->to);
+        put_mode(json, "from", shown, event->from);
+        put_mode(json, "to", shown, event->to);
         json_string(json, "located_by", "interval-newton");
-        put_values(json, "before", model, event->before);
-        put_values(json, "after", model, event->after);
+        put_values(json, "before", shown, event->before);
+        put_values(json, "after", shown, event->after);
         json_end_object(json);
     }
     json_end_array(json);
 }
 
-static void put_sensitivity(JsonWriter *json, const saltus_model *model,
-                            const saltus_proof *proof) {
+static void put_sensitivity(JsonWriter *json, const Selection *shown, const saltus_proof *proof) {
     json_begin_object(json, "sensitivity");
-    for (int i = 0; i < saltus_model_describe(model)->variable_count; i++) {
+    for (int place = 0; place < shown->count; place++) {
+        int i = selection_at(shown, place);
         if (!proof->values[i].low_text) {
             continue;
         }
-        json_begin_object(json, saltus_model_variable(model, i)->name);
+        json_begin_object(json, saltus_model_variable(shown->model, i)->name);
         for (int j = 0; j < proof->source_count; j++) {
-            put_bound(json, saltus_model_variable(model, proof->sources[j])->name,
+            put_bound(json, saltus_model_variable(shown->model, proof->sources[j])->name,
                       proof->sensitivities[i * proof->source_count + j]);
         }
         json_end_object(json);
@@ -63,17 +71,18 @@ static void put_sensitivity(JsonWriter *json, const saltus_model *model,
     json_end_object(json);
 }
 
-static void put_always(JsonWriter *json, const saltus_model *model, const saltus_proof *proof) {
+static void put_always(JsonWriter *json, const Selection *shown, const saltus_proof *proof) {
     json_begin_object(json, "always");
     json_string(json, "verdict", always_verdict(proof));
     put_bound(json, "t", proof->always_t);
     if (proof->witness) {
-        put_values(json, "witness", model, proof->witness);
+        Selection all = selection_of_all(shown->model);
+        put_values(json, "witness", &all, proof->witness);
     }
     json_end_object(json);
 }
 
-void enclose_write_json(FILE *file, const saltus_model *model, const saltus_proof *proof,
+void enclose_write_json(FILE *file, const Selection *shown, const saltus_proof *proof,
                         bool with_events) {
     JsonWriter json = {.file = file};
     json_begin_object(&json, NULL);
@@ -85,21 +94,22 @@ void enclose_write_json(FILE *file, const saltus_model *model, const saltus_proo
     }
     json_bool(&json, "stopped", proof->stopped);
     put_bound(&json, "t", proof->t);
-    put_mode(&json, "mode", model, proof->mode);
-    put_values(&json, "final", model, proof->values);
+    put_mode(&json, "mode", shown, proof->mode);
+    json_part_modes(&json, shown->model, part_value, proof->values);
+    put_values(&json, "final", shown, proof->values);
     if (proof->period.low_text) {
         put_bound(&json, "period", proof->period);
         json_integer(&json, "returns", proof->returns);
     }
     if (proof->sensitivities) {
-        put_sensitivity(&json, model, proof);
+        put_sensitivity(&json, shown, proof);
     }
     if (with_events) {
-        put_events(&json, "events", model, proof->events, proof->event_count);
-        put_events(&json, "possible_events", model, proof->possible, proof->possible_count);
+        put_events(&json, "events", shown, proof->events, proof->event_count);
+        put_events(&json, "possible_events", shown, proof->possible, proof->possible_count);
     }
     if (proof->always) {
-        put_always(&json, model, proof);
+        put_always(&json, shown, proof);
     }
     json_begin_object(&json, "stats");
     json_integer(&json, "events", proof->event_count);

@@ -100,7 +100,7 @@ static int fit_scenario(const CommandLine *given) {
     int code = load_model(given, &model);
     code = code ? code : create(given, model, &fit);
     code = code ? code : describe(&study, fit);
-    code = code ? code : study_show(&study, show, fit);
+    code = code ? code : show_variables(given, show, fit);
     code = code ? code : study_open(&study, model);
     code = outputs_close(study.outputs, STUDY_OUTPUTS, code ? code : estimate(&study, fit));
     saltus_fit_free(fit);

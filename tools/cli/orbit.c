@@ -84,7 +84,7 @@ static int find_orbit(const CommandLine *given) {
     saltus_orbit_search *search = NULL;
     int code = load_model(given, &model);
     code = code ? code : create(given, model, &search);
-    code = code ? code : study_show(&study, show, search);
+    code = code ? code : show_variables(given, show, search);
     code = code ? code : study_open(&study, model);
     code = outputs_close(study.outputs, STUDY_OUTPUTS, code ? code : solve(&study, search));
     saltus_orbit_free(search);

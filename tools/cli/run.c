@@ -62,25 +62,15 @@ static bool draws(const RunCommand *self) {
     return self->outputs[PAGE].path || self->outputs[FIGURE].path;
 }
 
+static bool show(void *recorder, const char *name, saltus_error **error) {
+    return saltus_recorder_show(recorder, name, error);
+}
+
 static int create_recorder(RunCommand *self) {
     saltus_error *error = NULL;
     self->recorder = saltus_recorder_create(self->model, self->given->file, &error);
-    const char *names = arguments_value(self->given, "--show");
-    if (!self->recorder || !names) {
-        return self->recorder ? EXIT_OK : complain_of_error(error);
-    }
-    if (!draws(self)) {
-        return complain(EXIT_USAGE, "--show needs --report or --plot");
-    }
-    char *copy = strdup(names);
-    int code = copy ? EXIT_OK : complain_of_memory();
-    for (char *rest = copy; rest && !code;) {
-        if (!saltus_recorder_show(self->recorder, next_item(&rest, ','), &error)) {
-            code = complain_of_flag("--show", error);
-        }
-    }
-    free(copy);
-    return code;
+    return self->recorder ? show_variables(self->given, show, self->recorder)
+                          : complain_of_error(error);
 }
 
 /* Refuses to write over a file that a flag has read, but for the output `except`. */
@@ -260,7 +250,7 @@ static const Option options[] = {
     {"--json", "[=summary]", "print JSON; 'summary' leaves out the list of events", NULL},
     {"--report", "FILE", "write a self-contained HTML page", NULL},
     {"--plot", "FILE", "write an SVG figure", NULL},
-    {"--show", "A,B,...", "variables to plot; the first two make the phase plot", NULL},
+    {"--show", "A,B,...", "the variables, arrays or parts to write and to plot", NULL},
     {"--trace", "FILE", "write each decision of the engine, and its reason, as CSV", NULL},
     {"--verify", NULL, "check the events against a much tighter run of another solver", NULL},
     {"--sensitivity", "A,B,...", "add the derivatives by these parameters and initial values",

@@ -33,4 +33,8 @@ void load_from_bundle(const Bundle *bundle);
 /* The text of this name in that bundle, or NULL. */
 const saltus_text *sent_text(const char *name);
 
+/* Calls `show` for each name of --show. It may fail without an error if memory ran out. */
+typedef bool (*ShowFunction)(void *target, const char *name, saltus_error **error);
+int show_variables(const CommandLine *given, ShowFunction show, void *target);
+
 #endif

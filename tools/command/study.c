@@ -16,7 +16,8 @@ const Option study_options[] = {
     {"--json", NULL, "print JSON", NULL},
     {"--report", "FILE", "write a self-contained HTML page", NULL},
     {"--plot", "FILE", "write an SVG figure", NULL},
-    {"--show", "A,B,...", "variables to plot", NULL},
+    {"--show", "A,B,...", "the variables, arrays or parts to plot, and to write in rows of values",
+     NULL},
     {0},
 };
 
@@ -32,26 +33,6 @@ void study_init(StudyCommand *self, const CommandLine *given) {
     }
     self->outputs[STUDY_RESULT].path = json || !stdout_taken ? "-" : NULL;
     self->outputs[STUDY_RESULT].flag = json ? "--json" : NULL;
-}
-
-int study_show(const StudyCommand *self,
-               bool (*add)(void *study, const char *name, saltus_error **error), void *study) {
-    const char *names = arguments_value(self->given, "--show");
-    if (!names) {
-        return EXIT_OK;
-    }
-    if (!self->outputs[STUDY_PAGE].path && !self->outputs[STUDY_FIGURE].path) {
-        return complain(EXIT_USAGE, "--show needs --report or --plot");
-    }
-    char *copy = strdup(names);
-    int code = copy ? EXIT_OK : complain_of_memory();
-    for (char *rest = copy; rest && !code;) {
-        saltus_error *error = NULL;
-        code =
-            add(study, next_item(&rest, ','), &error) ? EXIT_OK : complain_of_flag("--show", error);
-    }
-    free(copy);
-    return code;
 }
 
 int study_open(StudyCommand *self, const saltus_model *model) {

@@ -21,10 +21,6 @@ typedef struct {
 /* Standard output gets the summary, unless something else is sent there. */
 void study_init(StudyCommand *self, const CommandLine *given);
 
-/* Calls add(study, name, error) for each name in --show. */
-int study_show(const StudyCommand *self,
-               bool (*add)(void *study, const char *name, saltus_error **error), void *study);
-
 /* Catches interrupts too. Close the outputs even after a failure. */
 int study_open(StudyCommand *self, const saltus_model *model);
 

@@ -145,8 +145,8 @@ static int create(SweepCommand *self) {
     return EXIT_OK;
 }
 
-static bool plot(void *sweep, const char *name, saltus_error **error) {
-    return saltus_sweep_plot(sweep, name, error);
+static bool show(void *sweep, const char *name, saltus_error **error) {
+    return saltus_sweep_show(sweep, name, error);
 }
 
 static int read_diagram(const SweepCommand *self, bool draws) {
@@ -161,7 +161,7 @@ static int read_diagram(const SweepCommand *self, bool draws) {
                   (draws && !saltus_sweep_plot(self->sweep, NULL, &error)))) {
         code = complain_of_flag("--section", error);
     }
-    return code ? code : study_show(&self->study, plot, self->sweep);
+    return code ? code : show_variables(self->given, show, self->sweep);
 }
 
 /* The sweep writes its rows itself, and has no summary. */

@@ -187,7 +187,7 @@ static void choose_courses(saltus_fit *fit) {
         add_course(fit, &fit->data.items[i]);
     }
     int shown[REPORT_MAX_SHOWN];
-    int count = inquiry->shown_count > 0 || fit->courses.count == 0
+    int count = inquiry->shown.variables || fit->courses.count == 0
                     ? inquiry_choose_shown(inquiry, NULL, 0, shown)
                     : 0;
     for (int i = 0; i < count * fit->experiments.count; i++) {

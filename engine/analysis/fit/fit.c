@@ -45,6 +45,7 @@ void saltus_fit_free(saltus_fit *fit) {
     }
     saltus_run_free(fit->pattern);
     saltus_model_free(fit->extended);
+    selection_free(&fit->inquiry.shown);
     arena_destroy(fit->inquiry.arena);
     free(fit);
 }

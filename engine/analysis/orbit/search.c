@@ -38,6 +38,7 @@ saltus_orbit_search *saltus_orbit_create(const saltus_model *model, const saltus
 void saltus_orbit_free(saltus_orbit_search *search) {
     if (search) {
         saltus_run_free(search->run);
+        selection_free(&search->inquiry.shown);
         arena_destroy(search->inquiry.arena);
         free((char *)search->section);
         free(search);

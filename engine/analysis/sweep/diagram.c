@@ -12,9 +12,7 @@ bool diagram_begin(Diagram *diagram, const SweepPlan *plan) {
     if (!diagram->wanted || diagram->points) {
         return true;
     }
-    if (!diagram->chosen) {
-        diagram->shown_count = variable_choose_shown(plan->model, NULL, 0, diagram->shown);
-    }
+    diagram->shown_count = variable_choose_shown(&plan->shown, NULL, 0, diagram->shown);
     diagram->plan = plan;
     diagram->last_run = NAN;
     diagram->capacity = MOST_NUMBERS / (1 + diagram->shown_count);
@@ -67,12 +65,15 @@ static void add_line(Diagram *self, const char *line, const char *end, bool narr
     point[POINT_INTERVAL] = run == self->last_run ? fabs(t - self->last_time) : NAN;
     self->last_run = run;
     self->last_time = t;
-    int column = saltus_model_describe(self->plan->model)->variable_count - narrow;
+    const Selection *selection = &self->plan->shown;
+    int column = selection->count - narrow;
     for (; column >= 0 && survives(self, point); column--) {
         end = memrchr(line, ',', (size_t)(end - line));
         for (int i = 0; i < self->shown_count; i++) {
             point[POINT_SHOWN + i] =
-                self->shown[i] == column ? number_at(self, end + 1) : point[POINT_SHOWN + i];
+                column < selection->count && self->shown[i] == selection_at(selection, column)
+                    ? number_at(self, end + 1)
+                    : point[POINT_SHOWN + i];
         }
     }
     self->count += survives(self, point);

@@ -13,7 +13,7 @@ enum { POINT_LOT, POINT_VARIED, POINT_INTERVAL, POINT_SHOWN };
 
 /* Starts as all zeros. */
 typedef struct {
-    bool wanted, chosen; /* at all; and its variables by the caller */
+    bool wanted;
     int shown[REPORT_MAX_SHOWN], shown_count;
 
     const SweepPlan *plan;

@@ -47,7 +47,7 @@ Firings *firings_create(const SweepPlan *plan, const saltus_run *pattern,
                                    (size_t)saltus_model_describe(plan->model)->variable_count};
         self->kept = malloc(self->most * self->width * sizeof *self->kept);
     }
-    if (!self || !self->kept || !csv_values_init(&self->columns, plan->model)) {
+    if (!self || !self->kept || !csv_values_init(&self->columns, &plan->shown)) {
         error_no_memory(error);
     } else if ((self->run = pattern_copy(plan->model, pattern, error))) {
         saltus_run_on_event(self->run, on_event, self);

@@ -15,11 +15,13 @@ bool plan_init(SweepPlan *plan, const saltus_model *model) {
                         .axes = calloc(variables, sizeof *plan->axes),
                         .lists = calloc(variables, sizeof *plan->lists),
                         .varied = calloc(variables, sizeof *plan->varied),
-                        .run_count = 1};
+                        .run_count = 1,
+                        .shown = selection_of_all(model)};
     return plan->axes && plan->lists && plan->varied;
 }
 
 void plan_free(SweepPlan *plan) {
+    selection_free(&plan->shown);
     if (plan->cases) {
         saltus_table_free(plan->cases);
     }
@@ -213,4 +215,8 @@ bool saltus_sweep_section(saltus_sweep *sweep, const char *event, uint64_t skip,
     plan->section = copy;
     plan->skip = skip;
     return true;
+}
+
+bool saltus_sweep_show(saltus_sweep *sweep, const char *name, saltus_error **error) {
+    return may_grow(&sweep->plan, 1, error) && variable_choose(&sweep->plan.shown, name, error);
 }

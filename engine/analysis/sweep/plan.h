@@ -3,7 +3,7 @@
 #define SALTUS_ANALYSIS_SWEEP_PLAN_H
 
 #include "analysis/sweep/axis.h"
-#include "saltus/saltus.h"
+#include "output/text/selection.h"
 
 typedef struct {
     const saltus_model *model;
@@ -12,6 +12,7 @@ typedef struct {
     int axis_count;
     uint64_t run_count;
     bool *varied; /* by variable */
+    Selection shown;
     const saltus_table *cases;
     char *cases_path;
     char *section; /* the event with a row for each firing; NULL for a row at the end of each run */

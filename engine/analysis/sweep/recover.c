@@ -66,8 +66,7 @@ static bool accept_header(RowReader *reader, SweepResults *results) {
         reader->header[rows_drop_last_cell(reader->header, strlen(reader->header))] = '\0';
         results->narrow = results->other_release = true;
     }
-    reader->end_cells =
-        5 - results->narrow + saltus_model_describe(reader->plan->model)->variable_count;
+    reader->end_cells = 5 - results->narrow + reader->plan->shown.count;
     return strcmp(reader->line, reader->header) == 0;
 }
 

@@ -29,10 +29,11 @@ static void write_header(FILE *file, const SweepPlan *plan) {
         putc(',', file);
     }
     fputs(outcome_header(plan), file);
-    const saltus_variable_info *variable;
-    for (int i = 0; (variable = saltus_model_variable(plan->model, i)); i++) {
-        const char *name = variable->name;
-        fputs(plan->varied[i] || is_own_column(plan, name) ? ",final." : ",", file);
+    for (int i = 0; i < plan->shown.count; i++) {
+        const char *name = selection_name(&plan->shown, i);
+        fputs(plan->varied[selection_at(&plan->shown, i)] || is_own_column(plan, name) ? ",final."
+                                                                                       : ",",
+              file);
         csv_write_text(file, name);
     }
     /* A variable keeps the column of its own name. */
@@ -63,7 +64,7 @@ size_t row_room(const SweepPlan *plan) {
         size_t room = text_room(saltus_model_mode(plan->model, i)->name);
         mode_room = room > mode_room ? room : mode_room;
     }
-    return mode_room + CELL_ROOM * (size_t)(plan->axis_count + info->variable_count + 5);
+    return mode_room + CELL_ROOM * (size_t)(plan->axis_count + plan->shown.count + 5);
 }
 
 uint64_t chunk_most_rows(const SweepPlan *plan) {

@@ -50,7 +50,7 @@ Shift *shift_create(const SweepPlan *plan, const saltus_run *pattern,
         shift->fleet = fleet_create(saltus_model_describe(plan->model)->mode_count);
     }
     bool ready = (shift && shift->file && shift->rows && shift->fleet &&
-                  csv_values_init(&shift->columns, plan->model)) ||
+                  csv_values_init(&shift->columns, &plan->shown)) ||
                  error_no_memory(error);
     for (int i = 0; ready && shift && i < FLEET_SEATS; i++) {
         ready = (shift->runs[i] = pattern_copy(plan->model, pattern, error)) != NULL;

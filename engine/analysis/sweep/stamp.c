@@ -21,7 +21,7 @@ static const struct {
     [PRINT_SCENARIO] = {"scenario",
                         "the scenario, a file it reads, --set or a run flag has changed"},
     [PRINT_METHODS] = {"methods", "--solver, --locator, --native or a limit has changed"},
-    [PRINT_PLAN] = {"plan", "--vary, the cases, --random or --seed has changed"},
+    [PRINT_PLAN] = {"plan", "--vary, the cases, --random, --seed or --show has changed"},
 };
 
 /* Returns its length. */

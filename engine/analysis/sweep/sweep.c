@@ -80,6 +80,9 @@ static void take_fingerprint(saltus_sweep *sweep) {
         parts[PRINT_PLAN] =
             hash_word(hash_text(parts[PRINT_PLAN], sweep->plan.section), sweep->plan.skip);
     }
+    for (int i = 0; sweep->plan.shown.variables && i <= sweep->plan.shown.count; i++) {
+        parts[PRINT_PLAN] = hash_word(parts[PRINT_PLAN], (uint64_t)sweep->plan.shown.variables[i]);
+    }
     sweep->stamp.run_count = sweep->plan.run_count;
 }
 
@@ -90,12 +93,9 @@ static bool is_in_phase(const saltus_sweep *sweep, SweepPhase phase, saltus_erro
 
 bool saltus_sweep_plot(saltus_sweep *sweep, const char *name, saltus_error **error) {
     Diagram *diagram = &sweep->diagram;
-    if (!is_in_phase(sweep, SWEEP_NEW, error) ||
-        (name && !variable_add_shown(sweep->plan.model, name, diagram->shown, &diagram->shown_count,
-                                     error))) {
+    if (!is_in_phase(sweep, SWEEP_NEW, error) || (name && !saltus_sweep_show(sweep, name, error))) {
         return false;
     }
-    diagram->chosen |= name != NULL;
     return diagram->wanted = true;
 }
 

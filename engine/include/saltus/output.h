@@ -38,7 +38,8 @@ SALTUS_API void saltus_recorder_free(saltus_recorder *recorder);
 SALTUS_API bool saltus_recorder_add(saltus_recorder *recorder, saltus_format format, FILE *file,
                                     saltus_error **error);
 
-/* Plots this variable, one of at most 24. Without any, the page and the figure choose. */
+/* Chooses the variables that a name stands for, as in saltus_model_select. The CSV, JSON and
+ * summary then hold only the chosen ones, and the page and the figure plot the first 24 of them. */
 SALTUS_API bool saltus_recorder_show(saltus_recorder *recorder, const char *name,
                                      saltus_error **error);
 

@@ -143,6 +143,12 @@ SALTUS_API const saltus_reference *saltus_model_reference(const saltus_model *mo
 /* The index of a variable, or -1. */
 SALTUS_API int saltus_model_find(const saltus_model *model, const char *name);
 
+/* The variables that a name stands for: one, all of an array, or all in a part. `office.T` stands
+ * for each office[i].T. `variables` needs room for all of the model's. Returns how many there are,
+ * or -1 if there are none. */
+SALTUS_API int saltus_model_select(const saltus_model *model, const char *name, int *variables,
+                                   saltus_error **error);
+
 /* ---- Runs ---- */
 
 typedef struct saltus_run saltus_run;

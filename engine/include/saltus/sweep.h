@@ -37,6 +37,9 @@ SALTUS_API bool saltus_sweep_grid(saltus_sweep *sweep, const char *name, double 
 SALTUS_API bool saltus_sweep_draw(saltus_sweep *sweep, uint64_t count, uint64_t seed,
                                   saltus_error **error);
 
+/* The rows hold only the variables that such calls choose, as in saltus_model_select. */
+SALTUS_API bool saltus_sweep_show(saltus_sweep *sweep, const char *name, saltus_error **error);
+
 /* ---- Diagrams ----
  * The first two are for before it is prepared. */
 
@@ -45,7 +48,8 @@ SALTUS_API bool saltus_sweep_draw(saltus_sweep *sweep, uint64_t count, uint64_t 
 SALTUS_API bool saltus_sweep_section(saltus_sweep *sweep, const char *event, uint64_t skip,
                                      saltus_error **error);
 
-/* Keeps the points for a plot of this variable, or with NULL of the first states. */
+/* Keeps the points for a plot of the chosen variables, or else of the first states. A name that is
+ * not NULL is passed to saltus_sweep_show. */
 SALTUS_API bool saltus_sweep_plot(saltus_sweep *sweep, const char *name, saltus_error **error);
 
 /* Once it is finished: its outcome as text or JSON, or with those plots as a page or a figure. */

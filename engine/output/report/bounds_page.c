@@ -31,7 +31,8 @@ BoundsReport *bounds_report_create(const saltus_model *model, const char *source
     if (report) {
         report->model = model;
         report->source = source;
-        report->shown = shown_by_default(model);
+        Selection all = selection_of_all(model);
+        report->shown = shown_among(&all, NULL);
         report->row_cells = TIME_CELLS + VARIABLE_CELLS * report->shown.count;
     }
     return report;

@@ -89,7 +89,8 @@ static void draw_lanes(Figure *figure) {
     for (int lane = 0; lane < lane_count(figure->report); lane++) {
         fprintf(figure->out, "<path stroke='%s' stroke-width='.7'", EVENT_COLOURS[lane]);
         draw_marks(figure, shared ? -1 : lane, figure->top + 2, STRIP - 4);
-        draw_side_label(figure, shared ? "events" : marks->kinds[lane].name);
+        char name[FAMILY_NAME_SIZE];
+        draw_side_label(figure, shared ? "events" : mark_kind_name(name, &marks->kinds[lane]));
         figure->top += STRIP;
     }
 }

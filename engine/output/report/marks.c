@@ -4,13 +4,18 @@
 
 static int kind_of(Marks *marks, const char *name) {
     for (int k = 0; k < marks->kind_count; k++) {
-        if (k == MAX_KINDS - 1 || strcmp(marks->kinds[k].name, name) == 0) {
+        if (k == MAX_KINDS - 1 || same_family(marks->kinds[k].name, name)) {
+            marks->kinds[k].several |= k < MAX_KINDS - 1 && strcmp(marks->kinds[k].name, name) != 0;
             return k;
         }
     }
     bool last = marks->kind_count == MAX_KINDS - 1;
     marks->kinds[marks->kind_count] = (MarkKind){.name = last ? "other events" : name};
     return marks->kind_count++;
+}
+
+const char *mark_kind_name(char text[FAMILY_NAME_SIZE], const MarkKind *kind) {
+    return kind->several ? family_name(text, kind->name) : kind->name;
 }
 
 /* SplitMix64's mixing function. It maps 0 to 0, so the first event of a kind always stays. */
@@ -45,7 +50,8 @@ void marks_add(Marks *marks, const saltus_event *event, const double values[ORBI
     while (marks->count == MAX_MARKS) {
         halve_commonest(marks);
     }
-    EventMark mark = {.t = event->t, .kind = kind_of(marks, event->name)};
+    EventMark mark = {
+        .t = event->t, .index = first_index(event->name), .kind = kind_of(marks, event->name)};
     MarkKind *kind = &marks->kinds[mark.kind];
     mark.lot = draw_lot((uint64_t)kind->count++);
     if (survives(marks, &mark)) {

@@ -6,14 +6,17 @@
 #define SALTUS_OUTPUT_REPORT_MARKS_H
 
 #include "output/report/orbit.h"
+#include "output/text/families.h"
 
 #include "saltus/saltus.h"
 
 enum { MAX_KINDS = 32, MAX_MARKS = 10000 };
 
-/* The events of one name. The last kind stands for all names that found no room. */
+/* The events of one name, or of one family. The last kind stands for all names that found no room.
+ */
 typedef struct MarkKind {
     const char *name;
+    bool several; /* members of the family have fired */
     int64_t count;
     int kept;
     int halvings;
@@ -23,6 +26,7 @@ typedef struct EventMark {
     double t;
     double values[ORBIT_MAX_VARIABLES]; /* before the action */
     uint64_t lot;                       /* random bits: it survives a halving for each low zero */
+    double index;                       /* the first of its name's; NaN if it has none */
     int kind;
 } EventMark;
 
@@ -32,6 +36,9 @@ typedef struct Marks {
     EventMark items[MAX_MARKS];
     int kind_count, count;
 } Marks;
+
+/* Writes to `text` if need be. */
+const char *mark_kind_name(char text[FAMILY_NAME_SIZE], const MarkKind *kind);
 
 void marks_add(Marks *marks, const saltus_event *event, const double values[ORBIT_MAX_VARIABLES]);
 

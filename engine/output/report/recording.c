@@ -16,8 +16,8 @@ static bool allocate(RunReport *report) {
     return ok && lanes_init(&report->lanes);
 }
 
-RunReport *run_report_create(const saltus_model *model, const char *source, const int *shown,
-                             int shown_count) {
+RunReport *run_report_create(const Selection *selection, const char *source) {
+    const saltus_model *model = selection->model;
     RunReport *report = calloc(1, sizeof *report);
     if (!report) {
         return NULL;
@@ -25,14 +25,9 @@ RunReport *run_report_create(const saltus_model *model, const char *source, cons
     report->model = model;
     report->source = source;
     report->variable_count = saltus_model_describe(model)->variable_count;
-    if (shown_count > 0) {
-        report->shown.by_user = true;
-        report->shown.count = shown_count < REPORT_MAX_SHOWN ? shown_count : REPORT_MAX_SHOWN;
-        memcpy(report->shown.variables, shown, (size_t)report->shown.count * sizeof *shown);
-    } else {
-        report->shown = shown_by_default(model);
-    }
-    if (!allocate(report)) {
+    bool ready = heat_init(&report->heat, selection);
+    report->shown = shown_among(selection, &report->heat);
+    if (!ready || !allocate(report)) {
         run_report_free(report);
         return NULL;
     }
@@ -53,6 +48,7 @@ void run_report_free(RunReport *report) {
     }
     curve_free(&report->modes);
     lanes_free(&report->lanes);
+    heat_free(&report->heat);
     free(report->extremes);
     free(report);
 }
@@ -80,6 +76,7 @@ void run_report_add_sample(RunReport *report, const saltus_sample *sample) {
         curve_add(&report->curves[c], sample->t, shown[c]);
     }
     curve_add(&report->modes, sample->t, sample->mode);
+    heat_add(&report->heat, sample);
     orbit_add(&report->orbit, sample->t, shown);
 }
 

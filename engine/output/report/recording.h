@@ -37,6 +37,7 @@ struct RunReport {
     Curve curves[REPORT_MAX_SHOWN];
     Curve modes;
     Lanes lanes;
+    HeatMaps heat;
 
     PhasePath orbit; /* it and the marks hold the first of the shown variables */
     Marks marks;

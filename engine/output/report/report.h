@@ -7,6 +7,7 @@
 #define SALTUS_OUTPUT_REPORT_REPORT_H
 
 #include "output/ending.h"
+#include "output/text/selection.h"
 
 #include <stdio.h>
 
@@ -17,10 +18,9 @@ enum { REPORT_MAX_SHOWN = 24 };
 /* Takes all its memory when it is created, however long the run. */
 typedef struct RunReport RunReport;
 
-/* `shown` lists the variables to plot, at most REPORT_MAX_SHOWN; with a count of 0 the report
- * chooses. NULL when out of memory. */
-RunReport *run_report_create(const saltus_model *model, const char *source, const int *shown,
-                             int shown_count);
+/* Plots the first REPORT_MAX_SHOWN variables that have been chosen, or else chooses. NULL when out
+ * of memory. */
+RunReport *run_report_create(const Selection *selection, const char *source);
 void run_report_free(RunReport *report);
 
 void run_report_add_sample(RunReport *report, const saltus_sample *sample);

@@ -96,13 +96,16 @@ static void write_marks(HtmlPage *page, const Marks *marks) {
     json_begin_array(json, "kinds");
     for (int k = 0; k < marks->kind_count; k++) {
         json_begin_object(json, NULL);
-        page_name(page, "name", marks->kinds[k].name);
+        char name[FAMILY_NAME_SIZE];
+        page_name(page, "name", mark_kind_name(name, &marks->kinds[k]));
+        json_bool(json, "several", marks->kinds[k].several);
         json_integer(json, "count", marks->kinds[k].count);
         json_bool(json, "named", k < MAX_KINDS - 1);
         json_end_object(json);
     }
     json_end_array(json);
     page_column(page, "markTimes", &marks->items->t, marks->count, sizeof(EventMark));
+    page_column(page, "markIndices", &marks->items->index, marks->count, sizeof(EventMark));
     json_begin_array(json, "markKinds");
     for (int i = 0; i < marks->count; i++) {
         json_integer(json, NULL, marks->items[i].kind);
@@ -181,6 +184,7 @@ bool run_report_write_page(const RunReport *report, const RunEnding *ending, FIL
     lanes_write(&report->lanes, &page);
     write_coordinates(&page, report);
     write_marks(&page, &report->marks);
+    heat_write(&report->heat, &page);
     write_log(&page, report);
     write_variables(&page, report, ending->result->values);
     return page_finish(&page, out);

@@ -18,24 +18,32 @@ static bool parameters_change(const saltus_model *model) {
     return false;
 }
 
-static void add_kind(ShownVariables *shown, const saltus_model *model, saltus_variable_kind kind) {
-    int count = saltus_model_describe(model)->variable_count;
-    for (int v = 0; v < count && shown->count < REPORT_MAX_SHOWN; v++) {
-        if (saltus_model_variable(model, v)->kind == kind) {
+/* A negative kind stands for all. */
+static void add_kind(ShownVariables *shown, const Selection *selection, const HeatMaps *heat,
+                     int kind) {
+    bool crowded = heat && selection->count > REPORT_MAX_SHOWN;
+    for (int i = 0; i < selection->count && shown->count < REPORT_MAX_SHOWN; i++) {
+        int v = selection_at(selection, i);
+        if ((kind < 0 || (int)saltus_model_variable(selection->model, v)->kind == kind) &&
+            !(crowded && heat_covers(heat, v))) {
             shown->variables[shown->count++] = v;
         }
     }
 }
 
-ShownVariables shown_by_default(const saltus_model *model) {
-    ShownVariables shown = {0};
-    add_kind(&shown, model, SALTUS_STATE);
-    add_kind(&shown, model, SALTUS_ALGEBRAIC);
-    add_kind(&shown, model, SALTUS_DEFINE);
-    add_kind(&shown, model, SALTUS_INPUT);
-    add_kind(&shown, model, SALTUS_OUTPUT);
-    if (parameters_change(model)) {
-        add_kind(&shown, model, SALTUS_PARAMETER);
+ShownVariables shown_among(const Selection *selection, const HeatMaps *heat) {
+    static const int KINDS[] = {SALTUS_STATE, SALTUS_ALGEBRAIC, SALTUS_DEFINE, SALTUS_INPUT,
+                                SALTUS_OUTPUT};
+    ShownVariables shown = {.by_user = selection->variables};
+    if (shown.by_user) {
+        add_kind(&shown, selection, heat, -1);
+        return shown;
+    }
+    for (size_t i = 0; i < sizeof KINDS / sizeof *KINDS; i++) {
+        add_kind(&shown, selection, heat, KINDS[i]);
+    }
+    if (parameters_change(selection->model)) {
+        add_kind(&shown, selection, heat, SALTUS_PARAMETER);
     }
     return shown;
 }

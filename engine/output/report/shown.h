@@ -2,6 +2,7 @@
 #ifndef SALTUS_OUTPUT_REPORT_SHOWN_H
 #define SALTUS_OUTPUT_REPORT_SHOWN_H
 
+#include "output/report/heat.h"
 #include "output/report/report.h"
 
 typedef struct ShownVariables {
@@ -10,7 +11,9 @@ typedef struct ShownVariables {
     bool by_user;
 } ShownVariables;
 
-/* States first, and parameters last and only if an event sets one. */
-ShownVariables shown_by_default(const saltus_model *model);
+/* Those that were chosen; else states first, and parameters last and only if an event sets one.
+ * Where there is no room for all, an array with a heat map keeps only its first element.
+ * `heat` may be NULL. */
+ShownVariables shown_among(const Selection *selection, const HeatMaps *heat);
 
 #endif

@@ -124,7 +124,7 @@ static bool write_csv(const void *study, FILE *file) {
     const saltus_orbit_search *search = study;
     const saltus_orbit_result *result = &search->result;
     CsvValues columns;
-    if (!csv_values_init(&columns, search->inquiry.model)) {
+    if (!csv_values_init(&columns, &search->inquiry.shown)) {
         return false;
     }
     csv_values_header(&columns, file, result->followed ? BRANCH_HEADER : CSV_SAMPLE_HEADER);

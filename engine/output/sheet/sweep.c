@@ -68,7 +68,8 @@ static void add_plots(Sheet *sheet, const saltus_sweep *sweep) {
     int across = sweep->plan.axis_count > 0 ? POINT_VARIED : -1;
     for (int i = 0; i <= diagram->shown_count; i++) {
         int place = i < diagram->shown_count ? POINT_SHOWN + i : POINT_INTERVAL;
-        bool wanted = diagram->chosen ? place != POINT_INTERVAL : varies(diagram, place);
+        bool wanted =
+            sweep->plan.shown.variables ? place != POINT_INTERVAL : varies(diagram, place);
         if (wanted && across >= 0) {
             add_plot(sheet, sweep, across, place);
         }

@@ -40,12 +40,10 @@ void csv_write_text(FILE *file, const char *text) {
     }
 }
 
-bool csv_values_init(CsvValues *columns, const saltus_model *model) {
-    int count = saltus_model_describe(model)->variable_count;
-    *columns = (CsvValues){.model = model,
-                           .count = count,
-                           .mode = -1,
-                           .present = calloc((size_t)count + 1, sizeof(bool))};
+bool csv_values_init(CsvValues *columns, const Selection *selection) {
+    size_t room = (size_t)saltus_model_describe(selection->model)->variable_count + 1;
+    *columns = (CsvValues){selection->model, selection, selection->count, .mode = -1,
+                           .present = calloc(room, sizeof(bool))};
     return columns->present != NULL;
 }
 
@@ -89,7 +87,8 @@ static void put_derivatives(const CsvValues *columns, FILE *file, const double *
 }
 
 /* A parameter's are mostly 0 and 1. */
-static bool is_differentiated(const CsvValues *columns, int variable) {
+static bool is_differentiated(const CsvValues *columns, int place) {
+    int variable = selection_at(columns->selection, place);
     return columns->by_count > 0 && !columns->of_time &&
            saltus_model_variable(columns->model, variable)->kind != SALTUS_PARAMETER;
 }
@@ -97,13 +96,13 @@ static bool is_differentiated(const CsvValues *columns, int variable) {
 void csv_values_header(const CsvValues *columns, FILE *file, const char *start) {
     fputs(start, file);
     for (int i = 0; i < columns->count; i++) {
-        const char *name = saltus_model_variable(columns->model, i)->name;
+        const char *name = selection_name(columns->selection, i);
         fputs(csv_has_column(start, name) ? ",variable." : ",", file);
         csv_write_text(file, name);
     }
     for (int i = 0; i < columns->count; i++) {
         if (is_differentiated(columns, i)) {
-            put_derivative_names(columns, file, saltus_model_variable(columns->model, i)->name);
+            put_derivative_names(columns, file, selection_name(columns->selection, i));
         }
     }
     if (columns->of_time) {
@@ -115,7 +114,8 @@ void csv_values_header(const CsvValues *columns, FILE *file, const char *start) 
 static bool mode_has(CsvValues *columns, int mode, int variable) {
     if (columns->mode != mode) {
         const saltus_mode_info *info = saltus_model_mode(columns->model, mode);
-        memset(columns->present, 0, (size_t)columns->count * sizeof(bool));
+        memset(columns->present, 0,
+               (size_t)saltus_model_describe(columns->model)->variable_count * sizeof(bool));
         for (int i = 0; i < info->variable_count; i++) {
             columns->present[info->variables[i]] = true;
         }
@@ -129,8 +129,9 @@ void csv_values_cells(CsvValues *columns, FILE *file, int mode, const double *va
     size_t length = 0;
     for (int i = 0; i < columns->count; i++) {
         cells[length++] = ',';
-        if (!isnan(values[i]) || mode_has(columns, mode, i)) {
-            length += number_format(cells + length, values[i]);
+        int variable = selection_at(columns->selection, i);
+        if (!isnan(values[variable]) || mode_has(columns, mode, variable)) {
+            length += number_format(cells + length, values[variable]);
         }
         if (length + NUMBER_SIZE + 2 > sizeof cells) {
             fwrite_unlocked(cells, 1, length, file);
@@ -152,9 +153,10 @@ void csv_sample(CsvValues *columns, FILE *file, const saltus_sample *sample) {
     csv_values_cells(columns, file, sample->mode, sample->values);
     for (int i = 0; sample->sensitivity && i < columns->count; i++) {
         if (is_differentiated(columns, i)) {
+            int variable = selection_at(columns->selection, i);
             put_derivatives(columns, file,
-                            sample->sensitivity + (size_t)i * (size_t)columns->by_count,
-                            mode_has(columns, sample->mode, i));
+                            sample->sensitivity + (size_t)variable * (size_t)columns->by_count,
+                            mode_has(columns, sample->mode, variable));
         }
     }
     putc_unlocked('\n', file);

@@ -2,7 +2,7 @@
 #ifndef SALTUS_OUTPUT_TEXT_CSV_H
 #define SALTUS_OUTPUT_TEXT_CSV_H
 
-#include "saltus/saltus.h"
+#include "output/text/selection.h"
 
 #include <stdio.h>
 
@@ -16,7 +16,8 @@ bool csv_has_column(const char *header, const char *name);
 /* Writes the cells of a model's variables, to one file. */
 typedef struct {
     const saltus_model *model;
-    int count;
+    const Selection *selection;
+    int count;     /* of the selection */
     int mode;      /* that `present` describes */
     bool *present; /* by variable */
 
@@ -26,7 +27,7 @@ typedef struct {
     bool of_time;
 } CsvValues;
 
-bool csv_values_init(CsvValues *columns, const saltus_model *model);
+bool csv_values_init(CsvValues *columns, const Selection *selection);
 void csv_values_free(CsvValues *columns);
 
 /* Adds the columns d(x)/d(A) of the run's derivatives, or d(t)/d(A) alone. */

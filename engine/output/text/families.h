@@ -1,13 +1,18 @@
-/* The variables and events of arrays and parts, as outputs name and choose them. */
+/* The variables and events of arrays and parts, as outputs name them. A family is all the names
+ * that differ only in their indices. */
 #ifndef SALTUS_OUTPUT_TEXT_FAMILIES_H
 #define SALTUS_OUTPUT_TEXT_FAMILIES_H
 
-#include "saltus/saltus.h"
+#include <stdbool.h>
 
-/* NULL unless the variable is a part, and the value is one of its modes. */
-static inline const char *part_mode_name(const saltus_variable_info *part, double value) {
-    bool known = value >= 0 && value < part->mode_count && value == (int)value;
-    return known ? part->modes[(int)value] : NULL;
-}
+enum { FAMILY_NAME_SIZE = 256 };
+
+bool same_family(const char *a, const char *b);
+
+/* "office.T" for office[3].T. */
+const char *family_name(char text[FAMILY_NAME_SIZE], const char *name);
+
+/* NaN for a name without one. */
+double first_index(const char *name);
 
 #endif

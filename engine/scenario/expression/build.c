@@ -97,6 +97,19 @@ static const char *name_in_part(const char *name, Position where) {
     return rest && *rest == '.' ? rest + 1 : name;
 }
 
+/* `own` is the end of `name`, after the part's. */
+static const char *suggest_in_part(const Scope *scope, const char *name, const char *own) {
+    Nearest nearest = {.word = own};
+    for (int i = 0; i < scope->symbols.count; i++) {
+        const Symbol *other = scope->symbols.items[i];
+        if (other->meaning != MEANS_NOTHING &&
+            strncmp(other->name, name, (size_t)(own - name)) == 0) {
+            nearest_offer(&nearest, other->name + (own - name));
+        }
+    }
+    return suggestion(scope->reader, nearest.best);
+}
+
 static const char *unknown_name_hint(const Scope *scope, const char *name, Position where) {
     static const char *const hints[][2] = {
         {"te", "; the event's time 'te' exists only in a new signal for an input"},
@@ -115,7 +128,8 @@ static const char *unknown_name_hint(const Scope *scope, const char *name, Posit
         return "; a component reads only its own names, so declare it there and pass it in 'with'";
     }
     return is_function_name(own) ? "; a function needs its argument in parentheses"
-                                 : scope_suggest(scope, name, ~0U);
+           : own == name         ? scope_suggest(scope, name, ~0U)
+                                 : suggest_in_part(scope, name, own);
 }
 
 static Node fail_lacking(const Build *build, const ExpressionStep *step, const Symbol *lacks) {

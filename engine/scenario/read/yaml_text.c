@@ -1,5 +1,6 @@
 #include "scenario/read/yaml_text.h"
 
+#include "scenario/read/comments.h"
 #include "scenario/read/unicode.h"
 
 #include <stdlib.h>
@@ -113,6 +114,7 @@ static void replace_harmless_tabs(char *text, const Source *source) {
 char *yaml_text_prepare(Arena *arena, const Source *source, size_t *length) {
     char *text = arena_string(arena, source->text, (size_t)source->length);
     replace_harmless_tabs(text, source);
+    blank_inner_comments(text);
     size_t marked = mark_indices(text);
     marked += mark_commas(text, source->length);
     marked += mark_pairs(text);

@@ -30,17 +30,25 @@ function phaseStrips({lanes, phaseNames, modeCurve, result}) {
 function timePlots(data) {
   const phases = phaseStrips(data);
   const modes = rising(data.modeCurve);
-  const lanes = eventLanes(data.kinds.map(({name}, kind) =>
-    ({name, times: [...marksOfKind(data, kind, data.markTimes)]})));
+  const groups = data.kinds.map(({name, several}, kind) => ({
+    name, several, times: [...marksOfKind(data, kind, data.markTimes)],
+    indices: marksOfKind(data, kind, data.markIndices)}));
+  const families = groups.filter(group => group.several).slice(0, MAX_LANES);
+  const lanes = eventLanes(groups.filter(group => !families.includes(group)));
+  const arrays = [
+    ...families.map(({name, times, indices}, k) => new Raster(name, times, indices, colour(k + 1))),
+    ...data.heatMaps.map(map => new HeatMap(map, data.heatTimes))];
   const shown = data.chosenByUser ? data.curves.length : Math.min(data.curves.length, DEFAULT_PANELS);
   const panels = data.curves.map((curve, index) =>
     new CurvePanel(rising(curve), lanes, panelHeight(shown), index < shown));
   const strip = data.modeCount > 1 ? [modeStrip(data, modes)] : [];
   const timeline = new Timeline("time", rangeOf([modes.t]),
-                                [...strip, ...phases, ...lanes, ...panels]);
+                                [...strip, ...phases, ...lanes, ...arrays, ...panels]);
   timeline.offerLogScale(rangeOf(data.curves.map(curve => curve.t), true)[0]);
   const slot = Math.max(modes.slot, ...data.curves.map(curve => curve.slot));
-  return timeSection("Over time", timeline, panels,
+  return timeSection("Over time", timeline, [...arrays, ...panels],
+    ...data.heatMaps.map(({name, size, rows}) => rows.length < size &&
+      `The map of ${name} shows ${rows.length} of its ${count(size)} elements, evenly spaced.`),
     slot > 0 && `To stay small, the curves keep only their extremes within each Δt = ` +
                 `${number(slot, 4)}. For finer detail, run a shorter span.`,
     data.markTimes.length < data.eventCount &&
