@@ -99,7 +99,7 @@ typedef struct {
 } Executor;
 
 static inline bool agenda_rank(Agenda *agenda, const Executor *executor, void *context) {
-    if (!agenda->ranks || agenda->queue.count <= 1) {
+    if (!agenda->ranks || !executor->rank || agenda->queue.count <= 1) {
         return true;
     }
     for (int i = 0; i < agenda->queue.count; i++) {

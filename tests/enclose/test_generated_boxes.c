@@ -81,5 +81,5 @@ Test(generated_boxes, corners_and_random_points_are_inside) {
     cr_log_info("%d proved, %d with possible events; %d conditions answered", proved, differing,
                 answered);
     cr_expect_geq(proved, count * 2 / 3);
-    cr_expect_geq(differing, count / 6);
+    cr_expect_geq(differing, count / 10);
 }

@@ -295,7 +295,7 @@ const saltus_proof *attempt_publish(const Attempt *attempt, Arena *results, doub
     Reason reason = outcome->failure.reason;
     const saltus_proved_event **possible =
         publish_firings(&publisher, outcome->possible.items, outcome->possible.count, true);
-    qsort_r(possible, (size_t)outcome->possible.count, sizeof *possible, by_time,
+    qsort_r(possible, (size_t)outcome->possible.count, sizeof(const saltus_proved_event *), by_time,
             &attempt->prover->direction);
     saltus_proof_status failed =
         reason == REASON_INTERRUPTED ? SALTUS_PROOF_INTERRUPTED : SALTUS_NOT_PROVED;

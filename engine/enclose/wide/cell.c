@@ -46,7 +46,6 @@ static Cell *cell_create(Arena *arena, const CellPlan *plan, Prover *prover, Cel
     result->grid = plan->grid ? grid_like(outcome->arena, prover, plan->grid) : NULL;
     result->verdict =
         (Verdict){NO_TIMES, NO_TIMES, ARENA_NEW(outcome->arena, int, plan->box.count)};
-    result->branches = 0;
     if (prover->scenario->run.until_low != NO_NODE && plan->horizon == NO_NODE) {
         cell->ending = window_create(arena, prover, plan->span->near, plan->span->far);
     }

@@ -32,9 +32,8 @@ typedef struct {
     Grid *grid;
     Verdict verdict;
     double reach; /* how long after the start a failure came */
-    bool crude;   /* a guard was not crossed squarely, which a smaller cell may avoid */
     int64_t steps, work;
-    int branches;
+    bool crude; /* a guard was not crossed squarely, which a smaller cell may avoid */
 } CellResult;
 
 CellResult cell_prove(const CellPlan *plan);

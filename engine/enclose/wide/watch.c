@@ -220,5 +220,4 @@ void watch_end(Cell *cell, InstantState *state, const Phase *phase, const PassOu
         grid_observe_end(cell->result->grid, cell->prover, history->final);
     }
     tally_outcome(cell->prover, cell->result->outcome, history);
-    cell->result->branches++;
 }
