@@ -22,6 +22,8 @@ typedef struct {
     Members *members;
     Choices *choices;
     Facts facts;
+    const PassOutcome *instant;
+    bool is_start;
     bool is_whole; /* before any fork, it has all the members of the cell */
     bool forked, empty;
 } Play;

@@ -30,6 +30,9 @@ typedef struct {
 
 static void observe(Oracle *oracle, InstantState *state, int mode) {
     Play *play = (Play *)oracle;
+    if (play->is_start || outcome_acted(play->instant, 0)) {
+        watch_jump(play->members->cell, state, mode);
+    }
     watch_instant(play->members, state, mode, play->is_whole && !play->forked);
 }
 
@@ -208,6 +211,8 @@ static bool play_once(Fork *fork) {
     Arrival arrival;
     Sequel sequel = {.discrete = discrete_before(fork),
                      .instant = outcome_create(cell->arena, prover)};
+    play->instant = sequel.instant;
+    play->is_start = !fork->scan;
     bool has_members = (fork->scan ? arrive : begin)(fork, play, &arrival);
     bool ends = false;
     if (has_members) {

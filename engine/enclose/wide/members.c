@@ -61,6 +61,31 @@ Members *members_create(Cell *cell, Region region, int effort) {
     return members;
 }
 
+/* No member is beyond a guard. For one that compares a state with a held value, the state's ball
+ * can say so, however large its errors are. */
+static void clip_by(Evaluator *values, const SignedGuard *guard) {
+    const Graph *graph = values->prover->graph;
+    Term gap = *graph_term(graph, guard->node);
+    for (int i = 0; i < (gap.op == OP_SUB ? 2 : gap.op == OP_VARIABLE) && guard->side; i++) {
+        Term term = gap.op == OP_SUB ? *graph_term(graph, gap.args[i]) : gap;
+        if (term.op != OP_VARIABLE || !(term.reads & READS_MOVING) ||
+            (gap.op == OP_SUB && graph_moves(graph, gap.args[!i]))) {
+            continue;
+        }
+        Range level =
+            gap.op == OP_SUB ? range_of_ball(evaluate(values, gap.args[!i]).range) : (Range){0, 0};
+        Form *form = &values->slots[term.index];
+        Range range = range_of_ball(form->range);
+        bool above = (guard->side > 0) == (i == 0);
+        range = above ? (Range){fmax(range.low, level.low), range.high}
+                      : (Range){range.low, fmin(range.high, level.high)};
+        if (range.low <= range.high) {
+            ball_from_ends(form->range, range.low, range.high, BALL_BITS);
+            arb_set(form->center, form->range);
+        }
+    }
+}
+
 Evaluator *members_values(Members *members, Arena *arena, const Phase *phase, const Model *models) {
     Prover *prover = members->cell->prover;
     Evaluator *values = values_of_constants(arena, prover);
@@ -71,6 +96,9 @@ Evaluator *members_values(Members *members, Arena *arena, const Phase *phase, co
         } else if (phase->exact[slot] != NO_NODE) {
             values->slots[slot] = (Form){.center = phase->held + slot, .range = phase->held + slot};
         }
+    }
+    for (int i = 0; i < phase->frozen->guards.count; i++) {
+        clip_by(values, &phase->frozen->guards.items[i]);
     }
     return values;
 }

@@ -190,8 +190,7 @@ void watch_stride(Cell *cell, const Stride *stride, const GuardScan *scan) {
     }
 }
 
-void watch_instant(Members *members, InstantState *state, int mode, bool whole) {
-    Cell *cell = members->cell;
+void watch_jump(Cell *cell, InstantState *state, int mode) {
     const Mode *source = &cell->prover->scenario->modes[mode];
     for (int i = 0; i < source->event_count; i++) {
         const Event *event = &source->events[i];
@@ -199,6 +198,11 @@ void watch_instant(Members *members, InstantState *state, int mode, bool whole) 
             note_possible(cell, event, snapshot_of_state(state->arena, state, mode));
         }
     }
+}
+
+void watch_instant(Members *members, InstantState *state, int mode, bool whole) {
+    Cell *cell = members->cell;
+    const Mode *source = &cell->prover->scenario->modes[mode];
     if (!cell->prover->scenario->run.has_always) {
         return;
     }
