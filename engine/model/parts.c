@@ -140,8 +140,8 @@ void mute_idle_surfaces(Arena *scratch, Automaton *automaton, const ModePlan *pl
     }
     for (int i = 0; i < automaton->surfaces.count; i++) {
         Surface *surface = &automaton->surfaces.items[i];
-        Need need = surface->side < analysis.needs.capacity ? analysis.needs.items[surface->side]
-                                                            : (Need){NEVER, 0};
+        bool is_read = analysis.needs.items && surface->side < analysis.needs.capacity;
+        Need need = is_read ? analysis.needs.items[surface->side] : (Need){NEVER, 0};
         if (surface->stair < 0 && need.part > 0 && need.modes != all_modes(scenario, need.part)) {
             surface->value = only_in(automaton->graph, need, surface->value);
             surface->muted_by = need.part;

@@ -34,7 +34,7 @@ bool selection_add(Selection *selection, const char *name, saltus_error **error)
                     ? 0
                     : saltus_model_select(selection->model, name, found, error);
     bool added = count >= 0 && (selection->variables || start_choosing(selection, room));
-    for (int i = 0; added && i < count; i++) {
+    for (int i = 0; added && selection->variables && i < count; i++) {
         if (!selection->chosen[found[i]]) {
             selection->chosen[found[i]] = true;
             selection->variables[selection->count++] = found[i];

@@ -62,7 +62,7 @@ static Component *read_from_file(Library *library, const Item *name, int depth) 
         stop_if_faulty(reader);
     }
     const char *path = real_path(reader, cited_path(reader, name));
-    int known = name_get(&library->index, path);
+    int known = library->files.items ? name_get(&library->index, path) : -1;
     if (known >= 0 && library->files.items[known]->open) {
         refuse(reader, name->where, "%s leads back to this file; components cannot form a cycle",
                quoted(reader, name->text));
