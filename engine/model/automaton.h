@@ -50,6 +50,7 @@ typedef struct {
     int surface;
     Node value, rate, side;
     GuardShape shape;
+    const Event *event; /* the first whose trigger reads it, or NULL */
 
     bool decisive;   /* as its surface is */
     bool triggers;   /* an event's trigger reads its side */

@@ -138,6 +138,7 @@ static void compile_event(Compiler *compiler, const EventPlan *plan, CompiledEve
     for (int i = 0; i < event->guard_count; i++) {
         Guard *guard = &compiler->draft_guards[event->guards[i]];
         guard->triggers = true;
+        guard->event = guard->event ? guard->event : source;
         guard->reflects |= event->reflects;
     }
 }

@@ -54,11 +54,10 @@ static const char *trigger_text(Run *run, int guard) {
     const Event *event = status_guard_event(run, guard);
     for (int m = 0; event && m < run->scenario->info.mode_count; m++) {
         const Mode *mode = &run->scenario->modes[m];
-        for (int i = 0; i < mode->event_count; i++) {
-            if (&mode->events[i] == event) {
-                return arena_format(memory(run), "%s: %s", event->name,
-                                    run->scenario->event_infos[m][i].trigger);
-            }
+        size_t i = ((uintptr_t)event - (uintptr_t)mode->events) / sizeof *event;
+        if (i < (size_t)mode->event_count) {
+            return arena_format(memory(run), "%s: %s", event->name,
+                                run->scenario->event_infos[m][i].trigger);
         }
     }
     return event ? event->name : NULL;

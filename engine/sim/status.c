@@ -64,15 +64,7 @@ const char *status_unknown_name(const Run *run, int unknown) {
 }
 
 const Event *status_guard_event(const Run *run, int guard) {
-    const CompiledMode *mode = run->stage->mode;
-    for (int i = 0; i < mode->plan.event_count; i++) {
-        for (int k = 0; k < mode->events[i].guard_count; k++) {
-            if (mode->events[i].guards[k] == guard) {
-                return mode->events[i].plan->source;
-            }
-        }
-    }
-    return NULL;
+    return guard < 0 ? NULL : run->stage->mode->guards[guard].event;
 }
 
 /* The first unknown whose flow or equation has no finite value at (t, y), or -1. */

@@ -82,30 +82,39 @@ bool schedule_timers(Run *run) {
     return true;
 }
 
+static void put_delayed(Run *run, int at, Delayed entry) {
+    run->delayed.items[at] = entry;
+    if (run->instant.has_cancelled) {
+        run->timers[entry.id].place = at;
+    }
+}
+
 /* Fills a hole in the heap of delayed actions. */
 static void place_delayed(Run *run, int at, Delayed entry) {
     Delayed *heap = run->delayed.items;
     int count = run->delayed.count;
     for (; at > 0 && heap[(at - 1) / 2].due > entry.due; at = (at - 1) / 2) {
-        heap[at] = heap[(at - 1) / 2];
+        put_delayed(run, at, heap[(at - 1) / 2]);
     }
     for (int child; (child = 2 * at + 1) < count; at = child) {
         child += child + 1 < count && heap[child + 1].due < heap[child].due;
         if (heap[child].due >= entry.due) {
             break;
         }
-        heap[at] = heap[child];
+        put_delayed(run, at, heap[child]);
     }
-    heap[at] = entry;
+    put_delayed(run, at, entry);
 }
 
 static void remove_delayed(Run *run, int at) {
+    run->timers[run->delayed.items[at].id].waiting--;
     if (at < --run->delayed.count) {
         place_delayed(run, at, run->delayed.items[run->delayed.count]);
     }
 }
 
 void schedule_put_back(Run *run, Delayed entry) {
+    run->timers[entry.id].waiting++;
     place_delayed(run, run->delayed.count++, entry);
 }
 
@@ -150,11 +159,23 @@ static bool is_active(const Run *run, int id) {
     return event && is_awake(run, event);
 }
 
-/* From the end, since the entry that fills a hole may only bring an earlier one down into it. */
 void schedule_cancel(Run *run, int id) {
+    const Timer *timer = &run->timers[id];
+    run->instant.has_cancelled = true;
+    while (timer->waiting > 0) {
+        if (timer->place >= run->delayed.count || run->delayed.items[timer->place].id != id) {
+            for (int i = 0; i < run->delayed.count; i++) {
+                put_delayed(run, i, run->delayed.items[i]);
+            }
+        }
+        remove_delayed(run, timer->place);
+    }
+}
+
+/* From the end, since the entry that fills a hole may only bring an earlier one down into it. */
+void schedule_drop_inactive(Run *run) {
     for (int i = run->delayed.count - 1; i >= 0; i--) {
-        while (i < run->delayed.count && (id < 0 ? !is_active(run, run->delayed.items[i].id)
-                                                 : run->delayed.items[i].id == id)) {
+        while (i < run->delayed.count && !is_active(run, run->delayed.items[i].id)) {
             remove_delayed(run, i);
         }
     }

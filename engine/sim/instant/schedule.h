@@ -33,12 +33,11 @@ bool schedule_take_delayed(Run *run, Delayed *taken);
 /* Adds to the heap of delayed actions, which must have room. */
 void schedule_put_back(Run *run, Delayed entry);
 
-/* Cancels the delayed actions of an event, or for -1 of those that the mode lacks or that sleep. */
+/* Cancels the delayed actions of an event. */
 void schedule_cancel(Run *run, int id);
 
-static inline void schedule_drop_inactive(Run *run) {
-    schedule_cancel(run, -1);
-}
+/* Likewise of those that the mode lacks, or whose part is in another mode. */
+void schedule_drop_inactive(Run *run);
 
 /* Sets Run.due. */
 void schedule_update(Run *run);

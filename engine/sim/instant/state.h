@@ -9,6 +9,8 @@
 
 typedef struct {
     double due, fired; /* its next time and its last */
+    int waiting;       /* of the event's delayed actions */
+    int place;         /* of one of them in their heap, once the run has cancelled any */
 } Timer;
 
 typedef struct {
@@ -40,6 +42,7 @@ typedef struct {
     bool over;  /* all of its events have run */
     Owed owed;
     int mark;            /* of the delayed action that is being carried out */
+    bool has_cancelled;  /* a delayed action, at this instant or an earlier one */
     bool dropped_delays; /* that lay beyond the end, at this instant or an earlier one */
 } Instant;
 

@@ -100,6 +100,7 @@ static void layout_delayed(Codec *codec) {
         if (codec_require(codec, event && event->delay != NO_NODE, "event", "has no delay") &&
             codec->reads) {
             LIST_PUSH(run->workspace, run->delayed, entry);
+            run->timers[entry.id].waiting++;
         }
         codec_leave(codec);
     }
