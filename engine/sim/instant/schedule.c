@@ -114,6 +114,8 @@ static void remove_delayed(Run *run, int at) {
 }
 
 void schedule_put_back(Run *run, Delayed entry) {
+    run->delayed.items = arena_reserve(run->workspace, run->delayed.items, &run->delayed.capacity,
+                                       run->delayed.count + 1, sizeof(Delayed));
     run->timers[entry.id].waiting++;
     place_delayed(run, run->delayed.count++, entry);
 }
@@ -137,8 +139,6 @@ bool schedule_delay_with(Run *run, const CompiledEvent *event, double delay, con
                           "the limit",
                           name, MOST_DELAYED);
     }
-    run->delayed.items = arena_reserve(run->workspace, run->delayed.items, &run->delayed.capacity,
-                                       run->delayed.count + 1, sizeof(Delayed));
     int mark = event->plan->source->keeps_values ? kept_take(run, event, values) : 0;
     schedule_put_back(run, (Delayed){run->t + delay, event->id, mark});
     return true;

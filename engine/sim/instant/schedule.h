@@ -30,7 +30,7 @@ static inline bool schedule_delay(Run *run, const CompiledEvent *event, double d
 /* Takes a delayed action that is due now, if there is one. */
 bool schedule_take_delayed(Run *run, Delayed *taken);
 
-/* Adds to the heap of delayed actions, which must have room. */
+/* Adds to the heap of delayed actions. */
 void schedule_put_back(Run *run, Delayed entry);
 
 /* Cancels the delayed actions of an event. */

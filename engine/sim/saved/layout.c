@@ -99,8 +99,7 @@ static void layout_delayed(Codec *codec) {
                       "is not ahead");
         if (codec_require(codec, event && event->delay != NO_NODE, "event", "has no delay") &&
             codec->reads) {
-            LIST_PUSH(run->workspace, run->delayed, entry);
-            run->timers[entry.id].waiting++;
+            schedule_put_back(run, entry);
         }
         codec_leave(codec);
     }

@@ -109,7 +109,7 @@ static void restore(Codec *codec) {
     }
     layout_memory(codec);
     codec_leave(codec);
-    schedule_drop_inactive(run); /* which also makes a heap of them */
+    schedule_drop_inactive(run);
 }
 
 /* Gives a side to the guards that the file has none for. Returns which those are. */
