@@ -7,13 +7,14 @@ one.
 import heapq
 import json
 import math
+import os
 import statistics
+import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from bench_heyoka import PYTHON, is_installed
 from peers.spiking import HOPS, KICK, UNTIL, drive, start
 from support import Bench, execute, model_file, print_table
 
@@ -21,6 +22,7 @@ CELLS, SIZES = 1000, (1000, 10000, 100000)
 DELAYS = {"network": 0.0, "network-delayed": 0.01}
 STEPS = {"network": (1e-3, 1e-4), "network-delayed": (1e-2,)}
 PEERS = {"nest": "NEST", "brian2": "Brian2"}
+PYTHON = os.environ.get("SALTUS_PEER_PYTHON", sys.executable)
 
 Spikes = list[tuple[int, float]]
 
@@ -72,6 +74,10 @@ def saltus_spikes(bench: Bench, model: str) -> Spikes:
     return [(int(e["name"][6:-1]), e["t"]) for e in events if e["name"].startswith("spike")]
 
 
+def is_installed(package: str) -> bool:
+    return "found" in execute([PYTHON, "-c", f"import {package}; print('found')"], exits=(0, 1))
+
+
 def on_peer(package: str, delay: float, step: float) -> tuple[float, Spikes]:
     script = Path(__file__).parent / "peers/spiking.py"
     output = execute([PYTHON, script, package, str(CELLS), str(delay), str(step)], timeout=600)
@@ -79,28 +85,34 @@ def on_peer(package: str, delay: float, step: float) -> tuple[float, Spikes]:
     return result["seconds"], [(cell, t) for cell, t in result["spikes"]]
 
 
+def saltus_seconds(bench: Bench, model: str, cells: int) -> float:
+    """Less those of a process that loads the model and starts."""
+    timed = partial(bench.processor_seconds, model_file(model), "--set", f"N={cells}")
+    times = bench.best({"whole": timed, "start": partial(timed, "--until", "1e-9")})
+    return times["whole"] - times["start"]
+
+
+def spike_seconds(bench: Bench, cells: int) -> float:
+    result = bench.saltus("run", model_file("network"), "--set", f"N={cells}", "--json=summary")
+    return saltus_seconds(bench, "network", cells) / int(result["stats"]["events"])
+
+
 def compare(bench: Bench, model: str) -> list[list[object]]:
     exact = exact_spikes(DELAYS[model])
-    seconds = min(bench.seconds(model_file(model)) for _ in range(bench.rounds))
+    seconds = saltus_seconds(bench, model, CELLS)
     results = {("Saltus", ""): (seconds, saltus_spikes(bench, model))}
     for package in filter(is_installed, PEERS):
         for step in STEPS[model]:
             runs = (on_peer(package, DELAYS[model], step) for _ in range(bench.rounds))
             results[PEERS[package], f"{step:g}"] = min(runs)
     return [
-        [f"`{model}`", *who, len(spikes), f"{1e6 * time / len(exact):.2g}", *errors(spikes, exact)]
+        [f"`{model}`", *who, len(spikes), f"{1e6 * time / len(exact):.1f}", *errors(spikes, exact)]
         for who, (time, spikes) in results.items()
     ]
-
-
-def event_seconds(bench: Bench, cells: int) -> float:
-    flags = ["--set", f"N={cells}", "--json=summary"]
-    stats = bench.saltus("run", model_file("network"), *flags)["stats"]
-    return float(stats["seconds"] / stats["events"])
 
 
 def run(bench: Bench) -> None:
     header = ["model", "program", "step", "spikes", "µs per spike", "median error", "worst error"]
     print_table(header, [row for model in DELAYS for row in compare(bench, model)])
-    times = bench.best({cells: partial(event_seconds, bench, cells) for cells in SIZES})
+    times = {cells: spike_seconds(bench, cells) for cells in SIZES}
     print_table(["cells", "µs per spike"], [[f"{n:,}", f"{1e6 * times[n]:.2g}"] for n in SIZES])

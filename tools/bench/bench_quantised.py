@@ -1,6 +1,5 @@
 """Quantised states against CVODE, on a rod with thermostats and a chain of inverters."""
 
-import resource
 import statistics
 from collections import defaultdict
 from functools import partial
@@ -21,14 +20,6 @@ SHOWN = {"thermostat-rod": "k", "inverters": "gain"}
 
 def simulate(bench: Bench, model: str, size: int, *flags: str) -> Json:
     return bench.saltus("run", model_file(model), "--set", f"N={size}", *flags)
-
-
-def seconds(bench: Bench, model: str, size: int, flags: list[str]) -> float:
-    """Processor time of the whole process, since these runs are too long to find a quiet spell."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    simulate(bench, model, size, *flags, "--json=summary")
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def times_by_name(result: Json) -> dict[str, list[float]]:
@@ -57,7 +48,8 @@ def race(bench: Bench, model: str, size: int) -> list[list[object]]:
         for solver, tolerances in RACES[model, size].items()
         for rtol in tolerances
     }
-    rivals = {who: partial(seconds, bench, model, size, flags) for who, flags in entrants.items()}
+    timed = partial(bench.processor_seconds, model_file(model), "--set", f"N={size}")
+    rivals = {who: partial(timed, *flags) for who, flags in entrants.items()}
     return [
         [f"`{model}`, {size:,}", f"`{who[0]}`", f"{who[1]:.0e}", f"{1e3 * time:,.0f}"]
         + quality(simulate(bench, model, size, *entrants[who], *logged), reference)

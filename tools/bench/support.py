@@ -6,6 +6,7 @@ import math
 import os
 import platform
 import resource
+import resource
 import subprocess
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -87,6 +88,13 @@ class Bench:
         self.build("saltus-baseline")
         result: Json = json.loads(execute([self._folder / "saltus-baseline", model, method]))
         return result
+
+    def processor_seconds(self, scenario: Path, *flags: str) -> float:
+        """Of a whole process, for runs that are too long to find a quiet spell of the machine."""
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        execute([self.program, "run", scenario, *flags, "--json=summary"])
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
     def turns(
         self, rivals: Mapping[Key, Callable[[], float]], rounds: int = 0

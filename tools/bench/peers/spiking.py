@@ -1,6 +1,6 @@
 """The benchmarks' ring of cells on NEST or Brian2: spiking.py PACKAGE CELLS DELAY STEP.
 
-The last line of the output is JSON with the seconds of the simulation alone, and the spikes.
+The last line of the output is JSON with the processor time of the simulation alone, and the spikes.
 """
 
 import json
@@ -43,9 +43,9 @@ def on_nest(cells: int, delay: float, step: float) -> Result:
     recorder = nest.Create("spike_recorder")
     nest.Connect(group, recorder, syn_spec={"delay": wait})
     with nest.RunManager():
-        began = time.perf_counter()
+        began = time.process_time()
         nest.Run(UNTIL * TAU)
-        seconds = time.perf_counter() - began
+        seconds = time.process_time() - began
     pairs = zip(recorder.events["senders"], recorder.events["times"], strict=True)
     return seconds, [(int(cell) - 1, float(t) / TAU) for cell, t in pairs]
 
