@@ -7,9 +7,9 @@ Node damper_power(Automaton *automaton, Node side, Node magnitude, Node confined
     Graph *graph = automaton->graph;
     Node zero = graph_constant(graph, 0);
     Node one = graph_constant(graph, 1);
-    Node steep = graph_binary(
-        graph, OP_AND, graph_binary(graph, OP_LESS, zero, exponent),
-        graph_binary(graph, OP_LESS, exponent, graph_constant(graph, STEEP_EXPONENT)));
+    Node steep =
+        graph_binary(graph, OP_AND, graph_binary(graph, OP_LESS, zero, exponent),
+                     graph_binary(graph, OP_LESS, exponent, graph_constant(graph, STEEP_EXPONENT)));
     if (side == NO_NODE || graph_moves(graph, exponent) || graph_is_constant(graph, steep, 0)) {
         return NO_NODE;
     }
@@ -18,7 +18,8 @@ Node damper_power(Automaton *automaton, Node side, Node magnitude, Node confined
     surface->width = slot_for(graph, SLOT_ALLOWANCE, side);
 
     /* |u| (u^2 + width^2)^((a - 1)/2), with one call of pow() for both laws. */
-    Node soft = graph_binary(graph, OP_AND, steep, graph_binary(graph, OP_LESS, zero, surface->width));
+    Node soft =
+        graph_binary(graph, OP_AND, steep, graph_binary(graph, OP_LESS, zero, surface->width));
     Node squares = graph_binary(graph, OP_ADD, graph_unary(graph, OP_SQUARE, magnitude),
                                 graph_unary(graph, OP_SQUARE, surface->width));
     Node lowered = graph_binary(graph, OP_MUL, graph_binary(graph, OP_SUB, exponent, one),

@@ -3,9 +3,9 @@
 
 Test(surfaces, join_and_leave_one_by_one) {
     const char *text = "states: {x: 1, y: 3}\n"
-           "define: {u: -sign(x), w: -2*sign(y)}\n"
-           "flow: {x: 'u + max(t - 3, 0)', y: w + u/2}\n"
-           "run: {until: 5, rtol: 1e-11, atol: 1e-13}\n";
+                       "define: {u: -sign(x), w: -2*sign(y)}\n"
+                       "flow: {x: 'u + max(t - 3, 0)', y: w + u/2}\n"
+                       "run: {until: 5, rtol: 1e-11, atol: 1e-13}\n";
     FOR_EACH_RUN(run, text) {
         expect_status(run, SALTUS_FINISHED);
         EXPECT_TIMES(run, "slide.begin", 1e-9, 1, 1.25);

@@ -160,8 +160,8 @@ static void wake_in_both_modes(Blend *blend, EventPlan *event) {
 }
 
 void blend_read_events(Blend *blend, ModePlan *plan) {
-    Reader reader = {blend, freezer_for_watched(blend->scratch, &blend->automaton, &blend->steering),
-                     false};
+    Reader reader = {
+        blend, freezer_for_watched(blend->scratch, &blend->automaton, &blend->steering), false};
     Mapping mapping = {blend, read_node, &reader};
     freezer_read_clocks_literally(reader.freezer, true);
     merge_events(blend, plan);

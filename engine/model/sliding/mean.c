@@ -1,5 +1,6 @@
 /* Filippov's mean. It passes through sums, and through products of terms that switch independently,
- * so only the few nodes that are not linear in a switch are written out for each of its branches. */
+ * so only the few nodes that are not linear in a switch are written out for each of its branches.
+ */
 #include "expr/derive.h"
 #include "model/sliding/blend.h"
 

@@ -44,7 +44,6 @@ static Reach without(Reach reach, int which) {
     return is_any(reach) ? reach : rest;
 }
 
-
 Node blend_argument(const Blend *blend, Node slot) {
     const Automaton *automaton = &blend->automaton;
     int index = node_map_get(&automaton->slot_owners, slot);
@@ -111,7 +110,8 @@ static Reach next_seed(Blend *blend, Node node) {
         return (Reach){0};
     }
     int surface = node_map_get(&blend->automaton.slot_owners, node);
-    bool steers = node_map_get(&blend->steering, blend->automaton.surfaces.items[surface].side) >= 0;
+    bool steers =
+        node_map_get(&blend->steering, blend->automaton.surfaces.items[surface].side) >= 0;
     return steers ? reach_of_jumps(blend, argument) : (Reach){0};
 }
 

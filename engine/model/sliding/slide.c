@@ -57,8 +57,9 @@ static void need_surface(Form *form, int index) {
     Surface surface = blend->automaton.surfaces.items[index];
     Node count = surface.stair < 0 ? NO_NODE : blend->automaton.stairs.items[surface.stair].count;
     int member = node_map_get(&blend->member_places, count);
-    Node value = member < 0 ? surface.value
-                            : branch_of(blend, surface.value, blend->members.items[member].which, FREE);
+    Node value = member < 0
+                     ? surface.value
+                     : branch_of(blend, surface.value, blend->members.items[member].which, FREE);
     /* The edges of a stair that reads a switch follow its own count, and not the mean of that. */
     if (member < 0 && count != NO_NODE) {
         Node argument = blend_argument(blend, count);

@@ -37,8 +37,8 @@ typedef struct {
     int order;      /* of the first that does, or else 1 */
     int constraint; /* the place of the first of the derivatives below that, which stay zero */
 
-    /* Held slots. While `on`, the flows read the multiplier and the guard reads zero. The multiplier
-     * then makes that derivative -`push` if `basic`, and otherwise is `level`. */
+    /* Held slots. While `on`, the flows read the multiplier and the guard reads zero. The
+     * multiplier then makes that derivative -`push` if `basic`, and otherwise is `level`. */
     Node on, basic, level, push;
     Node leeway; /* how far that derivative may be from zero if it is on and not basic */
 

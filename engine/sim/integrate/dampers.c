@@ -41,8 +41,9 @@ bool dampers_review(Run *run) {
         if (run->frame[surface->damps] == 0) {
             continue;
         }
-        readings = readings ? readings : memcpy(run->stage->damper_readings, reading_at_tolerances(run, false),
-                                                (size_t)mode->guard_count * sizeof *readings);
+        readings = readings ? readings
+                            : memcpy(run->stage->damper_readings, reading_at_tolerances(run, false),
+                                     (size_t)mode->guard_count * sizeof *readings);
         double width = width_wanted(run, guard, surface->width, readings[guard]);
         if (width != run->frame[surface->width]) {
             JOURNAL_DECISION(run, guard, width > 0 ? "creeps" : "moves",

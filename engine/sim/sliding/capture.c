@@ -148,8 +148,9 @@ static bool acts(Run *run, Arena *scratch, int guard) {
                            run->stage->mode->guards[guard].surface);
     own.least_order = 2;
     GuardState *state = run_guard_state(run, guard);
-    const Stage *form =
-        state->is_continuous ? NULL : form_find(run, own.modes[NEAR], (SwitchList){&own, 1, 1}, &reason);
+    const Stage *form = state->is_continuous
+                            ? NULL
+                            : form_find(run, own.modes[NEAR], (SwitchList){&own, 1, 1}, &reason);
     for (int i = 0; form && i < form->slide->count; i++) {
         if (form->slide->switches[i].surface == own.surface && form->slide->holds[i].acts) {
             return true;

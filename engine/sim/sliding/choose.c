@@ -187,10 +187,11 @@ static bool check_redundancy(Run *run, int which) {
     for (int i = 0; i < stage->mode->shown->output_count; i++) {
         if (differs(memory->shown[0][i], memory->shown[1][i], rounding)) {
             const Mode *mode = &run->scenario->modes[stage->mode->plan.index];
-            JOURNAL_WARN(run, "indeterminate", guard,
-                         "is held by other surfaces too. The motion is unique, but '%s' is only one "
-                         "of many values that hold it",
-                         run->scenario->columns[mode->shown[i].column].name);
+            JOURNAL_WARN(
+                run, "indeterminate", guard,
+                "is held by other surfaces too. The motion is unique, but '%s' is only one "
+                "of many values that hold it",
+                run->scenario->columns[mode->shown[i].column].name);
             break;
         }
     }
@@ -231,7 +232,8 @@ static bool has_parted(Run *run, int which) {
         if (guard < 0 || run->stage->wanted_sides[guard] == 0) {
             continue;
         }
-        if (fabs(run->stage->readings[guard].value) > SIGNIFICANCE * run->stage->readings[guard].band) {
+        if (fabs(run->stage->readings[guard].value) >
+            SIGNIFICANCE * run->stage->readings[guard].band) {
             return true;
         }
         run->stage->wanted_sides[guard] = 0;

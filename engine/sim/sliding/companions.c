@@ -48,7 +48,9 @@ static bool may_coincide(const Run *run, int guard, int other) {
 /* The inputs of one guard, then of the other, then time. */
 static int input_of(const Guard *a, const Guard *b, int k) {
     int later = k - guard_input_count(a);
-    return later < 0 ? guard_input(a, k) : later < guard_input_count(b) ? guard_input(b, later) : -1;
+    return later < 0                      ? guard_input(a, k)
+           : later < guard_input_count(b) ? guard_input(b, later)
+                                          : -1;
 }
 
 /* 1 or -1 if the other guard is a multiple of this one with that sign, else 0. */
@@ -86,7 +88,8 @@ static void show_surfaces(const Run *run) {
 
 void companions_add(Run *run, Arena *arena, Switch *own, int guard) {
     const CompiledMode *mode = run->stage->mode;
-    LIST(Contrast) contrasts = {(Contrast *)own->contrasts, own->contrast_count, own->contrast_count};
+    LIST(Contrast)
+    contrasts = {(Contrast *)own->contrasts, own->contrast_count, own->contrast_count};
     bool shown = false;
     for (int other = 0; other < mode->guard_count; other++) {
         if (!may_coincide(run, guard, other)) {
@@ -97,7 +100,8 @@ void companions_add(Run *run, Arena *arena, Switch *own, int guard) {
             shown = true;
         }
         int orientation = orientation_of(run, guard, other) * own->region;
-        Contrast contrast = contrast_across(run->automaton, mode->guards[other].surface, orientation);
+        Contrast contrast =
+            contrast_across(run->automaton, mode->guards[other].surface, orientation);
         if (orientation != 0 && !switch_contrasts(own, contrast.slot)) {
             LIST_PUSH(arena, contrasts, contrast);
             own->contrasts = contrasts.items;

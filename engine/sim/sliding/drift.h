@@ -4,7 +4,8 @@
 
 #include "sim/run.h"
 
-/* Fills SlideMemory.drift. Its bands are those of the user's tolerances, however tight the solver's. */
+/* Fills SlideMemory.drift. Its bands are those of the user's tolerances, however tight the
+ * solver's. */
 void drift_measure(Run *run);
 
 /* After that: the first of a switch's constraints, from order `from` on, that is more than so many

@@ -31,7 +31,8 @@ static bool serves(const Slide *slide, int mode, SwitchList switches) {
 }
 
 /* A form is wasteful if it makes a DAE of an ODE for the sake of switches that may never slide. */
-static Stage *stage_with(Run *run, int mode, SwitchList switches, bool needed, const char **reason) {
+static Stage *stage_with(Run *run, int mode, SwitchList switches, bool needed,
+                         const char **reason) {
     const ModePlan *plain = &run->automaton->modes[mode]->plan;
     int used = 0;
     Stage *stage = run->slides;
@@ -103,12 +104,13 @@ static SwitchList kept_switches(Run *run, Arena *scratch, int mode, SwitchList a
     for (int i = 0; slide && i < slide->count; i++) {
         const Switch *own = &slide->switches[i];
         bool on = grip_of(run, i)->on;
-        bool gives_way = own->modes[NEAR] != mode || switch_overlaps_any(own, added.items, added.count);
+        bool gives_way =
+            own->modes[NEAR] != mode || switch_overlaps_any(own, added.items, added.count);
         if (gives_way && on) {
             grip_release(run, i, 0);
         }
-        if (!gives_way && (on || (idle && !switch_joins_modes(own) &&
-                                  !is_default(run->stages[mode], own)))) {
+        if (!gives_way &&
+            (on || (idle && !switch_joins_modes(own) && !is_default(run->stages[mode], own)))) {
             LIST_PUSH(scratch, kept, *own);
         }
     }

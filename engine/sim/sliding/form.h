@@ -8,8 +8,8 @@
  * if there is none, and without if the run has ended. */
 Stage *form_find(Run *run, int mode, SwitchList needed, const char **reason);
 
-/* Enters the form that has `added` besides the switches that are on. Those of them that share a slot
- * with one that is added give way. False as for form_find. */
+/* Enters the form that has `added` besides the switches that are on. Those of them that share a
+ * slot with one that is added give way. False as for form_find. */
 bool form_enter(Run *run, int mode, SwitchList added, const char **reason);
 
 /* Enters a form, or with no switch on a mode itself. */

@@ -48,8 +48,8 @@ Trial grip_try(Run *run, int which) {
         alone &= run->frame[slide->holds[i].basic] == 0;
         run->frame[slide->holds[i].basic] = 0;
     }
-    double pull = alone ? trial.rates[0] - trial.rates[1]
-                        : rate_at(run, which, -1) - rate_at(run, which, 1);
+    double pull =
+        alone ? trial.rates[0] - trial.rates[1] : rate_at(run, which, -1) - rate_at(run, which, 1);
     trial.gain = fabs(pull);
     trial.attracts_alone = pull > 0;
     grip_write(run, slide);
@@ -90,7 +90,8 @@ static void set_contrasts(Run *run, int which, int side) {
         int guard = grip_guard_of(run, contrast);
         bool counts = slot_role(run->stage->mode->graph, contrast.slot) == SLOT_COUNT;
         if (guard >= 0) {
-            put_on_boundary(run, guard, side == 0 ? 0 : (1 + counts) * contrast.values[flow] + counts);
+            put_on_boundary(run, guard,
+                            side == 0 ? 0 : (1 + counts) * contrast.values[flow] + counts);
         } else if (contrast.slot < run->scenario->variable_count) {
             run->frame[contrast.slot] = contrast.values[flow];
         }
@@ -103,7 +104,8 @@ static void note_change(Run *run) {
     run->sliding.unlogged = run->instant.moved = true;
 }
 
-/* The unknowns of the two flows are equal until then, which would leave the multiplier no effect. */
+/* The unknowns of the two flows are equal until then, which would leave the multiplier no effect.
+ */
 static void part_twins(Run *run, int which) {
     Stage *stage = run->stage;
     if (!isnan(rate_at(run, which, 0))) {

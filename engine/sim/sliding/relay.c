@@ -118,15 +118,14 @@ bool relay_slides_instead(Run *run, const CompiledEvent *event, const double *va
         return false;
     }
     LIST_PUSH(run->workspace, move->changes, (Contrast){own->side, {-side, side}});
-    Switch relay = {
-        .surface = own->surface,
-        .modes = {run->stage->mode->plan.index, move->mode},
-        .region = (int)-side,
-        .switch_ids = {event->id, move->id},
-        .firing_slots = {own->side, run->automaton->surfaces.items[move->surface].side},
-        .firing_sides = {side, move->side},
-        .contrast_count = move->changes.count,
-        .contrasts = move->changes.items};
+    Switch relay = {.surface = own->surface,
+                    .modes = {run->stage->mode->plan.index, move->mode},
+                    .region = (int)-side,
+                    .switch_ids = {event->id, move->id},
+                    .firing_slots = {own->side, run->automaton->surfaces.items[move->surface].side},
+                    .firing_sides = {side, move->side},
+                    .contrast_count = move->changes.count,
+                    .contrasts = move->changes.items};
     sliding_begin_on_relay(run, relay, guard);
     return true;
 }

@@ -44,17 +44,19 @@ static bool enter(Run *run, Switch own, const char *surface) {
     }
     record_before(run);
     return form_enter(run, own.modes[NEAR], (SwitchList){&own, 1, 1}, &reason) ||
-           status_end(run, SALTUS_CHATTER,
-                      "the flows on both sides of %s point at it, and Saltus cannot slide along it: "
-                      "%s. Add a mode for the motion along the surface",
-                      surface, reason);
+           status_end(
+               run, SALTUS_CHATTER,
+               "the flows on both sides of %s point at it, and Saltus cannot slide along it: "
+               "%s. Add a mode for the motion along the surface",
+               surface, reason);
 }
 
 void sliding_begin_on_switch(Run *run) {
     int guard = run->settling.attracting;
     const char *surface = journal_label(run, guard);
     if (run->stage->mode->guards[guard].surface >= run->automaton->surfaces.count) {
-        refuse(run, "a surface", "and it jumps with a switch that slides. Add a mode for the motion");
+        refuse(run, "a surface",
+               "and it jumps with a switch that slides. Add a mode for the motion");
         return;
     }
     Arena *scratch = arena_child(run->arena);
@@ -86,7 +88,8 @@ static Switch known_as(const Run *run, Switch relay) {
         for (int k = 0; same && k < own->contrast_count; k++) {
             Contrast a = own->contrasts[k];
             Contrast b = relay.contrasts[k];
-            same = a.slot == b.slot && a.values[NEAR] == b.values[FAR] && a.values[FAR] == b.values[NEAR];
+            same = a.slot == b.slot && a.values[NEAR] == b.values[FAR] &&
+                   a.values[FAR] == b.values[NEAR];
         }
         if (same) {
             return *own;
@@ -157,7 +160,8 @@ static void move_to(Run *run, int mode, bool keeps) {
             grip_release(run, i, 0);
         }
     }
-    Stage *stage = relays.count > 0 ? form_find(run, mode, relays, &reason) : stage_for_mode(run, mode);
+    Stage *stage =
+        relays.count > 0 ? form_find(run, mode, relays, &reason) : stage_for_mode(run, mode);
     if (stage) {
         form_change(run, stage);
     } else if (reason) {
@@ -211,7 +215,8 @@ static int relay_exit(Run *run, int which) {
 bool sliding_conclude(Run *run) {
     const Slide *slide = run->stage->slide;
     for (int i = 0; slide && i < slide->count; i++) {
-        int side = switch_is_relay(&slide->switches[i]) && grip_of(run, i)->on ? relay_exit(run, i) : 0;
+        int side =
+            switch_is_relay(&slide->switches[i]) && grip_of(run, i)->on ? relay_exit(run, i) : 0;
         if (side != 0) {
             choose_doubt_residual(run, i, side);
             drift_project(run);

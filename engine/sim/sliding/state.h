@@ -22,7 +22,7 @@ typedef enum {
 } Capture;
 
 typedef struct {
-    Grip *grips;  /* by surface of the automaton */
+    Grip *grips;   /* by surface of the automaton */
     bool unlogged; /* some may differ from what the log says */
     Capture capture;
     double tried_at, captured_at; /* the times of the last try, and of the last with CAPTURE_ANY */
@@ -31,9 +31,9 @@ typedef struct {
 /* A sliding form's memory for its work within an instant. */
 typedef struct {
     Pivoting pivoting;
-    bool *wrong;   /* by switch, twice: whether to leave or to reach the lower bound and the upper */
-    double *drift; /* the outputs of Slide.drift */
-    double *start; /* of a projection */
+    bool *wrong; /* by switch, twice: whether to leave or to reach the lower bound and the upper */
+    double *drift;                           /* the outputs of Slide.drift */
+    double *start;                           /* of a projection */
     double *flows[2], *shown[2], *values[2]; /* of the guards */
 } SlideMemory;
 
