@@ -238,8 +238,10 @@ const Automaton *automaton_compile(Arena *arena, const Scenario *scenario, doubl
     int count = scenario->info.mode_count;
     Automaton *automaton = automaton_create(arena, scenario, direction);
     Arena *scratch = arena_child(arena);
-    Planner planner = {automaton, rewriter_create(scratch, scenario->graph, import_rule, &planner),
-                       freezer_create(scratch, automaton), idiom_allowances(scratch, automaton),
+    Planner planner = {automaton,
+                       rewriter_create(scratch, scenario->graph, import_rule, &planner),
+                       freezer_create(scratch, automaton),
+                       idiom_allowances(scratch, automaton),
                        cusps_rounder(scratch, automaton->graph),
                        powers_create(scratch, automaton->graph, damper_rule, automaton->graph)};
     ModePlan *plans = ARENA_NEW(scratch, ModePlan, count);

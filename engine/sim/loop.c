@@ -20,6 +20,7 @@
 #include "sim/rehearsal.h"
 #include "sim/saved/saved.h"
 #include "sim/sides/reading.h"
+#include "sim/sliding/capture.h"
 #include "sim/sliding/drift.h"
 #include "sim/status.h"
 #include "sim/stopwatch.h"
@@ -69,6 +70,16 @@ static void resolve_if_due(Run *run) {
     }
 }
 
+static void keep_sliding(Run *run) {
+    if (drift_undo(run)) {
+        step_restart(run);
+    }
+    if (run->accuracy.focused && run->automaton->partial && run->t < run->due && run_goes_on(run) &&
+        capture_is_terminal(run) && reading_take(run)) {
+        resolve(run, &(Arrival){"boundary", -1, .owed_time = run->detection.owed_time});
+    }
+}
+
 static void finish_step(Run *run) {
     Arrival arrival;
     bool rests = run->stage->mode->cusps && run->stage->mode->guard_count > 0 &&
@@ -82,8 +93,8 @@ static void finish_step(Run *run) {
         }
     } else if (rests && algebraic_arrives_at_rest(run, &arrival)) {
         resolve(run, &arrival);
-    } else if (run->stage->slide && drift_undo(run)) {
-        step_restart(run);
+    } else if (run->stage->slide) {
+        keep_sliding(run);
     }
     if (run->stage->mode->contacts && run_goes_on(run) && run->t < run->due &&
         contacts_after_step(run) && reading_take(run)) {

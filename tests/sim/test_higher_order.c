@@ -64,6 +64,32 @@ Test(higher_order, fullers_problem_rests_after_its_limit) {
     }
 }
 
+/* It starts on the surface, where x' = -x^0.6. */
+Test(higher_order, a_terminal_surface_is_followed_to_the_origin_and_held) {
+    const char *text = "states: {x: 1, v: -1}\n"
+                       "define: {u: -3*sign(v + sign(x)*abs(x)^0.6)}\n"
+                       "flow: {x: v, v: u + sin(t)/2}\n"
+                       "run: {until: 4}\n";
+    FOR_EACH_RUN(run, text) {
+        expect_status(run, SALTUS_FINISHED);
+        EXPECT_TIMES(run, "slide.begin", 1e-3, 0, 2.5);
+        expect_final(run, "x", 0, 1e-12);
+        expect_final(run, "u", -sin(4) / 2, 1e-9);
+    }
+}
+
+Test(higher_order, so_is_a_nonsingular_one) {
+    const char *text = "states: {x: 1, v: -1}\n"
+                       "define: {u: -2*sign(x + sign(v)*abs(v)^1.5)}\n"
+                       "flow: {x: v, v: u - sign(v)*sqrt(abs(v))/1.5 + sin(t)/2}\n"
+                       "run: {until: 4}\n";
+    Outcome *run = simulate(text, PAIRINGS[0]);
+    expect_status(run, SALTUS_FINISHED);
+    EXPECT_TIMES(run, "slide.begin", 1e-3, 0, 3);
+    expect_final(run, "u", -sin(4) / 2, 1e-9);
+    outcome_free(run);
+}
+
 /* The force is made so that v = sin(t)^5, which creeps through zero twice. */
 Test(higher_order, a_steep_damper_however_it_is_written) {
     static const char *const LAWS[] = {"sign(v)*abs(v)^0.2", "sign(v)*abs(v)^a", "v/abs(v)^0.8",

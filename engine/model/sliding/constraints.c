@@ -49,9 +49,13 @@ static Multipliers multipliers_read(Blend *blend, Walk *walk, Node root, int whi
             walk_visit(walk, blend_equation(blend, walk->order.items[i]), READS_STATE);
         }
     }
+    /* A switch within the surface has no effect on it where both are held. */
+    Reach within =
+        reach_of(blend, blend->automaton.surfaces.items[blend->switches[which].surface].value);
     for (int i = 0; i < blend->count; i++) {
-        *(i == which ? &read.own : &read.others) |=
-            node_map_get(&walk->seen, blend->multipliers[i]) != NO_NODE;
+        bool reads = node_map_get(&walk->seen, blend->multipliers[i]) != NO_NODE;
+        read.own |= reads && i == which;
+        read.others |= reads && i != which && !reach_has(within, i);
     }
     return read;
 }
@@ -63,7 +67,6 @@ static Node differentiate(Blend *blend, Walk *walk, int which, NodeList *constra
         return blend_fail(blend, "the surface itself jumps with a switch that slides");
     }
     hold->constraint = constraints->count;
-    bool entangled = false;
     Node derivative = mean_of(blend, surface);
     Node rate = rate_of(blend, derivative);
     for (int order = 1; order <= HIGHEST_ORDER && !blend->fault; order++) {
@@ -73,12 +76,10 @@ static Node differentiate(Blend *blend, Walk *walk, int which, NodeList *constra
         if (read.own && order >= blend->switches[which].least_order) {
             hold->order = order;
             hold->acts = true;
-            return entangled ? blend_fail(blend, "it is of higher order, and another switch that "
-                                                 "slides acts on its lower derivatives")
-                             : derivative;
+            return derivative;
         }
-        entangled |= read.others;
-        if (!blend->switches[which].least_order) {
+        /* Another multiplier has no derivative here. */
+        if (read.others || !blend->switches[which].least_order) {
             break;
         }
     }

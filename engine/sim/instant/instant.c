@@ -163,8 +163,7 @@ static bool idle(void *context) {
         return (run->move.valid && action_completes_relay(run)) ||
                (run->instant.spent >= 0 && action_ends_collapse(run)) ||
                (run->sliding.capture && capture_here(run)) ||
-               (run->stage->slide && sliding_conclude(run)) ||
-               (run->scenario->now && now_end(run));
+               (run->stage->slide && sliding_conclude(run)) || (run->scenario->now && now_end(run));
     }
     if (++run->agenda.round > AGENDA_LONGEST_CHAIN) {
         end_endless(run, NULL);

@@ -106,15 +106,17 @@ static void layout_one(Codec *codec, Switch *own, int mode) {
 /* Those that have let go at this instant, which the log does not say yet. */
 static void layout_ended(Codec *codec) {
     Sliding *sliding = &codec->run->sliding;
-    LIST(int) ended = {0};
-    for (int i = 0; i < codec->run->automaton->surfaces.count; i++) {
+    int surfaces = codec->run->automaton->surfaces.count;
+    int *ended = ARENA_NEW(codec->arena, int, surfaces);
+    int count = 0;
+    for (int i = 0; i < surfaces; i++) {
         if (sliding->grips[i].logged && !sliding->grips[i].on) {
-            LIST_PUSH(codec->arena, ended, i);
+            ended[count++] = i;
         }
     }
-    int count = codec_enter_list(codec, "ended", ended.count);
+    count = codec_enter_list(codec, "ended", count);
     for (int i = 0; i < count; i++) {
-        int surface = codec->reads ? -1 : ended.items[i];
+        int surface = codec->reads ? -1 : ended[i];
         codec_enter(codec, NULL);
         if (layout_surface(codec, "guard", &surface)) {
             sliding->grips[surface].logged = true;
@@ -143,13 +145,15 @@ SwitchList layout_slides(Codec *codec, int mode) {
     }
     codec_leave(codec);
     int more = codec_enter_list(codec, "also_sliding", on.count > 1 ? on.count - 1 : 0);
+    codec_require(codec, more == 0 || on.count > 0, "also_sliding", "comes without 'sliding'");
     for (int i = 0; i < more && !codec->fault; i++) {
-        if (codec->reads) {
-            LIST_PUSH(codec->arena, on, (Switch){0});
-        }
+        Switch next = i + 1 < on.count ? on.items[i + 1] : (Switch){0};
         codec_enter(codec, NULL);
-        layout_one(codec, &on.items[codec->reads ? on.count - 1 : i + 1], mode);
+        layout_one(codec, &next, mode);
         codec_leave(codec);
+        if (codec->reads) {
+            LIST_PUSH(codec->arena, on, next);
+        }
     }
     codec_leave(codec);
     layout_ended(codec);

@@ -94,13 +94,25 @@ static void take_all(Run *run, SwitchList switches) {
 
 static bool are_held(const Run *run, SwitchList switches) {
     bool all = true;
-    bool any_acts = false;
+    bool any_holds = false;
     for (int i = 0; i < switches.count; i++) {
         const Grip *grip = &run->sliding.grips[switches.items[i].surface];
         all &= grip->on;
-        any_acts |= grip->basic;
+        any_holds |= grip->basic;
     }
-    return (all || any_acts) && run->settling.attracting < 0;
+    return (all || any_holds) && run->settling.attracting < 0;
+}
+
+/* A term with a parameter for its exponent vanishes only in numbers. */
+static bool any_acts(const Run *run, SwitchList switches) {
+    bool any = false;
+    for (int i = 0; i < switches.count; i++) {
+        int surface = switches.items[i].surface;
+        bool acts = run->stage->slide->holds[form_switch_on(run, surface)].acts;
+        run->guard_states[surface].is_continuous = !acts;
+        any |= acts;
+    }
+    return any;
 }
 
 static bool capture(Run *run, SwitchList switches, bool at_limit) {
@@ -110,6 +122,9 @@ static bool capture(Run *run, SwitchList switches, bool at_limit) {
     }
     record_before(run);
     bool entered = enter_deep_enough(run, switches, at_limit);
+    if (entered && run->sliding.capture == CAPTURE_CROSSED && !at_limit) {
+        entered = any_acts(run, switches);
+    }
     if (entered) {
         take_all(run, switches);
     }
@@ -140,36 +155,36 @@ static bool find_near(Run *run, bool *guards) {
     return any;
 }
 
-/* Whether a jump acts on some derivative of the surface. A pipe's law sign(p)*sqrt(abs(p)) has
- * none, and rests without being held. */
-static bool acts(Run *run, Arena *scratch, int guard) {
+/* Whether a jump may act on some derivative of the surface. A pipe's law sign(p)*sqrt(abs(p)) has
+ * none, and rests without being held; nor has a damper that is linear here. */
+static bool may_act(Run *run, Arena *scratch, int guard) {
+    const CompiledMode *mode = run->stage->mode;
     const char *reason = NULL;
-    Switch own = switch_at(scratch, run->automaton, run->stage->mode->plan.index,
-                           run->stage->mode->guards[guard].surface);
-    own.least_order = 2;
-    GuardState *state = run_guard_state(run, guard);
-    const Stage *form = state->is_continuous
-                            ? NULL
-                            : form_find(run, own.modes[NEAR], (SwitchList){&own, 1, 1}, &reason);
-    for (int i = 0; form && i < form->slide->count; i++) {
-        if (form->slide->switches[i].surface == own.surface && form->slide->holds[i].acts) {
-            return true;
-        }
+    Node width = mode->surfaces[mode->guards[guard].surface].width;
+    if (run_guard_state(run, guard)->is_continuous || (width && run->frame[width] > 0)) {
+        return false;
     }
-    run_guard_state(run, guard)->is_continuous = true;
-    return false;
+    Switch own = switch_at(scratch, run->automaton, mode->plan.index, mode->guards[guard].surface);
+    own.least_order = 2;
+    const Stage *form = form_find(run, mode->plan.index, (SwitchList){&own, 1, 1}, &reason);
+    bool acts = false;
+    for (int i = 0; form && i < form->slide->count; i++) {
+        acts |= form->slide->switches[i].surface == own.surface && form->slide->holds[i].acts;
+    }
+    run_guard_state(run, guard)->is_continuous = !acts;
+    return acts;
 }
 
 bool capture_here(Run *run) {
     Arena *scratch = arena_child(run->arena);
     const CompiledMode *mode = run->stage->mode;
     bool *guards = ARENA_NEW(scratch, bool, mode->guard_count);
-    bool any = run->sliding.capture == CAPTURE_ANY;
+    Capture wanted = run->sliding.capture;
     bool tries = run->sliding.captured_at != run->t && find_near(run, guards);
     run->sliding.tried_at = run->t;
-    run->sliding.captured_at = any ? run->t : run->sliding.captured_at;
-    for (int i = 0; tries && !any && i < mode->guard_count; i++) {
-        guards[i] = guards[i] && run_guard_state(run, i)->crossed && acts(run, scratch, i);
+    run->sliding.captured_at = wanted == CAPTURE_ANY ? run->t : run->sliding.captured_at;
+    for (int i = 0; tries && wanted == CAPTURE_CROSSED && i < mode->guard_count; i++) {
+        guards[i] = guards[i] && run_guard_state(run, i)->crossed && may_act(run, scratch, i);
     }
     bool held = tries && capture(run, switches_of(run, scratch, guards), false);
     run->sliding.capture = CAPTURE_NONE;
@@ -184,4 +199,27 @@ bool capture_may_help(Run *run) {
     arena_destroy(scratch);
     run->sliding.capture = helps ? CAPTURE_ANY : CAPTURE_NONE;
     return helps;
+}
+
+bool capture_is_terminal(Run *run) {
+    const Stage *stage = run->stage;
+    Arena *scratch = arena_child(run->arena);
+    Walk *inner = walk_create(scratch, run->automaton->graph);
+    bool *near = ARENA_NEW(scratch, bool, stage->mode->guard_count);
+    bool any = false;
+    for (int i = 0; i < stage->slide->count; i++) {
+        if (grip_of(run, i)->basic) {
+            walk_visit(inner,
+                       run->automaton->surfaces.items[stage->slide->switches[i].surface].value, 0);
+        }
+    }
+    find_near(run, near);
+    for (int i = 0; i < stage->mode->guard_count; i++) {
+        const Guard *guard = &stage->mode->guards[i];
+        any |= near[i] && guard->decisive && run->frame[guard->side] != 0 &&
+               node_map_get(&inner->seen, guard->side) != NO_NODE;
+    }
+    arena_destroy(scratch);
+    run->sliding.capture = any ? CAPTURE_TERMINAL : CAPTURE_NONE;
+    return any;
 }

@@ -11,6 +11,8 @@
 #include "sim/sliding/grip.h"
 #include "sim/status.h"
 
+#include <string.h>
+
 static const Hold *hold_of(const Run *run, int which) {
     return &run->stage->slide->holds[which];
 }
@@ -246,7 +248,6 @@ static bool has_parted(Run *run, int which) {
 static bool mark(Run *run, int which, bool *wrong) {
     const Grip *grip = grip_of(run, which);
     double bound = 0;
-    wrong[0] = wrong[1] = false;
     if (!is_free_to_turn(run, which)) {
         return false;
     }
@@ -257,6 +258,20 @@ static bool mark(Run *run, int which, bool *wrong) {
         bound = level_of(run, which) < 0 ? -1 : 1;
     }
     return wrong[bound > 0] = bound != 0;
+}
+
+/* One that does not act depends on the others, so it waits until they agree. */
+static bool mark_all(Run *run) {
+    int count = run->stage->slide->count;
+    bool *wrong = run->stage->holding->wrong;
+    bool any = false;
+    memset(wrong, 0, 2 * (size_t)count * sizeof *wrong);
+    for (int acts = 1; acts >= 0 && !any; acts--) {
+        for (int i = 0; i < count; i++) {
+            any |= hold_of(run, i)->acts == acts && mark(run, i, wrong + 2 * i);
+        }
+    }
+    return any;
 }
 
 static bool finish_round(Run *run) {
@@ -273,7 +288,6 @@ static bool finish_round(Run *run) {
 bool choose_grips(Run *run, bool sound) {
     const Slide *slide = run->stage->slide;
     SlideMemory *memory = run->stage->holding;
-    bool any = false;
     if (follow_jumps(run)) {
         return finish_round(run);
     }
@@ -283,10 +297,7 @@ bool choose_grips(Run *run, bool sound) {
             return true;
         }
     }
-    for (int i = 0; sound && i < slide->count; i++) {
-        any |= mark(run, i, memory->wrong + 2 * i);
-    }
-    if (!any) {
+    if (!sound || !mark_all(run)) {
         for (int i = 0; sound && memory->pivoting.fewest > 0 && i < slide->count; i++) {
             if (grip_of(run, i)->on && !grip_of(run, i)->basic && hold_of(run, i)->acts &&
                 !check_redundancy(run, i)) {

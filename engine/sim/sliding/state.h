@@ -17,8 +17,9 @@ typedef struct {
 /* What the instant is to try; see capture.h. */
 typedef enum {
     CAPTURE_NONE,
-    CAPTURE_CROSSED, /* a switch has been crossed at no clear rate */
-    CAPTURE_ANY      /* the run is about to give up */
+    CAPTURE_CROSSED,  /* a switch has been crossed at no clear rate */
+    CAPTURE_TERMINAL, /* sliding has led to a switch within its own surface */
+    CAPTURE_ANY       /* the run is about to give up */
 } Capture;
 
 typedef struct {
