@@ -38,8 +38,10 @@ bool saltus_run_differentiate(saltus_run *run, const char *const *names, int cou
                               saltus_error **error) {
     count = count > 0 ? count : 0;
     int *variables = calloc((size_t)count + 1, sizeof *variables);
-    bool done = (variables || error_no_memory(error)) &&
-                find_variables(run->scenario, names, count, variables, error) &&
+    if (!variables) {
+        return error_no_memory(error);
+    }
+    bool done = find_variables(run->scenario, names, count, variables, error) &&
                 request(run, VARY_INITIAL, variables, count, error);
     free(variables);
     return done;

@@ -58,7 +58,9 @@ def test_every_command_of_the_manual_prints_what_it_shows(saltus):
         ElementTree.parse(figure)
     chaotic = {row["v"] for row in saltus.csv("buck.csv") if row["E"] == "35"}
     assert len(chaotic) == 100
-    assert [row["special"] for row in saltus.csv("branch.csv") if row["special"]] == ["period-doubling"]
+    assert [row["special"] for row in saltus.csv("branch.csv") if row["special"]] == [
+        "period-doubling"
+    ]
 
 
 def test_derivatives_in_every_output(saltus, ball):

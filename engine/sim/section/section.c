@@ -33,14 +33,15 @@ static int mark_of(Section *self, const char *name) {
     return self->marks.count - 1;
 }
 
-/* The knots of a table are left out: the flow is continuous there, and they are many. */
+/* Two kinds of kink are left out: the knots of a table, which are many, and those of equations,
+ * where a diode that floats may switch by noise alone. */
 static void tally_switches(Section *self) {
     Run *run = self->run;
     const CompiledMode *mode = run->stage->mode;
     for (int i = 0; i < mode->guard_count; i++) {
         const Guard *guard = &mode->guards[i];
         if (!guard->steers || !run_guard_state(run, i)->crossed || guard->shape == GUARD_CLOCK ||
-            (!guard->decisive && stair_of(mode, i) >= 0)) {
+            (!guard->decisive && (stair_of(mode, i) >= 0 || run->stage->algebraic))) {
             continue;
         }
         if (node_map_get(&self->guard_marks, guard->side) == NO_NODE) {

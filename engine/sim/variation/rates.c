@@ -160,8 +160,11 @@ void rates_at(Run *run, const double *time, const double *flow) {
         double wanted = time ? time[k] : 0;
         double lead = wanted - kept_row(own, TIME_NODE)[k];
         work_row(own, TIME_NODE)[k] = wanted;
-        flow = flow || lead == 0 ? flow : rates_flow(run);
-        for (int i = 0; lead != 0 && i < plan->differential; i++) {
+        if (lead == 0) {
+            continue;
+        }
+        flow = flow ? flow : rates_flow(run);
+        for (int i = 0; i < plan->differential; i++) {
             work_row(own, plan->unknowns[i])[k] += flow[i] * lead;
         }
     }
