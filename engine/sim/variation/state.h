@@ -98,8 +98,11 @@ static inline int delay_length(const Variation *own) {
     return DELAY_ROW + own->time_rows * own->width;
 }
 
+/* Rows are short, and a call of memmove would cost more than the copying. */
 static inline void row_copy(const Variation *own, double *to, const double *from) {
-    memmove(to, from, (size_t)own->width * sizeof *to);
+    for (int k = 0; k < own->width; k++) {
+        to[k] = from[k];
+    }
 }
 
 static inline double *rows_reserve(Variation *own, Rows *rows, int numbers) {
