@@ -35,6 +35,10 @@ check_ipo_supported(RESULT can_inline)
 set_target_properties(saltus PROPERTIES INTERPROCEDURAL_OPTIMIZATION_RELEASE ${can_inline}
                                         EXPORT_COMPILE_COMMANDS OFF)
 
+# Most loops there go over a few numbers that have just been stored one by one, and a vector load of
+# those has to wait.
+target_compile_options(saltus PRIVATE -fno-tree-vectorize)
+
 # The same code with every symbol in reach, for tests.
 add_library(saltus_internal STATIC EXCLUDE_FROM_ALL ${loop})
 target_link_libraries(saltus_internal PUBLIC saltus_engine saltus_plugins)

@@ -59,7 +59,9 @@ static void watched_values_at(Run *run, double t, const double *y, double *value
         forget_values(run, values);
         *filler = stage;
     }
-    compute(run, stage->watched, t, y);
+    if (stage->watched->output_count > 0) {
+        compute(run, stage->watched, t, y);
+    }
     for (int i = 0; i < stage->watched->output_count; i++) {
         values[stage->watched_columns[i]] = stage->out[i] + 0.0;
     }

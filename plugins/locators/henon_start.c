@@ -8,6 +8,9 @@
 /* unless the dense output has this degree or more: then even that share is a long way. */
 enum { LONG_STEP_DEGREE = 8 };
 
+/* A guard that misses its parabola by less is one, as in free flight. */
+#define ROUNDING 1e-10
+
 /* The guard about the chord's root, scaled so that the bracket is [left, left + 1] and the guard
  * rises from `left` to `left + 1` across it. */
 typedef struct {
@@ -15,10 +18,15 @@ typedef struct {
     double c0, c1, c2;
 } GuardParabola;
 
-/* What the parabola misses at one end of the bracket, times (x/end)^3. */
+/* What the parabola misses at one end of the bracket. */
+static double missed_at(const GuardParabola *shape, double end) {
+    return end - (shape->c0 + end * (shape->c1 + end * shape->c2));
+}
+
+/* The same times (x/end)^3. */
 static double remainder_at(const GuardParabola *shape, double end, double x) {
     double ratio = x / end;
-    return (end - (shape->c0 + end * (shape->c1 + end * shape->c2))) * ratio * ratio * ratio;
+    return missed_at(shape, end) * ratio * ratio * ratio;
 }
 
 /* The parabola's root, corrected for the terms of degree 3 and 4 that fit both ends. */
@@ -26,6 +34,9 @@ static double interpolated_root(const GuardParabola *shape) {
     double left = shape->left;
     double right = left + 1;
     double x = parabola_rising_root(shape->c0, shape->c1, shape->c2);
+    if (fabs(missed_at(shape, left)) + fabs(missed_at(shape, right)) < ROUNDING) {
+        return x;
+    }
     /* An end much nearer than the root says nothing about those terms but rounding. */
     if (!(x != 0 && fabs(x) <= -8 * left && fabs(x) <= 8 * right)) {
         return x;

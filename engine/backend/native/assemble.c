@@ -17,7 +17,7 @@ bool native_is_possible(void) {
 
 bool native_has_wide_vectors(void) {
 #if defined(__x86_64__)
-    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+    return __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq");
 #else
     return false;
 #endif
@@ -209,8 +209,7 @@ static int gather(Registers *registers, const Operation *operation) {
             copy_to(x86, result, gathered);
         }
         if (i > 0) {
-            x86_instruction_with(x86, X86_BLEND, result, gathered.reg < 0 ? result : gathered.reg,
-                                 part, (int)mask);
+            x86_blend(x86, result, gathered.reg < 0 ? result : gathered.reg, part, mask);
         }
         gathered = i > 0 ? in_register(result) : part;
         done |= mask;
@@ -264,6 +263,7 @@ int assemble(Assembly *assembly, const Listing *listing, Place given) {
     int calls = 0;
     x86->vectors = listing->vectors;
     x86->wide = listing->wide;
+    x86->extended = listing->vectors && native_has_wide_vectors();
     x86_enter(x86);
     Registers registers = registers_create(x86, listing, &assembly->uses, given);
     for (int i = 0; i < listing->operations.count; i++) {

@@ -37,7 +37,7 @@ static void find_next_uses(const Listing *listing, NodeMap *uses, NextUses *next
 Registers registers_create(X86 *x86, const Listing *listing, NodeMap *scratch, Place given) {
     Registers registers = {x86, listing,
                            .next_uses = ARENA_NEW(x86->arena, NextUses, listing->operations.count)};
-    registers.count = listing->wide ? MOST_REGISTERS : SPARE_REGISTER;
+    registers.count = x86->extended ? MOST_REGISTERS : SPARE_REGISTER;
     registers.locked = SPARES;
     find_next_uses(listing, scratch, registers.next_uses);
     registers_forget(&registers);

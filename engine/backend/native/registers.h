@@ -7,7 +7,7 @@
 #include "expr/walk.h"
 
 /* The spare registers are free for use within one operation.
- * Those beyond them exist only for wide vectors. */
+ * Those beyond them exist only with AVX-512. */
 enum { SPARE_REGISTER = 14, OTHER_SPARE_REGISTER = 15, MOST_REGISTERS = 32 };
 
 enum { NEVER = INT32_MAX };

@@ -29,32 +29,50 @@ static void add_term(Unrolling *unrolling, const Bundle *bundle, int k, int j, P
     }
 }
 
+/* The terms of an even order and of the next that have no first coefficient. */
+static void add_older_terms(Unrolling *unrolling, const Bundle *bundle, int k) {
+    bool square = bundle->left == bundle->right;
+    Place low = bundle->result;
+    Place next_low = low + VECTOR_BYTES;
+    Place high = square ? low : unrolling->kernel->spare;
+    Place next_high = square ? next_low : high + VECTOR_BYTES;
+    for (int j = k / 2 - 1; j >= 1; j--) {
+        bool starts = j == k / 2 - 1;
+        add_term(unrolling, bundle, k + 1, j + 1, next_low, starts);
+        if (j > 1) {
+            add_term(unrolling, bundle, k, j, low, starts);
+        }
+        if (!square) {
+            add_term(unrolling, bundle, k + 1, k - j, next_high, starts);
+        }
+        if (!square && j > 1) {
+            add_term(unrolling, bundle, k, k - j, high, starts);
+        }
+    }
+    add(unrolling, DO_ADD, next_low, next_low, next_high, NO_PLACE);
+    if (k > 4) {
+        add(unrolling, DO_ADD, low, low, high, NO_PLACE);
+    }
+    add_term(unrolling, bundle, k, k / 2, low, k == 4);
+}
+
 /* As series/tape.c defines it, for k from 2 up. */
 static void add_convolution(Unrolling *unrolling, const Bundle *bundle, int k) {
-    Place low = bundle->result;
-    Place high = bundle->left == bundle->right ? low : low + VECTOR_BYTES;
+    Place sum = bundle->result;
     if (bundle->is_short || k == 2) {
         int top = k - 1 < SHORT_REACH ? k - 1 : SHORT_REACH;
         for (int j = top; j >= 1; j--) {
-            add_term(unrolling, bundle, k, j, low, j == top);
+            add_term(unrolling, bundle, k, j, sum, j == top);
         }
         return;
     }
-    int top = (k - 1) / 2;
-    for (int j = top; j > 1; j--) {
-        add_term(unrolling, bundle, k, j, low, j == top);
-        if (high != low) {
-            add_term(unrolling, bundle, k, k - j, high, j == top);
-        }
-    }
-    if (top > 1) {
-        add(unrolling, DO_ADD, low, low, high, NO_PLACE);
-    }
     if (k % 2 == 0) {
-        add_term(unrolling, bundle, k, k / 2, low, k == 4);
+        add_older_terms(unrolling, bundle, k);
+    } else if (k > 3) {
+        add(unrolling, DO_COPY, sum, sum + VECTOR_BYTES, NO_PLACE, NO_PLACE);
     }
-    add_term(unrolling, bundle, k, 1, low, k == 3);
-    add_term(unrolling, bundle, k, k - 1, low, false);
+    add_term(unrolling, bundle, k, 1, sum, k == 3);
+    add_term(unrolling, bundle, k, k - 1, sum, false);
 }
 
 static Place at_order(const Kernel *kernel, Place place, int k) {

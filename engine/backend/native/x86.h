@@ -1,5 +1,5 @@
-/* The encodings of the few x86-64 instructions that Saltus needs. All are of AVX2 and FMA, or for
- * wide vectors of AVX-512. */
+/* The encodings of the few x86-64 instructions that Saltus needs. All are of AVX2 and FMA, or of
+ * AVX-512. */
 #ifndef SALTUS_BACKEND_NATIVE_X86_H
 #define SALTUS_BACKEND_NATIVE_X86_H
 
@@ -7,8 +7,9 @@
 
 typedef struct {
     Arena *arena;
-    bool vectors; /* of four doubles; else instructions work on the lowest lane */
-    bool wide;    /* as in a listing */
+    bool vectors;  /* of four doubles; else instructions work on the lowest lane */
+    bool extended; /* encoded for AVX-512, with its 32 registers */
+    bool wide;     /* as in a listing */
     LIST(uint8_t) bytes;
 } X86;
 
@@ -50,7 +51,8 @@ typedef enum {
     X86_PERMUTE_HALVES = 0x05 | MAP_0F3A, /* within each half, which is quicker */
     X86_BLEND = 0x0d | MAP_0F3A,
     X86_BLEND_BY_MASK = 0x4b | MAP_0F3A,
-    X86_SPREAD_MASK = 0x38 | MAP_0F38, /* these two only on wide vectors */
+    X86_SPREAD_MASK = 0x38 | MAP_0F38, /* these only when extended */
+    X86_BLEND_BY_REGISTER = 0x65 | MAP_0F38,
     X86_LOGIC = 0x25 | MAP_0F3A
 } X86Opcode;
 
@@ -70,6 +72,9 @@ void x86_compare(X86 *x86, int result, int first, Operand second, int comparison
 
 /* Replaces such a mask by the lanes of `set` and of `clear`. */
 void x86_choose(X86 *x86, int mask, int set, int clear);
+
+/* Takes the lanes whose bits are set from `second`. */
+void x86_blend(X86 *x86, int result, int first, Operand second, unsigned lanes);
 
 void x86_enter(X86 *x86);
 void x86_return(X86 *x86);

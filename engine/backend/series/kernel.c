@@ -284,6 +284,7 @@ static void lay_out(KernelWriter *writer) {
     Kernel *kernel = writer->kernel;
     new_vectors(writer, (series_value_count(writer->plan) * kernel->runs + LANES - 1) / LANES);
     kernel->scale = new_vectors(writer, 1);
+    kernel->spare = new_vectors(writer, 2);
     kernel->nothing = new_vectors(writer, 1);
     kernel->orders = new_vectors(writer, HISTORY_VECTORS);
     kernel->inverses = new_vectors(writer, HISTORY_VECTORS);
