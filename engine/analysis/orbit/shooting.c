@@ -42,6 +42,10 @@ static bool fail(Shooter *self, const char *fault) {
 bool shot_take(Shooter *shooter, const Lap *from, const double *start, Shot *shot) {
     int count = shooter->count;
     Lap *lap = &shot->lap;
+    if (!isfinite(vector_largest(start, count + 1))) {
+        lap->period = NAN;
+        return fail(shooter, "Newton's method does not converge");
+    }
     if (!section_lap(shooter->section, from, start, shooter->returns, lap)) {
         return fail(shooter, shooter->section->fault);
     }
