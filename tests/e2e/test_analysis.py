@@ -1,18 +1,14 @@
-"""Derivatives, orbits, diagrams and fits on the command line, and their page of the manual."""
+"""Derivatives, orbits, diagrams and fits on the command line."""
 
 import json
 import math
 import os
 import pty
 import re
-import shlex
 import signal
 import subprocess
-from xml.etree import ElementTree
 
 import pytest
-
-NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 
 LOGISTIC = """
     parameters: {r: 3.2}
@@ -33,31 +29,11 @@ SLOW = """
 """
 
 
-def matches(shown, line):
-    """Whether the line starts as shown, with numbers that round to those shown."""
-    words, numbers = re.split(NUMBER, shown.strip()), re.findall(NUMBER, shown)
-    parts = [r"\s+".join(map(re.escape, re.split(" +", word))) for word in words]
-    found = re.match(f"({NUMBER})".join(parts), line.strip())
-    return found and all(
-        abs(float(real) - float(number)) <= 0.51 * 10 ** -len(number.partition(".")[2])
-        for real, number in zip(found.groups(), numbers, strict=True)
-    )
-
-
-def test_every_command_of_the_manual_prints_what_it_shows(saltus):
-    (saltus.folder / "scenarios").symlink_to(saltus.root / "scenarios")
-    text = (saltus.root / "docs/analysis.md").read_text()
-    steps = re.findall(r"^\$ saltus (.*)\n((?:[^$`].*\n)*)", text, re.MULTILINE)
-    assert len(steps) == 10
-    for command, shown in steps:
-        done = saltus(*shlex.split(command))
-        lines = (done.stdout + done.stderr).splitlines()
-        assert all(any(matches(one, line) for line in lines) for one in shown.splitlines()), command
-        assert ("warning" in done.stderr) == ("warning" in shown)
-    for figure in saltus.folder.glob("*.svg"):
-        ElementTree.parse(figure)
-    chaotic = {row["v"] for row in saltus.csv("buck.csv") if row["E"] == "35"}
-    assert len(chaotic) == 100
+def test_the_converters_diagram_is_chaotic_and_its_branch_marks_the_doubling(saltus):
+    buck = [saltus.root / "scenarios/buck-converter.yaml", "--section", "clock"]
+    saltus("sweep", *buck, "--vary", "E=35", "--skip", 300, "-o", "buck.csv")
+    assert len({row["v"] for row in saltus.csv("buck.csv")}) == 100
+    saltus("orbit", *buck, "--follow", "E=22:30", "-o", "branch.csv")
     assert [row["special"] for row in saltus.csv("branch.csv") if row["special"]] == [
         "period-doubling"
     ]

@@ -1,30 +1,14 @@
-"""Contacts through the program: the manual's examples, and the other commands."""
+"""Contacts through the program: the other commands, on the manual's examples."""
 
 import re
 
 import pytest
-
-
-def examples(saltus):
-    """The scenarios of docs/contacts.md by name, each with the output that is shown."""
-    text = (saltus.root / "docs/contacts.md").read_text()
-    pattern = r"```yaml\n(name: (\w+)\n.*?)```\n\n```console\n[^\n]*\n(.*?)```"
-    return {
-        name: (saltus.write(scenario, f"{name}.yaml"), shown)
-        for scenario, name, shown in re.findall(pattern, text, re.DOTALL)
-    }
-
-
-def test_the_examples_end_as_the_manual_shows(saltus):
-    found = examples(saltus)
-    assert set(found) == {"wheel", "beads"}
-    for path, shown in found.values():
-        assert saltus("run", path).stdout.splitlines()[0] == shown.splitlines()[0]
+from manual import example
 
 
 @pytest.mark.parametrize("pause", [0.3, 0.856704, 0.9, 1.5])
 def test_a_saved_run_goes_on_as_the_whole_one(saltus, pause):
-    wheel = examples(saltus)["wheel"][0]
+    wheel = example(saltus, "contacts.md", "wheel")
     whole = saltus.json("run", wheel)
     first = saltus.json("run", wheel, "--until", pause, "--save", "state.json")
     rest = saltus.json("run", wheel, "--continue", "state.json")
@@ -35,7 +19,7 @@ def test_a_saved_run_goes_on_as_the_whole_one(saltus, pause):
 
 
 def test_a_tighter_run_agrees_although_it_follows_more_bounces(saltus):
-    wheel = examples(saltus)["wheel"][0]
+    wheel = example(saltus, "contacts.md", "wheel")
     assert saltus.json("run", wheel, "--verify", "--rtol", 1e-4)["verify"]["agrees"]
     rows = saltus.json("compare", wheel, "--locators", "henon")["rows"]
     assert [(row["solver"], row["missed"]) for row in rows] == [
@@ -45,11 +29,14 @@ def test_a_tighter_run_agrees_although_it_follows_more_bounces(saltus):
 
 
 def test_check_names_the_contacts(saltus):
-    assert "; contacts under[1], under[2]," in saltus("check", examples(saltus)["beads"][0]).stdout
+    assert (
+        "; contacts under[1], under[2],"
+        in saltus("check", example(saltus, "contacts.md", "beads")).stdout
+    )
 
 
 def test_the_report_has_the_phases(saltus):
-    saltus("run", examples(saltus)["wheel"][0], "--report", "page.html")
+    saltus("run", example(saltus, "contacts.md", "wheel"), "--report", "page.html")
     names = re.search(r'"phaseNames":\s*\[(.*?)\]', (saltus.folder / "page.html").read_text(), re.S)
     assert re.findall(r"\w+", names[1]) == ["open", "slipping", "stuck"]
 
@@ -59,12 +46,15 @@ def test_the_report_has_the_phases(saltus):
     [(["run", "--until", "-1"], "cannot run backward"), (["enclose"], "does not cover 'contacts'")],
 )
 def test_what_contacts_do_not_admit_is_refused(saltus, words, reason):
-    assert reason in saltus(words[0], examples(saltus)["wheel"][0], *words[1:], code=2).stderr
+    assert (
+        reason
+        in saltus(words[0], example(saltus, "contacts.md", "wheel"), *words[1:], code=2).stderr
+    )
 
 
 def test_derivatives_go_through_bounces_and_skidding(saltus):
     """It rests at 3*sqrt(2*(y - r)/g), and rolls from vx/(3*mu*g) on, at two thirds of vx."""
-    result = saltus.json("run", examples(saltus)["wheel"][0], "--sensitivity", "y,g,vx")
+    result = saltus.json("run", example(saltus, "contacts.md", "wheel"), "--sensitivity", "y,g,vx")
     close, stick = result["events"][-2:]
     rest, rolls = 3 * (0.8 / 9.81) ** 0.5, 1 / 0.981
     assert close["dt"] == pytest.approx({"y": rest / 0.8, "g": -rest / 19.62, "vx": 0}, abs=1e-9)
@@ -88,7 +78,7 @@ def test_the_derivatives_of_the_woodpecker_are_its_differences(saltus):
 
 
 def test_a_derivative_that_lifts_a_resting_body_warns(saltus):
-    wheel = examples(saltus)["wheel"][0]
+    wheel = example(saltus, "contacts.md", "wheel")
     result = saltus.json("run", wheel, "--set", "y=0.1", "--sensitivity", "y")
     assert [warning["kind"] for warning in result["warnings"]] == ["tie"]
     assert result["sensitivity"]["y"]["y"] == pytest.approx(0)

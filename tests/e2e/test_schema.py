@@ -52,18 +52,6 @@ def test_the_reference_names_every_key():
     assert [key for key in keys if f"`{key}`" not in page and f" {key}: " not in page] == []
 
 
-@pytest.mark.parametrize("name", ["scenario.md", "large-models.md"])
-def test_the_examples_of_the_reference_validate_and_load(saltus, name):
-    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
-    examples = [text for text in re.findall(r"```yaml\n(.*?)```", page, re.S) if "run:" in text]
-    assert len(examples) >= 4
-    saltus.write("t,speed\n0,1\n1,2\n", "wind.csv")
-    saltus.write("body,mass\nleft,1\nright,2\n", "masses.csv")
-    for text in examples:
-        assert faults(text) == []
-        assert saltus("check", saltus.write(text)).stderr == ""
-
-
 @pytest.mark.parametrize(
     ("text", "path"),
     [

@@ -1,31 +1,18 @@
-"""Sliding through the program: the manual's examples, and the other commands."""
+"""Sliding through the program: the other commands, on the manual's examples."""
 
 import math
-import re
 
 import pytest
+from manual import example
 
 
-def examples(saltus):
-    """The scenarios of docs/sliding.md by name, each with the first line that is shown."""
-    text = (saltus.root / "docs/sliding.md").read_text()
-    pattern = r"```yaml\n(name: (\w+)\n.*?)```\n\n```console\n[^\n]*\n([^\n]*)"
-    return {
-        name: (saltus.write(scenario, f"{name}.yaml"), shown)
-        for scenario, name, shown in re.findall(pattern, text, re.DOTALL)
-    }
-
-
-def test_the_examples_end_as_the_manual_shows(saltus):
-    found = examples(saltus)
-    assert set(found) == {"shafts", "twisting"}
-    for path, shown in found.values():
-        assert saltus("run", path).stdout.splitlines()[0] == shown
-        assert saltus.json("run", path, "--verify")["verify"]["agrees"]
+@pytest.mark.parametrize("name", ["shafts", "twisting"])
+def test_a_tighter_run_agrees(saltus, name):
+    assert saltus.json("run", example(saltus, "sliding.md", name), "--verify")["verify"]["agrees"]
 
 
 def test_events_name_their_surface(saltus):
-    result = saltus.json("run", examples(saltus)["shafts"][0])
+    result = saltus.json("run", example(saltus, "sliding.md", "shafts"))
     assert [event["surface"] for event in result["events"]] == ["a - b", "b - c"]
 
 
@@ -37,7 +24,7 @@ def test_machine_code_changes_no_digit(saltus):
 
 @pytest.mark.parametrize(("name", "pause"), [("shafts", 3), ("shafts", 7), ("twisting", 4)])
 def test_a_saved_run_goes_on_as_the_whole_one(saltus, name, pause):
-    path = examples(saltus)[name][0]
+    path = example(saltus, "sliding.md", name)
     whole = saltus.json("run", path)
     first = saltus.json("run", path, "--until", pause, "--save", "state.json")
     rest = saltus.json("run", path, "--continue", "state.json")
