@@ -1,5 +1,6 @@
 """`saltus export` itself. The tests in tests/python run its FMUs."""
 
+import re
 import zipfile
 from xml.etree import ElementTree
 
@@ -21,6 +22,16 @@ def test_an_fmu_is_reproducible_and_holds_the_data_files(saltus):
         description = ElementTree.fromstring(archive.read("modelDescription.xml"))
     assert description.find("DefaultExperiment").get("stopTime") == "1"
     assert description.find(".//Float64[@name='u']").get("start") == "3"
+
+
+def test_each_library_in_an_fmu_has_a_licence_or_a_warning(saltus, ball):
+    warning = saltus("export", ball, "-o", "ball.fmu").stderr
+    with zipfile.ZipFile(saltus.folder / "ball.fmu") as archive:
+        licences = archive.read("documentation/licenses/license.txt").decode()
+        libraries = set(re.findall(r"/(lib\w+)", " ".join(archive.namelist()))) - {"libsaltus"}
+    assert "libsundials_cvode" in libraries
+    for library in libraries:
+        assert (library in licences) != (library in warning), library
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <link.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,8 +29,8 @@ static int add_file(Archive *archive, const char *name, const char *path) {
     return EXIT_OK;
 }
 
-static int add_own_file(Archive *archive, const char *name, const char *file) {
-    char path[PLACE_MESSAGE_SIZE];
+static int add_own_file(Archive *archive, const char *name, const char *file,
+                        char path[PLACE_MESSAGE_SIZE]) {
     return place_beside_library(path, saltus_version(), file)
                ? add_file(archive, name, path)
                : complain(EXIT_FILE, "export needs %s", path);
@@ -64,8 +65,28 @@ static void need_dependencies(Libraries *all, const struct link_map *library) {
     }
 }
 
+/* A system's SUNDIALS or SuiteSparse may bring further libraries, such as those of MPI. */
+static void warn_of_unlisted(const Libraries *all, const char *licences_path) {
+    size_t size = 0;
+    char *licences = read_whole_file(licences_path, &size);
+    char names[PATH_MAX] = "";
+    for (int i = 1; licences && i < all->count; i++) {
+        size_t used = strlen(names);
+        if (!memmem(licences, size, all->names[i], strcspn(all->names[i], ".-"))) {
+            snprintf(names + used, sizeof names - used, " %s", all->names[i]);
+        }
+    }
+    if (*names) {
+        complain(EXIT_OK,
+                 "warning: the FMU holds these libraries of your system without their licences, "
+                 "which you must add if you pass it on:%s",
+                 names);
+    }
+    free(licences);
+}
+
 /* This program has them all loaded, so the loader knows their files. */
-static int add_libraries(Archive *archive, const char *folder) {
+static int add_libraries(Archive *archive, const char *folder, const char *licences_path) {
     Libraries all = {{LIBRARY_NAME}, 1};
     int code = EXIT_OK;
     for (int i = 0; i < all.count && !code; i++) {
@@ -80,6 +101,9 @@ static int add_libraries(Archive *archive, const char *folder) {
         need_dependencies(&all, library);
         dlclose(handle);
     }
+    if (!code) {
+        warn_of_unlisted(&all, licences_path);
+    }
     return code;
 }
 
@@ -87,9 +111,11 @@ int binaries_add(Archive *archive, int version, const char *identifier) {
     const char *folder = version == 2 ? "binaries/linux64" : "binaries/" PROCESSOR "-linux";
     char name[PATH_MAX];
     snprintf(name, sizeof name, "%s/%s.so", folder, identifier);
-    int code = add_own_file(archive, name, "saltus-fmu.so");
-    code = code ? code : add_libraries(archive, folder);
-    return code
-               ? code
-               : add_own_file(archive, "documentation/licenses/license.txt", "saltus-licenses.txt");
+    char path[PLACE_MESSAGE_SIZE];
+    int code = add_own_file(archive, name, "saltus-fmu.so", path);
+    if (!code) {
+        code = add_own_file(archive, "documentation/licenses/license.txt", "saltus-licenses.txt",
+                            path);
+    }
+    return code ? code : add_libraries(archive, folder, path);
 }
