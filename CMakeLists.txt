@@ -4,6 +4,7 @@ project(saltus VERSION 1.0.0 DESCRIPTION "A hybrid-system simulator" LANGUAGES C
 option(SALTUS_PROGRAMS "Build the programs as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(SALTUS_TESTS "Build the tests, where Criterion is installed" ${PROJECT_IS_TOP_LEVEL})
 option(SALTUS_MPI "Build saltus-mpi, where MPI is installed" ${PROJECT_IS_TOP_LEVEL})
+option(SALTUS_ENCLOSE "Build the arithmetic of enclose, where FLINT is installed" ON)
 option(SALTUS_WERROR "Treat warnings as errors" OFF)
 set(SALTUS_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 
@@ -36,6 +37,7 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
+include(cmake/sundials.cmake)
 
 add_subdirectory(plugins)
 add_subdirectory(engine)

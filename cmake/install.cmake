@@ -2,7 +2,10 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS saltus EXPORT saltus)
-install(TARGETS saltus_enclose saltus_lapack DESTINATION ${CMAKE_INSTALL_LIBDIR}/saltus)
+install(TARGETS saltus_lapack DESTINATION ${CMAKE_INSTALL_LIBDIR}/saltus)
+if(TARGET saltus_enclose)
+  install(TARGETS saltus_enclose DESTINATION ${CMAKE_INSTALL_LIBDIR}/saltus)
+endif()
 install(DIRECTORY engine/include/saltus TYPE INCLUDE)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/saltus)

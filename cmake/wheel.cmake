@@ -1,6 +1,9 @@
 # What pip installs: every binary in the package's folder `lib`. A wheel cannot hold links.
 set_target_properties(saltus PROPERTIES VERSION 1)
-set(binaries saltus saltus_cli saltus_enclose saltus_lapack saltus_fmu saltus_python)
+set(binaries saltus saltus_cli saltus_lapack saltus_fmu saltus_python)
+if(TARGET saltus_enclose)
+  list(APPEND binaries saltus_enclose)
+endif()
 set_target_properties(${binaries} PROPERTIES INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS ${binaries} RUNTIME DESTINATION saltus/lib
         LIBRARY DESTINATION saltus/lib NAMELINK_SKIP)

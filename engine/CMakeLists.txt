@@ -44,6 +44,8 @@ add_library(saltus_internal STATIC EXCLUDE_FROM_ALL ${loop})
 target_link_libraries(saltus_internal PUBLIC saltus_engine saltus_plugins)
 
 add_subdirectory(numeric/lapack)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/enclose/CMakeLists.txt)
+if(SALTUS_ENCLOSE)
   add_subdirectory(enclose)
 endif()
+set_property(SOURCE api/enclose.c PROPERTY COMPILE_DEFINITIONS
+             HAS_ENCLOSE=$<TARGET_EXISTS:saltus_enclose>)

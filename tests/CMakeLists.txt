@@ -1,13 +1,14 @@
-pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
-if(NOT CRITERION_FOUND)
-  message(STATUS "Criterion (libcriterion-dev) not found: the tests are not built")
-  return()
-endif()
-
 # `cmake --build build --target tests` builds them all; a plain build does not wait for them.
 add_custom_target(tests)
 
 set(TEST_ENVIRONMENT SALTUS_ASSERTIONS=1)
+
+pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
+if(NOT CRITERION_FOUND)
+  message(STATUS "Criterion (libcriterion-dev) not found: the unit tests are not built")
+  add_subdirectory(threads) # the one that does without it
+  return()
+endif()
 
 # One Criterion program, test_NAME, from the C files of the calling folder.
 function(saltus_add_suite name)

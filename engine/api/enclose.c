@@ -80,6 +80,12 @@ static bool is_covered(const Scenario *scenario, saltus_error **error) {
 }
 
 saltus_enclosure *saltus_enclosure_create(const saltus_model *model, saltus_error **error) {
+    if (!HAS_ENCLOSE) {
+        error_set(error, SALTUS_ERROR_FILE,
+                  "enclose needs FLINT, and this Saltus was built without it; install FLINT 3, or "
+                  "FLINT 2 with Arb, then run CMake and build again");
+        return NULL;
+    }
     const EncloseModule *module =
         is_covered(model->scenario, error)
             ? module_open("saltus-enclose.so", "saltus_enclose_module", "enclose", error)

@@ -24,15 +24,21 @@ typedef struct Arkode {
     bool priming;            /* this is the dry run */
     int primed, prime_count; /* calls of the flow in it, so far and in all */
 
-    bool starting; /* the next call of the flow is at the starting point */
-    bool stepped;  /* stages were computed since the dense output was made */
+    long steps; /* ARKODE's count when the dense output was made */
     bool has_dense, failed;
 } Arkode;
 
 #define ARKODE(name, ...) ARKODE_CALL(arkode->implicit, name, arkode->base.memory, __VA_ARGS__)
+#define IMPLICIT(name, ...) ARKODE_OF(ARKStep, name)(arkode->base.memory, __VA_ARGS__)
 
-static bool make_dense(Arkode *arkode, double t, N_Vector y) {
-    arkode->stepped = false;
+/* Makes the dense output if a step has just ended on (t, y). Calls of the flow are no sign of that,
+ * since ARKODE may make one as late as in its search for roots. */
+static bool update_dense(Arkode *arkode, double t, N_Vector y) {
+    long before = arkode->steps;
+    ARKODE(GetNumSteps, &arkode->steps);
+    if (arkode->steps == before) {
+        return true;
+    }
     arkode->has_dense = true;
     return stages_interpolate(&arkode->stages, &arkode->base.driver, arkode->time, t,
                               vector_data(y));
@@ -57,8 +63,6 @@ static int flow(double t, N_Vector y, N_Vector f, void *self) {
     if (arkode->priming) {
         return prime(arkode, f);
     }
-    arkode->stepped = !arkode->starting;
-    arkode->starting = false;
     if (stages->reuses_slope && vector_data(f) == stages->slopes[0]) {
         vector_load(f, stages->f0);
         return 0;
@@ -69,23 +73,30 @@ static int flow(double t, N_Vector y, N_Vector f, void *self) {
 }
 
 static int note_stage(double t, N_Vector y, void *self) {
-    (void)t;
-    stages_note(&((Arkode *)self)->stages, vector_data(y));
+    stages_note(&((Arkode *)self)->stages, t, vector_data(y));
     return 0;
+}
+
+/* To look past a zero at the start. ARKODE 6.7 to 7.1 would use a slope from before the restart. */
+static void follow_first_slope(const Arkode *arkode, double t, double *y) {
+    for (int i = 0; i < arkode->stages.size; i++) {
+        y[i] = arkode->stages.y0[i] + (t - arkode->time) * arkode->stages.f0[i];
+    }
 }
 
 /* After a step, the first call is at its end. */
 static int root_functions(double t, N_Vector y, double *g, void *self) {
     Arkode *arkode = self;
     Integrator *base = &arkode->base;
-    if (arkode->stepped && !make_dense(arkode, t, y)) {
+    if (!update_dense(arkode, t, y)) {
         base->roots.failed = true;
         return -1;
     }
-    if (!arkode->has_dense) {
-        return roots_evaluate(&base->roots, &base->driver, t, vector_data(y), g);
+    if (arkode->has_dense) {
+        stages_evaluate(&arkode->stages, &base->driver, t, base->driver.scratch);
+    } else {
+        follow_first_slope(arkode, t, base->driver.scratch);
     }
-    stages_evaluate(&arkode->stages, &base->driver, t, base->driver.scratch);
     return roots_evaluate(&base->roots, &base->driver, t, base->driver.scratch, g);
 }
 
@@ -103,12 +114,11 @@ static bool reposition(Arkode *arkode, double h, bool fresh) {
     Integrator *base = &arkode->base;
     vector_load(base->y, arkode->stages.y0);
     integrator_begin(base, h);
-    arkode->starting = true;
-    arkode->stepped = arkode->has_dense = arkode->failed = base->roots.failed = false;
+    arkode->has_dense = arkode->failed = base->roots.failed = false;
     int flag = !fresh             ? ARKODE(Reset, arkode->time, base->y)
                : arkode->implicit ? ARKStepReInit(base->memory, NULL, flow, arkode->time, base->y)
                                   : ERKStepReInit(base->memory, flow, arkode->time, base->y);
-    return !flag && !ARKODE(SetInitStep, h);
+    return !flag && !ARKODE(SetInitStep, h) && !ARKODE(GetNumSteps, &arkode->steps);
 }
 
 /* Events seldom change the pace, and a step that is too long is merely rejected. But root finding
@@ -188,7 +198,7 @@ static saltus_outcome advance(StepDriver *driver, double stop) {
     double t = 0;
     int flag = ARKODE(Evolve, stop, base->y, &t, ARK_ONE_STEP);
     roots_done(&base->roots, driver->problem);
-    if (flag >= 0 && arkode->stepped && !make_dense(arkode, t, base->y)) {
+    if (flag >= 0 && !update_dense(arkode, t, base->y)) {
         flag = ARK_RHSFUNC_FAIL;
     }
     if (flag < 0) {
@@ -213,28 +223,30 @@ static void release(StepDriver *driver) {
 static bool set_up_explicit(Arkode *arkode, ARKodeButcherTable table) {
     Integrator *base = &arkode->base;
     void *memory = base->memory = ERKStepCreate(flow, 0, base->y, base->context);
-    return memory && !SUNDIALS_SILENCE(ERKStep, memory) && !ERKStepSetUserData(memory, arkode) &&
-           !ERKStepSetTable(memory, table) && !ERKStepSetInterpolantDegree(memory, 1) &&
-           !ERKStepSetFixedStepBounds(memory, 1, 1) && !ERKStepSetSafetyFactor(memory, 0.9);
+    return memory && !SUNDIALS_SILENCE(ERKStep, memory) && !ARKODE_USUAL_CONTROL(memory) &&
+           !ARKODE(SetUserData, arkode) && !ERKStepSetTable(memory, table) &&
+           !ARKODE(SetInterpolantDegree, 1) && !ARKODE(SetFixedStepBounds, 1, 1) &&
+           !ARKODE(SetSafetyFactor, 0.9);
 }
 
 /* A stage's slope is deduced from its value: the flow there would magnify the error of Newton's
- * iteration by the stiffness. A fixed step cannot shrink, so its iteration gets more help. */
+ * iteration by the stiffness. A fixed step cannot shrink, so its iteration gets more help. Any
+ * other is kept until it can grow by half, since a step that drifts away from that of the matrix
+ * biases the iteration, which costs an order. That is not the default of all versions. */
 static bool set_up_implicit(Arkode *arkode, ARKodeButcherTable table) {
     Integrator *base = &arkode->base;
     bool fixed = base->driver.fixed_step;
     void *memory = base->memory = ARKStepCreate(NULL, flow, 0, base->y, base->context);
-    return memory && !SUNDIALS_SILENCE(ARKStep, memory) && !ARKStepSetUserData(memory, arkode) &&
+    return memory && !SUNDIALS_SILENCE(ARKStep, memory) && !ARKODE_USUAL_CONTROL(memory) &&
+           !ARKODE(SetUserData, arkode) &&
            !ARKStepSetTables(memory, table->q, table->p, table, NULL) &&
-
-           !ARKStepSetLinearSolver(memory, &base->direct, &base->matrix) &&
-           !ARKStepSetLinSysFn(memory, update_matrix) && !ARKStepSetInterpolantDegree(memory, 1) &&
-           !ARKStepSetPredictorMethod(memory, !fixed) &&
-           !ARKStepSetDeduceImplicitRhs(memory, SUNTRUE) &&
-           !ARKStepSetPostprocessStageFn(memory, note_stage) &&
-           !ARKStepSetMaxConvFails(memory, MOST_FAILURES) &&
-           !ARKStepSetMaxNonlinIters(memory, fixed ? FIXED_STEP_ITERATIONS : ITERATIONS) &&
-           (!fixed || !ARKStepSetLSetupFrequency(memory, 1));
+           !IMPLICIT(SetLinearSolver, &base->direct, &base->matrix) &&
+           !IMPLICIT(SetLinSysFn, update_matrix) && !ARKODE(SetInterpolantDegree, 1) &&
+           !IMPLICIT(SetPredictorMethod, !fixed) && !IMPLICIT(SetDeduceImplicitRhs, SUNTRUE) &&
+           !IMPLICIT(SetPostprocessStageFn, note_stage) &&
+           !IMPLICIT(SetMaxConvFails, MOST_FAILURES) &&
+           !IMPLICIT(SetMaxNonlinIters, fixed ? FIXED_STEP_ITERATIONS : ITERATIONS) &&
+           (!fixed || !IMPLICIT(SetLSetupFrequency, 1));
 }
 
 static bool dry_run(Arkode *arkode) {

@@ -1,2 +1,3 @@
 saltus_add_suite(analysis)
-add_dependencies(test_analysis saltus_enclose)
+set_property(SOURCE test_derivatives.c PROPERTY COMPILE_DEFINITIONS
+             HAS_ENCLOSE=$<TARGET_EXISTS:saltus_enclose>)

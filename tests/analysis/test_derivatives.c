@@ -151,7 +151,7 @@ Test(derivatives, of_generated_models_are_those_of_their_closed_forms) {
     }
 }
 
-Test(derivatives, of_generated_oscillators_lie_within_proved_bounds) {
+Test(derivatives, of_generated_oscillators_lie_within_proved_bounds, .disabled = !HAS_ENCLOSE) {
     static const char *const STATES[] = {"x", "v"};
     uint64_t seed = 2;
     for (int i = 0; i < model_count() / 10; i++) {

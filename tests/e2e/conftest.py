@@ -14,6 +14,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("SALTUS", ROOT / "build" / "saltus")).resolve()
+HAS_ENCLOSE = PROGRAM.with_name("saltus-enclose.so").exists()
 
 BALL = """
 name: ball
@@ -51,6 +52,8 @@ class Saltus:
             errors="replace",
             **{**defaults, **options},
         )
+        if not HAS_ENCLOSE and "enclose needs FLINT" in (done.stderr or ""):
+            pytest.skip("needs FLINT")
         assert code is None or done.returncode == code, done.stderr
         return done
 

@@ -11,7 +11,9 @@ import subprocess
 from fractions import Fraction
 
 import pytest
-from conftest import ROOT
+from conftest import HAS_ENCLOSE, ROOT
+
+pytestmark = pytest.mark.skipif(not HAS_ENCLOSE, reason="needs FLINT")
 
 FALL = """
 parameters: {g: 9.81}

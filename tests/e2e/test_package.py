@@ -10,7 +10,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, ROOT
+from conftest import HAS_ENCLOSE, PROGRAM, ROOT
 
 pytestmark = pytest.mark.skipif(
     bool(os.environ.get("SALTUS_SANITIZED")), reason="packages are made from the release build"
@@ -39,6 +39,12 @@ def only(folder, pattern):
     return path
 
 
+def sundials_needs_mpi():
+    """SUNDIALS 7 does if it was built with MPI, as Debian's is."""
+    core = re.search(r"libsundials_core\S* => (.*) \(", run("ldd", PROGRAM))
+    return bool(core) and "libmpi" in run("ldd", core[1])
+
+
 def check_main_job(prefix, folder):
     def saltus(*arguments):
         return json.loads(run(prefix / "bin/saltus", *arguments, "--json", cwd=folder))
@@ -55,8 +61,9 @@ def check_main_job(prefix, folder):
     assert native["events"][0]["t"] == pytest.approx(FIRST_BOUNCE, abs=1e-7)
     assert (folder / "page.html").read_text().endswith("</html>\n")
 
-    low, high = saltus("enclose", ball, "--until", "2")["events"][0]["t"]
-    assert float(low) - 1e-15 <= FIRST_BOUNCE <= float(high) + 1e-15
+    if HAS_ENCLOSE:
+        low, high = saltus("enclose", ball, "--until", "2")["events"][0]["t"]
+        assert float(low) - 1e-15 <= FIRST_BOUNCE <= float(high) + 1e-15
 
 
 def check_example(program):
@@ -87,10 +94,11 @@ def git_url(tmp_path_factory):
 
 @pytest.fixture
 def without_criterion(tmp_path):
-    """An environment in which pkg-config knows only libyaml."""
-    folder = Path(run("pkg-config", "--variable=pcfiledir", "yaml-0.1").strip())
-    shutil.copy(folder / "yaml-0.1.pc", tmp_path)
-    return {"PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": ""}
+    """An environment in which pkg-config knows all but Criterion."""
+    (tmp_path / "criterion.pc").write_text(
+        "Name: c\nDescription: c\nVersion: 0\nRequires: absent\n"
+    )
+    return {"PKG_CONFIG_PATH": f"{tmp_path}:{os.environ.get('PKG_CONFIG_PATH', '')}"}
 
 
 def test_the_installed_tree_is_complete_and_runs(prefix, tmp_path):
@@ -114,7 +122,8 @@ def test_the_installed_tree_is_complete_and_runs(prefix, tmp_path):
 def test_the_program_loads_neither_mpi_nor_arb(prefix):
     libraries = run("ldd", prefix / "bin/saltus")
     assert "libsundials_cvode" in libraries
-    assert not re.search("libmpi|libflint", libraries)
+    assert "libflint" not in libraries
+    assert ("libmpi" in libraries) == sundials_needs_mpi()
 
 
 def test_the_library_exports_exactly_what_the_headers_declare(prefix):
@@ -167,7 +176,7 @@ def test_the_debian_packages_run_and_name_their_dependencies(tmp_path):
     (package,) = (tmp_path / "out").glob("saltus_*.deb")
     depends = unpack(package, tmp_path / "root")
     assert depends == packages_needed_by(tmp_path / "root")
-    assert not any("mpi" in name for name in depends)
+    assert any("mpi" in name for name in depends) == sundials_needs_mpi()
     check_main_job(tmp_path / "root/usr", tmp_path)
 
     if (BUILD / "saltus-mpi").exists():

@@ -1,2 +1,3 @@
 saltus_add_suite(functions)
-add_dependencies(test_functions saltus_enclose)
+set_property(SOURCE test_rows.c PROPERTY COMPILE_DEFINITIONS
+             HAS_ENCLOSE=$<TARGET_EXISTS:saltus_enclose>)

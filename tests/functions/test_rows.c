@@ -236,7 +236,7 @@ static void check_enclosure(const Function *row, Interval x) {
     saltus_model_free(model);
 }
 
-Test(rows, have_enclosures_that_hold_their_values_and_integrals) {
+Test(rows, have_enclosures_that_hold_their_values_and_integrals, .disabled = !HAS_ENCLOSE) {
     FOR_EACH_ROW {
         check_enclosure(row, (Interval){inside(row, 0.25), inside(row, 0.65)});
     }

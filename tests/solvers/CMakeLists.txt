@@ -1,1 +1,1 @@
-saltus_add_suite(solvers)
+saltus_add_suite(solvers saltus_sundials)

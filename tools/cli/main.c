@@ -21,12 +21,8 @@ static int run_bundle(const CommandSet *saltus, const char *path) {
 
 int main(int count, char **words) {
     static const Command *const commands[] = {
-        &run_command,     &compare_command,
-#ifdef SALTUS_ENCLOSE
-        &enclose_command,
-#endif
-        &sweep_command,   &orbit_command,   &fit_command,
-        &export_command,  &check_command,   &list_command,
+        &run_command, &compare_command, &enclose_command, &sweep_command, &orbit_command,
+        &fit_command, &export_command,  &check_command,   &list_command,
     };
     const CommandSet saltus = {"saltus", "Simulate a hybrid system that a YAML scenario describes.",
                                commands, sizeof commands / sizeof(const Command *)};

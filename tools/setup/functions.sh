@@ -4,6 +4,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 jobs=$(nproc)
+os_release=/etc/os-release
 
 say() {
     echo "saltus: $*" >&2
@@ -22,11 +23,28 @@ quietly() {
     die "this failed: $*"
 }
 
+# True in an active conda environment that can build Saltus, such as that of environment.yml.
+in_conda() {
+    [[ -n ${CONDA_PREFIX:-} && -x $CONDA_PREFIX/bin/cc && -d $CONDA_PREFIX/include/sundials ]]
+}
+
+# wanted_packages GROUP...
+wanted_packages() {
+    local group entry
+    while read -r group entry _; do
+        [[ " $* " == *" $group "* ]] || continue
+        case $entry in
+        *@-*) ! grep -qsw "${entry#*@-}" "$os_release" || continue ;;
+        *@*) grep -qsw "${entry#*@}" "$os_release" || continue ;;
+        esac
+        echo "${entry%@*}"
+    done <"$root/tools/setup/debian-packages.txt"
+}
+
 # missing_packages GROUP...
 missing_packages() {
     local wanted installed
-    wanted=$(awk -v groups=" $* " 'index(groups, " " $1 " ") {print $2}' \
-        "$root/tools/setup/debian-packages.txt")
+    wanted=$(wanted_packages "$@")
     # shellcheck disable=SC2016 # dpkg-query expands these
     installed=$(xargs dpkg-query -W -f '${db:Status-Status} ${Package}\n' <<<"$wanted" 2>/dev/null |
         awk '$1 == "installed" {print $2}') || true
@@ -35,7 +53,9 @@ missing_packages() {
 
 # install_packages GROUP... Elsewhere than on Debian and its kin, CMake names what is missing.
 install_packages() {
-    command -v dpkg-query >/dev/null || return 0
+    if in_conda || ! command -v dpkg-query >/dev/null; then
+        return 0
+    fi
     local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
     mapfile -t missing < <(missing_packages "$@")
     ((${#missing[@]})) || return 0
@@ -60,12 +80,15 @@ install_python_tools() {
 
 # configure FOLDER [CMAKE_OPTION]... A folder that exists keeps its generator and its options.
 configure() {
-    local folder=$root/$1 generator=()
+    local folder=$root/$1 options=()
     shift
     if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then
-        generator=(-G Ninja)
+        options=(-G Ninja)
     fi
-    quietly cmake -S "$root" -B "$folder" "${generator[@]}" "$@"
+    if [[ ! -f $folder/CMakeCache.txt ]] && in_conda; then
+        options+=("-DCMAKE_PREFIX_PATH=$CONDA_PREFIX")
+    fi
+    quietly cmake -S "$root" -B "$folder" "${options[@]}" "$@"
 }
 
 # build FOLDER TARGET...

@@ -67,10 +67,9 @@ void stages_move_on(Stages *stages) {
     start_from(stages, stages->y1, stages->f1);
 }
 
-void stages_note(Stages *stages, const double *y) {
+void stages_note(Stages *stages, double t, const double *y) {
     if (stages->through_stage) {
-        /* An attempt may be dropped at any stage, but the last one is whole. With three stages,
-         * the value before the latest is therefore stage 1. */
+        stages->noted_time = t;
         copy(stages, stages->inner, stages->reach);
         copy(stages, stages->reach, y);
         return;
@@ -80,13 +79,18 @@ void stages_note(Stages *stages, const double *y) {
     }
 }
 
+/* An attempt may be dropped at any stage, but the last one is whole. Stage 1 is therefore the
+ * latest noted, or the one before that if the stepper shows its result as a stage too. */
 static void set_parabola(Stages *stages, DensePolynomial *dense) {
     double c = stages->inner_time;
+    bool noted_result =
+        stages->end - stages->noted_time < (1 - c) / 2 * (stages->end - stages->start);
+    const double *inner = noted_result ? stages->inner : stages->reach;
     polynomial_set_line(dense, stages->y0, stages->y1);
     dense->degree = 2;
     for (int i = 0; i < dense->size; i++) {
         double *slope = polynomial_row(dense, 1) + i;
-        double bend = (stages->inner[i] - stages->y0[i] - c * *slope) / (c * (c - 1));
+        double bend = (inner[i] - stages->y0[i] - c * *slope) / (c * (c - 1));
         *slope -= bend;
         polynomial_row(dense, 2)[i] = bend;
     }

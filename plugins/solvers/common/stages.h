@@ -32,10 +32,11 @@ typedef struct Stages {
     const double **slopes;
     const double *latest_slope;
 
+    double noted_time; /* of the latest stage */
     double start, end; /* local times of the dense output */
     double *y0, *f0;   /* where the next step starts */
     double *y1, *f1;
-    double *inner; /* the value of stage 1, or the quartic's term */
+    double *inner; /* through_stage: the stage before the latest; else the quartic's term */
     double *reach; /* how far an implicit stage has gone from y0; through_stage: the latest stage */
 } Stages;
 
@@ -51,7 +52,7 @@ void stages_release(Stages *stages);
 void stages_begin(Stages *stages, const StepDriver *driver);
 
 /* Takes note of the value of an implicit table's stage. */
-void stages_note(Stages *stages, const double *y);
+void stages_note(Stages *stages, double t, const double *y);
 
 /* Sets driver->dense for the step that has just ended on y. False if the flow is undefined there.
  */

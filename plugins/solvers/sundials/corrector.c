@@ -98,7 +98,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
             corrector->rate = 1;
         }
         if (converges(corrector, &equation)) {
-            return SUN_NLS_SUCCESS;
+            return SUN_SUCCESS;
         }
         if (is_current) {
             break;
@@ -115,12 +115,12 @@ static SUNNonlinearSolver_Type kind(SUNNonlinearSolver solver) {
 
 static int ignore_system(SUNNonlinearSolver solver, SUNNonlinSolSysFn system) {
     (void)solver, (void)system;
-    return SUN_NLS_SUCCESS;
+    return SUN_SUCCESS;
 }
 
 static int keep_matrix_update(SUNNonlinearSolver solver, SUNNonlinSolLSetupFn update_matrix) {
     ((Corrector *)solver->content)->update_matrix = update_matrix;
-    return SUN_NLS_SUCCESS;
+    return SUN_SUCCESS;
 }
 
 void corrector_init(Corrector *corrector, Integrator *integrator) {

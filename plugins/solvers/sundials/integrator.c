@@ -108,7 +108,7 @@ static SUNMatrix_ID matrix_kind(SUNMatrix matrix) {
 /* Every entry is overwritten anyway. */
 static int matrix_zero(SUNMatrix matrix) {
     (void)matrix;
-    return SUNMAT_SUCCESS;
+    return SUN_SUCCESS;
 }
 
 static SUNLinearSolver_Type direct_kind(SUNLinearSolver solver) {
@@ -121,7 +121,7 @@ static int direct_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_
     (void)matrix;
     (void)tolerance;
     bool solved = integrator_solve(solver->content, vector_data(b), vector_data(x));
-    return solved ? SUNLS_SUCCESS : SUNLS_LUFACT_FAIL;
+    return solved ? SUN_SUCCESS : SUNLS_LUFACT_FAIL;
 }
 
 static bool add_direct_solver(Integrator *integrator) {

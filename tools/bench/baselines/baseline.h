@@ -3,6 +3,8 @@
 #ifndef SALTUS_BENCH_BASELINE_H
 #define SALTUS_BENCH_BASELINE_H
 
+#include "solvers/sundials/version.h"
+
 #include <cvode/cvode.h>
 #include <ida/ida.h>
 #include <nvector/nvector_serial.h>

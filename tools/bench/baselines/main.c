@@ -38,7 +38,7 @@ int main(int argc, char **argv) {
         return 2;
     }
     SUNContext context = NULL;
-    if (SUNContext_Create(NULL, &context)) {
+    if (SUNContext_Create(SUN_COMM_NULL, &context)) {
         return 1;
     }
     static BaselineResult result;

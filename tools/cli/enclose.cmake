@@ -1,2 +1,0 @@
-target_compile_definitions(saltus_cli PRIVATE SALTUS_ENCLOSE)
-add_dependencies(saltus_cli saltus_enclose)
