@@ -173,6 +173,14 @@ Test(local, liqss2_takes_long_steps_on_a_stiff_state) {
     outcome_free(run);
 }
 
+Test(local, liqss2_comes_to_rest) {
+    Outcome *run = finish(open_with("states: {w: 1}\nflow: {w: 5 - 801*w}\nrun: {until: 200}\n",
+                                    "liqss2", "rtol", 1e-3));
+    expect_final(run, "w", 5.0 / 801, 1e-5);
+    cr_expect_lt(run->result->steps, 1000);
+    outcome_free(run);
+}
+
 Test(local, quantised_states_switch_modes_and_run_backward) {
     static const char TEXT[] =
         "states: {T: 20}\nrun: {until: 0.4}\nmodes:\n"

@@ -15,7 +15,7 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from peers.spiking import HOPS, KICK, UNTIL, drive, start
+from spiking import HOPS, KICK, UNTIL, drive, start
 from support import Bench, execute, model_file, print_table
 
 CELLS, SIZES = 1000, (1000, 10000, 100000)
@@ -79,7 +79,7 @@ def is_installed(package: str) -> bool:
 
 
 def on_peer(package: str, delay: float, step: float) -> tuple[float, Spikes]:
-    script = Path(__file__).parent / "peers/spiking.py"
+    script = Path(__file__).parent / "spiking.py"
     output = execute([PYTHON, script, package, str(CELLS), str(delay), str(step)], timeout=600)
     result = json.loads(output.splitlines()[-1])
     return result["seconds"], [(cell, t) for cell, t in result["spikes"]]

@@ -6,7 +6,6 @@ import math
 import os
 import platform
 import resource
-import resource
 import subprocess
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -118,6 +118,7 @@ void local_read_states(Local *local, bool tight) {
         if (local->method->quantised) {
             track->shown[0] = stage->y[i];
             track->shown_at = run->t;
+            track->shown_until = INFINITY;
         }
     }
 }

@@ -187,19 +187,21 @@ static bool renew(Local *local, int index) {
     }
     shown_at(track, t, order, q);
     const double gap[] = {x[0] - q[0], x[1] - q[1], x[2] - q[2] / 2, x[3]};
-    double most = validity(local, clock, track, f[order]);
+    double most = smaller(validity(local, clock, track, f[order]), track->shown_until - t);
     clock_publish(local, index, t + time_of_escape(gap, track->quantum, most));
     return true;
 }
 
-/* Shows a polynomial, and renews the flows that read it. */
-static bool show(Local *local, int index, const double q[QUANTISED_ORDER]) {
+/* Shows a polynomial for at most so long, and renews the flows that read it. */
+static bool show(Local *local, int index, const double q[QUANTISED_ORDER], double time) {
     int unknown = local->clocks[index].reads[0];
     Track *track = &local->tracks[unknown];
     for (int k = 0; k < QUANTISED_ORDER; k++) {
         track->shown[k] = q[k];
     }
     track->shown_at = local->run->t;
+    track->shown_until =
+        local->run->t + larger(time, PATIENCE * run_time_grain(local->run, local->run->t));
     bool sound = renew(local, index);
     FOR_READERS(local, local->mode->plan.unknowns[unknown]) {
         if (reader->kind == READER_CLOCK && (int)reader->index != index) {
@@ -225,11 +227,12 @@ static Track *quantise(Local *local, int index) {
 }
 
 static bool step_explicitly(Local *local, int index) {
-    return show(local, index, quantise(local, index)->terms);
+    return show(local, index, quantise(local, index)->terms, INFINITY);
 }
 
 /* With x' = a*q + u and u straight, the state touches q after a time h if q starts bend*h^2/2 from
- * it. That distance is half a quantum, or less if the state can follow its equilibrium for good. */
+ * it. That distance is half a quantum, or less if the state can follow its equilibrium for good.
+ * After 2*h it is that far again. Going on would overshoot the equilibrium, time after time. */
 static bool step_implicitly(Local *local, int index) {
     Track *track = quantise(local, index);
     double x = track->terms[0];
@@ -244,11 +247,11 @@ static bool step_implicitly(Local *local, int index) {
     double excess = fabs(bend) / room - a * a;
     if (excess <= 0) {
         double shift = bend == 0 ? 0 : -bend / (a * a);
-        return show(local, index, (double[]){x + shift, slope + a * shift, 0});
+        return show(local, index, (double[]){x + shift, slope + a * shift, 0}, INFINITY);
     }
     double h = (sqrt(a * a + 2 * excess) - a) / excess;
     double shift = -copysign(room, bend);
-    return show(local, index, (double[]){x + shift, slope + a * shift - 2 * shift / h, 0});
+    return show(local, index, (double[]){x + shift, slope + a * shift - 2 * shift / h, 0}, 2 * h);
 }
 
 /* The old polynomial says nothing of a state that has been set. */
@@ -257,6 +260,7 @@ static bool restart(Local *local, int index) {
     track->shown[0] = track->terms[0];
     track->shown[1] = track->shown[2] = 0;
     track->shown_at = local->run->t;
+    track->shown_until = INFINITY;
     return renew(local, index) && local->method->step(local, index);
 }
 

@@ -24,7 +24,7 @@ typedef struct {
         struct {
             double own_terms[QUANTISED_ORDER + 1];
             double shown[QUANTISED_ORDER], shown_at; /* the polynomial that flows read instead */
-            double quantum;
+            double quantum, shown_until;
         };
     };
 } Track;
