@@ -104,3 +104,9 @@ def test_the_schema_has_the_keys_that_the_program_expects(saltus, text, path):
 def test_the_schema_and_the_program_both_reject(saltus, text):
     assert faults(text)
     saltus("check", saltus.write(text), code=2)
+
+
+def test_the_example_of_local_events_runs_on_local_clocks(saltus):
+    page = (ROOT / "docs/local.md").read_text(encoding="utf-8")
+    text = re.findall(r"```yaml\n(.*?)```", page, re.S)[0]
+    assert "Solver local," in saltus("run", saltus.write(text)).stdout

@@ -17,8 +17,8 @@ static const struct {
     {{"", "x#: A*0.9", "x#: 1.5 + B - x#", "fire#: {when: x# >= 1, set: {x#: 0, x@: x@ + 0.03}}",
       ""}},
     {{"on#: 1", "x#: A*0.9", "x#: on#*(2 + B - x#)",
-      "fire#: {when: x# >= 1, set: {x#: 0, on#: 0, x@: x@ + 0.01}}\n"
-      "  wake#: {when: on# < 0.5, delay: 0.1 + A/5, set: {on#: 1}}",
+      ("fire#: {when: x# >= 1, set: {x#: 0, on#: 0, x@: x@ + 0.01}}\n"
+       "  wake#: {when: on# < 0.5, delay: 0.1 + A/5, set: {on#: 1}}"),
       ""}},
     {{"q#: 0", "x#: 0.5", "x#: 2*q# - B/2 - x#",
       "cold#: {when: x# <= 0.3 + A/10, set: {q#: 1}}\n  warm#: {when: x# >= 0.7, set: {q#: 0}}",
@@ -28,8 +28,8 @@ static const struct {
     {{"", "x#: A", "x#: 1 + B + 0.3*sin(7*mod(x#, 0.37))",
       "lap#: {crossing: floor(2*x#) - x# - 1.3, set: {x@: x@ + 0.02}}", ""}},
     {{"p#: 0.3 + A", "x#: B", "x#: -x#",
-      "tick#: {every: p#, set: {x#: x# + 0.5, p#: 0.9*p# + 0.02}}\n"
-      "  once#: {at: [0.5, 1, 1 + A], if: x@ > 0.41, set: {x@: x@ + 0.01}}",
+      ("tick#: {every: p#, set: {x#: x# + 0.5, p#: 0.9*p# + 0.02}}\n"
+       "  once#: {at: [0.5, 1, 1 + A], if: x@ > 0.41, set: {x@: x@ + 0.01}}"),
       ""}},
     {{"", "x#: 0.2 + A\n  v#: 0", "x#: v#\n  v#: -(9 + 9*B)*sin(x#)",
       "meet#: {crossing: x#^2 + x@^2 - 0.61}\n  turn#: {crossing: v#, if: x# > 0}", ""}},
@@ -40,13 +40,13 @@ static const struct {
     {{"", "x#: A*0.9\n  r#: 0", "x#: 3 + B - x#\n  r#: 'if(r# > 0, -1, 0)'",
       "fire#: {when: x# >= 1 and r# <= 0, set: {x#: 0, r#: 0.2 + A/2}}", ""}},
     {{"w#: 0", "x#: A*0.9", "x#: 2 + B - x#",
-      "fire#: {when: x# >= 1, set: {x#: 0}}\n"
-      "  send#: {when: x# >= 0.95, delay: 0.4 + A, values: trigger, set: {x@: x@/2, w#: t}}\n"
-      "  slow#: {when: x# > 0.3, delay: 0.25 + A/5, cancel: true, priority: x@, set: {w#: -t}}",
+      ("fire#: {when: x# >= 1, set: {x#: 0}}\n"
+       "  send#: {when: x# >= 0.95, delay: 0.4 + A, values: trigger, set: {x@: x@/2, w#: t}}\n"
+       "  slow#: {when: x# > 0.3, delay: 0.25 + A/5, cancel: true, priority: x@, set: {w#: -t}}"),
       ""}},
     {{"", "x#: A\n  v#: 1", "x#: v#\n  v#: -(20 + 9*B)*x#",
-      "see#: {crossing: 'mod(9*x# + B, 1) - 0.5', set: {total: total + v#}}\n"
-      "  look#: {when: sin(9*v#) > 0.5 and x@ > A, delay: 0.013}",
+      ("see#: {crossing: 'mod(9*x# + B, 1) - 0.5', set: {total: total + v#}}\n"
+       "  look#: {when: sin(9*v#) > 0.5 and x@ > A, delay: 0.013}"),
       ""}},
     {{"", "x#: A", "x#: r#.T - x#", "note#: {after: r#.cold, set: {x#: x#/2, total: total + x@}}",
       "r#: {use: room, with: {T: 0.35 + A/4, low: 0.3 + B/20}}"}},

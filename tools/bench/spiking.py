@@ -32,7 +32,7 @@ def links(cells: int) -> tuple[list[int], list[int]]:
 def on_nest(cells: int, delay: float, step: float) -> Result:
     """With precise spike times. Its delays and refractory times are at least one step."""
     nest, numpy = import_module("nest"), import_module("numpy")
-    nest.resolution = step * TAU
+    nest.SetKernelStatus({"resolution": step * TAU})
     wait = max(delay, step) * TAU
     shared = {"E_L": 0.0, "V_th": 1.0, "V_reset": 0.0, "tau_m": TAU, "C_m": TAU, "t_ref": wait}
     group = nest.Create("iaf_psc_delta_ps", cells, shared)

@@ -90,10 +90,7 @@ class Bench:
 
     def processor_seconds(self, scenario: Path, *flags: str) -> float:
         """Of a whole process, for runs that are too long to find a quiet spell of the machine."""
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        execute([self.program, "run", scenario, *flags, "--json=summary"])
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        return timer(lambda: execute([self.program, "run", scenario, *flags, "--json=summary"]))()
 
     def turns(
         self, rivals: Mapping[Key, Callable[[], float]], rounds: int = 0
