@@ -32,7 +32,7 @@ enum { START_SLOT, END_SLOT, FIRST_DELAY_SLOT, DELAY_SLOTS = 64 };
 
 /* The knots of a table as nodes, made when they are first needed. */
 typedef struct {
-    Node *x, *y;
+    Node *x, *y, *before, *period;
 } Knots;
 
 typedef struct {

@@ -208,6 +208,19 @@ Node graph_lookup(Graph *graph, Op op, int table, Node argument) {
     return operation(graph, op, table, argument, NO_NODE, NO_NODE);
 }
 
+Node graph_table_piece(Graph *graph, int table, Node count, Node argument) {
+    Node level = graph_lookup(graph, OP_LEVEL, table, count);
+    if (graph->tables.items[table].hold) {
+        return level;
+    }
+    Node slope = graph_lookup(graph, OP_SLOPE, table, count);
+    Node real = graph->tables.items[table].period > 0
+                    ? count
+                    : graph_binary(graph, OP_MAX, count, graph_constant(graph, 0));
+    Node run = graph_binary(graph, OP_SUB, argument, graph_lookup(graph, OP_KNOT, table, real));
+    return graph_binary(graph, OP_ADD, level, graph_binary(graph, OP_MUL, slope, run));
+}
+
 Node graph_rebuild(Graph *graph, Term like, const Node args[3]) {
     int arity = op_arity(like.op);
     return operation(graph, like.op, like.index, args[0], arity > 1 ? args[1] : NO_NODE,

@@ -85,6 +85,9 @@ Node graph_binary(Graph *graph, Op op, Node a, Node b);
 Node graph_if(Graph *graph, Node condition, Node then, Node otherwise);
 Node graph_lookup(Graph *graph, Op op, int table, Node argument);
 
+/* The line of the table's segment number `count`, also beyond its ends. */
+Node graph_table_piece(Graph *graph, int table, Node count, Node argument);
+
 /* The operation of `like`, which may come from another graph, on other arguments. */
 Node graph_rebuild(Graph *graph, Term like, const Node args[3]);
 

@@ -172,8 +172,9 @@ static void add_stair(Automaton *automaton, Node count, Node argument, int table
 }
 
 static Node mark_if_steps(Automaton *automaton, Node count, int table) {
-    return table < 0 || automaton->graph->tables.items[table].hold ? decisive(automaton, count)
-                                                                   : count;
+    return table < 0 || table_jumps(&automaton->graph->tables.items[table])
+               ? decisive(automaton, count)
+               : count;
 }
 
 Node freeze_stair(Automaton *automaton, Node argument, int table) {
@@ -217,17 +218,7 @@ static Node remainder_of(const Freezer *freezer, const Node written[3], const No
 static Node segment(const Freezer *freezer, int table, Node written, Node argument) {
     Graph *graph = freezer->automaton->graph;
     Node count = count_of(freezer, written, argument, table);
-    if (count == NO_NODE) {
-        return NO_NODE;
-    }
-    Node level = graph_lookup(graph, OP_LEVEL, table, count);
-    if (graph->tables.items[table].hold) {
-        return level;
-    }
-    Node slope = graph_lookup(graph, OP_SLOPE, table, count);
-    Node real = graph_binary(graph, OP_MAX, count, graph_constant(graph, 0));
-    Node run = graph_binary(graph, OP_SUB, argument, graph_lookup(graph, OP_KNOT, table, real));
-    return graph_binary(graph, OP_ADD, level, graph_binary(graph, OP_MUL, slope, run));
+    return count == NO_NODE ? NO_NODE : graph_table_piece(graph, table, count, argument);
 }
 
 static Node power_of(const Freezer *freezer, Node written, const Node args[3]) {

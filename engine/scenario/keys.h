@@ -115,10 +115,18 @@ typedef struct {
     X(FRICTION_STATIC, "static", "expression", "That of static friction; 'mu' by default.")
 
 #define TABLE_KEYS(X)                                                                              \
-    X(TABLE_POINTS, "points", "points", "Pairs [x, y] with increasing x.", .one_of = true)         \
-    X(TABLE_FILE, "file", "string",                                                                \
-      "A CSV file, relative to the scenario. Its first column is x.", .one_of = true)              \
+    X(TABLE_POINTS, "points", "points",                                                            \
+      "Pairs [x, y] with increasing x. A repeated x is a jump.", .one_of = true)                   \
+    X(TABLE_FILE, "file", "string", "A data file, relative to the scenario.", .one_of = true)      \
     X(TABLE_COLUMN, "column", "label", "The file's column that holds y.", .needs = "file")         \
+    X(TABLE_TIME, "time", "label", "The file's column that holds the time, or a table's x.",       \
+      .needs = "file")                                                                             \
+    X(TABLE_ORIGIN, "origin", "label",                                                             \
+      "The timestamp at which t is 0; that of the first row by default.", .needs = "file")         \
+    X(TABLE_REPEAT, "repeat", "positive", "The period with which the points repeat.")              \
+    X(TABLE_OUTSIDE, "outside", NULL,                                                              \
+      "Outside the times of its file an input holds its end values, by default with a warning.",   \
+      .words = WORDS("warn", "hold"), .needs = "file")                                             \
     X(TABLE_INTERPOLATE, "interpolate", NULL, "Between the points; linear by default.",            \
       .words = WORDS("linear", "hold"))
 

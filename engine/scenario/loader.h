@@ -114,8 +114,6 @@ typedef struct {
     Mode *modes;
     saltus_variable_info *columns;
 
-    LIST(struct TableFile *) table_files;
-    NameIndex table_file_index;
     int point_count;
 } Loader;
 

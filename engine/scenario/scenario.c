@@ -84,7 +84,7 @@ static void load(Reader *reader, void *context) {
     Loader *loader = ARENA_NEW(reader->scratch, Loader, 1);
     loader->reader = reader;
     loader->arena = reader->arena;
-    loader->scratch = loader->table_file_index.arena = reader->scratch;
+    loader->scratch = reader->scratch;
     loader->contact_index.arena = reader->scratch;
     for (size_t i = 0; i < sizeof loader->marks / sizeof *loader->marks; i++) {
         loader->marks[i].arena = reader->scratch;

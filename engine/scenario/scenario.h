@@ -206,6 +206,7 @@ typedef struct {
     int now; /* the first of two hidden variables for t == T, or 0; see sim/instant/now.h */
     int contact_count;
     const Contact *contacts;
+    bool has_bounded_inputs; /* some table warns outside its range */
     RunSection run;
     const saltus_tableau *tableau; /* NULL if none */
 
@@ -237,9 +238,6 @@ Scenario *scenario_load_texts(const saltus_text *texts, size_t count,
 Scenario *scenario_with_targets(const Scenario *scenario, const char *const *equations, int count,
                                 saltus_error **error);
 void scenario_free(Scenario *scenario);
-
-/* As saltus_table_read, with NaN for a missing value. */
-const saltus_table *table_read_with_gaps(const char *path, saltus_error **error);
 
 /* The column with this name, or -1. */
 int scenario_find(const Scenario *scenario, const char *name);

@@ -1,44 +1,8 @@
-/* The readers that are offered on their own: CSV tables and constant expressions. */
+/* Constant expressions, read on their own. */
 #include "scenario/expression/scope.h"
-#include "scenario/read/csv.h"
 #include "scenario/scenario.h"
 
 #include <string.h>
-
-typedef struct {
-    saltus_table table; /* first, so that its address is this struct's */
-    Arena *arena;
-} OwnedTable;
-
-typedef struct {
-    const char *path;
-    bool with_gaps;
-    OwnedTable *result;
-} TableJob;
-
-static void read_table(Reader *reader, void *context) {
-    TableJob *job = context;
-    const Source *source = read_file(reader, reader->scratch, job->path, NULL);
-    job->result = ARENA_NEW(reader->arena, OwnedTable, 1);
-    job->result->arena = reader->arena;
-    csv_read_table(csv_open(reader, reader->scratch, source), job->with_gaps, &job->result->table);
-}
-
-const saltus_table *saltus_table_read(const char *path, saltus_error **error) {
-    TableJob job = {path, false, NULL};
-    return reader_run(read_table, &job, error) ? &job.result->table : NULL;
-}
-
-const saltus_table *table_read_with_gaps(const char *path, saltus_error **error) {
-    TableJob job = {path, true, NULL};
-    return reader_run(read_table, &job, error) ? &job.result->table : NULL;
-}
-
-void saltus_table_free(const saltus_table *table) {
-    if (table) {
-        arena_destroy(((const OwnedTable *)table)->arena);
-    }
-}
 
 typedef struct {
     const char *text;

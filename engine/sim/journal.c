@@ -157,7 +157,7 @@ void journal_warn_at(Run *run, double t, const char *kind, int guard, const char
     JOURNAL_DECISION(run, guard, "warn", "%s", text);
 }
 
-void journal_warn_of(Run *run, const char *kind, int key, const char *format, ...) {
+void journal_warn_of_at(Run *run, double t, const char *kind, int key, const char *format, ...) {
     if (run->streams.muted || has_warned(&run->journal, kind, key)) {
         return;
     }
@@ -165,7 +165,7 @@ void journal_warn_of(Run *run, const char *kind, int key, const char *format, ..
     va_start(arguments, format);
     const char *text = arena_vformat(memory(run), format, arguments);
     va_end(arguments);
-    add_warning(run, run->t, kind, key, "", text);
+    add_warning(run, t, kind, key, "", text);
     JOURNAL_DECISION(run, -1, "warn", "%s", text);
 }
 

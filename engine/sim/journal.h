@@ -16,8 +16,9 @@ void journal_warn_at(Run *run, double t, const char *kind, int guard, const char
 
 /* A warning about anything else, whose message names its subject. It is given once for each kind
  * and `key`; a guard's key is its surface. */
-void journal_warn_of(Run *run, const char *kind, int key, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+void journal_warn_of_at(Run *run, double t, const char *kind, int key, const char *format, ...)
+    __attribute__((format(printf, 5, 6)));
+#define journal_warn_of(run, ...) journal_warn_of_at(run, (run)->t, __VA_ARGS__)
 
 void journal_write_decision(Run *run, int guard, const char *decided, const char *why, ...)
     __attribute__((format(printf, 4, 5)));

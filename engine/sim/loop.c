@@ -2,6 +2,7 @@
 
 #include "sim/algebraic/algebraic.h"
 #include "sim/contacts/contacts.h"
+#include "sim/coverage.h"
 #include "sim/detect/arrival.h"
 #include "sim/detect/detect.h"
 #include "sim/detect/polynomial.h"
@@ -232,6 +233,9 @@ void loop_advance(Run *run, int64_t events, double pause) {
         } else {
             break;
         }
+    }
+    if (run->scenario->has_bounded_inputs && run->started) {
+        coverage_review(run);
     }
     if (!run_goes_on(run)) {
         if (run->result.status == SALTUS_FAILED && run->stage->mode->contacts) {

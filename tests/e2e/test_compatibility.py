@@ -76,7 +76,7 @@ def test_a_sweep_that_was_cut_short_is_completed_in_its_own_columns(saltus, old,
     whole = (old / "results.csv").read_text().splitlines(keepends=True)
     kept = "".join(whole[:lines])
     (old / "results.csv").write_text(kept + whole[lines][:20])
-    assert "another release" in saltus(*SWEEP).stderr
+    assert "two versions" in saltus(*SWEEP).stderr
     assert (old / "results.csv").read_text().startswith(kept)
     for row, old_row in zip(saltus.csv("results.csv"), expected, strict=True):
         assert_same_row(row, old_row)

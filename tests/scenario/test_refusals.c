@@ -94,7 +94,6 @@ Test(refusals, of_values) {
          "cannot read outputs"},
         {"inputs: {u: [[0, 1]]}\n" DECAY UNTIL, "1:13", "points"},
         {"inputs: {u: {points: [[1, 0], [0, 0]]}}\n" DECAY UNTIL, "1:31", "out of order"},
-        {"inputs: {u: {points: [[1, 0], [1, 2]]}}\n" DECAY UNTIL, "1:31", "hold"},
         {"inputs: {u: {points: [[0,5, 1]]}}\n" DECAY UNTIL, "1:23", "not a comma"},
         {"inputs: {u: {points: [[0, x]]}}\n" DECAY UNTIL, "1:27", "constant"},
         {"inputs: {u: {points: [[0, 0]], interpolate: cubic}}\n" DECAY UNTIL, "1:45", "linear or"},

@@ -6,7 +6,6 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 bool times_are_in_file(const char *text) {
@@ -17,31 +16,19 @@ bool times_are_in_file(const char *text) {
     return !saltus_evaluate(text, &value, NULL) && (looks_like_one || access(text, F_OK) == 0);
 }
 
-static int time_column(const saltus_table *table) {
-    for (int i = 0; i < table->column_count; i++) {
-        if (strcasecmp(table->names[i], "t") == 0 || strcasecmp(table->names[i], "time") == 0) {
-            return i;
-        }
-    }
-    return 0;
-}
-
 static int read_column(const char *path, double **times, size_t *count) {
     saltus_error *error = NULL;
-    const saltus_table *table = saltus_table_read(path, &error);
+    const saltus_table *table = saltus_table_read_times(path, &error);
     if (!table) {
         return complain_of_error(error);
     }
-    size_t column = (size_t)time_column(table);
     *count = table->row_count;
     *times = calloc(*count + 1, sizeof **times);
     for (size_t i = 0; *times && i < *count; i++) {
-        (*times)[i] = table->cells[i * (size_t)table->column_count + column];
+        (*times)[i] = table->cells[i];
     }
     saltus_table_free(table);
-    return !*times  ? complain_of_memory()
-           : *count ? EXIT_OK
-                    : complain(EXIT_USAGE, "%s: there are no times below the header", path);
+    return *times ? EXIT_OK : complain_of_memory();
 }
 
 int times_apply(const char *text, saltus_run *run) {

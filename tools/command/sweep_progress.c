@@ -39,10 +39,18 @@ int sweep_start(SweepCommand *self) {
     }
     const saltus_sweep_info *info = saltus_sweep_describe(self->sweep);
     if (info->other_release && info->resumed < info->run_count) {
-        complain(
-            0,
-            "another release began '%s', so its rows may not be just as this one would write them",
-            path);
+        complain(0,
+                 "another release began '%s', so its rows come from two versions of Saltus: this "
+                 "one writes them from run %" PRIu64 " on",
+                 path, info->resumed);
+    }
+    if (info->backup[0]) {
+        complain(0,
+                 "replacing an unfinished sweep in '%s'; its rows are kept in the backup '%s', "
+                 "which its own command can complete with --resume",
+                 path, info->backup);
+    } else if (info->replaced) {
+        complain(0, "replacing the earlier results in '%s'", path);
     }
     return EXIT_OK;
 }

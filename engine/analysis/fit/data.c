@@ -3,6 +3,7 @@
 #include "analysis/variable.h"
 #include "api/model.h"
 #include "base/error.h"
+#include "scenario/data/whole.h"
 #include "scenario/scenario.h"
 
 #include <math.h>
@@ -187,8 +188,17 @@ bool saltus_fit_data(saltus_fit *fit, const saltus_table *table, const char *sou
            inquiry_try(&fit->inquiry, add_table, &reading, error) && reading.accepted;
 }
 
+static bool names_a_role(const void *model, const char *name) {
+    size_t stem = strlen(name) - strlen(DEVIATION_SUFFIX);
+    return saltus_model_find(model, name) >= 0 ||
+           (stem < strlen(name) && strcmp(name + stem, DEVIATION_SUFFIX) == 0) ||
+           (strncmp(name, PRESET_PREFIX, strlen(PRESET_PREFIX)) == 0 &&
+            saltus_model_find(model, name + strlen(PRESET_PREFIX)) >= 0);
+}
+
 bool saltus_fit_data_file(saltus_fit *fit, const char *path, saltus_error **error) {
-    const saltus_table *table = table_read_with_gaps(path, error);
+    const saltus_table *table = (const saltus_table *)whole_table_read(
+        path, TABLE_OF_MEASUREMENTS, (CsvWish){names_a_role, fit->inquiry.model, true}, error);
     bool added = table && saltus_fit_data(fit, table, path, error);
     saltus_table_free(table);
     return added;

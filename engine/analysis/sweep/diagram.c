@@ -52,12 +52,19 @@ static void halve(Diagram *self) {
     }
 }
 
-/* Only the mode's cell may hold a comma, so the variables are counted from the end. */
+static const char *next_cell(const char *cell) {
+    for (bool quoted = false; quoted || *cell != ','; cell++) {
+        quoted ^= *cell == '"';
+    }
+    return cell + 1;
+}
+
+/* The mode's cell may hold a comma, so the variables are counted from the end. */
 static void add_line(Diagram *self, const char *line, const char *end, bool narrow) {
     double *point = diagram_point(self, self->count);
     const char *cell = line;
-    for (int i = 0; i < self->plan->axis_count + 2; i++) {
-        cell = (const char *)memchr(cell, ',', (size_t)(end - cell)) + 1;
+    for (int i = -plan_label_count(self->plan); i < self->plan->axis_count + 2; i++) {
+        cell = next_cell(cell);
         point[POINT_VARIED] = i == 0 ? number_at(self, cell) : point[POINT_VARIED];
     }
     double run = number_at(self, line), t = number_at(self, cell);

@@ -169,6 +169,8 @@ void ledger_describe(Ledger *ledger, saltus_sweep_info *info, StatusTally *tally
     *tally = ledger->results.tally;
     info->resumed = ledger->runs_resumed;
     info->other_release = ledger->results.other_release;
+    info->replaced = ledger->results.replaced;
+    info->backup = ledger->results.backup;
     info->done = ledger->runs_done;
     info->rows = ledger->results.rows;
     info->chunk_seconds = ledger->job_seconds;

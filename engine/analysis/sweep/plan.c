@@ -3,6 +3,7 @@
 #include "analysis/sweep/sweep.h"
 #include "analysis/variable.h"
 #include "base/error.h"
+#include "scenario/data/whole.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,7 +24,7 @@ bool plan_init(SweepPlan *plan, const saltus_model *model) {
 void plan_free(SweepPlan *plan) {
     selection_free(&plan->shown);
     if (plan->cases) {
-        saltus_table_free(plan->cases);
+        saltus_table_free(&plan->cases->table);
     }
     for (int i = 0; i < plan->axis_count; i++) {
         free(plan->lists[i]);
@@ -108,10 +109,6 @@ static bool add_columns(SweepPlan *plan, const saltus_table *table, saltus_error
 
 static bool add_table(SweepPlan *plan, const saltus_table *table, const char *path,
                       saltus_error **error) {
-    if (table->row_count == 0) {
-        return error_set(error, SALTUS_ERROR_INPUT, "%s: there are no cases below the header",
-                         path);
-    }
     saltus_error *fault = NULL;
     if (may_grow(plan, table->row_count, &fault) && add_columns(plan, table, &fault)) {
         return true;
@@ -121,19 +118,53 @@ static bool add_table(SweepPlan *plan, const saltus_table *table, const char *pa
     return false;
 }
 
+int plan_label_count(const SweepPlan *plan) {
+    return plan->cases ? plan->cases->label_count : 0;
+}
+
+const char *plan_label_name(const SweepPlan *plan, int column) {
+    return plan->cases->label_names[column];
+}
+
+const char *plan_label(const SweepPlan *plan, int column, uint64_t number) {
+    const SweepAxis *axis = &plan->axes[plan->case_axis];
+    uint64_t row = number / axis->period % axis->count;
+    return plan->cases->labels[row * (uint64_t)plan->cases->label_count + (uint64_t)column];
+}
+
+static size_t most_label_bytes(const WholeTable *cases) {
+    size_t most = 0, count = (size_t)cases->label_count;
+    for (size_t row = 0; row <= cases->table.row_count && count > 0; row++) {
+        size_t bytes = 0;
+        for (size_t i = 0; i < count; i++) {
+            bytes += strlen(row ? cases->labels[(row - 1) * count + i] : cases->label_names[i]);
+        }
+        most = bytes > most ? bytes : most;
+    }
+    return most;
+}
+
+static bool is_variable(const void *model, const char *name) {
+    return saltus_model_find(model, name) >= 0;
+}
+
 bool saltus_sweep_cases(saltus_sweep *sweep, const char *path, saltus_error **error) {
     SweepPlan *plan = &sweep->plan;
     if (plan->cases) {
         return error_set(error, SALTUS_ERROR_INPUT,
                          "a sweep takes one table of cases; join them into one file");
     }
-    const saltus_table *table = saltus_table_read(path, error);
-    if (!table) {
+    const WholeTable *cases =
+        whole_table_read(path, TABLE_OF_CASES, (CsvWish){is_variable, plan->model, false}, error);
+    if (!cases) {
         return false;
     }
+    const saltus_table *table = &cases->table;
+    plan->case_axis = plan->axis_count;
     char *copy = strdup(path);
     if (copy ? add_table(plan, table, path, error) : error_no_memory(error)) {
-        plan->cases = table;
+        plan->cases = cases;
+        plan->label_bytes = most_label_bytes(cases);
         plan->cases_path = copy;
         return true;
     }

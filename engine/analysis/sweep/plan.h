@@ -13,7 +13,9 @@ typedef struct {
     uint64_t run_count;
     bool *varied; /* by variable */
     Selection shown;
-    const saltus_table *cases;
+    const struct WholeTable *cases;
+    int case_axis;      /* the first of those that it gives */
+    size_t label_bytes; /* the most that the labels of a case, or their names, have */
     char *cases_path;
     char *section; /* the event with a row for each firing; NULL for a row at the end of each run */
     uint64_t skip;
@@ -26,5 +28,10 @@ void plan_free(SweepPlan *plan);
 
 /* Takes `run` back to its start, with the values of the run of that number. */
 bool plan_set_run(const SweepPlan *plan, saltus_run *run, uint64_t number, saltus_error **error);
+
+/* The columns of text in the table of cases. */
+int plan_label_count(const SweepPlan *plan);
+const char *plan_label_name(const SweepPlan *plan, int column);
+const char *plan_label(const SweepPlan *plan, int column, uint64_t number);
 
 #endif

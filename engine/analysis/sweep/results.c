@@ -1,5 +1,6 @@
 #include "analysis/sweep/results.h"
 
+#include "analysis/sweep/backup.h"
 #include "analysis/sweep/recover.h"
 #include "analysis/sweep/row.h"
 #include "base/error.h"
@@ -41,13 +42,30 @@ static bool open_locked(SweepResults *results, const char *path, saltus_error **
            error_set(error, SALTUS_ERROR_FILE, "another sweep is writing '%s'", results->path);
 }
 
+/* `earlier` holds the results that were there, or is NULL. A sweep that still runs keeps its. */
+static bool make_way(SweepResults *results, const char *earlier, saltus_error **error) {
+    if (!open_locked(results, results->target, error)) {
+        return false;
+    }
+    if (!earlier || !backup_is_needed(results, earlier)) {
+        return true;
+    }
+    int fault = backup_make(results, earlier);
+    close(results->descriptor);
+    results->descriptor = -1;
+    return fault ? cannot_write(results->backup, fault, error)
+                 : open_locked(results, results->target, error);
+}
+
 /* In this order, a kill at any point leaves no side file that claims another sweep's rows. */
-static bool start_afresh(SweepResults *results, const SweepStamp *stamp, saltus_error **error) {
+static bool start_afresh(SweepResults *results, const char *earlier, const SweepStamp *stamp,
+                         saltus_error **error) {
     char draft[sizeof results->stamp + 32];
     snprintf(draft, sizeof draft, "%s.%d.partial", results->stamp, (int)gettid());
     int fault = stamp_write(draft, stamp);
-    bool begun = fault ? cannot_write(results->stamp, fault, error)
-                       : open_locked(results, results->target, error);
+    bool begun =
+        fault ? cannot_write(results->stamp, fault, error) : make_way(results, earlier, error);
+    results->replaced = earlier == results->target || results->backup[0];
     if (begun && unlink(results->stamp) == 0) {
         unlink(results->partial);
     }
@@ -85,7 +103,7 @@ static bool open_file(SweepResults *results, bool resume, const SweepPlan *plan,
                           : has_content(results->partial) ? results->partial
                                                           : NULL;
     return earlier && resume ? take_up(results, earlier, plan, stamp, error)
-                             : start_afresh(results, stamp, error);
+                             : start_afresh(results, earlier, stamp, error);
 }
 
 static bool open_as_stream(SweepResults *results, bool resume, saltus_error **error) {

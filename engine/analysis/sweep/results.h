@@ -14,6 +14,7 @@
 typedef struct {
     bool is_stream;
     bool other_release; /* began the file */
+    bool replaced;      /* the file held something else */
     bool narrow;        /* it was begun without the last column, `warnings`, and stays so */
     int descriptor;     /* -1 unless it is open */
     int error;          /* the errno of the first failed write */
@@ -21,6 +22,7 @@ typedef struct {
     Diagram *diagram;   /* that gets the rows too */
     StatusTally tally;
     char path[PATH_MAX], target[PATH_MAX], stamp[PATH_MAX + 16], partial[PATH_MAX + 16];
+    char backup[PATH_MAX + 16]; /* of an unfinished sweep that it held; empty if none */
 } SweepResults;
 
 /* With `resume`, keeps and counts the rows that are there. */

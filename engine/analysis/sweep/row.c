@@ -12,6 +12,10 @@ static size_t text_room(const char *text) {
     return 2 * strlen(text) + CELL_ROOM;
 }
 
+static size_t label_room(const SweepPlan *plan) {
+    return 2 * plan->label_bytes + CELL_ROOM * (size_t)plan_label_count(plan);
+}
+
 static const char *outcome_header(const SweepPlan *plan) {
     return plan->section ? "status,t,mode,firing" : "status,t,mode,events";
 }
@@ -23,6 +27,12 @@ static bool is_own_column(const SweepPlan *plan, const char *name) {
 /* A varied name heads two columns; the second is told apart, for readers that go by name. */
 static void write_header(FILE *file, const SweepPlan *plan) {
     fputs("run,", file);
+    for (int i = 0; i < plan_label_count(plan); i++) {
+        const char *name = plan_label_name(plan, i);
+        fputs(is_own_column(plan, name) || strcmp(name, "warnings") == 0 ? "case." : "", file);
+        csv_write_text(file, name);
+        putc(',', file);
+    }
     for (int i = 0; i < plan->axis_count; i++) {
         fputs(is_own_column(plan, plan->axes[i].name) ? "variable." : "", file);
         csv_write_text(file, plan->axes[i].name);
@@ -41,7 +51,7 @@ static void write_header(FILE *file, const SweepPlan *plan) {
 }
 
 char *row_header(const SweepPlan *plan) {
-    size_t room = 3 * CELL_ROOM;
+    size_t room = 3 * CELL_ROOM + label_room(plan);
     const saltus_variable_info *variable;
     for (int i = 0; (variable = saltus_model_variable(plan->model, i)); i++) {
         room += 2 * text_room(variable->name);
@@ -64,7 +74,8 @@ size_t row_room(const SweepPlan *plan) {
         size_t room = text_room(saltus_model_mode(plan->model, i)->name);
         mode_room = room > mode_room ? room : mode_room;
     }
-    return mode_room + CELL_ROOM * (size_t)(plan->axis_count + plan->shown.count + 5);
+    return mode_room + label_room(plan) +
+           CELL_ROOM * (size_t)(plan->axis_count + plan->shown.count + 5);
 }
 
 uint64_t chunk_most_rows(const SweepPlan *plan) {
@@ -87,6 +98,10 @@ static void write_count(FILE *file, uint64_t count) {
 void row_write_start(FILE *file, const SweepPlan *plan, uint64_t number) {
     write_count(file, number);
     putc_unlocked(',', file);
+    for (int i = 0; i < plan_label_count(plan); i++) {
+        csv_write_text(file, plan_label(plan, i, number));
+        putc_unlocked(',', file);
+    }
     for (int i = 0; i < plan->axis_count; i++) {
         number_write(file, axis_value(&plan->axes[i], number));
         putc_unlocked(',', file);

@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -44,6 +45,19 @@ int stamp_write(const char *path, const SweepStamp *stamp) {
     }
     int fault = place_write(descriptor, text, strlen(text));
     return close(descriptor) != 0 && !fault ? errno : fault;
+}
+
+uint64_t stamp_run_count(const char *path) {
+    static const char KEY[] = "runs ";
+    FILE *file = fopen(path, "re");
+    uint64_t count = 0;
+    for (char line[LINE_SIZE]; file && count == 0 && fgets(line, sizeof line, file);) {
+        count = strncmp(line, KEY, strlen(KEY)) == 0 ? strtoull(line + strlen(KEY), NULL, 10) : 0;
+    }
+    if (file) {
+        fclose(file);
+    }
+    return count;
 }
 
 static const char *find_change(FILE *file, const SweepStamp *stamp, bool *other_release) {

@@ -15,6 +15,9 @@ typedef struct {
 /* Returns the errno, or 0. */
 int stamp_write(const char *path, const SweepStamp *stamp);
 
+/* Of the sweep that the side file describes; 0 if there is none. */
+uint64_t stamp_run_count(const char *path);
+
 /* Refuses to resume `results` unless the side file at `path` describes this sweep. Another release
  * may have begun it, which `*other_release` tells. */
 bool stamp_check(const char *path, const char *results, const SweepStamp *stamp,

@@ -1,5 +1,7 @@
 #include "enclose/arithmetic/piecewise.h"
 
+#include <limits.h>
+
 #include "enclose/arithmetic/symbols.h"
 
 Form form_rough(Arena *arena, const arb_t range) {
@@ -71,9 +73,7 @@ static Form absolute(Evaluator *values, Node a) {
 }
 
 /* The last knot that the argument has surely passed (side +1), or may have passed (-1). */
-static int last_knot(Evaluator *values, int table, const arb_t range, int side) {
-    int low = -1;
-    int high = values->prover->graph->tables.items[table].count;
+static int last_knot(Evaluator *values, int table, const arb_t range, int side, int low, int high) {
     while (high - low > 1) {
         int middle = low + (high - low) / 2;
         arb_srcptr knot = evaluate(values, table_knot(values->prover, table, middle)).range;
@@ -83,9 +83,30 @@ static int last_knot(Evaluator *values, int table, const arb_t range, int side) 
     return low;
 }
 
-void table_pieces(Evaluator *values, int table, const arb_t range, int *first, int *last) {
-    *first = last_knot(values, table, range, 1);
-    *last = last_knot(values, table, range, -1);
+/* A knot of a repeating table a whole period or more to that side of the range. */
+static double knot_beyond(const Table *table, const arb_t range, int side) {
+    double end = ball_middle(range) + side * mag_get_d(arb_radref(range));
+    double size = fabs(ball_middle(range)) + mag_get_d(arb_radref(range)) + fabs(table->x[0]);
+    return size < 0x1p40 * table->period
+               ? (round((end - table->x[0]) / table->period) + 2 * side) * table->count
+               : NAN;
+}
+
+bool table_pieces(Evaluator *values, int table, const arb_t range, int *first, int *last) {
+    const Table *source = &values->prover->graph->tables.items[table];
+    double low = source->period > 0 ? knot_beyond(source, range, -1) : -1;
+    double high = source->period > 0 ? knot_beyond(source, range, 1) : source->count;
+    if (!(fabs(low) < INT_MAX / 2 && fabs(high) < INT_MAX / 2)) {
+        return false;
+    }
+    *first = last_knot(values, table, range, 1, (int)low, (int)high);
+    *last = last_knot(values, table, range, -1, (int)low, (int)high);
+    return true;
+}
+
+static Form between_knots(Evaluator *values, int table, int k) {
+    Form level = evaluate(values, table_level(values->prover, table, k));
+    return either(values, level, evaluate(values, table_arrival(values->prover, table, k + 1)));
 }
 
 static Form look_up(Evaluator *values, int table, Node argument) {
@@ -96,11 +117,17 @@ static Form look_up(Evaluator *values, int table, Node argument) {
     }
     int first = 0;
     int last = 0;
-    table_pieces(values, table, range, &first, &last);
+    int count = prover->graph->tables.items[table].count;
+    if (!table_pieces(values, table, range, &first, &last) || last - first > count) {
+        Form all = between_knots(values, table, 0);
+        for (int k = 1; k < count; k++) {
+            all = either(values, all, between_knots(values, table, k));
+        }
+        return all;
+    }
     Form hull = evaluate(values, table_piece(prover, table, first, argument));
     for (int k = first; k <= last && first < last; k++) {
-        Form level = evaluate(values, table_level(prover, table, k));
-        Form piece = either(values, level, evaluate(values, table_level(prover, table, k + 1)));
+        Form piece = between_knots(values, table, k);
         ball_meet(piece.range, evaluate(values, table_piece(prover, table, k, argument)).range,
                   prover->bits.value);
         hull = either(values, k == first ? piece : hull, piece);

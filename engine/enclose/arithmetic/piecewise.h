@@ -13,7 +13,8 @@ Form evaluate_piecewise(Evaluator *values, Term term);
 /* A quantity of which only the range is known. */
 Form form_rough(Arena *arena, const arb_t range);
 
-/* The first and the last piece of a table that an argument in this range may be on. */
-void table_pieces(Evaluator *values, int table, const arb_t range, int *first, int *last);
+/* The first and the last piece of a table that an argument in this range may be on. False if
+ * they cannot be counted, far out on a table that repeats. */
+bool table_pieces(Evaluator *values, int table, const arb_t range, int *first, int *last);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "expr/derive.h"
 
+#include <float.h>
+#include <stdio.h>
 #include <string.h>
 
 Node symbol_fresh(Prover *prover) {
@@ -83,37 +85,71 @@ Node symbols_rate(Prover *prover, Node node, const Node *rates) {
     return node_map_get(&prover->rewritten, node);
 }
 
-static Node parsed(Prover *prover, Node **cache, int count, const char *const *texts, int k) {
+/* A number that has no text had at most DBL_DIG digits. The locale's decimal mark is left out. */
+static Node from_double(Prover *prover, double value) {
+    char printed[64], digits[64] = "";
+    snprintf(printed, sizeof printed, "%.*e", DBL_DIG - 1, value);
+    const char *exponent = strchr(printed, 'e');
+    snprintf(digits, sizeof digits, "%.*s.%s", 1 + (printed[0] == '-'), printed,
+             exponent - (DBL_DIG - 1));
+    return prover->request->parse_constant(prover->graph, digits);
+}
+
+static Node parsed(Prover *prover, Node **cache, int count, const char *const *texts,
+                   const double *values, int k) {
     if (!*cache) {
         *cache = ARENA_NEW(prover->arena, Node, count);
         memset(*cache, 0xff, (size_t)count * sizeof(Node));
     }
     if ((*cache)[k] == NO_NODE) {
-        (*cache)[k] = prover->request->parse_constant(prover->graph, texts[k]);
+        (*cache)[k] = texts && texts[k] ? prover->request->parse_constant(prover->graph, texts[k])
+                                        : from_double(prover, values[k]);
     }
     return (*cache)[k];
 }
 
 Node table_knot(Prover *prover, int table, int k) {
+    Graph *graph = prover->graph;
+    const Table *source = &graph->tables.items[table];
+    Knots *knots = &prover->knots[table];
+    int place = table_place(source, k), periods = (k - place) / source->count;
+    Node knot = parsed(prover, &knots->x, source->count, source->x_text, source->x, place);
+    if (source->period == 0 || periods == 0) {
+        return knot;
+    }
+    Node period = parsed(prover, &knots->period, 1, &source->period_text, &source->period, 0);
+    return graph_binary(graph, OP_ADD, knot,
+                        graph_binary(graph, OP_MUL, graph_constant(graph, periods), period));
+}
+
+static Node value_at(Prover *prover, int table, int k, bool before) {
     const Table *source = &prover->graph->tables.items[table];
-    return parsed(prover, &prover->knots[table].x, source->count, source->x_text, k);
+    Knots *knots = &prover->knots[table];
+    int place = table_place(source, k);
+    return before && source->before
+               ? parsed(prover, &knots->before, source->count, source->before_text, source->before,
+                        place)
+               : parsed(prover, &knots->y, source->count, source->y_text, source->y, place);
 }
 
 Node table_level(Prover *prover, int table, int k) {
-    const Table *source = &prover->graph->tables.items[table];
-    k = k < 0 ? 0 : k - (k == source->count);
-    return parsed(prover, &prover->knots[table].y, source->count, source->y_text, k);
+    return value_at(prover, table, k,
+                    !table_has_knot(&prover->graph->tables.items[table], k) && k < 0);
+}
+
+Node table_arrival(Prover *prover, int table, int k) {
+    return value_at(prover, table, k, table_has_knot(&prover->graph->tables.items[table], k));
 }
 
 Node table_piece(Prover *prover, int table, int k, Node argument) {
     Graph *graph = prover->graph;
     const Table *source = &graph->tables.items[table];
     Node level = table_level(prover, table, k);
-    if (source->hold || k < 0 || k >= source->count - 1) {
+    if (source->hold || !table_has_knot(source, k) || !table_has_knot(source, k + 1)) {
         return level;
     }
     Node knot = table_knot(prover, table, k);
-    Node rise = graph_binary(graph, OP_SUB, table_level(prover, table, k + 1), level);
+    Node rise = graph_binary(graph, OP_SUB, table_arrival(prover, table, k + 1), level);
     Node run = graph_binary(graph, OP_SUB, table_knot(prover, table, k + 1), knot);
     Node slope = graph_binary(graph, OP_DIV, rise, run);
     Node offset = graph_binary(graph, OP_SUB, argument, knot);

@@ -33,6 +33,7 @@ Node symbols_rate(Prover *prover, Node node, const Node *rates);
 /* Of a table: knot k, its value, and the table's formula from there to the next knot. */
 Node table_knot(Prover *prover, int table, int k);
 Node table_level(Prover *prover, int table, int k);
+Node table_arrival(Prover *prover, int table, int k); /* its value just before the knot */
 Node table_piece(Prover *prover, int table, int k, Node argument);
 
 #endif

@@ -128,18 +128,25 @@ static Node modulo(BranchFreezer *freezer, Node a, Node b) {
 static Node look_up(BranchFreezer *freezer, int table, Node argument) {
     Prover *prover = freezer->state->prover;
     Evaluator *values = freezer->state->values;
-    int count = prover->graph->tables.items[table].count;
+    const Table *source = &prover->graph->tables.items[table];
     freezer->stair = graph_lookup(prover->graph, OP_TABLE, table, argument);
     int k = 0;
     int last = 0;
-    table_pieces(values, table, evaluate(values, argument).range, &k, &last);
-    int passed = k < 0 ? 1 : reaches(freezer, argument, table_knot(prover, table, k));
+    if (!table_pieces(values, table, evaluate(values, argument).range, &k, &last)) {
+        return NO_NODE;
+    }
+    int passed =
+        table_has_knot(source, k) ? reaches(freezer, argument, table_knot(prover, table, k)) : 1;
     if (passed == 0) {
         k--;
-        passed = k < 0 ? 1 : reaches(freezer, argument, table_knot(prover, table, k));
+        passed = table_has_knot(source, k)
+                     ? reaches(freezer, argument, table_knot(prover, table, k))
+                     : 1;
     }
     for (; passed == 1; k++) {
-        passed = k + 1 < count ? reaches(freezer, argument, table_knot(prover, table, k + 1)) : 0;
+        passed = table_has_knot(source, k + 1)
+                     ? reaches(freezer, argument, table_knot(prover, table, k + 1))
+                     : 0;
         if (passed == 0) {
             return table_piece(prover, table, k, argument);
         }
@@ -240,7 +247,7 @@ static Node connective(BranchFreezer *freezer, Term term) {
 
 static bool is_continuous(const Graph *graph, Term term) {
     return term.op == OP_ABS || term.op == OP_MIN || term.op == OP_MAX ||
-           (term.op == OP_TABLE && !graph->tables.items[term.index].hold);
+           (term.op == OP_TABLE && !table_jumps(&graph->tables.items[term.index]));
 }
 
 /* With abs as the only corner besides those of tables. */

@@ -26,22 +26,28 @@ static Chord absolute_chord(Range x) {
 static Chord table_chord(Evaluator *values, int table, Range x) {
     Prover *prover = values->prover;
     Graph *graph = prover->graph;
-    int count = graph->tables.items[table].count;
+    const Table *source = &graph->tables.items[table];
     int first = 0;
     int last = 0;
     arb_ptr ball = balls(values->arena, 1);
     ball_from_ends(ball, x.low, x.high, prover->bits.value);
-    table_pieces(values, table, ball, &first, &last);
+    if (!table_pieces(values, table, ball, &first, &last) || last - first > source->count) {
+        Range all = value_of(values, table_level(prover, table, 0));
+        for (int k = 1; k < source->count; k++) {
+            all = range_hull(all, value_of(values, table_level(prover, table, k)));
+        }
+        return (Chord){0, all, {-INFINITY, INFINITY}};
+    }
+    bool has_low = table_has_knot(source, first), has_high = table_has_knot(source, last + 1);
     if (first == last) {
-        x.low = first < 0 ? -DBL_MAX : value_of(values, table_knot(prover, table, first)).high;
-        x.high =
-            last + 1 == count ? DBL_MAX : value_of(values, table_knot(prover, table, last + 1)).low;
+        x.low = has_low ? value_of(values, table_knot(prover, table, first)).high : -DBL_MAX;
+        x.high = has_high ? value_of(values, table_knot(prover, table, last + 1)).low : DBL_MAX;
     }
     Node ends[] = {graph_constant(graph, x.low), graph_constant(graph, x.high)};
     Node levels[] = {graph_lookup(graph, OP_TABLE, table, ends[0]),
                      graph_lookup(graph, OP_TABLE, table, ends[1])};
     double rise = range_middle(value_of(values, graph_binary(graph, OP_SUB, levels[1], levels[0])));
-    bool flat = first == last && (first < 0 || last + 1 == count);
+    bool flat = first == last && !(has_low && has_high);
     Chord chord = {flat || !(range_width(x) > 0) ? 0 : rise / range_width(x), .valid = x};
     chord.offset = range_hull(gap_at(values, chord.slope, ends[0], levels[0]),
                               gap_at(values, chord.slope, ends[1], levels[1]));

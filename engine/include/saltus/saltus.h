@@ -92,8 +92,8 @@ typedef struct saltus_variable_info {
     bool settable;             /* saltus_run_set accepts it */
     bool is_interval;          /* given as [low, high] */
     double low, high;
-    bool is_size;    /* a range or an index reads it, so only an override can change it */
-    bool is_derived; /* its initial value reads other variables */
+    bool is_size;     /* a range or an index reads it, so only an override can change it */
+    bool is_derived;  /* its initial value reads other variables */
     const char *unit; /* from the scenario's `units`; empty if not given */
 
     /* A part with modes has an output of its own name, whose value is an index into `modes`. */
@@ -207,9 +207,9 @@ typedef struct saltus_event {
     const char *name, *classes, *located_by; /* valid as long as the run */
     int from, to;                            /* modes */
     const double *before, *after;
-    bool changes;     /* the action sets something or changes the mode */
-    double residual;  /* the size of the guard at the located point, with "profile"; else 0 */
-    const double *dt; /* the derivatives of its time; see saltus_result */
+    bool changes;        /* the action sets something or changes the mode */
+    double residual;     /* the size of the guard at the located point, with "profile"; else 0 */
+    const double *dt;    /* the derivatives of its time; see saltus_result */
     const char *surface; /* of slide.begin and slide.end: the expression that is zero; else NULL */
 } saltus_event;
 
@@ -372,6 +372,9 @@ typedef struct saltus_table {
 } saltus_table;
 
 SALTUS_API const saltus_table *saltus_table_read(const char *path, saltus_error **error);
+
+/* Only the file's column of times, as `t`. The others may hold anything. */
+SALTUS_API const saltus_table *saltus_table_read_times(const char *path, saltus_error **error);
 SALTUS_API void saltus_table_free(const saltus_table *table);
 
 /* The value of a constant expression such as "pi/4", in any locale. */

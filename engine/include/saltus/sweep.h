@@ -24,7 +24,8 @@ SALTUS_API void saltus_sweep_free(saltus_sweep *sweep);
  * The runs are every combination, and what is given first changes slowest. A call that fails
  * changes nothing. */
 
-/* A run for each row of a CSV table whose header holds the names. At most one table. */
+/* A run for each row of a CSV table whose header holds the names. Columns of text label the
+ * rows of the results. At most one table. */
 SALTUS_API bool saltus_sweep_cases(saltus_sweep *sweep, const char *path, saltus_error **error);
 SALTUS_API bool saltus_sweep_list(saltus_sweep *sweep, const char *name, const double *values,
                                   size_t count, saltus_error **error);
@@ -68,7 +69,8 @@ SALTUS_API bool saltus_sweep_prepare(saltus_sweep *sweep, int threads, int proce
                                      saltus_error **error);
 
 /* Opens the results and starts the threads. The path "-" is standard output. An ordinary file
- * grows in place, beside PATH.resume; with `resume`, the rows that it holds are kept. */
+ * grows in place, beside PATH.resume; with `resume`, the rows that it holds are kept. Without
+ * it, those of an unfinished sweep move to PATH.bak. */
 SALTUS_API bool saltus_sweep_start(saltus_sweep *sweep, const char *path, bool resume,
                                    saltus_error **error);
 
@@ -103,6 +105,10 @@ typedef struct saltus_sweep_info {
     uint64_t warned;          /* how many had a warning */
     uint64_t trouble_run, warning_run;
     const char *trouble, *warning;
+
+    /* Once started without rows to resume. */
+    bool replaced;      /* the file held something */
+    const char *backup; /* where that is now, if it was an unfinished sweep; else empty */
 } saltus_sweep_info;
 
 /* Where the sweep stands. Valid until this is called again. */

@@ -1,83 +1,96 @@
 /* The values of an array's elements, from a list or a CSV file. */
+#include "scenario/data/csv.h"
 #include "scenario/expand/expand.h"
-#include "scenario/read/csv.h"
 
 #include <string.h>
-#include <strings.h>
 
 typedef struct {
     Scope *scope;
     const Item *name; /* of the file */
     Csv *csv;
-    CsvLayout layout;
+    int left, columns; /* that hold the numbers */
 } DataFile;
 
-/* A list of so many cells along a row or down a column. */
-static const Item *read_cells(DataFile *file, int row, int column, int count, bool down) {
+static void choose_columns(DataFile *file, const Item *heading) {
+    Reader *reader = file->scope->reader;
+    Csv *csv = file->csv;
+    if (heading) {
+        file->left = csv_find_column(csv, heading->text);
+        file->columns = 1;
+        if (file->left < 0) {
+            refuse(reader, heading->where, "%s has no column %s", csv->name,
+                   quoted(reader, heading->text));
+        }
+        return;
+    }
+    /* Data frames write the rows' labels under an empty heading. */
+    file->left = csv->width > 1 && csv->header && !csv->columns[0].name[0];
+    int right = csv->width - 1;
+    while (file->left < right && csv->columns[file->left].values == 0) {
+        file->left++;
+    }
+    while (file->left < right && csv->columns[right].values == 0 && csv_holds_text(csv, right)) {
+        right--;
+    }
+    file->columns = right + 1 - file->left;
+}
+
+/* Keeps the first `count` numbers, row by row. */
+static ItemEntry *read_cells(DataFile *file, int count) {
     Arena *scratch = file->scope->reader->scratch;
     Item *cells = ARENA_NEW(scratch, Item, count);
-    Entries entries = {ARENA_NEW(scratch, ItemEntry, count), count, count};
-    for (int i = 0; i < count; i++) {
-        const char *plain;
-        csv_number(file->csv, &file->layout, row + (down ? i : 0), column + (down ? 0 : i), &plain);
-        cells[i] = (Item){.kind = ITEM_TEXT,
-                          .text = arena_string(scratch, plain, strlen(plain)),
-                          .where = file->name->where};
-        entries.items[i].value = &cells[i];
-    }
-    return make_collection(file->scope, ITEM_LIST, file->name->where, entries);
-}
-
-static int find_column(const DataFile *file, const Item *name) {
-    Reader *reader = file->scope->reader;
-    int found = -1, matches = 0;
-    for (int i = 0; i < file->layout.width && file->layout.header >= 0; i++) {
-        const char *heading = csv_text(file->csv, reader->scratch, file->layout.header, i);
-        if (strcasecmp(heading, name->text) == 0) {
-            found = i;
-            matches++;
+    ItemEntry *entries = ARENA_NEW(scratch, ItemEntry, count);
+    for (int k = 0; csv_next(file->csv);) {
+        for (int i = 0; i < file->columns && k < count; i++, k++) {
+            const char *plain;
+            csv_number(file->csv, file->left + i, &plain);
+            cells[k] = (Item){.kind = ITEM_TEXT,
+                              .text = arena_string(scratch, plain, strlen(plain)),
+                              .where = file->name->where};
+            entries[k].value = &cells[k];
         }
     }
-    if (matches != 1) {
-        refuse(reader, name->where, "%s has %s column %s", file->csv->source->name,
-               matches ? "more than one" : "no", quoted(reader, name->text));
-    }
-    return found;
+    return entries;
 }
 
-static _Noreturn void refuse_shape(const DataFile *file, int rows, int columns, const char *needs) {
+static _Noreturn void refuse_shape(const DataFile *file, const char *needs) {
+    int rows = file->csv->row_count, columns = file->columns;
     refuse(file->scope->reader, file->name->where,
-           "%s has %d row%s of %d number%s, but the array needs %s", file->csv->source->name, rows,
+           "%s has %d row%s of %d number%s, but the array needs %s", file->csv->name, rows,
            rows == 1 ? "" : "s", columns, columns == 1 ? "" : "s", needs);
 }
 
-static const Item *read_numbers(DataFile *file, const Item *heading, int rank, const int *lengths) {
-    Arena *scratch = file->scope->reader->scratch;
-    int first = file->layout.first, rows = file->csv->row_count - first;
+static const Item *make_list(const DataFile *file, ItemEntry *entries, int count) {
+    return make_collection(file->scope, ITEM_LIST, file->name->where,
+                           (Entries){entries, count, count});
+}
 
-    /* Data frames write the rows' labels under an empty heading. */
-    bool labelled =
-        file->layout.header >= 0 && csv_cell(file->csv, file->layout.header, 0).length == 0;
-    int left = heading ? find_column(file, heading) : labelled;
-    int columns = heading ? 1 : file->layout.width - left;
+static const Item *read_numbers(DataFile *file, int rank, const int *lengths) {
+    Arena *scratch = file->scope->reader->scratch;
+    int64_t size = (int64_t)lengths[0] * (rank > 1 ? lengths[1] : 1);
+    if (size > MAX_CELLS) {
+        refuse(file->scope->reader, file->name->where, "more cells than the limit of %d",
+               MAX_CELLS);
+    }
+    ItemEntry *cells = read_cells(file, (int)size);
+    int rows = file->csv->row_count, columns = file->columns;
     if (rank == 1) {
         if ((rows != 1 && columns != 1) || rows * columns != lengths[0]) {
-            refuse_shape(file, rows, columns,
+            refuse_shape(file,
                          arena_format(scratch, "%d in one row or one column%s", lengths[0],
                                       rows > 1 && columns > 1 ? "; choose it with 'column'" : ""));
         }
-        return read_cells(file, first, left, lengths[0], columns == 1);
+        return make_list(file, cells, lengths[0]);
     }
     if (rank > 2 || rows != lengths[0] || columns != lengths[1]) {
-        refuse_shape(file, rows, columns,
-                     rank > 2 ? "more indices than a table has"
-                              : arena_format(scratch, "%d of %d", lengths[0], lengths[1]));
+        refuse_shape(file, rank > 2 ? "more indices than a table has"
+                                    : arena_format(scratch, "%d of %d", lengths[0], lengths[1]));
     }
-    Entries entries = {ARENA_NEW(scratch, ItemEntry, rows), rows, rows};
+    ItemEntry *lists = ARENA_NEW(scratch, ItemEntry, rows);
     for (int i = 0; i < rows; i++) {
-        entries.items[i].value = read_cells(file, first + i, left, columns, false);
+        lists[i].value = make_list(file, cells + (size_t)i * (size_t)columns, columns);
     }
-    return make_collection(file->scope, ITEM_LIST, file->name->where, entries);
+    return make_list(file, lists, rows);
 }
 
 /* As a list. All elements ask for it, so it is kept. Copies of a map share their texts. */
@@ -97,11 +110,17 @@ static const Item *read_data(Scope *scope, const Item *map, int rank, const int 
     const char *column = expect_text(reader, heading, "'column'");
     expect_text(reader, name, "'file'");
     stop_if_faulty(reader);
-    DataFile file = {
-        scope, name,
-        .csv = csv_open(reader, reader->scratch, read_cited(reader, reader->scratch, name))};
-    file.layout = csv_matrix_layout(file.csv, column);
-    ItemEntry data = {map, read_numbers(&file, heading, rank, lengths)};
+    Arena *arena = arena_child(reader->scratch);
+    NameIndex wanted = {.arena = arena};
+    if (column) {
+        csv_want(&wanted, column);
+    }
+    DataFile file = {scope, name,
+                     .csv = csv_open(reader, arena, stream_open_cited(reader, arena, name),
+                                     csv_wish_for(&wanted, false))};
+    choose_columns(&file, heading);
+    ItemEntry data = {map, read_numbers(&file, rank, lengths)};
+    arena_destroy(arena);
     LIST_PUSH(reader->scratch, scope->data, data);
     return data.value;
 }

@@ -14,19 +14,15 @@ typedef struct {
 } Decoder;
 
 /* A byte-order mark tells, and so do the zero bytes of a first character that is ASCII. */
-static Decoder detect_encoding(const char *bytes, size_t length) {
-    Decoder decoder = {bytes, length, 0, 1, false};
+Encoding encoding_detect(const char *bytes, size_t length) {
     if (length >= 4 && (!memcmp(bytes, "\xff\xfe\0\0", 4) || !memcmp(bytes, "\0\0\xfe\xff", 4))) {
-        decoder.width = 4;
-        decoder.big_endian = !bytes[0];
-    } else if (length >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2))) {
-        decoder.width = 2;
-        decoder.big_endian = bytes[0] == '\xfe';
-    } else if (length >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2]) {
-        decoder.width = 2;
-        decoder.big_endian = !bytes[0];
+        return (Encoding){4, !bytes[0]};
     }
-    return decoder;
+    if (length >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2))) {
+        return (Encoding){2, bytes[0] == '\xfe'};
+    }
+    bool wide = length >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2];
+    return (Encoding){1 + wide, wide && !bytes[0]};
 }
 
 static uint32_t next_unit(Decoder *decoder) {
@@ -41,6 +37,24 @@ static uint32_t next_unit(Decoder *decoder) {
     }
     decoder->at += decoder->width;
     return unit;
+}
+
+/* A return at the very end may be half of a line end. */
+size_t encoding_whole_lines(Encoding encoding, const char *bytes, size_t length) {
+    Decoder decoder = {bytes, length, 0, encoding.width, encoding.big_endian};
+    size_t last = 0, unquoted = 0;
+    bool in_quotes = false;
+    for (uint32_t unit = 0; decoder.at < length;) {
+        size_t start = decoder.at;
+        bool after_return = unit == '\r';
+        unit = encoding.width == 1 ? (unsigned char)bytes[decoder.at++] : next_unit(&decoder);
+        if (unit == '\n' || after_return) {
+            last = unit == '\n' ? decoder.at : start;
+            unquoted = in_quotes ? unquoted : last;
+        }
+        in_quotes = in_quotes != (unit == '"');
+    }
+    return unquoted > length / 2 ? unquoted : last;
 }
 
 static uint32_t next_wide(Decoder *decoder) {
@@ -129,7 +143,8 @@ static int copy_ascii(Decoder *decoder, char *out) {
 }
 
 int source_decode(Source *source, Arena *arena, const char *bytes, size_t length) {
-    Decoder decoder = detect_encoding(bytes, length);
+    Encoding encoding = source->encoding.width ? source->encoding : encoding_detect(bytes, length);
+    Decoder decoder = {bytes, length, 0, encoding.width, encoding.big_endian};
     char *text = make_room(source, arena, &decoder);
     int used = 0;
     int fault = -1;

@@ -1,9 +1,10 @@
-/* Reading whole files, up to the limit on their size. */
-#include "scenario/read/document.h"
+/* Reading files: whole up to the limit on their size, or in pieces. */
+#include "scenario/read/stream.h"
 #include "scenario/read/unicode.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -58,38 +59,44 @@ static size_t expected_size(const File *file, bool regular_only) {
     return 0;
 }
 
+/* Fills the room, unless the file ends first. Returns the number of bytes. */
+static size_t read_some(const File *file, char *bytes, size_t room) {
+    size_t length = 0;
+    for (ssize_t got = 1; got != 0 && length < room;) {
+        got = read(file->descriptor, bytes + length, room - length);
+        if (got < 0 && errno != EINTR) {
+            refuse_for_errno(file);
+        }
+        length += got > 0 ? (size_t)got : 0;
+    }
+    return length;
+}
+
 static char *read_all(const File *file, Arena *arena, size_t expected, size_t *length) {
     size_t room = expected + 4096;
     char *bytes = arena_alloc(arena, room, 1);
     for (*length = 0;;) {
-        if (*length == room) {
-            room = 4 * room > MAX_FILE_BYTES ? MAX_FILE_BYTES + 1 : 4 * room;
-            bytes = memcpy(arena_alloc(arena, room, 1), bytes, *length);
-        }
-        ssize_t got = read(file->descriptor, bytes + *length, room - *length);
-        if (got < 0 && errno == EINTR) {
-            continue;
-        }
-        if (got < 0) {
-            refuse_for_errno(file);
-        }
-        if (got == 0) {
+        *length += read_some(file, bytes + *length, room - *length);
+        check_size(file->reader, file->cited, file->name, *length);
+        if (*length < room) {
             return bytes;
         }
-        *length += (size_t)got;
-        check_size(file->reader, file->cited, file->name, *length);
+        room = 4 * room > MAX_FILE_BYTES ? MAX_FILE_BYTES + 1 : 4 * room;
+        bytes = memcpy(arena_alloc(arena, room, 1), bytes, *length);
     }
 }
 
-Source *read_file(Reader *reader, Arena *arena, const char *path, const Position *cited) {
+static const saltus_text *find_text(const Reader *reader, const char *path) {
     for (size_t i = 0; i < reader->text_count; i++) {
-        const saltus_text *text = &reader->texts[i];
-        if (strcmp(text->name, path) == 0) {
-            return read_bytes(reader, arena, path, text->bytes, text->length);
+        if (strcmp(reader->texts[i].name, path) == 0) {
+            return &reader->texts[i];
         }
     }
-    Arena *temporary = arena_child(reader->scratch);
-    File *file = ARENA_NEW(temporary, File, 1);
+    return NULL;
+}
+
+static File *open_file(Reader *reader, Arena *arena, const char *path, const Position *cited) {
+    File *file = ARENA_NEW(arena, File, 1);
     *file = (File){reader, path, cited ? *cited : (Position){0}, STDIN_FILENO};
     if (!cited && strcmp(path, "-") == 0) {
         file->name = "<stdin>";
@@ -99,8 +106,18 @@ Source *read_file(Reader *reader, Arena *arena, const char *path, const Position
         if (file->descriptor < 0) {
             refuse_for_errno(file);
         }
-        arena_defer(temporary, close_file, file);
+        arena_defer(arena, close_file, file);
     }
+    return file;
+}
+
+Source *read_file(Reader *reader, Arena *arena, const char *path, const Position *cited) {
+    const saltus_text *text = find_text(reader, path);
+    if (text) {
+        return read_bytes(reader, arena, path, text->bytes, text->length);
+    }
+    Arena *temporary = arena_child(reader->scratch);
+    File *file = open_file(reader, temporary, path, cited);
     size_t length;
     const char *bytes = read_all(file, temporary, expected_size(file, cited != NULL), &length);
     Source *source = read_bytes(reader, arena, file->name, bytes, length);
@@ -123,25 +140,35 @@ const char *cited_path(Reader *reader, const Item *name) {
     return arena_format(reader->scratch, "%.*s%s", folder, beside, name->text);
 }
 
+/* Whether the scenario had not named the file before. */
+static bool note_file(Reader *reader, const char *path) {
+    if (name_get(&reader->file_index, path) >= 0) {
+        return false;
+    }
+    reader->file_index.arena = reader->scratch;
+    name_put(&reader->file_index, path, reader->file_index.count + 1);
+    LIST_PUSH(reader->arena, reader->files, arena_string(reader->arena, path, strlen(path)));
+    return true;
+}
+
+static void add_to_fingerprint(Reader *reader, const Source *source) {
+    reader->fingerprint = hash_bytes(reader->fingerprint, source->text, (size_t)source->length);
+}
+
 Source *read_cited(Reader *reader, Arena *arena, const Item *name) {
     const char *path = cited_path(reader, name);
     Source *source = read_file(reader, arena, path, &name->where);
-    if (name_get(&reader->file_index, path) < 0) {
-        reader->file_index.arena = reader->scratch;
-        name_put(&reader->file_index, path, reader->file_index.count + 1);
-        LIST_PUSH(reader->arena, reader->files, arena_string(reader->arena, path, strlen(path)));
-        reader->fingerprint = hash_bytes(reader->fingerprint, source->text, (size_t)source->length);
+    if (note_file(reader, path)) {
+        add_to_fingerprint(reader, source);
     }
     source->number = name_get(&reader->file_index, path);
     return source;
 }
 
-Source *read_bytes(Reader *reader, Arena *arena, const char *name, const char *bytes,
-                   size_t length) {
-    check_size(reader, (Position){0}, name, length);
-    reader->bytes_read += length;
-    Source *source = ARENA_NEW(arena, Source, 1);
-    source->name = arena_string(arena, name, strlen(name));
+static Source *decode(Reader *reader, Arena *arena, Source blank, const char *bytes,
+                      size_t length) {
+    Source *source = arena_copy(arena, &blank, 1, sizeof blank);
+    source->name = arena_string(arena, blank.name, strlen(blank.name));
     int fault = source_decode(source, arena, bytes, length);
     if (fault >= 0) {
         bool archive = length >= 4 && memcmp(bytes, "PK\3\4", 4) == 0;
@@ -159,4 +186,84 @@ Source *read_bytes(Reader *reader, Arena *arena, const char *name, const char *b
                "this is a Markdown code fence; remove it and the one at the end");
     }
     return source;
+}
+
+Source *read_bytes(Reader *reader, Arena *arena, const char *name, const char *bytes,
+                   size_t length) {
+    check_size(reader, (Position){0}, name, length);
+    reader->bytes_read += length;
+    return decode(reader, arena, (Source){.name = name}, bytes, length);
+}
+
+/* ---- Streams ---- */
+
+/* Fingerprints depend on where the pieces end, so this never changes. */
+enum { PIECE_BYTES = 4 * MIB };
+
+struct Stream {
+    Reader *reader;
+    Source next; /* its name, encoding and place */
+    const Position *cited;
+    bool fingerprinted, ended;
+    File *file; /* NULL if it is read whole */
+    char *bytes;
+    size_t length;
+};
+
+static Stream *open_stream(Reader *reader, Arena *arena, const char *path, const Position *cited) {
+    Stream *stream = ARENA_NEW(arena, Stream, 1);
+    *stream = (Stream){.reader = reader, .next.name = path, .cited = cited};
+    struct stat status;
+    if (!find_text(reader, path) && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+        (size_t)status.st_size > MAX_FILE_BYTES) {
+        stream->file = open_file(reader, arena, path, cited);
+        stream->bytes = arena_alloc(arena, PIECE_BYTES, 1);
+    }
+    return stream;
+}
+
+Stream *stream_open(Reader *reader, Arena *arena, const char *path) {
+    return open_stream(reader, arena, path, NULL);
+}
+
+Stream *stream_open_cited(Reader *reader, Arena *arena, const Item *name) {
+    const char *path = cited_path(reader, name);
+    Stream *stream = open_stream(reader, arena, path, &name->where);
+    stream->fingerprinted = note_file(reader, path);
+    return stream;
+}
+
+static const Source *read_piece(Stream *stream, Arena *arena) {
+    Source *next = &stream->next;
+    char *bytes = stream->bytes;
+    stream->length += read_some(stream->file, bytes + stream->length, PIECE_BYTES - stream->length);
+    stream->ended = stream->length < PIECE_BYTES;
+    next->encoding = next->encoding.width ? next->encoding : encoding_detect(bytes, stream->length);
+    size_t whole =
+        stream->ended ? stream->length : encoding_whole_lines(next->encoding, bytes, PIECE_BYTES);
+    const Source *piece =
+        decode(stream->reader, arena, *next, bytes, whole ? whole : stream->length);
+    if (!stream->ended && (whole == 0 || next->lines_before > INT_MAX / 2)) {
+        refuse_unreadable(stream->file, whole ? "it has too many lines" : "a line is too long");
+    }
+    next->lines_before += piece->lines.count - 1;
+    memmove(bytes, bytes + whole, stream->length -= whole);
+    return piece;
+}
+
+/* The text is not kept, so it does not count towards the limit on all files. */
+const Source *stream_next(Stream *stream, Arena *arena) {
+    Reader *reader = stream->reader;
+    if (stream->ended) {
+        return NULL;
+    }
+    size_t counted = reader->bytes_read;
+    stream->ended = true;
+    const Source *piece = stream->file ? read_piece(stream, arena)
+                                       : read_file(reader, arena, stream->next.name, stream->cited);
+    reader->bytes_read = counted;
+    if (stream->fingerprinted) {
+        add_to_fingerprint(reader, piece);
+    }
+    return piece;
 }

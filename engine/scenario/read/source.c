@@ -117,7 +117,8 @@ char *source_complaint(const Source *source, Arena *arena, Position where, const
         *tab = ' ';
     }
     bool more = source->text[end] && source->text[end] != '\n';
-    return arena_format(arena, "%s:%d:%d: %s\n    %s%s%s\n    %*s", source->name, where.line,
-                        where.column, message, hidden ? "..." : "", line, more ? "..." : "",
+    return arena_format(arena, "%s:%d:%d: %s\n    %s%s%s\n    %*s", source->name,
+                        source->lines_before + where.line, where.column, message,
+                        hidden ? "..." : "", line, more ? "..." : "",
                         where.column - hidden + (hidden ? 3 : 0), "^");
 }

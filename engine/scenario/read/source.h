@@ -4,6 +4,11 @@
 
 #include "scenario/scenario.h"
 
+typedef struct {
+    int width; /* of a code unit; 0 while it is unknown */
+    bool big_endian;
+} Encoding;
+
 /* Valid UTF-8 with no control characters but tabs and '\n', plain spaces only, and no blanks at
  * the ends of lines. */
 struct Source {
@@ -11,7 +16,9 @@ struct Source {
     int number; /* in the order of reading */
     const char *text;
     int length;
-    LIST(int) lines; /* where each starts */
+    LIST(int) lines;  /* where each starts */
+    int lines_before; /* in the file, if this is a piece of it */
+    Encoding encoding;
 
     /* A position on line 0 has the number of one of these, from 1, as its column. */
     const saltus_override *overrides;
@@ -44,6 +51,11 @@ static inline const Site *origin_site(const Origin *origin) {
 
 /* The file that a position is in, given the scenario's own. */
 const Source *source_at(const Source *own, Position where);
+
+Encoding encoding_detect(const char *bytes, size_t length);
+
+/* The bytes up to a line end near their end, outside quotes if possible; 0 if there is none. */
+size_t encoding_whole_lines(Encoding encoding, const char *bytes, size_t length);
 
 /* Makes a Source of the bytes. Returns -1, or the offset of the first character that is not text,
  * which has been replaced. */

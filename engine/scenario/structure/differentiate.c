@@ -18,22 +18,17 @@ static void promote(System *system, Assignment *unknown) {
     *unknown = (Assignment){rate, graph_constant(system->graph, 0)};
 }
 
-/* A table that holds the number of the other's segment. It has no text. */
+/* A table that holds the number of the other's segment. */
 static int segment_table(Graph *graph, int index) {
     Table table = graph->tables.items[index];
     const char *name = arena_format(graph->arena, "segment of table %d", index + 1);
     for (int i = index; i < graph->tables.count; i++) {
-        if (!graph->tables.items[i].x_text && strcmp(graph->tables.items[i].name, name) == 0) {
+        if (!graph->tables.items[i].y && strcmp(graph->tables.items[i].name, name) == 0) {
             return i;
         }
     }
-    double *x = ARENA_NEW(graph->arena, double, table.count + 1);
-    double *y = ARENA_NEW(graph->arena, double, table.count + 1);
-    for (int k = 0; k <= table.count; k++) {
-        x[k] = k > 0 ? table.x[k - 1] : table.x[0] - 1 - fabs(table.x[0]);
-        y[k] = k - 1;
-    }
-    LIST_PUSH(graph->arena, graph->tables, (Table){name, table.count + 1, x, y, true, NULL, NULL});
+    LIST_PUSH(graph->arena, graph->tables,
+              (Table){name, table.count, table.x, .hold = true, .period = table.period});
     return graph->tables.count - 1;
 }
 
@@ -41,18 +36,14 @@ static int segment_table(Graph *graph, int index) {
 static Node by_segments(Graph *graph, int table, Node x) {
     Node k =
         graph_unary(graph, OP_FLOOR, graph_lookup(graph, OP_TABLE, segment_table(graph, table), x));
-    Node real = graph_binary(graph, OP_MAX, k, graph_constant(graph, 0));
-    Node run = graph_binary(graph, OP_SUB, x, graph_lookup(graph, OP_KNOT, table, real));
-    Node rise = graph_binary(graph, OP_MUL, graph_lookup(graph, OP_SLOPE, table, k), run);
-    Node level = graph_lookup(graph, OP_LEVEL, table, k);
-    return graph->tables.items[table].hold ? level : graph_binary(graph, OP_ADD, level, rise);
+    return graph_table_piece(graph, table, k, x);
 }
 
 /* With the exponent as a number, the third derivative of x^2 is 0 and not 0/x. */
 static Node make_differentiable(void *context, Node node, const Node args[3]) {
     Graph *graph = context;
     Term term = *graph_term(graph, node);
-    if (term.op == OP_TABLE && graph_moves(graph, node) && graph->tables.items[term.index].x_text) {
+    if (term.op == OP_TABLE && graph_moves(graph, node) && graph->tables.items[term.index].y) {
         return by_segments(graph, term.index, args[0]);
     }
     return term.op == OP_LITERAL ? graph_constant(graph, term.value)
