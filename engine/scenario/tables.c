@@ -141,8 +141,10 @@ static bool choose_times(Loader *loader, Csv *csv, const Request *request) {
     return !fault;
 }
 
-static void read_rows(Loader *loader, Csv *csv, Request *first) {
+/* Returns the number of different times. */
+static int read_rows(Loader *loader, Csv *csv, Request *first) {
     char before[64] = "";
+    int times = 0;
     for (double last = NAN; csv_next(csv);) {
         const char *plain;
         double time = csv_time(csv, &plain);
@@ -159,6 +161,7 @@ static void read_rows(Loader *loader, Csv *csv, Request *first) {
                        : csv->header      ? ", or name another with 'time'"
                                           : "");
         }
+        times += time != last;
         last = time;
         size_t length =
             (size_t)cell.length < sizeof before ? (size_t)cell.length : sizeof before - 1;
@@ -171,6 +174,18 @@ static void read_rows(Loader *loader, Csv *csv, Request *first) {
                 points_add(request->points, x, exact_decimal(loader->arena, value, plain));
             }
         }
+    }
+    return times;
+}
+
+/* Only two rows of a jump count. A column such as the year of monthly values would lose most. */
+static void check_jumps_are_meant(const Csv *csv, const Request *request, int times) {
+    enum { MOST_ROWS_PER_TIME = 3 };
+    if (!request->fields[TABLE_TIME].key && csv->row_count / times > MOST_ROWS_PER_TIME) {
+        CSV_REFUSE_HEADER(csv, csv->clock.column,
+                          "this column has only %d different values in %d rows, and a repeated one "
+                          "is a jump; name the column of times with 'time', even if it is this one",
+                          times, csv->row_count);
     }
 }
 
@@ -210,7 +225,7 @@ static void read_file_for(Loader *loader, Request *first, Timestamp *common_orig
         any |= request->sound;
     }
     if (any) {
-        read_rows(loader, csv, first);
+        check_jumps_are_meant(csv, first, read_rows(loader, csv, first));
         compare_origins(loader, csv, first, common_origin);
     }
     for (const Request *request = first; request; request = request->next) {

@@ -59,6 +59,7 @@ Test(csv, every_dialect_gives_the_same_table) {
 Test(csv, times_are_found_wherever_and_however_they_are_written) {
     const char *const files[] = {
         "v,w,time\n-1.25,1,0\n300,2,0.5\n",
+        "lat,lon,height\n52.5,13.4,38\n\ntime,v (m/s)\n0,-1.25\n0.5,300\n",
         "v,seconds\n-1.25,0\n300,0.5\n",
         "sample,time_s,v\n1,0,-1.25\n2,0.5,300\n",
         "index,x,v\n1,0,-1.25\n2,0.5,300\n",
@@ -155,6 +156,7 @@ Test(csv, what_is_ambiguous_is_refused_with_its_place) {
         {"t,v\n0,1\n1,Inf\n", "wind.csv:3:3: 'Inf' is not a number"},
         {"t,v\n0,1\n1,2 m/s\n", "without units"},
         {"t v w\n0 1 2\n1 3\n2 4 5\n", "wind.csv:3:4: this row has 2 cells"},
+        {"year,month,v\n1,1,5\n1,2,6\n1,3,7\n1,4,8\n", "only 1 different"},
         {"t air v\n0 1\n1 2\n", "has 3 names"},
         {"t,v\n1,1,5\n2,2,5\n", "decimal commas"},
         {"x,hours,v\n0,1,2\n5,2,3\n", "could be the time"},

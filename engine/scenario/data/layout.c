@@ -92,8 +92,19 @@ static int first_labelled_row(const Csv *csv) {
     return best;
 }
 
+/* A small table of settings may stand above the one whose names are looked for. */
+static int skip_other_tables(const Csv *csv) {
+    for (int i = 0; i < csv->head.count && csv->wish.knows; i++) {
+        if (!is_data(csv, i) && count_known(csv, &csv->head.items[i]) > 0) {
+            return is_text(csv, i) && is_data(csv, i + 1) ? i : 0;
+        }
+    }
+    return 0;
+}
+
 static int first_numbers(const Csv *csv) {
-    for (int i = skip_titles(csv); i < csv->head.count; i++) {
+    int titles = skip_titles(csv), others = skip_other_tables(csv);
+    for (int i = titles > others ? titles : others; i < csv->head.count; i++) {
         if (is_data(csv, i) && cell_is_value(row_cell(&csv->head.items[i], 0))) {
             return i;
         }
