@@ -16,7 +16,8 @@ struct saltus_recorder {
     const saltus_model *model;
     const char *source;
     FILE *files[FORMAT_COUNT];
-    Selection shown;
+    Selection shown, phase;
+    bool overlaid;
 
     bool started;
     saltus_run *run; /* from the start to the finish */
@@ -34,7 +35,7 @@ saltus_recorder *saltus_recorder_create(const saltus_model *model, const char *s
         return NULL;
     }
     self->model = model;
-    self->shown = selection_of_all(model);
+    self->shown = self->phase = selection_of_all(model);
     self->source = source ? source : "";
     return self;
 }
@@ -46,6 +47,7 @@ void saltus_recorder_free(saltus_recorder *recorder) {
         unfired_free(&recorder->summary.unfired);
         run_report_free(recorder->report);
         selection_free(&recorder->shown);
+        selection_free(&recorder->phase);
         free(recorder);
     }
 }
@@ -70,6 +72,22 @@ bool saltus_recorder_add(saltus_recorder *recorder, saltus_format format, FILE *
 
 bool saltus_recorder_show(saltus_recorder *recorder, const char *name, saltus_error **error) {
     return before_start(recorder, error) && variable_choose(&recorder->shown, name, error);
+}
+
+bool saltus_recorder_phase(saltus_recorder *recorder, const char *name, saltus_error **error) {
+    return before_start(recorder, error) && variable_choose(&recorder->phase, name, error);
+}
+
+bool saltus_recorder_overlay(saltus_recorder *recorder, saltus_error **error) {
+    return before_start(recorder, error) && (recorder->overlaid = true);
+}
+
+static bool has_sound_phase(const saltus_recorder *self, saltus_error **error) {
+    const Selection *phase = &self->phase;
+    return !phase->variables || (phase->count >= 2 && phase->count <= REPORT_MAX_PHASE) ||
+           error_set(error, SALTUS_ERROR_INPUT,
+                     "a phase plot takes 2 to %d different variables other than t, not %d",
+                     REPORT_MAX_PHASE, phase->count);
 }
 
 static bool on_sample(void *user, const saltus_sample *sample) {
@@ -148,6 +166,9 @@ static bool allocate(saltus_recorder *self) {
     if (draws) {
         self->report = run_report_create(&self->shown, self->source);
     }
+    if (self->report) {
+        run_report_arrange(self->report, &self->phase, self->overlaid);
+    }
     return (!draws || self->report) && csv_values_init(&self->sample_columns, &self->shown) &&
            csv_values_init(&self->event_columns, &self->shown) &&
            (!self->files[SALTUS_FORMAT_TEXT] || unfired_init(&self->summary.unfired, self->model));
@@ -155,7 +176,7 @@ static bool allocate(saltus_recorder *self) {
 
 bool saltus_recorder_start(saltus_recorder *recorder, saltus_run *run, saltus_error **error) {
     FILE *const *files = recorder->files;
-    if (!before_start(recorder, error)) {
+    if (!before_start(recorder, error) || !has_sound_phase(recorder, error)) {
         return false;
     }
     recorder->started = true;

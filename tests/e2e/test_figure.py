@@ -63,6 +63,41 @@ def test_any_magnitude_gets_a_readable_axis(saltus, start, rate, label):
     assert all(re.fullmatch(r"−?[\d.]{1,6}", text) for text in labels.keys() - {label, "t"})
 
 
+def legend(figure):
+    return ["".join(entry.itertext()) for entry in figure.iterfind(f"{SVG}g[@class='legend']")]
+
+
+def test_axes_carry_units_and_variables_of_one_unit_may_share_a_panel(saltus):
+    model = saltus.write("""
+        states: {x: 0, y: 0, q: 0}
+        flow: {x: 1, y: 2, q: 3e-9}
+        units: {t: s, x: "<m>", y: "<m>", q: C}
+        run: {until: 1}
+    """)
+    assert {"t (s)", "x (<m>)", "q (10−9 C)"} <= texts(plot(saltus, model)).keys()
+    figure = plot(saltus, model, "--overlay")
+    assert legend(figure) == ["x", "y"] and "x, y (<m>)" in texts(figure)
+    (x,), (y,), _ = curves(figure)
+    assert y[0][1] - y[-1][1] == pytest.approx(2 * (x[0][1] - x[-1][1]), abs=0.05)
+
+
+def test_a_phase_plot_follows_the_parabolas_and_breaks_at_each_bounce(saltus, ball):
+    figure = plot(saltus, ball, "--phase", "h,v", "--show", "g")
+    (pieces,) = curves(figure)
+    assert len(pieces) == 4 and legend(figure) == ["start", "jump"]
+    (top, rest), (floor, fastest) = pieces[0][0], pieces[0][-1]
+    for x, y in pieces[0]:
+        assert (top - x) / (top - floor) == pytest.approx(
+            ((y - rest) / (fastest - rest)) ** 2, abs=1e-3
+        )
+    assert rest - pieces[1][0][1] == pytest.approx(0.8 * (fastest - rest), abs=0.05)
+
+
+@pytest.mark.parametrize("flags", ["--phase h --plot a.svg", "--phase h,v", "--overlay"])
+def test_a_figure_that_cannot_be_drawn_is_refused(saltus, ball, flags):
+    assert "plot" in saltus("run", ball, *flags.split(), code=2).stderr
+
+
 def test_the_title_stays_text(saltus, ball):
     assert plot(saltus, renamed(saltus, ball)).find(f"{SVG}title").text == HOSTILE
 

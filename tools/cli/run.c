@@ -66,11 +66,27 @@ static bool show(void *recorder, const char *name, saltus_error **error) {
     return saltus_recorder_show(recorder, name, error);
 }
 
+static bool add_to_phase(void *recorder, const char *name, saltus_error **error) {
+    return saltus_recorder_phase(recorder, name, error);
+}
+
+static int arrange_figure(const RunCommand *self) {
+    bool overlaid = arguments_value(self->given, "--overlay");
+    if ((overlaid || arguments_value(self->given, "--phase")) && !self->outputs[FIGURE].path) {
+        return complain(EXIT_USAGE, "%s needs --plot FILE", overlaid ? "--overlay" : "--phase");
+    }
+    if (overlaid) {
+        saltus_recorder_overlay(self->recorder, NULL);
+    }
+    return choose_variables(self->given, "--phase", add_to_phase, self->recorder);
+}
+
 static int create_recorder(RunCommand *self) {
     saltus_error *error = NULL;
     self->recorder = saltus_recorder_create(self->model, self->given->file, &error);
-    return self->recorder ? show_variables(self->given, show, self->recorder)
-                          : complain_of_error(error);
+    int code = self->recorder ? show_variables(self->given, show, self->recorder)
+                              : complain_of_error(error);
+    return code ? code : arrange_figure(self);
 }
 
 /* Refuses to write over a file that a flag has read, but for the output `except`. */
@@ -250,6 +266,8 @@ static const Option options[] = {
     {"--json", "[=summary]", "print JSON; 'summary' leaves out the list of events", NULL},
     {"--report", "FILE", "write a self-contained HTML page", NULL},
     {"--plot", "FILE", "write an SVG figure", NULL},
+    {"--phase", "X,Y,...", "make it a phase plot, of the others against the first", NULL},
+    {"--overlay", NULL, "let its variables of one unit share a panel, with a legend", NULL},
     {"--show", "A,B,...", "the variables, arrays or parts to write and to plot", NULL},
     {"--trace", "FILE", "write each decision of the engine, and its reason, as CSV", NULL},
     {"--verify", NULL, "check the events against a much tighter run of another solver", NULL},

@@ -142,13 +142,17 @@ int create_run(const CommandLine *given, const saltus_model *model, saltus_run *
 }
 
 int show_variables(const CommandLine *given, ShowFunction show, void *target) {
-    const char *names = arguments_value(given, "--show");
+    return choose_variables(given, "--show", show, target);
+}
+
+int choose_variables(const CommandLine *given, const char *flag, ShowFunction show, void *target) {
+    const char *names = arguments_value(given, flag);
     char *copy = names ? strdup(names) : NULL;
     int code = copy || !names ? EXIT_OK : complain_of_memory();
     for (char *rest = copy; rest && !code;) {
         saltus_error *error = NULL;
         if (!show(target, next_item(&rest, ','), &error)) {
-            code = error ? complain_of_flag("--show", error) : complain_of_memory();
+            code = error ? complain_of_flag(flag, error) : complain_of_memory();
         }
     }
     free(copy);

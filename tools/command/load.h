@@ -37,4 +37,7 @@ const saltus_text *sent_text(const char *name);
 typedef bool (*ShowFunction)(void *target, const char *name, saltus_error **error);
 int show_variables(const CommandLine *given, ShowFunction show, void *target);
 
+/* The same for the list of another flag. */
+int choose_variables(const CommandLine *given, const char *flag, ShowFunction show, void *target);
+
 #endif

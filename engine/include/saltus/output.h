@@ -43,6 +43,14 @@ SALTUS_API bool saltus_recorder_add(saltus_recorder *recorder, saltus_format for
 SALTUS_API bool saltus_recorder_show(saltus_recorder *recorder, const char *name,
                                      saltus_error **error);
 
+/* Makes the figure a phase plot. The first variable that is chosen so runs across, and one to five
+ * more are plotted against it. */
+SALTUS_API bool saltus_recorder_phase(saltus_recorder *recorder, const char *name,
+                                      saltus_error **error);
+
+/* In the figure, variables of one unit then share a panel, with a legend. */
+SALTUS_API bool saltus_recorder_overlay(saltus_recorder *recorder, saltus_error **error);
+
 /* Takes over those of the run's callbacks that its formats need, until it is finished. A failed
  * write interrupts the run. */
 SALTUS_API bool saltus_recorder_start(saltus_recorder *recorder, saltus_run *run,

@@ -58,7 +58,7 @@ void axis_write_tick(const PlotAxis *axis, int tick, FILE *out) {
 
 void axis_write_factor(const PlotAxis *axis, FILE *out) {
     if (axis->exponent != 0) {
-        fprintf(out, " / 10<tspan dy=\"-3.5\" font-size=\"6.5\">%s%d</tspan>",
+        fprintf(out, "10<tspan dy=\"-3.5\" font-size=\"6.5\">%s%d</tspan>",
                 axis->exponent < 0 ? "−" : "", abs(axis->exponent));
     }
 }

@@ -20,7 +20,7 @@ PlotAxis axis_create(double low, double high, double resolution, double margin, 
 
 double axis_place(const PlotAxis *axis, double value);
 
-/* Both write the content of an SVG text element; the second nothing if the exponent is 0. */
+/* Both write the content of an SVG text element; the second the power of ten, if it is not 1. */
 void axis_write_tick(const PlotAxis *axis, int tick, FILE *out);
 void axis_write_factor(const PlotAxis *axis, FILE *out);
 

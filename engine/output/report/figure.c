@@ -1,4 +1,4 @@
-/* The SVG figure: a panel for each variable over one time axis. Lengths are in points. */
+/* The SVG figure: panels of variables over one time axis. Lengths are in points. */
 #include "output/report/recording.h"
 #include "output/report/svg.h"
 #include "output/report/text.h"
@@ -6,12 +6,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { PANEL = 84, STRIP = 11, GAP = 7 };
+enum { PANEL = 84, SHARED_PANEL = 130, STRIP = 11, GAP = 7 };
 enum { DEFAULT_PANELS = 4, MAX_LANES = 4, MAX_RULES = 80, MAX_DASHED_JUMPS = 150 };
 enum { CROWDED_TRAVEL = 80 }; /* a curve that crosses its panel more often gets a thin line */
 
-/* From Okabe and Ito's palette, which colour-blind readers can tell apart. */
-static const char *const LINE = "#0072b2";
 static const char *const EVENT_COLOURS[] = {"#d55e00", "#009e73", "#cc79a7", "#e69f00"};
 static const char *const MODE_COLOURS[] = {"#cfe5f3", "#fbe3b8", "#c6eadf", "#f0d6e5",
                                            "#f7f2b0", "#f5cdb3", "#dcdcdc", "#d9d3f0"};
@@ -22,6 +20,11 @@ typedef struct Figure {
     PlotAxis time;
     double top; /* of the next part */
 } Figure;
+
+typedef struct {
+    int curves[SVG_COLOURS], variables[SVG_COLOURS];
+    int count;
+} Panel;
 
 #define DRAW(figure, ...) SVG_DRAW((figure)->out, __VA_ARGS__)
 
@@ -34,11 +37,14 @@ static void draw_side_label(const Figure *figure, const char *text) {
 
 /* ---- Modes and events ---- */
 
+static const char *mode_colour(int mode) {
+    return MODE_COLOURS[mode % (int)(sizeof MODE_COLOURS / sizeof *MODE_COLOURS)];
+}
+
 static void draw_stay(const Figure *figure, int mode, double from, double to) {
-    enum { COLOUR_COUNT = sizeof MODE_COLOURS / sizeof *MODE_COLOURS };
     double left = axis_place(&figure->time, fmin(from, to));
     double width = axis_place(&figure->time, fmax(from, to)) - left;
-    fprintf(figure->out, "<rect fill='%s'", MODE_COLOURS[mode % COLOUR_COUNT]);
+    fprintf(figure->out, "<rect fill='%s'", mode_colour(mode));
     DRAW(figure, " x='#' y='#' width='#' height='#'/>\n", left, figure->top, width, STRIP);
     const char *name = saltus_model_mode(figure->report->model, mode)->name;
     if (width > 4.2 * (double)strlen(name) + 2) {
@@ -47,6 +53,23 @@ static void draw_stay(const Figure *figure, int mode, double from, double to) {
         write_markup(figure->out, name, SVG_WIDTH);
         fputs("</text>\n", figure->out);
     }
+}
+
+/* Returns its height. With more modes than colours, only the names in the strip tell. */
+static double draw_mode_legend(const RunReport *report, FILE *out, double top) {
+    int count = saltus_model_describe(report->model)->mode_count;
+    SvgLegend legend = svg_legend(out, top);
+    for (int mode = 0; count > 1 && count <= SVG_COLOURS && mode < count; mode++) {
+        bool visited = false;
+        for (int i = 0; i < report->modes.count && !visited; i++) {
+            visited = report->modes.points[i].value == mode;
+        }
+        if (visited) {
+            svg_legend_line(&legend, saltus_model_mode(report->model, mode)->name,
+                            mode_colour(mode), "stroke-width='7'");
+        }
+    }
+    return svg_legend_height(&legend);
 }
 
 static void draw_modes(Figure *figure) {
@@ -104,9 +127,9 @@ static bool is_jump(const Curve *curve, const PlotAxis *axis, int i) {
            fabs(axis_place(axis, point[-1].value) - axis_place(axis, point->value)) > 2;
 }
 
-static void draw_jumps(const Figure *figure, const Curve *curve, const PlotAxis *axis) {
-    fprintf(figure->out, "<path stroke='%s' stroke-width='.6' stroke-dasharray='1.5 1.5' d='",
-            LINE);
+static void draw_jumps(const Figure *figure, const Curve *curve, const PlotAxis *axis,
+                       const char *colour) {
+    fprintf(figure->out, "<path stroke='%s' " SVG_JUMP " d='", colour);
     for (int i = 1; i < curve->count; i++) {
         if (is_jump(curve, axis, i)) {
             DRAW(figure, "M# #V#", axis_place(&figure->time, curve->points[i].t),
@@ -117,7 +140,8 @@ static void draw_jumps(const Figure *figure, const Curve *curve, const PlotAxis 
     fputs("'/>\n", figure->out);
 }
 
-static void draw_curve(const Figure *figure, const Curve *curve, const PlotAxis *axis) {
+static void draw_curve(const Figure *figure, const Curve *curve, const PlotAxis *axis,
+                       const char *colour) {
     int jumps = 0;
     double travel = 0;
     for (int i = 1; i < curve->count; i++) {
@@ -127,10 +151,10 @@ static void draw_curve(const Figure *figure, const Curve *curve, const PlotAxis 
     }
     bool dashed = jumps > 0 && jumps <= MAX_DASHED_JUMPS;
     if (dashed) {
-        draw_jumps(figure, curve, axis);
+        draw_jumps(figure, curve, axis, colour);
     }
-    fprintf(figure->out, "<path class='curve' stroke='%s' stroke-width='%s' fill='none' d='", LINE,
-            travel > CROWDED_TRAVEL ? ".4" : "1");
+    fprintf(figure->out, "<path class='curve' stroke='%s' stroke-width='%s' fill='none' d='",
+            colour, travel > CROWDED_TRAVEL ? ".4" : "1");
     for (int i = 0; i < curve->count; i++) {
         const CurvePoint *point = &curve->points[i];
         if (isfinite(point->value)) {
@@ -143,34 +167,68 @@ static void draw_curve(const Figure *figure, const Curve *curve, const PlotAxis 
     fputs("'/>\n", figure->out);
 }
 
-static void draw_panel(Figure *figure, int index) {
+/* Returns its height. */
+static double draw_panel_legend(const RunReport *report, const Panel *panel, FILE *out,
+                                double top) {
+    SvgLegend legend = svg_legend(out, top);
+    for (int i = 0; i < panel->count && panel->count > 1; i++) {
+        svg_legend_line(&legend, saltus_model_variable(report->model, panel->variables[i])->name,
+                        svg_colour(i), "");
+    }
+    return svg_legend_height(&legend);
+}
+
+static double panel_height(const Panel *panel) {
+    return panel->count > 1 ? SHARED_PANEL : PANEL;
+}
+
+static void draw_panel(Figure *figure, const Panel *panel) {
     const RunReport *report = figure->report;
-    const Curve *curve = &report->curves[index];
-    double low;
-    double high;
-    curve_range(curve, &low, &high);
+    double low = INFINITY, high = -INFINITY, height = panel_height(panel);
+    for (int i = 0; i < panel->count; i++) {
+        double own_low, own_high;
+        curve_range(&report->curves[panel->curves[i]], &own_low, &own_high);
+        low = fmin(low, own_low);
+        high = fmax(high, own_high);
+    }
+    figure->top += draw_panel_legend(report, panel, figure->out, figure->top - 2);
     PlotAxis axis = axis_create(low, high, 2e-3, 0.07, 4);
-    axis.start = figure->top + PANEL;
+    axis.start = figure->top + height;
     axis.end = figure->top;
 
     if (report->marks.count > 0 && report->marks.count <= MAX_RULES) {
         fputs("<path stroke='#dddddd' stroke-width='.4'", figure->out);
-        draw_marks(figure, -1, figure->top, PANEL);
+        draw_marks(figure, -1, figure->top, height);
     }
-    draw_curve(figure, curve, &axis);
+    for (int i = 0; i < panel->count; i++) {
+        draw_curve(figure, &report->curves[panel->curves[i]], &axis, svg_colour(i));
+    }
     svg_draw_frame(figure->out, &figure->time, &axis,
-                   saltus_model_variable(report->model, report->shown.variables[index])->name);
-    figure->top += PANEL + GAP;
+                   svg_label_of(report->model, panel->variables, panel->count));
+    figure->top += height + GAP;
 }
 
 /* ---- The whole ---- */
 
-static int choose_panels(const RunReport *report, int *panels) {
-    int limit = report->shown.by_user ? REPORT_MAX_SHOWN : DEFAULT_PANELS;
+static bool may_share(const RunReport *report, const Panel *panel, int variable) {
+    return report->overlaid && panel->count < SVG_COLOURS &&
+           strcmp(saltus_model_variable(report->model, panel->variables[0])->unit,
+                  saltus_model_variable(report->model, variable)->unit) == 0;
+}
+
+static int choose_panels(const RunReport *report, Panel *panels) {
+    int room = report->shown.by_user ? REPORT_MAX_SHOWN : DEFAULT_PANELS;
     int count = 0;
-    for (int c = 0; c < report->shown.count && count < limit; c++) {
+    for (int c = 0; c < report->shown.count && room > 0; c++) {
         if (run_report_plots(report, c)) {
-            panels[count++] = c;
+            int variable = report->shown.variables[c], p = 0;
+            while (p < count && !may_share(report, &panels[p], variable)) {
+                p++;
+            }
+            count += p == count;
+            panels[p].curves[panels[p].count] = c;
+            panels[p].variables[panels[p].count++] = variable;
+            room--;
         }
     }
     return count;
@@ -186,23 +244,30 @@ static PlotAxis time_axis(const Curve *modes) {
 }
 
 bool run_report_write_figure(const RunReport *report, FILE *out) {
-    int panels[REPORT_MAX_SHOWN];
+    if (report->phase.count > 0) {
+        return run_report_write_portrait(report, out);
+    }
+    Panel panels[REPORT_MAX_SHOWN] = {0};
     int panel_count = choose_panels(report, panels);
     bool with_modes = saltus_model_describe(report->model)->mode_count > 1;
     Figure figure = {report, out, time_axis(&report->modes), .top = 5};
 
-    double strips = (with_modes ? STRIP + 2 : 0) + lane_count(report) * STRIP + 2;
-    svg_begin(out, model_title(report->model, report->source),
-              figure.top + strips + panel_count * (PANEL + GAP) - GAP + SVG_FOOT);
+    double height = figure.top + draw_mode_legend(report, NULL, 0) + (with_modes ? STRIP + 2 : 0) +
+                    lane_count(report) * STRIP + 2;
+    for (int p = 0; p < panel_count; p++) {
+        height += draw_panel_legend(report, &panels[p], NULL, 0) + panel_height(&panels[p]) + GAP;
+    }
+    svg_begin(out, model_title(report->model, report->source), height - GAP + SVG_FOOT);
+    figure.top += draw_mode_legend(report, out, figure.top - 2);
     if (with_modes) {
         draw_modes(&figure);
     }
     draw_lanes(&figure);
     figure.top += 2;
     for (int p = 0; p < panel_count; p++) {
-        draw_panel(&figure, panels[p]);
+        draw_panel(&figure, &panels[p]);
     }
-    svg_draw_foot(out, &figure.time, figure.top - GAP, "t");
+    svg_draw_foot(out, &figure.time, figure.top - GAP, svg_label(report->model, "t"));
     fputs("</svg>\n", out);
     return !ferror(out);
 }

@@ -53,9 +53,18 @@ void run_report_free(RunReport *report) {
     free(report);
 }
 
-static void gather_shown(const RunReport *report, const double *values, double *shown) {
-    for (int c = 0; c < report->shown.count; c++) {
-        shown[c] = values[report->shown.variables[c]];
+void run_report_arrange(RunReport *report, const Selection *phase, bool overlaid) {
+    _Static_assert((int)REPORT_MAX_PHASE <= ORBIT_MAX_VARIABLES, "a path holds them all");
+    report->overlaid = overlaid;
+    if (phase->variables) {
+        report->phase = shown_among(phase, NULL);
+        orbit_init(&report->portrait, report->phase.count);
+    }
+}
+
+static void gather(const ShownVariables *chosen, const double *values, double *gathered) {
+    for (int c = 0; c < chosen->count; c++) {
+        gathered[c] = values[chosen->variables[c]];
     }
 }
 
@@ -71,13 +80,17 @@ void run_report_add_sample(RunReport *report, const saltus_sample *sample) {
         }
     }
     double shown[REPORT_MAX_SHOWN];
-    gather_shown(report, sample->values, shown);
+    gather(&report->shown, sample->values, shown);
     for (int c = 0; c < report->shown.count; c++) {
         curve_add(&report->curves[c], sample->t, shown[c]);
     }
     curve_add(&report->modes, sample->t, sample->mode);
     heat_add(&report->heat, sample);
     orbit_add(&report->orbit, sample->t, shown);
+    if (report->phase.count > 0) {
+        gather(&report->phase, sample->values, shown);
+        orbit_add(&report->portrait, sample->t, shown);
+    }
 }
 
 /* Defines only follow from the rest, and a variable that the new mode lacks has no new value. */
@@ -96,7 +109,7 @@ static void list_changes(const RunReport *report, const saltus_event *event, Lis
 
 void run_report_add_event(RunReport *report, const saltus_event *event) {
     double shown[REPORT_MAX_SHOWN] = {0};
-    gather_shown(report, event->before, shown);
+    gather(&report->shown, event->before, shown);
     marks_add(&report->marks, event, shown);
 
     ListedEvent *entry = &report->log[ends_place(report->event_count++)];

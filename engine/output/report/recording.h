@@ -42,9 +42,15 @@ struct RunReport {
     PhasePath orbit; /* it and the marks hold the first of the shown variables */
     Marks marks;
 
+    ShownVariables phase; /* of a figure that is a phase plot, the horizontal one first */
+    PhasePath portrait;
+    bool overlaid;
+
     int64_t event_count;
     ListedEvent log[ENDS_PLACES];
 };
+
+bool run_report_write_portrait(const RunReport *report, FILE *out);
 
 /* Unless the user asked for it, a constant gets a plot only if it is a state. */
 bool run_report_plots(const RunReport *report, int curve);

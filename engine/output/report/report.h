@@ -13,7 +13,7 @@
 
 /* ---- A run ---- */
 
-enum { REPORT_MAX_SHOWN = 24 };
+enum { REPORT_MAX_SHOWN = 24, REPORT_MAX_PHASE = 6 };
 
 /* Takes all its memory when it is created, however long the run. */
 typedef struct RunReport RunReport;
@@ -22,6 +22,10 @@ typedef struct RunReport RunReport;
  * of memory. */
 RunReport *run_report_create(const Selection *selection, const char *source);
 void run_report_free(RunReport *report);
+
+/* Before any sample. With `phase`, two to REPORT_MAX_PHASE variables, the figure plots the others
+ * against the first. Otherwise, if `overlaid`, variables of one unit share a panel. */
+void run_report_arrange(RunReport *report, const Selection *phase, bool overlaid);
 
 void run_report_add_sample(RunReport *report, const saltus_sample *sample);
 void run_report_add_event(RunReport *report, const saltus_event *event);

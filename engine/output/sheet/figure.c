@@ -8,17 +8,13 @@
 
 enum { MOST_PLOTS = 8, MOST_NAMED = 6, HEIGHT = 130, TALL = 230, LEGEND = 12 };
 
-static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                      "#e69f00", "#56b4e9", "#000000", "#8c7a00"};
-
 static void draw_series(FILE *out, const PlotSeries *series, const PlotAxis *x, const PlotAxis *y) {
     static const char *const STYLES[] = {[STROKE_LINE] = "1'",
                                          [STROKE_DASHES] = "1' stroke-dasharray='3 2'",
                                          [STROKE_DOTS] = "3' stroke-linecap='round'",
                                          [STROKE_SPECKS] = ".7' stroke-linecap='round'",
                                          [STROKE_RINGS] = "1'"};
-    fprintf(out, "<path fill='none' stroke='%s' stroke-width='%s d='",
-            COLOURS[series->colour % (int)(sizeof COLOURS / sizeof *COLOURS)],
+    fprintf(out, "<path fill='none' stroke='%s' stroke-width='%s d='", svg_colour(series->colour),
             STYLES[series->stroke]);
     bool joined = false;
     for (int i = 0; i < series->points.count; i++) {
@@ -66,7 +62,8 @@ static void draw_legend(FILE *out, const Plot *plot, double top) {
     }
 }
 
-static void draw_plot(FILE *out, const Plot *plot, double top, double height) {
+static void draw_plot(FILE *out, const saltus_model *model, const Plot *plot, double top,
+                      double height) {
     CurvePoint low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
     for (int i = 0; i < plot->series.count; i++) {
         for (int k = 0; k < plot->series.items[i]->points.count; k++) {
@@ -86,8 +83,8 @@ static void draw_plot(FILE *out, const Plot *plot, double top, double height) {
     for (int i = 0; i < plot->series.count; i++) {
         draw_series(out, plot->series.items[i], &x, &y);
     }
-    svg_draw_frame(out, &x, &y, plot->y_name);
-    svg_draw_foot(out, &x, y.start, plot->x_name);
+    svg_draw_frame(out, &x, &y, svg_label(model, plot->y_name));
+    svg_draw_foot(out, &x, y.start, svg_label(model, plot->x_name));
 }
 
 void sheet_write_figure(const Sheet *sheet, FILE *file) {
@@ -102,7 +99,7 @@ void sheet_write_figure(const Sheet *sheet, FILE *file) {
         if (legend_height(plot) > 0) {
             draw_legend(file, plot, top);
         }
-        draw_plot(file, plot, top + legend_height(plot), height);
+        draw_plot(file, sheet->model, plot, top + legend_height(plot), height);
         top += legend_height(plot) + height + SVG_FOOT + 4;
     }
     fputs("</svg>\n", file);
