@@ -1,12 +1,14 @@
 """SBML import, on small models with closed forms."""
 
 import math
+import re
 from pathlib import Path
 
 import libsbml
 import numpy as np
 import pytest
 import saltus
+from conftest import ROOT
 from pytest import approx
 from saltus.sbml.__main__ import main
 
@@ -234,3 +236,12 @@ def test_the_command_writes_a_scenario_and_spares_its_input():
     assert main(["m.xml", "-o", "m.yaml", "--until", "2"]) == 0
     assert main(["ball.yaml", "-o", "m.yaml"]) == 2
     assert saltus.load("m.yaml").run().final.x == approx(math.exp(-2))
+
+
+def test_the_command_prints_what_the_manual_shows(capsys):
+    page = (ROOT / "docs/sbml.md").read_text()
+    path, flags, shown = re.search(
+        r"\$ saltus-sbml (\S+) (.*?) +#.*?\n(.*?)```", page, re.S
+    ).groups()
+    assert main([str(ROOT / path), *flags.split()]) == 0
+    assert capsys.readouterr().out == shown
