@@ -160,6 +160,7 @@ def packages_needed_by(folder):
     """The Debian packages that own the libraries which the binaries in a folder link to."""
     binaries = [*folder.rglob("*.so"), *(folder / "usr/bin").iterdir()]
     needed = set(re.findall(r"NEEDED\s+(\S+)", run("objdump", "-p", *binaries)))
+    needed = {name.replace("liblapack", "lapack/liblapack") for name in needed}  # an alternative
     patterns = [f"*-linux-gnu/{name}" for name in needed if not name.startswith("libsaltus")]
     return {line.split(":")[0] for line in run("dpkg", "-S", *patterns).splitlines()}
 
@@ -185,6 +186,7 @@ def test_the_debian_packages_run_and_name_their_dependencies(tmp_path):
         assert depends == packages_needed_by(tmp_path / "mpi") | {"saltus", "openmpi-bin"}
 
 
+@pytest.mark.rebuilds
 def test_a_clone_builds_without_mpi_and_criterion_and_installs(
     git_url, without_criterion, tmp_path
 ):
@@ -209,6 +211,7 @@ def test_a_clone_builds_without_mpi_and_criterion_and_installs(
     check_main_job(tmp_path / "prefix", tmp_path)
 
 
+@pytest.mark.rebuilds
 def test_fetch_content_brings_the_library_and_nothing_else(git_url, tmp_path):
     (tmp_path / "CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.21)
