@@ -180,8 +180,8 @@ static int read_rows(Loader *loader, Csv *csv, Request *first) {
 
 /* Only two rows of a jump count. A column such as the year of monthly values would lose most. */
 static void check_jumps_are_meant(const Csv *csv, const Request *request, int times) {
-    enum { MOST_ROWS_PER_TIME = 3 };
-    if (!request->fields[TABLE_TIME].key && csv->row_count / times > MOST_ROWS_PER_TIME) {
+    enum { CROWD = 4 }; /* rows for each time */
+    if (!request->fields[TABLE_TIME].key && csv->row_count / CROWD >= times) {
         CSV_REFUSE_HEADER(csv, csv->clock.column,
                           "this column has only %d different values in %d rows, and a repeated one "
                           "is a jump; name the column of times with 'time', even if it is this one",
@@ -209,15 +209,14 @@ static void compare_origins(Loader *loader, const Csv *csv, const Request *reque
 static void read_file_for(Loader *loader, Request *first, Timestamp *common_origin) {
     Reader *reader = loader->reader;
     Arena *arena = arena_child(loader->scratch);
+    Stream *stream = stream_open_cited(reader, arena, first->fields[TABLE_FILE].value);
     NameIndex wanted = {.arena = arena};
     for (const Request *request = first; request; request = request->next) {
         if (text_of(request, TABLE_COLUMN)) {
             csv_want(&wanted, text_of(request, TABLE_COLUMN));
         }
     }
-    Csv *csv =
-        csv_open(reader, arena, stream_open_cited(reader, arena, first->fields[TABLE_FILE].value),
-                 csv_wish_for(&wanted, true));
+    Csv *csv = csv_open(reader, arena, stream, csv_wish_for(&wanted, true));
     bool timed = choose_times(loader, csv, first), any = false;
     for (Request *request = first; request; request = request->next) {
         request->read = true;

@@ -57,17 +57,25 @@ def _word(value: Any) -> str:
     return os.fsdecode(value) if isinstance(value, os.PathLike) else override_text(value)
 
 
+def _cells(column: Any) -> list[Any]:
+    """Numbers, with empty cells for those that are missing, or else labels."""
+    array = as_array(column).ravel()
+    try:
+        return ["" if math.isnan(v) else v for v in array.astype(float).tolist()]
+    except ValueError:
+        return [str(label) for label in array]
+
+
 def _write_table(table: Any, folder: Path) -> str:
     if getattr(getattr(table, "index", None), "name", None) is not None:
         table = table.reset_index()
     names = list(table.keys())
-    columns = [as_array(table[name]).astype(float).ravel().tolist() for name in names]
+    columns = [_cells(table[name]) for name in names]
     if len({len(column) for column in columns}) > 1:
         raise ScenarioError("the columns of a table must be equally long")
     path = folder / f"table-{len(list(folder.iterdir())) + 1}.csv"
     with path.open("w", encoding="utf-8", newline="") as file:
-        rows = (["" if math.isnan(v) else v for v in row] for row in zip(*columns, strict=True))
-        csv.writer(file).writerows([names, *rows])
+        csv.writer(file).writerows([names, *zip(*columns, strict=True)])
     return str(path)
 
 

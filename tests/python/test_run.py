@@ -89,6 +89,13 @@ def test_a_dictionary_keeps_any_text():
         assert "a, b: <i>" in "".join(ElementTree.fromstring(result._repr_html_()).itertext())
 
 
+def test_cases_may_have_labels():
+    model = saltus.loads("{states: {x: 0}, flow: {x: 1}, run: {until: 1}}")
+    rows = model.sweep(cases={"design": ["low, old", "high"], "x": [1, 2]})
+    assert list(rows["design"]) == ["low, old", "high"]
+    assert rows["final.x"] == approx([2, 3])
+
+
 def test_a_model_keeps_its_files_through_pickling():
     Path("u.csv").write_bytes("t;u\n0;0\n2;4,0\n".encode("utf-16"))
     Path("part.yaml").write_text("states: {y: 0}\nflow: {y: 1}")

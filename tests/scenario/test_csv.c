@@ -68,8 +68,7 @@ Test(csv, times_are_found_wherever_and_however_they_are_written) {
         "Elapsed time  wind angle  v\n0 7 -1.25\n0.5 7 300\n",
         "t v note\n0 -1.25\n0.5 300 gust\n",
         "t,v,w\n0,-1.25,1\n0.1,,2\n0.2,NaN,3\n0.5,300,\n0.5,300,\nTotal,298.75,6\n",
-        "logger,CR1000\nTIMESTAMP,RECORD,v\nTS,RN,m/s\n,,Avg\n2024-01-01 00:00:00,5,-1.25\n"
-        "2024-01-01 00:00:00.5,6,300\n",
+        "logger,CR1000\nTIMESTAMP,RECORD,v\nTS,RN,m/s\n,,Avg\n00:00:00,5,-1.25\n00:00:00.5,6,300\n",
         "at,v\n2023-12-31T23:59:59.75Z,-1.25\n2024-01-01T05:30:00.25+05:30,300\n",
         "at;v\n28.02.2100 23:59:59,5;-1,25\n01.03.2100 00:00;300\n",
         "Date,Time,v\n02/29/2024,11:59:59.5 PM,-1.25\n03/01/2024,12:00:00 AM,300\n",

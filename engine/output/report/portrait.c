@@ -105,7 +105,7 @@ static double draw_legend(const Portrait *self, FILE *out, bool jumps) {
     for (int c = 2; c < path->width && path->width > 3; c++) {
         svg_legend_line(&legend, variable_at(self, c)->name, svg_colour(c - 2), "");
     }
-    svg_legend_add(&legend, "start", "<circle cx='#' cy='#' r='2'/>");
+    svg_legend_add(&legend, "start", "<circle r='2'/>");
     if (jumps) {
         svg_legend_line(&legend, "jump", path->width > 3 ? "black" : svg_colour(0), SVG_JUMP);
     }

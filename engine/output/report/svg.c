@@ -10,7 +10,7 @@ enum { LEGEND_ROW = 11, LEGEND_NAME = 40, SAMPLE = 12 };
 
 void svg_draw(FILE *out, const char *form, const double *numbers) {
     for (; *form; form++) {
-        if (*form == '#' && strspn(form + 1, "0123456789abcdef") < 6) {
+        if (*form == '#') {
             number_write(out, round(*numbers++ * 100) / 100);
         } else {
             fputc(*form, out);
@@ -128,7 +128,9 @@ void svg_legend_add(SvgLegend *legend, const char *name, const char *sample) {
     double middle = legend->top + (legend->rows - 0.5) * LEGEND_ROW;
     if (legend->out) {
         fputs("<g class='legend'>", legend->out);
-        SVG_DRAW(legend->out, sample, legend->left + SAMPLE / 2.0, middle);
+        SVG_DRAW(legend->out, "<g transform='translate(# #)'>", legend->left + SAMPLE / 2.0,
+                 middle);
+        fprintf(legend->out, "%s</g>", sample);
         SVG_DRAW(legend->out, "<text x='#' y='#'>", legend->left + SAMPLE + 3, middle + 2.8);
         write_markup(legend->out, name, LEGEND_NAME);
         fputs("</text></g>\n", legend->out);
@@ -138,6 +140,6 @@ void svg_legend_add(SvgLegend *legend, const char *name, const char *sample) {
 
 void svg_legend_line(SvgLegend *legend, const char *name, const char *colour, const char *style) {
     char sample[160];
-    snprintf(sample, sizeof sample, "<path d='M# #m-6 0h12' stroke='%s' %s/>", colour, style);
+    snprintf(sample, sizeof sample, "<path d='M-6 0h12' stroke='%s' %s/>", colour, style);
     svg_legend_add(legend, name, sample);
 }

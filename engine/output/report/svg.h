@@ -7,8 +7,7 @@
 
 enum { SVG_WIDTH = 432, SVG_LEFT = 50, SVG_RIGHT = SVG_WIDTH - 12, SVG_FOOT = 28 };
 
-/* Writes `form` with each '#' replaced by the next of `numbers`, to a hundredth of a point.
- * Colours such as #0072b2 stay. */
+/* Writes `form` with each '#' replaced by the next of `numbers`, to a hundredth of a point. */
 void svg_draw(FILE *out, const char *form, const double *numbers);
 #define SVG_DRAW(out, form, ...) svg_draw(out, form, (const double[]){__VA_ARGS__})
 
@@ -48,7 +47,7 @@ typedef struct {
 SvgLegend svg_legend(FILE *out, double top);
 double svg_legend_height(const SvgLegend *legend);
 
-/* `sample` is a form for svg_draw, which gets the middle of the room before the name. */
+/* `sample` is markup that is drawn about the origin. */
 void svg_legend_add(SvgLegend *legend, const char *name, const char *sample);
 void svg_legend_line(SvgLegend *legend, const char *name, const char *colour, const char *style);
 

@@ -20,10 +20,10 @@ struct Points {
 
 static void release(void *resource) {
     Points *points = resource;
-    Series *all[] = {&points->x, &points->y, &points->before};
+    Series all[] = {points->x, points->y, points->before};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++) {
-        free(all[i]->values);
-        free(all[i]->texts);
+        free(all[i].values);
+        free(all[i].texts);
     }
 }
 
@@ -53,7 +53,7 @@ static void *granted(const Points *points, void *memory) {
 }
 
 static void put(const Points *points, Series *series, int k, Exact number) {
-    if (k >= series->room) {
+    if (!series->values || k >= series->room) {
         size_t room = (size_t)k + (size_t)k / 2 + 4;
         series->values = granted(points, realloc(series->values, room * sizeof(double)));
         if (series->texts) {

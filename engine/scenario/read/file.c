@@ -205,7 +205,8 @@ struct Stream {
     Source next; /* its name, encoding and place */
     const Position *cited;
     bool fingerprinted, ended;
-    File *file; /* NULL if it is read whole */
+    File *file;       /* NULL if it is read whole, */
+    saltus_text rest; /* or is in memory */
     char *bytes;
     size_t length;
 };
@@ -214,9 +215,14 @@ static Stream *open_stream(Reader *reader, Arena *arena, const char *path, const
     Stream *stream = ARENA_NEW(arena, Stream, 1);
     *stream = (Stream){.reader = reader, .next.name = path, .cited = cited};
     struct stat status;
-    if (!find_text(reader, path) && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
-        (size_t)status.st_size > MAX_FILE_BYTES) {
+    const saltus_text *text = find_text(reader, path);
+    if (text && text->length > MAX_FILE_BYTES) {
+        stream->rest = *text;
+    } else if (!text && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+               (size_t)status.st_size > MAX_FILE_BYTES) {
         stream->file = open_file(reader, arena, path, cited);
+    }
+    if (stream->file || stream->rest.bytes) {
         stream->bytes = arena_alloc(arena, PIECE_BYTES, 1);
     }
     return stream;
@@ -233,10 +239,23 @@ Stream *stream_open_cited(Reader *reader, Arena *arena, const Item *name) {
     return stream;
 }
 
+static void refill(Stream *stream) {
+    size_t room = PIECE_BYTES - stream->length;
+    if (stream->file) {
+        stream->length += read_some(stream->file, stream->bytes + stream->length, room);
+        return;
+    }
+    size_t count = room < stream->rest.length ? room : stream->rest.length;
+    memcpy(stream->bytes + stream->length, stream->rest.bytes, count);
+    stream->rest.bytes += count;
+    stream->rest.length -= count;
+    stream->length += count;
+}
+
 static const Source *read_piece(Stream *stream, Arena *arena) {
     Source *next = &stream->next;
     char *bytes = stream->bytes;
-    stream->length += read_some(stream->file, bytes + stream->length, PIECE_BYTES - stream->length);
+    refill(stream);
     stream->ended = stream->length < PIECE_BYTES;
     next->encoding = next->encoding.width ? next->encoding : encoding_detect(bytes, stream->length);
     size_t whole =
@@ -244,7 +263,8 @@ static const Source *read_piece(Stream *stream, Arena *arena) {
     const Source *piece =
         decode(stream->reader, arena, *next, bytes, whole ? whole : stream->length);
     if (!stream->ended && (whole == 0 || next->lines_before > INT_MAX / 2)) {
-        refuse_unreadable(stream->file, whole ? "it has too many lines" : "a line is too long");
+        refuse(stream->reader, stream->cited ? *stream->cited : (Position){0}, "%s has %s",
+               next->name, whole ? "too many lines" : "a line of more than 4 MiB");
     }
     next->lines_before += piece->lines.count - 1;
     memmove(bytes, bytes + whole, stream->length -= whole);
@@ -259,8 +279,9 @@ const Source *stream_next(Stream *stream, Arena *arena) {
     }
     size_t counted = reader->bytes_read;
     stream->ended = true;
-    const Source *piece = stream->file ? read_piece(stream, arena)
-                                       : read_file(reader, arena, stream->next.name, stream->cited);
+    const Source *piece = stream->bytes
+                              ? read_piece(stream, arena)
+                              : read_file(reader, arena, stream->next.name, stream->cited);
     reader->bytes_read = counted;
     if (stream->fingerprinted) {
         add_to_fingerprint(reader, piece);
