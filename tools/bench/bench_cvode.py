@@ -10,5 +10,4 @@ def run(bench: Bench) -> None:
         for method in ("adams", "bdf"):
             flags = ("--solver", f"cvode-{method}", "--locator", "henon", "--native", "off")
             rows.append([model, method, *against_c(bench, model, method, *flags)])
-    note = "Targets: a time ratio of at most 0.8 and an error ratio of at most 2."
-    print_table(["model", "method", *COLUMNS], rows, note)
+    print_table(["model", "method", *COLUMNS], rows)

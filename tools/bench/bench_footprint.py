@@ -44,8 +44,8 @@ def peak_megabytes(bench: Bench, solver: str) -> float:
 
 def run(bench: Bench) -> None:
     seconds = bench.best({"run": lambda: process_seconds(bench)}, 10 * bench.rounds)["run"]
-    rows = [["`saltus run scenarios/bouncing-ball.yaml`", f"{seconds * 1e3:.1f} ms", "20 ms"]]
+    rows = [["`saltus run scenarios/bouncing-ball.yaml`", f"{seconds * 1e3:.1f} ms"]]
     for solver in ("auto", "cvode-adams"):
         peak = peak_megabytes(bench, solver)
-        rows.append([f"a million bounces on `{solver}`, peak", f"{peak:.1f} MB", "30 MB"])
-    print_table(["process", "measured", "target"], rows)
+        rows.append([f"a million bounces on `{solver}`, peak", f"{peak:.1f} MB"])
+    print_table(["process", "measured"], rows)

@@ -88,7 +88,7 @@ def print_finding(found: dict[tuple[str, str], Figures], optimised: bool | None)
     build = {True: "optimised", False: "NOT optimised", None: "of an unknown build"}[optimised]
     note = (
         "Microseconds of detecting and locating per event; a - marks lost events.\n"
-        f"SUNDIALS is {build}. Target: a ratio below 1 on an optimised one."
+        f"SUNDIALS is {build}."
     )
     print_table(header, rows, note)
 

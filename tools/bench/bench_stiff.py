@@ -10,4 +10,4 @@ def run(bench: Bench) -> None:
         [model, method, *against_c(bench, model, method, rounds=rounds)]
         for model, method in (("two-state", "bdf"), ("robertson", "ida"), ("diode", "ida"))
     ]
-    print_table(["model", "C method", *COLUMNS], rows, "Target: a time ratio of at most 0.8.")
+    print_table(["model", "C method", *COLUMNS], rows)

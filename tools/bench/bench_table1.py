@@ -95,4 +95,4 @@ def run(bench: Bench) -> None:
     ]
     header = ["ball", "solver", "regula falsi / Hénon", "built-in / Hénon"]
     header += ["error, Hénon", "error, regula falsi", "error, built-in"]
-    print_table(header, rows, "Ratios of total time. Target: built-in / Hénon at least 1.")
+    print_table(header, rows, "Ratios of total time.")
