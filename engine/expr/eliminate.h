@@ -9,7 +9,7 @@ typedef struct {
     Node *solutions; /* by unknown; NULL if there are none */
     Node *diagonal;  /* the derivative of each row by its own unknown */
     bool nonlinear;
-    Node *pivots;    /* the same once the unknowns before it are eliminated */
+    Node *pivots; /* the same once the unknowns before it are eliminated */
 } Elimination;
 
 /* Solves rows[i] = 0 for the variables `unknowns`, which must move. The pivots are taken from the

@@ -36,7 +36,7 @@ typedef struct {
 
 /* An event, parsed. Building it for a mode makes an Event. */
 typedef struct {
-    Event event;         /* with what does not depend on the mode */
+    Event event; /* with what does not depend on the mode */
     const char *written,
         *trigger_text; /* the trigger with its key; and without, if it is one text */
     Expression *expression, *condition, *delay, *priority;

@@ -35,7 +35,7 @@ typedef struct {
     int row_bytes; /* from one row of coefficients to the next */
     int vectors;   /* of memory. It starts with the plan's values, each `runs` times */
     Place scale;
-    Place spare; /* two vectors, for a convolution to work in */
+    Place spare;                    /* two vectors, for a convolution to work in */
     Place nothing;                  /* -0, the sum of no terms */
     Place orders, inverses, firsts; /* histories of k, of 1/k, and of whether k is 1 */
 

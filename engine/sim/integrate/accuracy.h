@@ -27,7 +27,8 @@ bool accuracy_note_motion(Run *run);
 
 bool accuracy_has_default_atol(const Stage *stage, int unknown);
 
-/* Stage.user_atol, or less for an exact state that has shown itself small since the last restart. */
+/* Stage.user_atol, or less for an exact state that has shown itself small since the last restart.
+ */
 double accuracy_present_atol(const Stage *stage, int unknown);
 
 /* Fills Stage.jacobian. False if the mode has none. */

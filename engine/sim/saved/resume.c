@@ -177,8 +177,7 @@ static void settle(Run *run, Arena *scratch) {
             sliding_report(run, i);
         }
     }
-    if (!reading_take(run) ||
-        (run->stage->slide && drift_undo(run) && !reading_take(run))) {
+    if (!reading_take(run) || (run->stage->slide && drift_undo(run) && !reading_take(run))) {
         return;
     }
     if (run->instant.over) {

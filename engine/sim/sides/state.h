@@ -40,9 +40,9 @@ typedef struct {
     bool postponing;       /* some guard has slack for noise */
     bool contacts_due;     /* their laws may no longer hold */
     int reversals;
-    int witnessed; /* the guard whose crossing has been judged real, or -1 */
-    int attracting; /* the guard that both flows point at, or -1 */
-    double rate_doubt;     /* a rate smaller than this says nothing of a side */
+    int witnessed;     /* the guard whose crossing has been judged real, or -1 */
+    int attracting;    /* the guard that both flows point at, or -1 */
+    double rate_doubt; /* a rate smaller than this says nothing of a side */
 } Settling;
 
 /* Of a guard of which nothing is known yet. */
