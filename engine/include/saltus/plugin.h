@@ -105,6 +105,11 @@ typedef struct saltus_problem {
     /* A solver may call this as soon as its root finding has returned. Otherwise a profile counts
      * the rest of step() as root finding. */
     void (*roots_done)(void *host);
+
+    /* True if derivatives of the mode's unknowns are among the unknowns. `jacobian` then leaves out
+     * how their flows depend on the mode's, so a constant one does not make the problem linear.
+     * Their `atol` may be looser on a step than at the restart; a solver need not notice. */
+    bool has_derivatives;
 } saltus_problem;
 
 /* One accepted step with its dense output, which must be continuous from step to step:

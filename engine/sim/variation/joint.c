@@ -12,12 +12,19 @@
 /* Beyond so many, the rates are not written out as machine code. */
 static const double MOST_OPERATIONS = 1e6;
 
+/* A rate at the restart: its tolerance, rtol of its size, and the time in which it would fade. */
+typedef struct {
+    double atol, error, time;
+} Transient;
+
 struct Joint {
     Stage *stage;
     Blocks blocks;
     saltus_problem problem;
     saltus_step step; /* as the solver gave it */
     double *atol, *y, *rates;
+    Transient *transients; /* by unknown */
+    double started_at;     /* NaN on a series, which has no use for them */
     double *own_y, *own_flow, *own_jacobian, *own_coefficients; /* of block 0 */
 
     const Variational *variational; /* NULL unless a series or machine code needs it */
@@ -204,6 +211,7 @@ static Joint *joint_create(Stage *stage) {
     self->atol = ARENA_NEW(arena, double, count * plain->size);
     self->y = ARENA_NEW(arena, double, count * plain->size);
     self->rates = ARENA_NEW(arena, double, count * plain->size);
+    self->transients = ARENA_NEW(arena, Transient, count * plain->size);
     self->own_y = ARENA_NEW(arena, double, plain->size);
     self->own_flow = ARENA_NEW(arena, double, plain->size);
     self->own_coefficients = ARENA_NEW(arena, double, (SALTUS_MAX_DEGREE + 2) * plain->size);
@@ -212,6 +220,7 @@ static Joint *joint_create(Stage *stage) {
     self->problem.size *= count;
     self->problem.differential *= count;
     self->problem.atol = self->atol;
+    self->problem.has_derivatives = true;
     self->problem.flow = flow;
     self->problem.linear = &blocks_linear;
     self->problem.roots = roots;
@@ -245,6 +254,27 @@ static void set_tolerances(Joint *self) {
             self->atol[blocks_place(&self->blocks, 1 + k, i)] =
                 i < self->blocks.differential ? atol / own->sizes[k] : UNCONTROLLED;
         }
+    }
+}
+
+/* An event that moves leaves the flow times its lead in the rates, which on a stiff mode is huge
+ * and soon gone. The unknowns' own error over the time since then bounds how well that flow is
+ * known, and following it more closely would double the steps. */
+static void note_transients(Joint *self, double t) {
+    self->started_at = t;
+    for (int i = self->blocks.differential; i < self->problem.differential; i++) {
+        double time = -self->y[i] / self->rates[i];
+        bool fades = time > 0 && isfinite(time);
+        self->transients[i] = (Transient){
+            self->atol[i], fades ? self->problem.rtol * fabs(self->y[i]) : 0, fades ? time : 1};
+    }
+}
+
+static void allow_for_transients(Joint *self) {
+    double since = self->step.end - self->started_at;
+    for (int i = self->blocks.differential; i < self->problem.differential; i++) {
+        Transient start = self->transients[i];
+        self->atol[i] = larger(start.atol, start.error * start.time / (start.time + since));
     }
 }
 
@@ -283,6 +313,10 @@ saltus_outcome variation_restart(Stage *stage, const saltus_start *start) {
             self->rates[blocks_place(blocks, block, i)] = block == 0 ? start->rates[i] : 0;
         }
     }
+    self->started_at = NAN;
+    if (!on_series) {
+        note_transients(self, start->t);
+    }
     return outcome != SALTUS_DONE
                ? outcome
                : stage->driver->method.solver->restart(
@@ -303,6 +337,9 @@ saltus_outcome variation_step(Stage *stage, double limit, saltus_step *step) {
     saltus_outcome outcome =
         stage->driver->method.solver->step(stage->driver->self, limit, &self->step);
     *step = self->step;
+    if (outcome == SALTUS_DONE && !isnan(self->started_at)) {
+        allow_for_transients(self);
+    }
     /* A solver's trial points do not count. */
     const Variation *own = stage->run->variation;
     self->met_root = false;

@@ -16,6 +16,9 @@
  * does not show that the iteration is done, unless the model is linear. */
 #define LARGEST_LAST_UPDATE 10
 
+/* In tolerances: what the derivatives of a linear model may lack after an update. */
+#define LARGEST_LAG 0.01
+
 /* The part of their size by which the unknowns may move without being weighed again. */
 #define SETTLED 1e-3
 
@@ -200,6 +203,28 @@ static double iteration_goal(double rtol) {
     return fmax(fmin(0.01, sqrt(rtol)), 4 * DBL_EPSILON / rtol);
 }
 
+/* One update solves a linear model, but its derivatives take two unless the model's guess was good.
+ * What is left at the last stage tells, at a small part of the cost of another update. */
+static bool derivatives_lag(Radau *self, double h) {
+    StepDriver *driver = &self->driver;
+    int n = driver->size, m = self->stride, s = self->table->stages;
+    for (int i = 0; i < n; i++) {
+        self->point[i] = self->y[i] + self->z[(s - 1) * m + i];
+    }
+    if (!driver_flow(driver, driver->reached + h, self->point, self->error)) {
+        return true;
+    }
+    for (int i = 0; i < n; i++) {
+        double slope = 0;
+        for (int k = 0; k < s; k++) {
+            slope += self->table->derivative[s - 1][k] * self->z[k * m + i];
+        }
+        self->error[i] = h * self->error[i] - slope * self->is_state[i];
+    }
+    radau_solve_real(self, self->error);
+    return !(self->table->shifts[0] * accuracy_norm(n, self->error, self->weights) <= LARGEST_LAG);
+}
+
 bool radau_iterate(Radau *self, double h) {
     int most = 5 + self->table->stages;
     double goal = iteration_goal(self->driver.rtol), before = 0;
@@ -211,7 +236,13 @@ bool radau_iterate(Radau *self, double h) {
         rate = count > 1 ? size / before : rate;
         self->iterations = count;
         self->contraction = rate;
-        if (rate < 1 ? size <= largest_last && size * rate <= goal * (1 - rate) : size < STAGNANT) {
+        bool done =
+            rate < 1 ? size <= largest_last && size * rate <= goal * (1 - rate) : size < STAGNANT;
+        if (self->linear && self->driver.problem->has_derivatives && (count == 1 || !done)) {
+            done = isfinite(size) && !derivatives_lag(self, h);
+            self->contraction = done && count <= 2 ? 0 : rate;
+        }
+        if (done) {
             return true;
         }
         bool hopeless = count > 2 && size > STAGNANT && size * pow(rate, most - count) > 1;
