@@ -16,33 +16,40 @@ static bool request(Run *run, VariationKind kind, const int *variables, int widt
     return variation_request(run, kind, variables, width) || error_no_memory(error);
 }
 
-static bool find_variables(const Scenario *scenario, const char *const *names, int count,
-                           int *variables, saltus_error **error) {
+/* Returns how many variables the names stand for, or -1. Both arrays have room for every column. */
+static int find_variables(const Scenario *scenario, const char *const *names, int count,
+                          int *variables, int *columns, saltus_error **error) {
     const saltus_model model = {(Scenario *)scenario, NULL};
+    int width = 0;
     for (int k = 0; k < count; k++) {
-        int column = variable_find_settable(&model, names[k], error);
-        if (column < 0) {
-            return false;
+        int found = variable_select_settable(&model, names[k], columns, error);
+        if (found < 0) {
+            return -1;
         }
-        variables[k] = scenario->column_variables[column];
-        for (int i = 0; i < k; i++) {
-            if (variables[i] == variables[k]) {
-                return error_set(error, SALTUS_ERROR_INPUT, "'%s' is named twice", names[k]);
+        for (int c = 0; c < found; c++) {
+            int variable = scenario->column_variables[columns[c]];
+            for (int i = 0; i < width; i++) {
+                if (variables[i] == variable) {
+                    error_set(error, SALTUS_ERROR_INPUT, "'%s' is named twice",
+                              scenario->columns[columns[c]].name);
+                    return -1;
+                }
             }
+            variables[width++] = variable;
         }
     }
-    return true;
+    return width;
 }
 
 bool saltus_run_differentiate(saltus_run *run, const char *const *names, int count,
                               saltus_error **error) {
-    count = count > 0 ? count : 0;
-    int *variables = calloc((size_t)count + 1, sizeof *variables);
+    size_t room = (size_t)run->scenario->info.variable_count + 1;
+    int *variables = calloc(2 * room, sizeof *variables);
     if (!variables) {
         return error_no_memory(error);
     }
-    bool done = find_variables(run->scenario, names, count, variables, error) &&
-                request(run, VARY_INITIAL, variables, count, error);
+    int width = find_variables(run->scenario, names, count, variables, variables + room, error);
+    bool done = width >= 0 && request(run, VARY_INITIAL, variables, width, error);
     free(variables);
     return done;
 }

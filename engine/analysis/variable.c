@@ -43,6 +43,20 @@ int variable_find_settable(const saltus_model *model, const char *name, saltus_e
     return index;
 }
 
+int variable_select_settable(const saltus_model *model, const char *name, int *columns,
+                             saltus_error **error) {
+    int found = saltus_model_select(model, name, columns, error), count = 0;
+    for (int i = 0; i < found; i++) {
+        if (saltus_model_variable(model, columns[i])->settable) {
+            columns[count++] = columns[i];
+        }
+    }
+    if (found > 0 && count == 0) {
+        variable_find_settable(model, saltus_model_variable(model, columns[0])->name, error);
+    }
+    return count > 0 ? count : -1;
+}
+
 bool event_is_known(const saltus_model *model, const char *name, saltus_error **error) {
     const Scenario *scenario = model->scenario;
     const char *nearest = NULL;

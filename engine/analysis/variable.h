@@ -10,6 +10,10 @@ int variable_find(const saltus_model *model, const char *name, saltus_error **er
 /* The same for one that a run can be given: a parameter, an output or an initial state. */
 int variable_find_settable(const saltus_model *model, const char *name, saltus_error **error);
 
+/* Those that can be set of what saltus_model_select finds. Returns how many, or -1 for none. */
+int variable_select_settable(const saltus_model *model, const char *name, int *columns,
+                             saltus_error **error);
+
 /* Whether a run may log an event of this name; if not, the error suggests the nearest. */
 bool event_is_known(const saltus_model *model, const char *name, saltus_error **error);
 

@@ -62,15 +62,9 @@ static void add_estimate(void *context) {
     LIST_PUSH(arena, addition->fit->estimates, copy);
 }
 
-bool saltus_fit_vary(saltus_fit *fit, const char *name, double low, double high,
-                     saltus_error **error) {
-    const saltus_model *model = fit->inquiry.model;
-    int column =
-        inquiry_may_change(&fit->inquiry, error) ? variable_find_settable(model, name, error) : -1;
-    if (column < 0) {
-        return false;
-    }
-    const saltus_variable_info *variable = saltus_model_variable(model, column);
+static bool vary(saltus_fit *fit, int column, double low, double high, saltus_error **error) {
+    const saltus_variable_info *variable = saltus_model_variable(fit->inquiry.model, column);
+    const char *name = variable->name;
     for (int k = 0; k < fit->estimates.count; k++) {
         if (fit->estimates.items[k]->name == variable->name) {
             return error_set(error, SALTUS_ERROR_INPUT, "'%s' is named twice", name);
@@ -86,6 +80,26 @@ bool saltus_fit_vary(saltus_fit *fit, const char *name, double low, double high,
     }
     return inquiry_try(&fit->inquiry, add_estimate,
                        &(Addition){fit, {variable->name, NAN, NAN, low, high, NAN, false}}, error);
+}
+
+bool saltus_fit_vary(saltus_fit *fit, const char *name, double low, double high,
+                     saltus_error **error) {
+    const saltus_model *model = fit->inquiry.model;
+    int *columns = calloc((size_t)saltus_model_describe(model)->variable_count + 1, sizeof(int));
+    if (!columns) {
+        return error_no_memory(error);
+    }
+    int count = inquiry_may_change(&fit->inquiry, error)
+                    ? variable_select_settable(model, name, columns, error)
+                    : -1;
+    int before = fit->estimates.count;
+    bool done = count > 0;
+    for (int i = 0; done && i < count; i++) {
+        done = vary(fit, columns[i], low, high, error);
+    }
+    fit->estimates.count = done ? fit->estimates.count : before;
+    free(columns);
+    return done;
 }
 
 bool saltus_fit_show(saltus_fit *fit, const char *name, saltus_error **error) {
