@@ -123,3 +123,72 @@ def test_progress_on_a_terminal_and_a_clean_stop(saltus, words):
         assert process.returncode == 130
     os.close(ours)
     os.close(theirs)
+
+
+def test_derivatives_through_stiff_switches_are_accurate_and_take_few_more_steps(saltus):
+    # All but the fast state's lag of 1/c1 scales with 1/c3.
+    model = ["run", saltus.root / "scenarios/c5-two-state.yaml", "--solver", "radau"]
+    model += ["--rtol", 1e-8, "--until", 20]
+    result = saltus.json(*model, "--sensitivity", "c3")
+    last = result["events"][-1]
+    assert last["dt"]["c3"] == pytest.approx(-last["t"] / 3.5651205, rel=2e-6)
+    assert result["stats"]["steps"] < 1.4 * saltus.json(*model)["stats"]["steps"]
+
+
+def test_derivatives_settle_with_a_slow_accumulation(saltus):
+    ball = ["run", saltus.root / "scenarios/c21-ball.yaml"]
+    result = saltus.json(*ball, "--sensitivity", "g,x")
+    assert result["warnings"] == []
+    late, early = (saltus.json(*ball, "--set", f"x={x}")["events"][-1] for x in (10.01, 9.99))
+    slope = (late["t"] - early["t"]) / 0.02
+    assert result["events"][-1]["dt"]["x"] == pytest.approx(slope, rel=1e-4)
+
+
+def test_an_array_stands_for_its_elements(saltus, tmp_path):
+    model = tmp_path / "array.yaml"
+    model.write_text(
+        "parameters:\n  v[i in 1..2]: i\nstates: {x: 0, y: 0}\n"
+        "flow:\n  x: v[1]\n  y: 3*v[2]\nrun: {until: 2}\n"
+    )
+    found = saltus.json("run", model, "--sensitivity", "v")["sensitivity"]
+    assert found["y"] == pytest.approx({"v[1]": 0, "v[2]": 6})
+    fit = saltus.json("fit", model, "--free", "v=0:9", "--target", "x = 8", "--target", "y = 30")
+    assert fit["estimates"] == pytest.approx({"v[1]": 4, "v[2]": 5})
+
+
+@pytest.mark.parametrize("kink", ["abs(x - 1)", "max(x, 1)", "abs(t - a)"])
+@pytest.mark.parametrize(("until", "kinds"), [(0.999, []), (1, ["tie"]), (1.001, [])])
+def test_a_kink_of_an_equation_at_the_end_is_a_tie(saltus, tmp_path, kink, until, kinds):
+    model = tmp_path / "kink.yaml"
+    model.write_text(
+        "parameters: {a: 1}\nstates: {x: 0}\nalgebraic: {z: 0}\nflow: {x: a}\n"
+        f"equations: ['z = {kink}']\nrun: {{until: {until}}}\n"
+    )
+    result = saltus.json("run", model, "--sensitivity", "a")
+    assert [warning["kind"] for warning in result["warnings"]] == kinds
+
+
+@pytest.mark.parametrize(
+    ("flow", "must_be_right"),
+    [
+        ("x: v, v: -a*sign(x) - sign(v) + sin(t)/2", True),
+        ("x: v, v: -a*sign(x + 0.15*v*abs(v))", False),
+        ("x: v - a*sqrt(abs(x))*sign(x) + sin(t)/2, v: -1.1*sign(x)", False),
+    ],
+    ids=["twisting", "Fuller", "super-twisting"],
+)
+def test_derivatives_into_higher_order_sliding_are_right_or_warned_of(
+    saltus, tmp_path, flow, must_be_right
+):
+    model = tmp_path / "sliding.yaml"
+    model.write_text(
+        "parameters: {a: 3}\nstates: {x: 1, v: 0, q: 0}\n"
+        f"flow: {{{flow}, q: x}}\nrun: {{until: 10, rtol: 1e-10}}\n"
+    )
+    result = saltus.json("run", model, "--sensitivity", "a")
+    assert result["events"][-1]["name"] == "slide.begin"
+    above, below = (saltus.json("run", model, "--set", f"a={a}")["final"] for a in (3.001, 2.999))
+    slopes = {name: (above[name] - below[name]) / 0.002 for name in "xvq"}
+    found = {name: result["sensitivity"][name]["a"] for name in "xvq"}
+    right, warned = found == pytest.approx(slopes, abs=1e-5), bool(result["warnings"])
+    assert right and not warned if must_be_right else right or warned

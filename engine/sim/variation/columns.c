@@ -59,6 +59,12 @@ void variation_end(Run *run) {
     if (own->kind == VARY_INITIAL) {
         variation_fill_result(run);
         ties_check_dropped(run);
+        if (run->stage->algebraic && run->result.status == SALTUS_FINISHED) {
+            ties_check_last_kinks(run);
+        }
+        if (run->stage->slide) {
+            ties_check_sliding(run);
+        }
     }
     for (int i = 0; i < plan->differential * own->width; i++) {
         if (!isfinite(kept_row(own, plan->unknowns[i / own->width])[i % own->width])) {

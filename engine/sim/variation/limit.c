@@ -57,6 +57,12 @@ void limit_note(Run *run) {
     recurring->begun = true;
 }
 
+/* The part of an interval that is rounding, as the doubt of an estimate magnifies it. */
+static double rounding_of_estimate(const Run *run) {
+    const double *times = run->variation->recurring.times;
+    return run_time_grain(run, times[0]) / (times[0] - times[1]) / pow(1 - ratio_of(times), 3);
+}
+
 /* The last instants are so close that rounding shows in their rates. So the estimate that was most
  * certain is taken, if the last agrees with it. Returns whether the limit is known. */
 static bool take_limit(Run *run, size_t index, size_t numbers) {
@@ -66,12 +72,13 @@ static bool take_limit(Run *run, size_t index, size_t numbers) {
     double doubt, limit = estimate(own, index, numbers, &doubt);
     double size = variable == 0 ? run->t - run->settings.from
                                 : larger(run->scales[variable].peak, fabs(run->frame[variable]));
-    own->kept.items[index] = fabs(rates[RECURRING_BEST * numbers] - limit) <= SIGNIFICANCE * doubt
-                                 ? rates[RECURRING_BEST * numbers]
-                                 : limit;
-    return size == 0 ||
-           doubt <= RESOLUTION * sqrt(accuracy_rtol(run)) *
-                        (rates[RECURRING_PEAK * numbers] + size / own->sizes[index % width]);
+    double scale = rates[RECURRING_PEAK * numbers] + size / own->sizes[index % width];
+    bool agrees = fabs(rates[RECURRING_BEST * numbers] - limit) <= SIGNIFICANCE * doubt;
+    own->kept.items[index] = agrees ? rates[RECURRING_BEST * numbers] : limit;
+    if (agrees && doubt <= scale * rounding_of_estimate(run)) {
+        doubt = rates[RECURRING_DOUBT * numbers];
+    }
+    return size == 0 || doubt <= RESOLUTION * sqrt(accuracy_rtol(run)) * scale;
 }
 
 void variation_leap(Run *run) {

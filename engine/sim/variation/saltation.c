@@ -60,6 +60,9 @@ void variation_arrive(Run *run, const Arrival *arrival) {
     own->causes.count = 0;
     own->grazed = -1;
     own->arrived_in = run->stage;
+    if (run->stage->slide && own->kind == VARY_INITIAL) {
+        ties_check_sliding(run);
+    }
     if (arrival->guard >= 0) {
         catch_up(run, arrival->guard);
     }

@@ -62,7 +62,7 @@ struct Variation {
     Rows work;
     const Stage *held_for; /* the stage whose prelude `work` holds, or NULL */
     double *dropped;       /* see expr/push.h */
-    Rows flow, old_flow, numbers;
+    Rows flow, old_flow, numbers, point;
 
     /* The present instant. */
     LIST(Cause) causes;
@@ -173,6 +173,13 @@ void ties_check_limit(Run *run, const double *time, const char *which);
 
 /* Warns of a guard that the instant leaves on zero, and a direction moves off it. */
 void ties_check_boundaries(Run *run);
+
+/* The same at the end of the run, for a switch or a kink in the equations. */
+void ties_check_last_kinks(Run *run);
+
+/* Warns if the rates lead off a surface that the motion slides on. Sliding keeps the error with
+ * which they entered, and after an accumulation that can be large. */
+void ties_check_sliding(Run *run);
 
 /* Warns if a root of zero has met a rate that is more than error. That of a tank which has run dry
  * is not. */

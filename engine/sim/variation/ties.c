@@ -4,6 +4,7 @@
 #include "sim/journal.h"
 #include "sim/sides/reading.h"
 #include "sim/sides/stairs.h"
+#include "sim/sliding/grip.h"
 #include "sim/variation/state.h"
 
 /* What a cause changes, the states whose flows feel that included, and what it reads. By node. */
@@ -43,6 +44,11 @@ static void visit_outputs(Walk *walk, const Program *program) {
     }
 }
 
+static Node branch_of(const CompiledMode *mode, int guard) {
+    int stair = stair_of(mode, guard);
+    return stair < 0 ? mode->guards[guard].side : mode->stairs[stair].count;
+}
+
 static Footprint footprint_of(const Run *run, Arena *scratch, const Cause *cause) {
     const CompiledMode *mode = cause->mode;
     const CompiledEvent *event = cause->event;
@@ -64,9 +70,7 @@ static Footprint footprint_of(const Run *run, Arena *scratch, const Cause *cause
     } else if (mode->guards[cause->guard].limit >= 0) {
         print.everything = true;
     } else if (mode->guards[cause->guard].decisive) {
-        int stair = stair_of(mode, cause->guard);
-        print.changes[stair < 0 ? mode->guards[cause->guard].side : mode->stairs[stair].count] =
-            true;
+        print.changes[branch_of(mode, cause->guard)] = true;
         if (mode->guards[cause->guard].steers) {
             walk_visit(walk, mode->guards[cause->guard].value, 0);
         }
@@ -265,6 +269,74 @@ void ties_check_boundaries(Run *run) {
                             journal_label(run, i), at_start ? "starts" : "is left",
                             by_text(run, scratch, direction));
             arena_destroy(scratch);
+        }
+    }
+}
+
+static bool feeds_equations(const Run *run, Arena *scratch, int guard) {
+    const CompiledMode *mode = run->stage->mode;
+    bool *changes = ARENA_NEW(scratch, bool, run->frame_size);
+    changes[branch_of(mode, guard)] = true;
+    add_flows(run, scratch, mode, changes);
+    return changes[mode->plan.unknowns[mode->plan.differential]];
+}
+
+void ties_check_last_kinks(Run *run) {
+    Variation *own = run->variation;
+    const CompiledMode *mode = run->stage->mode;
+    rates_at(run, own->until, NULL);
+    rates_push(run, mode->guard_values, run->t, run->stage->y, NULL);
+    for (int i = 0; i < mode->guard_count; i++) {
+        Node guard = mode->guard_values->outputs[i];
+        int k = moving_direction(run, i);
+        if (k < 0 || fabs(run->frame[guard]) > NOISE * accuracy_rtol(run) * own->sizes[k] *
+                                                   fabs(work_row(own, guard)[k])) {
+            continue;
+        }
+        Arena *scratch = arena_child(own->arena);
+        if (feeds_equations(run, scratch, i)) {
+            journal_warn_of(run, "tie", mode->guards[i].surface,
+                            "the guard %s ends on zero. Derivatives%s may hold for one side only",
+                            journal_label(run, i), by_text(run, scratch, k));
+        }
+        arena_destroy(scratch);
+    }
+}
+
+/* Leaves in `work` the rows of the constraints of sliding, and returns each one's value and band.
+ */
+static const double *push_constraints(Run *run) {
+    Variation *own = run->variation;
+    const Stage *stage = run->stage;
+    const Program *drift = stage->slide->drift;
+    int size = stage->problem.size, inputs = (PART_TOLERANCES + 1) * size;
+    double *point = rows_reserve(own, &own->point, inputs + drift->output_count);
+    memset(point, 0, (size_t)inputs * sizeof *point);
+    for (int i = 0; i < size; i++) {
+        point[i] = stage->y[i];
+        point[PART_TOLERANCES * size + i] =
+            stage->user_atol[i] + accuracy_rtol(run) * stage->scales[i].peak;
+    }
+    rates_at(run, NULL, NULL);
+    rates_push(run, drift, run->t, point, point + inputs);
+    return point + inputs;
+}
+
+void ties_check_sliding(Run *run) {
+    Variation *own = run->variation;
+    const Slide *slide = run->stage->slide;
+    const double *drift = push_constraints(run);
+    for (int i = 0; i < slide->count; i++) {
+        const Hold *hold = &slide->holds[i];
+        for (int at = 0; grip_of(run, i)->on && at < hold->order * own->width; at++) {
+            int output = 2 * (hold->constraint + at / own->width), k = at % own->width;
+            if (fabs(work_row(own, slide->drift->outputs[output])[k]) * own->sizes[k] >
+                RESOLUTION * RESOLUTION * drift[output + 1] * growth_of(run, k)) {
+                journal_warn_of(run, "derivative", slide->switches[i].surface,
+                                "the motion slides along %s, but its derivatives by '%s' have left "
+                                "that surface and may be wrong",
+                                journal_label(run, hold->guard), own->names[k]);
+            }
         }
     }
 }
