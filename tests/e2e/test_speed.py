@@ -64,7 +64,10 @@ def test_the_first_run_has_machine_code_with_no_compiler_and_the_numbers_of_the_
 def test_without_executable_memory_it_runs_on_the_tape_and_says_so(saltus):
     command = [saltus.program, "run", saltus.write(DECAY), "--native", "on", "--json"]
     done = subprocess.run(
-        [sys.executable, "-c", WITHOUT_EXECUTABLE_MEMORY, *command], capture_output=True, timeout=60
+        [sys.executable, "-c", WITHOUT_EXECUTABLE_MEMORY, *command],
+        env={**saltus.env, "UCX_MEM_LOG_LEVEL": "fatal"},  # MPI, if loaded, would print
+        capture_output=True,
+        timeout=60,
     )
     if done.returncode == 77:
         pytest.skip("this kernel cannot deny executable memory")

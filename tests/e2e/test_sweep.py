@@ -23,7 +23,7 @@ MPIRUN = [
     *("mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"),
     *("--mca", "pml", "ob1", "--mca", "btl", "self,vader"),
     *("--mca", "odls_base_sigkill_timeout", "0"),  # no second of grace after a rank has ended
-    *("--mca", "oob_tcp_if_include", "lo", "--mca", "plm", "isolated"),
+    *("--mca", "oob_tcp_if_include", "lo", "--mca", "plm_rsh_agent", "false"),
 ]
 
 
@@ -213,10 +213,10 @@ def mpi(saltus):
         pytest.skip("needs Open MPI")
 
     @contextlib.contextmanager
-    def start(ranks, *arguments):
+    def start(ranks, *arguments, through=()):
         # Open MPI itself does not free all its memory.
         env = {**saltus.env, "ASAN_OPTIONS": "detect_leaks=0"}
-        command = [*MPIRUN, "-n", *map(str, [ranks, program, "sweep", *arguments])]
+        command = [*MPIRUN, "-n", *map(str, [ranks, *through, program, "sweep", *arguments])]
         pipes = {"stdin": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
         with subprocess.Popen(command, cwd=saltus.folder, env=env, **pipes) as process:
             try:
@@ -243,10 +243,12 @@ def test_ranks_report_a_mistake_once(saltus, ball, mpi):
 
 
 def test_ranks_that_see_different_files_are_refused(saltus, ball, mpi):
-    other = saltus.write(ball.read_text().replace("9.81", "1.62"))
-    flags = ["--vary", "e=0.7,0.8", "-o", "out.csv"]
-    second = [":", "-n", 1, saltus.program.with_name("saltus-mpi"), "sweep", other, *flags]
-    with mpi(1, ball, *flags, *second) as process:
+    for rank, gravity in enumerate(["9.81", "1.62"]):
+        (saltus.folder / str(rank)).mkdir()
+        saltus.write(ball.read_text().replace("9.81", gravity), f"{rank}/ball.yaml")
+    flags = ["--vary", "e=0.7,0.8", "-o", saltus.folder / "out.csv"]
+    in_own_folder = ["sh", "-c", 'cd "./$OMPI_COMM_WORLD_RANK" && exec "$@"', "sh"]
+    with mpi(2, "ball.yaml", *flags, through=in_own_folder) as process:
         assert "same sweep" in process.communicate(timeout=60)[1]
     assert process.returncode == 2
     assert not (saltus.folder / "out.csv").exists()
