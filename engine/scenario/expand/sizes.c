@@ -141,6 +141,7 @@ bool evaluate_index(const Unroller *unroller, Syntax syntax, int *value) {
     double number = NAN;
     bool sound = evaluate(scope, operand.start, operand.end, &number);
     scope->steps.count = operand.start;
+    *value = 0;
     if (sound && !(fabs(number) <= LARGEST_INDEX)) {
         return set_fault(unroller, syntax.steps[0].offset,
                          "this comes to %g, but the limit for an index is 1e9 either way", number);

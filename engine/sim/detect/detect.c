@@ -63,11 +63,12 @@ static bool scan_resting(Scan *scan, double from, double to) {
     bool falls = scan_side(scan, from, to);
     scan->side = -1;
     scan->passage = &upward;
-    if (!scan_side(scan, from, falls ? first->left : to)) {
-        return falls;
+    bool rises = scan_side(scan, from, falls ? first->left : to);
+    scan->passage = first;
+    if (rises) {
+        *first = upward;
     }
-    *first = upward;
-    return true;
+    return rises || falls;
 }
 
 /* Finds when a guard that has no value gets one again. */
