@@ -42,7 +42,7 @@ static void solve(const Stack *stack, Axis *axis, const double *wanted, const do
 
 static void step(const Stack *stack, const Places *middle, double t, double h, Axis *along,
                  Axis *up) {
-    double wanted[MOST_BLOCKS], low[MOST_BLOCKS] = {0}, high[MOST_BLOCKS];
+    double wanted[MOST_BLOCKS] = {0}, low[MOST_BLOCKS] = {0}, high[MOST_BLOCKS] = {0};
     double w = stack->frequency;
     for (int i = 0; i < stack->count; i++) {
         wanted[i] = -stack->blocks[i].restitution * fmin(across(up->speeds, i), 0);
