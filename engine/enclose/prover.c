@@ -57,6 +57,14 @@ bool prover_interrupted(Prover *prover) {
     return prover_fail(prover, REASON_INTERRUPTED, "the proof was interrupted");
 }
 
+bool prover_drops_guards(const Prover *prover) {
+    bool drops = prover->keeps_kinks && prover->met_kink;
+    for (int id = 0; id < prover->scenario->event_id_count; id++) {
+        drops = drops || prover->muted[id];
+    }
+    return drops;
+}
+
 bool mode_has_state(const Mode *mode, int slot) {
     for (int i = 0; i < mode->state_count; i++) {
         if (mode->flows[i].variable == slot) {

@@ -79,6 +79,8 @@ static inline int prover_slot(const Prover *prover, int extra) {
     return prover->scenario->variable_count + extra;
 }
 
+bool prover_drops_guards(const Prover *prover);
+
 bool mode_has_state(const Mode *mode, int slot);
 
 /* Both return false. */

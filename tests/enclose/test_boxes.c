@@ -144,6 +144,55 @@ Test(boxes, an_event_that_only_logs_never_stops_a_proof) {
     proof_free(proof);
 }
 
+/* x = a*(1 - cos(t)) leaves zero upward at the start, and touches it again at 2*pi. */
+#define TOUCHING                                                                                   \
+    "parameters: {a: [1, 2]}\nstates: {x: 0, v: 0, y: 0}\noutputs: {s: 0}\nrun: {until: 7}\n"
+
+Test(boxes, an_action_still_sees_the_side_of_a_guard_that_is_not_followed) {
+    static const char *const watchers[] = {
+        "flow: {x: v, v: a - x, y: 0}\nevents:\n  note: {crossing: x}\n",
+        "flow: {x: v, v: a - x, y: abs(x)}\nevents:\n"};
+    for (size_t i = 0; i < sizeof watchers / sizeof *watchers; i++) {
+        Proof proof = attempt((Settings){.split = 1},
+                              TOUCHING "%s  read: {at: 0, set: {s: sign(x)}}", watchers[i]);
+        assert_reason(proof, "");
+        EXPECT_HOLDS(final_value(proof, "s"), 2, "1");
+        proof_free(proof);
+    }
+}
+
+static bool is_possible_with(Proof proof, const char *time, const char *y) {
+    bool found = false;
+    for (int k = 0; k < proof.is->possible_count; k++) {
+        const saltus_proved_event *event = proof.is->possible[k];
+        found = found || (holds(event->t, "%s", time) &&
+                          holds(event->before[variable_index(proof, "y")], "%s", y));
+    }
+    return found;
+}
+
+Test(boxes, a_firing_that_is_not_followed_is_covered_within_an_instant) {
+    Proof first = attempt((Settings){.split = 1},
+                          TOUCHING "flow: {x: v, v: a - x, y: 0}\nevents:\n  note: {when: x > 0}\n"
+                                   "  drop: {at: 0, set: {x: 0, v: 0, y: 5}, priority: -1}");
+    cr_expect(is_possible_with(first, "0", "0"));
+    proof_free(first);
+
+    Proof later = attempt((Settings){.split = 1},
+                          TOUCHING "flow: {x: v, v: a - x, y: 1}\nevents:\n"
+                                   "  reset: {at: 1, set: {y: 10}}\n  note: {crossing: (y - 1)*x}");
+    cr_expect(is_possible_with(later, "1", "10"));
+    proof_free(later);
+}
+
+Test(boxes, an_event_that_only_logs_must_still_have_a_value) {
+    Proof proof =
+        attempt((Settings){.split = 1}, "states: {x: [1, 2]}\nflow: {x: -1}\n"
+                                        "events: {note: {crossing: sqrt(x) - 5}}\nrun: {until: 3}");
+    cr_expect_eq(proof.is->status, SALTUS_NOT_PROVED);
+    proof_free(proof);
+}
+
 Test(boxes, a_grazed_action_is_followed_only_if_asked) {
     const char *model = THROWN "events: {ceiling: {when: h >= 1, set: {v: -v}}}";
     Proof refused = attempt((Settings){0}, "%s", model);

@@ -153,3 +153,18 @@ Test(events, a_stair_has_a_side_only_if_the_mode_has_that_stair) {
           {CLOCK "events: {e: {when: ceil(t) > 1, set: {x: ceil(t)}}}\nrun: {until: 1.5}", "e ",
            "2.5"});
 }
+
+Test(events, an_action_sees_the_side_of_a_guard_however_it_is_written) {
+    static const char *const events[] = {"crossing: x - 0.5, if: x > 1/2, set: {s: 1}",
+                                         "crossing: x - 0.5, if: 0.50 < x, set: {s: 1}",
+                                         "when: x - 0.5 >= 0, set: {s: sign(x - 0.5)}"};
+    for (size_t i = 0; i < sizeof events / sizeof *events; i++) {
+        Proof proof = attempt(
+            (Settings){0},
+            "states: {x: 0}\noutputs: {s: 0}\nflow: {x: 1}\nevents: {e: {%s}}\nrun: {until: 1}",
+            events[i]);
+        assert_events(proof, "e ");
+        EXPECT_HOLDS(final_value(proof, "s"), 0, "1");
+        proof_free(proof);
+    }
+}

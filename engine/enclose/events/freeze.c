@@ -53,11 +53,29 @@ static Graph *graph_of(const BranchFreezer *freezer) {
     return freezer->state->prover->graph;
 }
 
+/* The side that an action sees of a guard at zero. It is the same guard however it is written, as
+ * `x > 1/2` is that of `crossing: x - 0.5`. One that the prover no longer watches may have any. */
+static int side_as_seen(BranchFreezer *freezer, Node key) {
+    InstantState *state = freezer->state;
+    Prover *prover = state->prover;
+    for (int i = 0; i < freezer->assumed->count; i++) {
+        SignedGuard seen = freezer->assumed->items[i];
+        if (algebra_equal(prover, key, seen.node)) {
+            return seen.side;
+        }
+        if (algebra_equal(prover, key, graph_unary(prover->graph, OP_NEG, seen.node))) {
+            return -seen.side;
+        }
+    }
+    return state->oracle && prover_drops_guards(prover) ? state->oracle->any_side(state->oracle)
+                                                        : 0;
+}
+
 /* The side that a guard at zero is taken to be on. */
 static int side_at_zero(BranchFreezer *freezer, Node node) {
     Node key = freezer->stair == NO_NODE ? node : freezer->stair;
     const SignedGuard *assumed = guard_find(freezer->assumed, freezer->lasting ? node : key);
-    int side = assumed ? assumed->side : 0;
+    int side = assumed ? assumed->side : freezer->for_action ? side_as_seen(freezer, key) : 0;
     if (freezer->lasting) {
         LIST_PUSH(freezer->state->arena, freezer->seen, (SignedGuard){.node = key, .side = side});
         freezer->on_jump |= !freezer->continuous && state_is_tie(freezer->state, node);
@@ -320,11 +338,14 @@ Node freeze(BranchFreezer *freezer, Node node) {
 
 Node freeze_as_seen(InstantState *state, const GuardList *seen, Node node) {
     BranchFreezer freezer = freezer_start(state, seen, false);
+    freezer.for_action = true;
     return freeze(&freezer, node);
 }
 
 Node freeze_literally(InstantState *state, Node node) {
-    return freeze_as_seen(state, &(GuardList){0}, node);
+    const GuardList none = {0};
+    BranchFreezer freezer = freezer_start(state, &none, false);
+    return freeze(&freezer, node);
 }
 
 Node freeze_unforked(InstantState *state, Node node) {

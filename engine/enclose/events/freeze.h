@@ -30,7 +30,8 @@ typedef struct {
 
     /* The sides of guards that are exactly zero. Any other that is zero has its literal value. */
     const GuardList *assumed;
-    bool lasting; /* the result is to hold beyond the instant, and needs guards */
+    bool for_action; /* they are the switches that a mode has seen */
+    bool lasting;    /* the result is to hold beyond the instant, and needs guards */
 
     /* The switches that are at zero, for freeze_as_seen. A comparison is listed by its guard, and a
      * floor or a table by itself: `x >= 1` says nothing about ceil(x). */

@@ -18,6 +18,7 @@ struct InstantState;
 /* Answers where the members differ, by narrowing them to those with one answer. */
 typedef struct Oracle {
     int (*decide)(struct Oracle *oracle, struct InstantState *state, Node node);
+    int (*any_side)(struct Oracle *oracle); /* each of -1, 0 and +1, in one play or another */
     void (*observe)(struct Oracle *oracle, struct InstantState *state, int mode);
 } Oracle;
 

@@ -178,6 +178,9 @@ static bool step(Cell *cell, Stride *stride) {
         return true;
     }
     watch_stride(cell, stride, &scan);
+    if (cell->prover->failure.reason) {
+        return false;
+    }
     for (int i = 0; i < stride->branch.phase->frozen->guards.count; i++) {
         if (scan.courses[i] != GUARD_CLEAR && !cross(cell, stride, &scan, i)) {
             return false;
@@ -194,7 +197,7 @@ bool branch_advance(Cell *cell, const Branch *branch) {
     Stride stride = {.branch = *branch};
     stride.branch.models = arena_copy(cell->space->arena, branch->models,
                                       (size_t)cell->prover->slot_count, sizeof(Model));
-    bool goes_on = step(cell, &stride);
+    bool goes_on = step(cell, &stride) && !cell->prover->failure.reason;
     space_leave(cell->space, outer);
     return goes_on;
 }

@@ -99,8 +99,9 @@ void always_conclude(Cover *cover) {
         if (patch->result.outcome->failure.reason) {
             double reached =
                 ball_middle(span->start) + attempt->prover->direction * patch->result.reach;
-            doubt =
-                range_hull(range_hull(doubt, range_of_ball(span->far)), (Range){reached, reached});
+            double rounding = 0x1p-50 * (fabs(reached) + fabs(patch->result.reach));
+            doubt = range_hull(range_hull(doubt, range_of_ball(span->far)),
+                               (Range){reached - rounding, reached + rounding});
         }
     }
     Range run = range_hull(range_of_ball(span->start), range_of_ball(span->far));

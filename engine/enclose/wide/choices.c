@@ -85,6 +85,13 @@ static unsigned implied_signs(const Play *play, InstantState *state, Node exact)
     return signs;
 }
 
+int play_any_side(Oracle *oracle) {
+    Play *play = (Play *)oracle;
+    unsigned sign = choices_pick(play->choices, ANY_SIGN);
+    play->forked = true;
+    return (sign == POSITIVE) - (sign == NEGATIVE);
+}
+
 int play_decide(Oracle *oracle, InstantState *state, Node node) {
     Play *play = (Play *)oracle;
     Members *members = play->members;

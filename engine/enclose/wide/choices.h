@@ -23,6 +23,7 @@ typedef struct {
     Choices *choices;
     Facts facts;
     const PassOutcome *instant;
+    bool *armed; /* by event id: a muted one may have been triggered in this instant */
     bool is_start;
     bool is_whole; /* before any fork, it has all the members of the cell */
     bool forked, empty;
@@ -31,7 +32,8 @@ typedef struct {
 /* States that every member has one of these signs. */
 void play_assume(Play *play, InstantState *state, Node node, unsigned signs);
 
-/* An Oracle's `decide`. */
+/* Those of an Oracle. */
+int play_any_side(Oracle *oracle);
 int play_decide(Oracle *oracle, InstantState *state, Node node);
 
 /* Adds the limits that a fact implies. */

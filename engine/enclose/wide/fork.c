@@ -30,9 +30,8 @@ typedef struct {
 
 static void observe(Oracle *oracle, InstantState *state, int mode) {
     Play *play = (Play *)oracle;
-    if (play->is_start || outcome_acted(play->instant, 0)) {
-        watch_jump(play->members->cell, state, mode);
-    }
+    watch_muted(play->members->cell, state, mode, play->armed,
+                play->is_start || outcome_acted(play->instant, 0));
     watch_instant(play->members, state, mode, play->is_whole && !play->forked);
 }
 
@@ -204,9 +203,10 @@ static bool play_once(Fork *fork) {
     Cell *cell = fork->cell;
     Prover *prover = cell->prover;
     Play *play = ARENA_NEW(cell->space->arena, Play, 1);
-    *play = (Play){.oracle = {play_decide, observe},
+    *play = (Play){.oracle = {play_decide, play_any_side, observe},
                    .members = members_create(cell, fork->branch->region, FULL_SEARCH),
                    .choices = &fork->choices,
+                   .armed = ARENA_NEW(cell->space->arena, bool, prover->scenario->event_id_count),
                    .is_whole = fork->branch->whole};
     Arrival arrival;
     Sequel sequel = {.discrete = discrete_before(fork),

@@ -1,5 +1,6 @@
 #include "enclose/wide/watch.h"
 
+#include "enclose/arithmetic/symbols.h"
 #include "enclose/proof/tally.h"
 #include "enclose/wide/look.h"
 
@@ -47,7 +48,28 @@ static bool may_fire(Evaluator *values, const Event *event, bool by_flow) {
     return signs != ZERO && (!by_flow || signs & ZERO);
 }
 
-static void note_possible(Cell *cell, const Event *event, Snapshot snapshot) {
+static unsigned signs_if_given(Evaluator *values, Node node) {
+    Form form = evaluate(values, node == NO_NODE ? graph_constant(values->prover->graph, 1) : node);
+    return form_signs(values, &form);
+}
+
+/* A run fails on what has no value, even in an event that only logs. */
+static bool is_defined(Evaluator *values, const Event *event) {
+    unsigned trigger = signs_if_given(values, event->expression);
+    unsigned delay = signs_if_given(values, event->delay);
+    bool defined = (event->trigger == TRIGGER_EVERY ? trigger == POSITIVE : trigger != 0) &&
+                   signs_if_given(values, event->condition) && delay && !(delay & NEGATIVE);
+    for (int i = 0; i < event->time_count; i++) {
+        defined = defined && signs_if_given(values, event->times[i]);
+    }
+    return defined;
+}
+
+static void note_possible(Cell *cell, Evaluator *values, const Event *event, Snapshot snapshot) {
+    if (!is_defined(values, event)) {
+        prover_fail(cell->prover, REASON_UNDEFINED,
+                    "the trigger, the 'if' or the delay of '%s' may be undefined", event->name);
+    }
     tally_window(cell->prover, cell->result->outcome, (FiringBounds){event, snapshot, snapshot, 0});
 }
 
@@ -126,7 +148,7 @@ static void note_piece(const Question *question, Range piece) {
     const Phase *phase = question->stride->branch.phase;
     Evaluator *values = look_over(question, piece);
     if (values && question->event) {
-        note_possible(question->cell, question->event,
+        note_possible(question->cell, values, question->event,
                       snapshot_of_values(values->arena, values, phase->frozen->mode, phase->exact));
     } else if (values) {
         signs_of(values, question->condition); /* leaves the quantity that is in doubt */
@@ -190,12 +212,35 @@ void watch_stride(Cell *cell, const Stride *stride, const GuardScan *scan) {
     }
 }
 
-void watch_jump(Cell *cell, InstantState *state, int mode) {
+/* Whether it is on one of its switches, so that it may have another value an instant later. */
+static bool may_switch(InstantState *state, Node node) {
+    Graph *graph = state->prover->graph;
+    NodeList parts = symbols_parts(state->arena, state->prover, node);
+    bool may = false;
+    for (int k = 0; k < parts.count && !may; k++) {
+        Term term = *graph_term(graph, parts.items[k]);
+        if (term.op >= OP_LESS && term.op <= OP_NOT_EQUAL) {
+            may = signs_of(state->values, graph_binary(graph, OP_SUB, term.args[0], term.args[1])) &
+                  ZERO;
+        } else {
+            may = term.op == OP_FLOOR || term.op == OP_CEIL || term.op == OP_SIGN ||
+                  term.op == OP_MOD || term.op == OP_TABLE;
+        }
+        may = may && term.reads & READS_MOVING;
+    }
+    return may;
+}
+
+void watch_muted(Cell *cell, InstantState *state, int mode, bool *armed, bool jumped) {
     const Mode *source = &cell->prover->scenario->modes[mode];
-    for (int i = 0; i < source->event_count; i++) {
-        const Event *event = &source->events[i];
-        if (cell->prover->muted[event->id] && may_fire(state->values, event, false)) {
-            note_possible(cell, event, snapshot_of_state(state->arena, state, mode));
+    for (const Event *event = source->events; event < source->events + source->event_count;
+         event++) {
+        if (cell->prover->muted[event->id]) {
+            armed[event->id] |=
+                may_fire(state->values, event, false) || may_switch(state, event->expression);
+        }
+        if (armed[event->id] && jumped) {
+            note_possible(cell, state->values, event, snapshot_of_state(state->arena, state, mode));
         }
     }
 }

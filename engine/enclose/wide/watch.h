@@ -10,8 +10,9 @@ void watch_stride(Cell *cell, const Stride *stride, const GuardScan *scan);
 /* Before and after each action. `whole` says that the members are all those of the cell. */
 void watch_instant(Members *members, InstantState *state, int mode, bool whole);
 
-/* At the start and after an action, where a condition can become true without the flow. */
-void watch_jump(Cell *cell, InstantState *state, int mode);
+/* Marks the muted events that may be triggered now. Once the state has `jumped`, no step covers the
+ * values with which those may fire, so they are noted here. */
+void watch_muted(Cell *cell, InstantState *state, int mode, bool *armed, bool jumped);
 
 /* The members' run ends with this instant, after that phase or at the start. */
 void watch_end(Cell *cell, InstantState *state, const Phase *phase, const PassOutcome *instant,
