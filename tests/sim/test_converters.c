@@ -7,7 +7,7 @@ enum { TEXT_BYTES = 2048 };
 
 /* The text ends inside its `run` section. */
 static Outcome *simulate_at(const char *text, Pairing pairing, double rtol) {
-    static char whole[TEXT_BYTES];
+    static char whole[2 * TEXT_BYTES];
     snprintf(whole, sizeof whole, "%s  rtol: %g\n", text, rtol);
     return simulate(whole, pairing);
 }
