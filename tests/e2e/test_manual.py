@@ -64,7 +64,9 @@ def follow(saltus, command: str, shown: str) -> None:
     )
     ends_badly = re.search(r": zeno at|The condition fails", shown)
     assert done.returncode == (3 if ends_badly else 0), f"{command}\n{done.stderr}"
-    assert ("warning" in done.stderr) == ("warning" in shown), f"{command}\n{done.stderr}"
+    # An FMU of a sanitized build rightly warns that it holds the sanitizers' libraries.
+    said = re.sub(r".*without their licences.*libasan.*", "", done.stderr)
+    assert ("warning" in said) == ("warning" in shown), f"{command}\n{done.stderr}"
     output = done.stdout + done.stderr
     for one in shown.partition("\n\n")[0].splitlines():
         assert any(starts_as_shown(line, one) for line in output.splitlines()), f"{one}\n{output}"
