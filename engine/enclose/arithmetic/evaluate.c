@@ -144,3 +144,8 @@ unsigned form_signs(const Evaluator *values, const Form *form) {
     bool refines = form->model && signs & ZERO && signs & NONZERO;
     return refines ? values->refiner->signs(values->refiner, form) : signs;
 }
+
+unsigned node_signs(Evaluator *values, Node node) {
+    Form form = evaluate(values, node);
+    return form_signs(values, &form);
+}

@@ -40,5 +40,6 @@ void values_put(Evaluator *values, int slot, Form form);
 Form evaluate(Evaluator *values, Node node);
 
 unsigned form_signs(const Evaluator *values, const Form *form);
+unsigned node_signs(Evaluator *values, Node node);
 
 #endif

@@ -10,11 +10,6 @@ Form form_rough(Arena *arena, const arb_t range) {
     return form;
 }
 
-static unsigned signs_of(Evaluator *values, Node node) {
-    Form form = evaluate(values, node);
-    return form_signs(values, &form);
-}
-
 static Form either(Evaluator *values, Form a, Form b) {
     Form form = form_rough(values->arena, a.range);
     ball_join(form.range, b.range, values->set->bits.value);
@@ -24,7 +19,7 @@ static Form either(Evaluator *values, Form a, Form b) {
 
 /* `then` where the test has one of the signs in `mask`, and `otherwise` elsewhere. */
 static Form choose(Evaluator *values, Node test, unsigned mask, Node then, Node otherwise) {
-    unsigned signs = signs_of(values, test);
+    unsigned signs = node_signs(values, test);
     if (signs == 0) {
         return form_rough(values->arena, evaluate(values, test).range);
     }
@@ -56,7 +51,7 @@ static Form by_ends(Evaluator *values, Op op, arb_srcptr a, arb_srcptr b) {
 
 static Form extreme(Evaluator *values, Op op, Node a, Node b) {
     Node gap = graph_binary(values->prover->graph, OP_SUB, a, b);
-    unsigned signs = signs_of(values, gap);
+    unsigned signs = node_signs(values, gap);
     if (signs == NEGATIVE || signs == POSITIVE || signs == 0) {
         return choose(values, gap, op == OP_MIN ? NEGATIVE : POSITIVE, a, b);
     }
@@ -152,7 +147,7 @@ static Form modulo(Evaluator *values, Node a, Node b) {
 /* One side of `and` or `or` may settle it, whatever the other holds. */
 static Form connective(Evaluator *values, Term term, Node yes, Node no) {
     Graph *graph = values->prover->graph;
-    unsigned second = signs_of(values, term.args[1]);
+    unsigned second = node_signs(values, term.args[1]);
     bool settles = term.op == OP_AND ? second == ZERO : second && !(second & ZERO);
     Node first = term.args[settles];
     Node rest = graph_binary(graph, OP_NOT_EQUAL, term.args[!settles], no);

@@ -10,6 +10,12 @@ typedef struct {
     double low, high;
 } Range;
 
+static const Range EMPTY_RANGE = {INFINITY, -INFINITY};
+
+static inline bool range_is_empty(Range x) {
+    return x.low > x.high;
+}
+
 /* At or above the exact result of the one operation that gave x. */
 static inline double round_up(double x) {
     return isinf(x) ? x : x + (fabs(x) * 0x1p-51 + DBL_MIN);

@@ -81,7 +81,7 @@ static Model bernstein(Space *space, const Series *series, double length, int in
 
 Range series_range(Space *space, const Region *region, const Series *series, double length) {
     Arena *outer = space_enter(space);
-    Range range = {INFINITY, -INFINITY};
+    Range range = EMPTY_RANGE;
     for (int i = 0; i <= series->order; i++) {
         /* The last comes first, since the two at the ends are mostly the extremes. */
         Model coefficient = bernstein(space, series, length, i ? i - 1 : series->order);

@@ -6,10 +6,6 @@
 /* A trial value is inside the cell by about this share of its width. */
 static const double INSET = 0x1p-12;
 
-static bool is_empty(Range range) {
-    return range.low > range.high;
-}
-
 static const Patch *first_in_doubt(const Cover *cover) {
     const Patch *first = NULL;
     double least = INFINITY;
@@ -17,7 +13,7 @@ static const Patch *first_in_doubt(const Cover *cover) {
          patch < cover->patches.items + cover->patches.count; patch++) {
         Range doubt = patch->result.verdict.doubt;
         double time = cover->attempt->prover->direction > 0 ? doubt.low : -doubt.high;
-        if (!is_empty(doubt) && (!first || time < least)) {
+        if (!range_is_empty(doubt) && (!first || time < least)) {
             first = patch;
             least = time;
         }
@@ -76,10 +72,10 @@ static bool try_member(Cover *cover, const Patch *patch, int side) {
     CellResult result = cover_prove_point(cover, ranges);
     Range times = result.verdict.failure;
     arena_destroy(result.arena);
-    if (!is_empty(times)) {
+    if (!range_is_empty(times)) {
         attempt->always = (Always){SALTUS_ALWAYS_FAILS, times.low, times.high, values, ranges};
     }
-    return !is_empty(times);
+    return !range_is_empty(times);
 }
 
 bool always_find_witness(Cover *cover) {
@@ -92,7 +88,7 @@ bool always_find_witness(Cover *cover) {
 void always_conclude(Cover *cover) {
     Attempt *attempt = cover->attempt;
     const Span *span = &attempt->span;
-    Range doubt = {INFINITY, -INFINITY};
+    Range doubt = EMPTY_RANGE;
     for (const Patch *patch = cover->patches.items;
          patch < cover->patches.items + cover->patches.count; patch++) {
         doubt = range_hull(doubt, patch->result.verdict.doubt);
@@ -107,7 +103,7 @@ void always_conclude(Cover *cover) {
     Range run = range_hull(range_of_ball(span->start), range_of_ball(span->far));
     if (attempt->always.verdict != SALTUS_ALWAYS_FAILS) {
         attempt->always =
-            (Always){is_empty(doubt) ? SALTUS_ALWAYS_HOLDS : SALTUS_ALWAYS_UNDECIDED,
+            (Always){range_is_empty(doubt) ? SALTUS_ALWAYS_HOLDS : SALTUS_ALWAYS_UNDECIDED,
                      fmax(doubt.low, run.low), fmin(doubt.high, run.high), NULL, NULL};
     }
 }

@@ -82,10 +82,6 @@ Branch *branch_keep(Cell *cell, const Branch *branch);
  * take those from number 1 on, and so many after them are left free. */
 void branch_renew_errors(Cell *cell, Branch *branch, int freed);
 
-static inline double branch_time(const Branch *branch) {
-    return branch->models[TIME_SLOT]->terms[0];
-}
-
 /* Expressions over the members of a region. */
 typedef struct {
     Refiner refiner;

@@ -14,8 +14,6 @@ enum { ZENO_PHASES = 8 };
 /* The linear terms count so much in the choice of an input to cut. */
 static const double LINEAR_SHARE = 0.02;
 
-static const Range NO_TIMES = {INFINITY, -INFINITY};
-
 static int count_noises(const Scenario *scenario) {
     int most = 0;
     for (int m = 0; m < scenario->info.mode_count; m++) {
@@ -45,7 +43,7 @@ static Cell *cell_create(Arena *arena, const CellPlan *plan, Prover *prover, Cel
     outcome->influence = ARENA_NEW(outcome->arena, double, plan->box.count);
     result->grid = plan->grid ? grid_like(outcome->arena, prover, plan->grid) : NULL;
     result->verdict =
-        (Verdict){NO_TIMES, NO_TIMES, ARENA_NEW(outcome->arena, int, plan->box.count)};
+        (Verdict){EMPTY_RANGE, EMPTY_RANGE, ARENA_NEW(outcome->arena, int, plan->box.count)};
     if (prover->scenario->run.until_low != NO_NODE && plan->horizon == NO_NODE) {
         cell->ending = window_create(arena, prover, plan->span->near, plan->span->far);
     }

@@ -152,7 +152,7 @@ static void settle_doubt(Cover *cover) {
     do {
         for (Patch *patch = cover->patches.items;
              patch < cover->patches.items + cover->patches.count; patch++) {
-            patch->wants_cut = patch->result.verdict.doubt.low <= patch->result.verdict.doubt.high;
+            patch->wants_cut = !range_is_empty(patch->result.verdict.doubt);
         }
     } while (!always_find_witness(cover) && !weakest(cover) &&
              cut_marked(cover, WORK_FOR_CELLS / 2, true));

@@ -21,7 +21,7 @@ static Range range_of(const Bound *bound) {
 /* Members come within twice the slack of a cell's bounds. Only a cell that reaches further than
  * those of all can be to blame. */
 static void mark_for(Cover *cover, const FiringBounds *firing, int index) {
-    Range outer = {INFINITY, -INFINITY};
+    Range outer = EMPTY_RANGE;
     Range inner = outer;
     for (int i = 0; i < cover->patches.count; i++) {
         const Bound *bound = bound_in(&cover->patches.items[i], firing, index);

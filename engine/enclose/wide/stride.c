@@ -65,7 +65,7 @@ static void set_start(Expander *expander) {
             Form form = evaluate(expander->values, row->node);
             series->terms[0] = model_of_form(space, &form);
         }
-        expander->reached[r] = (Range){INFINITY, -INFINITY};
+        expander->reached[r] = EMPTY_RANGE;
     }
 }
 

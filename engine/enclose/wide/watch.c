@@ -26,8 +26,7 @@ static void watch_grid(Cell *cell, const Stride *stride, const GuardScan *scan) 
 }
 
 static unsigned signs_of(Evaluator *values, Node node) {
-    Form form = evaluate(values, node);
-    unsigned signs = form_signs(values, &form);
+    unsigned signs = node_signs(values, node);
     return signs ? signs : ANY_SIGN;
 }
 
@@ -49,8 +48,7 @@ static bool may_fire(Evaluator *values, const Event *event, bool by_flow) {
 }
 
 static unsigned signs_if_given(Evaluator *values, Node node) {
-    Form form = evaluate(values, node == NO_NODE ? graph_constant(values->prover->graph, 1) : node);
-    return form_signs(values, &form);
+    return node == NO_NODE ? POSITIVE : node_signs(values, node);
 }
 
 /* A run fails on what has no value, even in an event that only logs. */
@@ -86,7 +84,7 @@ static void note_doubt(Members *members, Range times) {
 
 static void note_failure(Cell *cell, Range times) {
     Verdict *verdict = &cell->result->verdict;
-    verdict->failure = verdict->failure.low <= verdict->failure.high ? verdict->failure : times;
+    verdict->failure = range_is_empty(verdict->failure) ? times : verdict->failure;
 }
 
 /* Either an event that is not followed, or the condition. */
@@ -103,8 +101,7 @@ static void look_for_failure(const Question *question, double time) {
     const Stride *stride = question->stride;
     Cell *cell = question->cell;
     Model moment = model_of_number(cell->space, time);
-    bool reached = stride->branch.whole &&
-                   cell->result->verdict.failure.low > cell->result->verdict.failure.high;
+    bool reached = stride->branch.whole && range_is_empty(cell->result->verdict.failure);
     for (int i = 0; i < stride->branch.phase->frozen->guards.count && reached; i++) {
         GuardCourse course = question->scan->courses[i];
         reached = course == GUARD_CLEAR ||
